@@ -1,0 +1,1 @@
+"""Audit files: stating claims, judging them, and running them."""

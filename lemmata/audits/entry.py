@@ -1,0 +1,34 @@
+"""What an audit file's statements become: units of work that a worker can judge one at a time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from lemmata.findings.finding import Finding
+
+
+@dataclass(frozen=True)
+class Options:
+    """How hard to work. `fine` asks for the slow grids, and `numerical=False` skips grids and simulations."""
+
+    fine: bool = False
+    numerical: bool = True
+
+
+class Entry(Protocol):
+    """One statement of an audit file. Making it is cheap: the work happens in `judge`."""
+
+    @property
+    def label(self) -> str: ...
+
+    @property
+    def part(self) -> str | None: ...
+
+    @property
+    def printed(self) -> str: ...
+
+    @property
+    def numerical(self) -> bool:
+        """Whether it runs a simulation or a grid, and so gets the longer time limit."""
+
+    def judge(self, options: Options) -> Sequence[Finding]: ...

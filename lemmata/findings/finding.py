@@ -1,0 +1,86 @@
+"""One verdict on one printed claim. This module imports no mathematics, so it loads at once."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+VERDICTS = ("proved", "supported", "refuted", "suspect", "undecided", "unread", "definition")
+
+
+@dataclass(frozen=True)
+class Witness:
+    """Where a claim fails: exact values by plain symbol name, and both sides as decimal text.
+
+    `difference` encloses printed minus expected. `script` is plain mpmath that prints the two values.
+    """
+
+    at: Mapping[str, str]
+    printed: str
+    expected: str
+    difference: str = ""
+    script: str = ""
+
+
+@dataclass(frozen=True)
+class Repair:
+    """The smallest edit that makes a formula true: the LaTeX `before` should be `after`.
+
+    The spans locate the edit in the finding's `reading or printed` and in its `correction`.
+    """
+
+    before: str
+    after: str
+    printed_span: tuple[int, int]
+    corrected_span: tuple[int, int]
+    edits: int = 1
+
+
+@dataclass(frozen=True)
+class Line:
+    """A line of a proof or a derivation: plain text, then a formula in LaTeX (possibly empty)."""
+
+    text: str
+    latex: str = ""
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A printed number beside ours. Row and column count from zero in the finding's table, if any."""
+
+    computed: str
+    agreement: str  # "rounds", "truncates", "within error" or "differs"
+    row: int | None = None
+    column: int | None = None
+    error: str = ""
+    from_printed: str = ""  # what the paper's own formula gives, where the audit names it
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A verdict and its evidence. Fields hold plain text, but for those marked LaTeX."""
+
+    paper: str | None
+    label: str | None
+    verdict: str
+    printed: str  # LaTeX
+    part: str | None = None
+    basis: str = "exact"
+    reason: str = ""
+    root: bool | None = None
+    reading: str | None = None  # LaTeX: what the audit reads in place of print that cannot be parsed
+    read_as: str | None = None  # LaTeX: the claim as the engine understood it
+    correction: str | None = None  # LaTeX
+    repair: Repair | None = None
+    witness: Witness | None = None
+    verified: str | None = None  # LaTeX: the true formula, as the engine writes it
+    assumptions: tuple[str, ...] = ()  # LaTeX: the domain
+    added: tuple[str, ...] = ()  # LaTeX: assumptions that the audit adds to the paper's
+    excluded: tuple[str, ...] = ()  # LaTeX: conditions such as r \neq 0
+    using: tuple[str, ...] = ()  # labels of the printed formulas that this one was obtained from
+    inherits: tuple[str, ...] = ()  # labels of the root slips that reach it
+    scan_doubt: str | None = None  # why a slip may be the scan's and not the paper's
+    note: str | None = None
+    proof: tuple[Line, ...] = ()
+    certificate: Mapping[str, Any] | None = field(default=None, repr=False)
+    cell: Cell | None = None
+    line: int | None = None

@@ -1,0 +1,1 @@
+"""Enclosures, kernels, simulation and the PDE solver. Not a public interface."""

@@ -1,0 +1,1 @@
+"""Deciding claims: domains, the exact zero test, and witnesses."""

@@ -1,0 +1,1 @@
+"""From LaTeX to a tree with source spans, and from the tree to SymPy."""
