@@ -1,0 +1,1 @@
+"""Vectors, matrices and sums over an index, for every size."""
