@@ -1,0 +1,155 @@
+"""Ratios of FLINT polynomials in named generators, some of which satisfy a relation g^n = p.
+
+Every operation keeps one invariant: at each point where the expression that a ratio stands for
+is defined, the denominator is not zero and the ratio has the expression's value.
+"""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from math import comb
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly_ctx
+from sympy import Add, Expr, Mul, Rational
+
+from lemmata_numeric.errors import OutOfReach
+
+Polynomial = Any
+
+MOST_TERMS = 200_000
+MOST_PRODUCTS = 20_000_000
+HIGHEST_DEGREE = 20_000
+
+
+class RingFull(Exception):
+    """The ring has no room for another generator."""
+
+
+@dataclass(frozen=True)
+class Ratio:
+    numerator: Polynomial
+    denominator: Polynomial
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return str(self.numerator), str(self.denominator)
+
+    @property
+    def constant(self) -> Rational | None:
+        if self.numerator.is_constant() and self.denominator.is_constant():
+            return rational(self.numerator.leading_coefficient())
+        return None
+
+
+def rational(value: fmpq) -> Rational:
+    return Rational(int(value.p), int(value.q))
+
+
+class Ring:
+    """Generators are made on demand, up to `size`. `meanings[i]` is what generator i stands for."""
+
+    def __init__(self, size: int) -> None:
+        self.context = fmpq_mpoly_ctx.get(("g", size), "degrevlex")
+        self.size = size
+        self.meanings: list[Expr] = []
+        self.indices: dict[Hashable, int] = {}
+        self.relations: dict[int, tuple[int, Polynomial]] = {}
+        self.unit = self.context.constant(1)
+
+    def generator(self, key: Hashable, meaning: Callable[[], Expr]) -> int:
+        if key not in self.indices:
+            if len(self.meanings) == self.size:
+                raise RingFull
+            self.meanings.append(meaning())
+            self.indices[key] = len(self.meanings) - 1
+        return self.indices[key]
+
+    def variable(self, index: int) -> Ratio:
+        return self.whole(self.context.gen(index))
+
+    def whole(self, polynomial: Polynomial) -> Ratio:
+        return Ratio(polynomial, self.unit)
+
+    def number(self, value: Any) -> Ratio:
+        value = Rational(value)
+        return self.whole(self.context.constant(fmpq(value.p, value.q)))
+
+    def monomial(self, powers: tuple[int, ...]) -> Polynomial:
+        return self.context.from_dict({powers: 1})
+
+    def add(self, a: Ratio, b: Ratio) -> Ratio:
+        if a.denominator == b.denominator:
+            return self.ratio(a.numerator + b.numerator, a.denominator)
+        common = a.denominator.gcd(b.denominator)
+        for_a, for_b = b.denominator / common, a.denominator / common
+        return self.ratio(_times(a.numerator, for_a) + _times(b.numerator, for_b), _times(a.denominator, for_a))
+
+    def negate(self, a: Ratio) -> Ratio:
+        return Ratio(-a.numerator, a.denominator)
+
+    def multiply(self, a: Ratio, b: Ratio) -> Ratio:
+        return self.ratio(_times(a.numerator, b.numerator), _times(a.denominator, b.denominator))
+
+    def power(self, a: Ratio, exponent: int) -> Ratio:
+        top, bottom = (a.numerator, a.denominator) if exponent >= 0 else (a.denominator, a.numerator)
+        size = abs(exponent)
+        if size > HIGHEST_DEGREE or any(_terms_of_power(part, size) > MOST_TERMS for part in (top, bottom)):
+            raise OutOfReach(f"a power would have over {MOST_TERMS} terms, or a degree over {HIGHEST_DEGREE}")
+        return self.ratio(top**size, bottom**size)
+
+    def ratio(self, numerator: Polynomial, denominator: Polynomial) -> Ratio:
+        """Return the quotient in lowest terms, with the relations applied."""
+        for index in sorted(self.relations, reverse=True):
+            order, value = self.relations[index]
+            root = self.context.gen(index)
+            numerator, denominator = (_reduce(part, index, root, order, value) for part in (numerator, denominator))
+            if not denominator.is_zero() and (held := denominator.term_content().degrees()[index]):
+                clear = root ** (order - held)
+                numerator, denominator = (
+                    _reduce(part * clear, index, root, order, value) for part in (numerator, denominator)
+                )
+        if denominator.is_zero():
+            raise OutOfReach("a denominator is identically zero")
+        if not denominator.is_constant():
+            if max(numerator.total_degree(), denominator.total_degree()) > HIGHEST_DEGREE:
+                raise OutOfReach(f"a polynomial has a degree over {HIGHEST_DEGREE}")
+            common = numerator.gcd(denominator)
+            numerator, denominator = numerator / common, denominator / common
+        lead = denominator.leading_coefficient()
+        return Ratio(numerator / lead, denominator / lead)
+
+    def expression(self, polynomial: Polynomial) -> Expr:
+        """Return a polynomial as a SymPy sum in what its generators stand for."""
+        return Add(*(rational(value) * self.product(powers) for powers, value in polynomial.terms()))
+
+    def product(self, powers: tuple[int, ...]) -> Expr:
+        return Mul(*(self.meanings[i] ** int(power) for i, power in enumerate(powers) if power))
+
+    def factors(self, a: Ratio) -> tuple[Rational, list[tuple[Polynomial, int]]]:
+        """Return a constant and irreducible polynomials with their powers, whose product is `a`."""
+        if max(len(a.numerator), len(a.denominator)) > 3000 or a.numerator.total_degree() > 500:
+            raise OutOfReach("a polynomial is too large to factor")
+        (above, top), (below, bottom) = a.numerator.factor(), a.denominator.factor()
+        return rational(above / below), [(f, int(k)) for f, k in top] + [(f, -int(k)) for f, k in bottom]
+
+
+def _times(a: Polynomial, b: Polynomial) -> Polynomial:
+    if len(a) * len(b) > MOST_PRODUCTS or len(product := a * b) > MOST_TERMS:
+        raise OutOfReach(f"a product has over {MOST_TERMS} terms")
+    return product
+
+
+def _terms_of_power(polynomial: Polynomial, exponent: int) -> int:
+    if len(polynomial) < 2:
+        return 1
+    dense = 1
+    for degree in polynomial.degrees():
+        dense *= int(degree) * exponent + 1
+    return min(dense, comb(len(polynomial) + exponent - 1, exponent)) * (1 + exponent // 500)
+
+
+def _reduce(polynomial: Polynomial, index: int, root: Polynomial, order: int, value: Polynomial) -> Polynomial:
+    while polynomial.degrees()[index] >= order:
+        quotient, remainder = divmod(polynomial, root**order)
+        polynomial = remainder + _times(quotient, value)
+    return polynomial
