@@ -1,0 +1,1 @@
+"""Files, macros and displays. Nothing here runs what a document holds."""

@@ -1,0 +1,66 @@
+"""Markdown and MyST, rewritten line for line as the TeX that holds the same mathematics."""
+
+import re
+from collections.abc import Iterator
+
+_FENCE = re.compile(r"\s*(`{3,}|~{3,}|:{3,})\s*(\{[^{}]*\}|[^\s`]*)([^`]*)")
+_CODE = re.compile(r"\{(code.*|raw|literalinclude|eval-rst|mermaid|=.*|\.?(python|r|julia)\b.*)\}")
+_OPTION = re.compile(r"\s*:([\w-]+):\s*(.*)")
+_INLINE = re.compile(
+    r"<!--(?s:.*?)(?:-->|\Z)|\$`(?P<github>[^`\n]+)`\$"
+    r"|(?:\{(?P<role>\w+)\})?(?<!`)(?P<ticks>`{1,3})(?P<code>[^`\n]+)(?P=ticks)"
+)
+
+
+def as_tex(text: str) -> str:
+    """Blank out front matter, code and comments, and turn `{math}` blocks and headings into TeX."""
+    front = re.match(r"---[ \t]*\n[\w-]+:(?s:.*?)\n(?:---|\.\.\.)[ \t]*(?=\n|\Z)", text)
+    if front:
+        text = "\n" * front[0].count("\n") + text[front.end() :]
+    return _INLINE.sub(_inline, "\n".join(_blocks(_unquoted(text))))
+
+
+def _unquoted(text: str) -> Iterator[str]:
+    """Drop the marks of a block quote. In a display that is not quoted, `>` is a relation."""
+    in_display = quoted = False
+    for line in text.split("\n"):
+        mark = re.match(r"\s*(> ?)+", line)
+        if not in_display:
+            quoted = bool(mark)
+        yield line[mark.end() :] if mark and quoted else line
+        in_display = bool(line.strip()) and in_display != (line.count("$$") % 2 == 1)
+
+
+def _blocks(lines: Iterator[str]) -> Iterator[str]:
+    fences: list[tuple[str, str]] = []  # each open fence, and what it holds: math, code or more Markdown
+    for line in lines:
+        marks, holds = fences[-1] if fences else ("", "markdown")
+        fence = _FENCE.fullmatch(line)
+        if fence and marks and fence[1].startswith(marks) and not fence[2]:
+            fences.pop()
+            yield r"\end{displaymath}" if holds == "math" else ""
+        elif holds == "code":
+            yield ""
+        elif holds == "math":
+            option = _OPTION.fullmatch(line)
+            if option:
+                yield rf"\label{{{option[2].strip()}}}" if option[1] in ("label", "name") else ""
+            else:
+                yield line
+        elif fence and fence[2] in ("math", "{math}"):
+            fences.append((fence[1], "math"))
+            yield r"\begin{displaymath}" + fence[3]
+        elif fence:
+            directive = fence[1][0] == ":" or fence[2].startswith("{")
+            fences.append((fence[1], "markdown" if directive and not _CODE.fullmatch(fence[2]) else "code"))
+            yield ""
+        else:
+            yield re.sub(r"^#{1,3} (.*)", r"\\section \1.", line)
+
+
+def _inline(span: re.Match[str]) -> str:
+    if span["github"] or span["role"] == "math":
+        return f"${span['github'] or span['code']}$"
+    if span["role"] == "eq":
+        return rf"\eqref{{{span['code']}}}"
+    return "\n" * span[0].count("\n")

@@ -1,0 +1,99 @@
+"""TeX's tokens, each with the place that it came from, and a stream that macros can push back onto."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+_VERBATIM = (
+    r"\\begin\{(?P<env>verbatim\*?|Verbatim|lstlisting|minted|comment|filecontents\*?)\}"
+    r"(?s:.*?)(?:\\end\{(?P=env)\}|\Z)|\\(?:verb\*?|lstinline)(?P<bar>[^\sa-zA-Z{\[]).*?(?P=bar)"
+    r"|\\(?:url|href)\{[^{}\n]*\}"
+)
+_TOKEN = r"\\(?:begin|end) ?\{[^{}\s]*\}|\\[a-zA-Z@]+|\\(?s:.)|\$\$|#+\d|[^\W\d_]+|\s+|(?s:.)"
+_TEX = re.compile(rf"(?P<hidden>{_VERBATIM}|%.*(?:\n[ \t]*(?![ \t]*\n))?)|{_TOKEN}")
+_PLAIN = re.compile(rf"(?P<hidden>(?!))|{_TOKEN}")
+
+
+class Token(NamedTuple):
+    """`depth` counts the macros that it came through. A `primitive` keeps its built-in meaning."""
+
+    text: str
+    line: int
+    where: str = ""  # the included file or the cell, if it is not the document itself
+    depth: int = 0
+    primitive: bool = False
+
+
+def tokenize(text: str, *, tex: bool, where: str = "", lines: Sequence[int] = ()) -> list[Token]:
+    """Split text into commands, words, spaces and signs. In TeX, comments and verbatim text vanish.
+
+    `lines` gives the number to report for each line of the text, where that is not its own.
+    """
+    tokens, row = [], 0
+    for match in (_TEX if tex else _PLAIN).finditer(text):
+        piece = match[0]
+        if match["hidden"] is None:
+            spelled = piece.replace(" {", "{") if piece.startswith("\\") else piece
+            tokens.append(Token(spelled, lines[row] if lines else row + 1, where))
+        row += piece.count("\n")
+    return tokens
+
+
+def spell(tokens: Iterable[Token]) -> str:
+    return "".join(token.text for token in tokens)
+
+
+class Stream:
+    """The tokens that are still to be read. At the end it gives tokens of empty text."""
+
+    def __init__(self, tokens: Sequence[Token]) -> None:
+        self._rest = list(reversed(tokens))
+
+    def __bool__(self) -> bool:
+        return bool(self._rest)
+
+    def push(self, tokens: Sequence[Token]) -> None:
+        self._rest.extend(reversed(tokens))
+
+    def pop(self) -> Token:
+        return self._rest.pop() if self._rest else Token("", 0)
+
+    def peek(self) -> str:
+        return self._rest[-1].text if self._rest else ""
+
+    def skip_spaces(self) -> None:
+        while self.peek().isspace():
+            self.pop()
+
+    def take(self, text: str) -> bool:
+        """Consume `text` if it comes next, spaces aside."""
+        for back, token in enumerate(reversed(self._rest), 1):
+            if token.text == text:
+                del self._rest[-back:]
+                return True
+            if not token.text.isspace():
+                break
+        return False
+
+    def until(self, closer: str) -> list[Token]:
+        """Consume and return all before the first `closer` outside braces, and consume that too."""
+        tokens, depth = [], 0
+        while self and not (depth == 0 and self.peek() == closer):
+            tokens.append(self.pop())
+            depth += {"{": 1, "}": -1}.get(tokens[-1].text, 0)
+        self.pop()
+        return tokens
+
+    def argument(self) -> list[Token]:
+        """Consume a group, or else a single character or command."""
+        self.skip_spaces()
+        if self.take("{"):
+            return self.until("}")
+        token = self.pop()
+        if token.text.isalpha() and len(token.text) > 1:
+            self.push([token._replace(text=token.text[1:])])
+            return [token._replace(text=token.text[0])]
+        return [token]
+
+    def optional(self, opener: str = "[", closer: str = "]") -> list[Token] | None:
+        return self.until(closer) if self.take(opener) else None
