@@ -1,0 +1,110 @@
+"""Decide one relation between two expressions on a domain."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import sympy
+from sympy import Expr, S
+from sympy.core.function import AppliedUndef
+
+from lemmata_numeric.errors import OutOfReach
+from lemmata_symbolic.calculus.claims import differentiated, implied
+from lemmata_symbolic.calculus.evaluate import Diverges, evaluate, unresolved
+from lemmata_symbolic.deciding.decision import Decision
+from lemmata_symbolic.deciding.definedness import Undefined, exclusions, is_inhabited
+from lemmata_symbolic.deciding.domain import Domain
+from lemmata_symbolic.deciding.identities import decide_identity
+from lemmata_symbolic.deciding.pointwise import decide_pointwise, divergence, infinite
+from lemmata_symbolic.deciding.unknowns import OPERATORS, name_of, unknowns
+from lemmata_symbolic.deciding.witness import find_counterexample, is_defined
+from lemmata_symbolic.notation import Elided, Infimum, Supremum
+from lemmata_symbolic.reading.statement import Guard
+
+
+def decide(left: Expr, relation: str, right: Expr, domain: Domain, guards: Sequence[Guard] = ()) -> Decision:
+    """Decide `left relation right` on the whole domain.
+
+    `guards` say where the sides were defined before SymPy simplified them. In a counterexample,
+    the left value comes first.
+    """
+    from lemmata_symbolic.matrices.deciding import decide_matrices, has_matrices
+
+    try:
+        if relation == "approx":
+            return _approximately(decide(left, "=", right, domain, guards))
+        relation = "=" if relation == ":=" else relation
+        if has_matrices(left) or has_matrices(right):
+            return decide_matrices(left, relation, right, domain, guards)
+        if relation == "=" and (derivatives := differentiated(left, right)):
+            decision = decide(derivatives[0], "=", derivatives[1], domain, guards)
+            return replace(decision, reason=f"Both sides were differentiated. {decision.reason}")
+        return _decide_scalars(left, relation, right, domain.also(*implied(left), *implied(right)), tuple(guards))
+    except OutOfReach as error:
+        return Decision("undecided", "exact", f"Out of reach: {error}.")
+
+
+def _decide_scalars(left: Expr, relation: str, right: Expr, domain: Domain, guards: tuple[Guard, ...]) -> Decision:
+    if left.has(S.NaN, S.ComplexInfinity) or right.has(S.NaN, S.ComplexInfinity):
+        return Decision("undecided", "exact", "A side is undefined: it divides by zero, or has a form such as 0/0.")
+    try:
+        first, second = evaluate(left, domain), evaluate(right, domain)
+    except Diverges as error:
+        return divergence(str(error), left, relation, right, domain, guards)
+    needed = tuple(Guard("nonzero", expr) for expr in (*first.excluded, *second.excluded))
+    decision = _decide_values(first.expr, relation, second.expr, domain, guards + needed)
+    if decision.verdict == "refuted":
+        return decision
+    decision = replace(decision, proof=(*first.steps, *second.steps, *decision.proof))
+    if decision.verdict not in ("proved", "supported"):
+        return decision
+    if not is_inhabited(domain.about(left.free_symbols | right.free_symbols)):
+        return Decision("undecided", "exact", "No point that meets the assumptions was found; they may be contradictory.")
+    try:
+        return replace(decision, excluded=exclusions([*guards, *needed, *_nonzero(decision)], domain))
+    except Undefined as error:
+        return Decision("undecided", "exact", f"It holds where both sides are defined, but {error}.")
+
+
+def _decide_values(left: Expr, relation: str, right: Expr, domain: Domain, guards: tuple[Guard, ...]) -> Decision:
+    if left.is_infinite or right.is_infinite:
+        return infinite(left, relation, right, domain, guards)
+    decision = decide_identity(left, right, domain, guards) if relation == "=" else None
+    if decision is not None and decision.verdict != "undecided":
+        return decision
+    if (left - right).has(AppliedUndef, Infimum, Supremum, Elided, *OPERATORS):
+        names = ", ".join(map(name_of, unknowns(left, right)[:3])) or "a function in it"
+        return Decision("undecided", "exact", f"It is a condition, not an identity, until a definition is given for {names}.")
+    if unresolved(left) or unresolved(right):
+        return decide_pointwise(left, relation, right, domain, guards)
+    return decision or _decide_inequality(left, relation, right, domain, guards)
+
+
+def _decide_inequality(left: Expr, relation: str, right: Expr, domain: Domain, guards: tuple[Guard, ...]) -> Decision:
+    from lemmata_symbolic.inequalities.deciding import decide_inequality
+
+    decision = decide_inequality(left, relation, right, domain)
+    if decision.counterexample is None or _defined_at(guards, decision.counterexample.at):
+        return decision
+    if found := find_counterexample(left, relation, right, domain, guards):
+        return replace(decision, counterexample=found)
+    narrowed = domain.also(*(sympy.Ne(g.expr, 0) for g in guards if g.kind == "nonzero" and not g.bound))
+    if narrowed != domain and (decision := decide_inequality(left, relation, right, narrowed)).verdict != "refuted":
+        return decision
+    return Decision("undecided", "enclosure", "It fails only at points found where a side is undefined.")
+
+
+def _defined_at(guards: tuple[Guard, ...], at: object) -> bool:
+    try:
+        return is_defined(guards, at)  # type: ignore[arg-type]
+    except OutOfReach:
+        return False
+
+
+def _nonzero(decision: Decision) -> list[Guard]:
+    return [Guard("nonzero", expr) for expr in decision.excluded]
+
+
+def _approximately(exactly: Decision) -> Decision:
+    if exactly.verdict == "proved":
+        return exactly
+    return Decision("undecided", "exact", "It is an approximation, and states no tolerance to hold it to.")

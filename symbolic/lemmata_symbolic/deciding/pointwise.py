@@ -1,0 +1,120 @@
+"""Claims with an integral, a sum or a limit that has no closed form on the whole domain.
+
+At one point it often has: a closed form, a rigorous enclosure, or failing both an estimate,
+which can support a claim but never refute one.
+"""
+
+from collections.abc import Sequence
+
+import mpmath
+import sympy
+from sympy import Expr, S
+
+from lemmata_numeric.enclosures.balls import decimal, settle
+from lemmata_numeric.errors import OutOfReach
+from lemmata_symbolic.calculus.estimate import estimate
+from lemmata_symbolic.calculus.evaluate import Diverges, evaluate, unresolved
+from lemmata_symbolic.deciding.decision import Counterexample, Decision
+from lemmata_symbolic.deciding.domain import Domain, Point
+from lemmata_symbolic.deciding.sampling import points
+from lemmata_symbolic.deciding.witness import is_defined, search, symbols_of
+from lemmata_symbolic.reading.statement import Guard
+
+POINTS = 12
+ESTIMATED_DIGITS = 10
+
+
+def decide_pointwise(left: Expr, relation: str, right: Expr, domain: Domain, guards: Sequence[Guard]) -> Decision:
+    """Refute the claim at a sample point, or support it at all of them."""
+    agreed, doubted = 0, 0
+    symbols = symbols_of(left, right, guards)
+    for point in _defined_points(domain, symbols, guards):
+        try:
+            first, second = (evaluate(side.subs(point), Domain()).expr for side in (left, right))
+        except Diverges as error:
+            return _no_value(str(error), right, point)
+        if first.is_infinite or second.is_infinite:
+            decision = infinite(first, relation, second, Domain(), (), point)
+            if decision.verdict == "refuted":
+                return decision
+            agreed += decision.verdict == "proved"
+            continue
+        found = search(first, relation, second, [{}])
+        if (example := found.counterexample) is not None:
+            example = Counterexample(point, example.left_value, example.right_value, example.difference, first, second)
+            return Decision("refuted", "enclosure", "An enclosure of the difference of the two sides excludes zero.", example)
+        holds = True if found.agreed and relation == "=" else _seems_to_hold(first, relation, second)
+        agreed, doubted = agreed + (holds is True), doubted + (holds is False)
+    if agreed >= (POINTS // 2 if symbols else 1) and not doubted:
+        where = f" at {agreed} points" if symbols else ""
+        reason = f"No closed form was found, but it holds numerically{where}, to {ESTIMATED_DIGITS} digits or more."
+        return Decision("supported", "sampling", reason)
+    reason = "An integral, a sum or a limit has no closed form or enclosure within reach"
+    return Decision("undecided", "sampling", reason + ("; an estimate, which is not rigorous, disagrees." if doubted else "."))
+
+
+def divergence(reason: str, left: Expr, relation: str, right: Expr, domain: Domain, guards: Sequence[Guard]) -> Decision:
+    """Refute a claim about an integral, a sum or a limit that is proved not to exist."""
+    point = next(iter(_defined_points(domain, symbols_of(left, right, guards), guards)), None)
+    if point is None or relation == "!=" or left.is_infinite or right.is_infinite:
+        return Decision("undecided", "exact", _sentence(reason))
+    return _no_value(reason, right, point)
+
+
+def infinite(
+    left: Expr, relation: str, right: Expr, domain: Domain, guards: Sequence[Guard], at: Point | None = None
+) -> Decision:
+    """Decide a claim in which a side is infinite. The other is then either infinite or finite."""
+    finite = [side for side in (left, right) if not side.is_infinite]
+    if any(unresolved(side) for side in finite):
+        return decide_pointwise(left, relation, right, domain, guards) if at is None else _UNKNOWN
+    for point in _defined_points(domain, symbols_of(left, right, guards), guards):
+        values = [_value(side, point) for side in (left, right)]
+        if "undefined" in values:
+            continue
+        ranks = [sympy.sign(side) if side.is_infinite else S.Zero for side in (left, right)]
+        if sympy.Rel(*ranks, "==" if relation == "=" else relation):
+            return Decision("proved", "exact", "The limit, integral or sum is shown to be infinite.")
+        example = Counterexample(point if at is None else at, *values)
+        return Decision("refuted", "exact", "A limit, an integral or a sum is infinite on one side only, or with the other sign.", example)
+    return _UNKNOWN
+
+
+def _defined_points(domain: Domain, symbols: set[sympy.Symbol], guards: Sequence[Guard]) -> list[Point]:
+    found = []
+    for point in points(domain, symbols, POINTS):
+        try:
+            found += [point] if is_defined(guards, point) else []
+        except OutOfReach:
+            continue
+    return found
+
+
+def _no_value(reason: str, right: Expr, point: Point) -> Decision:
+    values = ("does not exist", _value(right, point))
+    return Decision("refuted", "exact", _sentence(reason), Counterexample(point, *values))
+
+
+def _value(expr: Expr, point: Point) -> str:
+    if expr.is_infinite:
+        return "infinity" if expr is S.Infinity else "-infinity"
+    try:
+        return decimal(settle(expr, point))
+    except OutOfReach:
+        return "undefined"
+
+
+def _seems_to_hold(left: Expr, relation: str, right: Expr) -> bool | None:
+    first, second = estimate(left, {}), estimate(right, {})
+    if first is None or second is None:
+        return None
+    if abs(first - second) <= mpmath.mpf(10) ** -ESTIMATED_DIGITS * max(abs(first), abs(second)):
+        return True if relation == "=" else None
+    return relation != "=" and bool(sympy.Rel(S.One if first > second else S.NegativeOne, 0, relation))
+
+
+def _sentence(text: str) -> str:
+    return f"{text[:1].upper()}{text[1:].rstrip('.')}."
+
+
+_UNKNOWN = Decision("undecided", "exact", "One side is infinite, and the other could not be evaluated.")
