@@ -1,0 +1,89 @@
+"""First- and second-order conditions."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from sympy import Add, Expr, Matrix, Mul, S, Symbol, solve
+
+from lemmata_symbolic.control.context import Context
+from lemmata_symbolic.control.errors import ControlError
+from lemmata_symbolic.control.matching import bases_in, make_positive, solve_linear_system
+
+
+def stationary_point(gradient: Mapping[Symbol, Expr], context: Context) -> dict[Symbol, Expr]:
+    """Return the one point at which `gradient` vanishes, checked by substitution."""
+    controls = list(gradient)
+    for u, slope in gradient.items():
+        if not context.cancel(slope).has(*controls):
+            raise ControlError(
+                f"the Hamiltonian is linear in {u}, so no first-order condition fixes it: "
+                "the optimum, if there is one, lies on a bound"
+            )
+    found, left = solve_linear_system(list(gradient.values()), controls, context)
+    for each in left:
+        held = [u for u in controls if each.has(u)]
+        value = _solve_for(each, held[0], context) if len(held) == 1 else None
+        if value is not None:
+            found = {u: known.xreplace({held[0]: value}) for u, known in found.items()} | {held[0]: value}
+    if len(found) < len(controls):
+        missing = ", ".join(str(u) for u in controls if u not in found)
+        raise ControlError(f"the first-order conditions have no single closed-form solution for {missing}")
+    region = context.also_positive(base for value in found.values() for base in bases_in(value, context))
+    for u, slope in gradient.items():
+        residual = slope.xreplace(found)
+        positives = make_positive(residual, (), residual.free_symbols, context)
+        if not (region.is_zero(residual) or region.is_zero(positives.apply(residual, context))):
+            raise ControlError(f"{u} = {found[u]} could not be proved to meet its first-order condition")
+    return {u: found[u] for u in controls}
+
+
+def _solve_for(equation: Expr, u: Symbol, context: Context) -> Expr | None:
+    """Solve a·u^p + b·u^q = 0 for a positive u directly, and ask SymPy about the rest."""
+    numerator = Mul(*(f for f in Mul.make_args(equation) if f.is_Add and f.has(u)))
+    like: dict[Expr, Expr] = {}
+    for term in Add.make_args(numerator.expand(power_exp=False, power_base=False, log=False)):
+        weight, rest = term.as_independent(u, as_Add=False)
+        power = context.cancel(u * rest.diff(u) / rest)
+        like[power] = like.get(power, S.Zero) + weight
+    if len(like) == 2 and not any(power.has(u) for power in like):
+        (p, a), (q, b) = sorted(like.items(), key=lambda item: item[1].count_ops())
+        if not (p - q).is_Integer or abs(p - q) == 1 or context.sign(u) == "+":
+            return context.cancel(-b / a) ** context.cancel(1 / (p - q))
+    try:
+        roots = solve(numerator, u)
+    except NotImplementedError:
+        return None
+    return roots[0] if len(roots) == 1 else None
+
+
+def leading_minors(hessian: Matrix, context: Context) -> list[Expr]:
+    """By Sylvester's criterion, a symmetric matrix is positive definite exactly when these are positive."""
+    return [context.cancel(hessian[:n, :n].det(method="berkowitz")) for n in range(1, hessian.rows + 1)]
+
+
+@dataclass(frozen=True)
+class Signed:
+    """An expression has the sign of `rest`, wherever none of `squares` vanishes."""
+
+    rest: Expr
+    squares: tuple[Expr, ...]
+
+
+def strip_known_signs(
+    expr: Expr, values: Mapping[Expr, Expr], positive: Sequence[Expr], context: Context
+) -> Signed:
+    """Drop the factors whose sign is known once the unknown functions have their `values`."""
+    rest, squares = [], []
+    for factor in Mul.make_args(expr):
+        base, power = factor.as_base_exp()
+        if base in positive or not power.is_Integer:
+            continue
+        sign = context.sign(context.cancel(base.xreplace(values)), thorough=bool(power.is_odd))
+        if sign in ("+", "-", "0"):
+            rest.append({"+": S.One, "-": S.NegativeOne, "0": S.Zero}[sign] ** abs(power))
+        elif power.is_even or sign in ("0+", "0-"):
+            squares.append(base)
+            rest.append(S.NegativeOne**power if sign == "0-" else S.One)
+        else:
+            rest.append(base)
+    return Signed(Mul(*rest), tuple(squares))

@@ -1,0 +1,35 @@
+"""Unknown functions: putting closed forms in their place, or plain symbols."""
+
+from collections.abc import Iterable, Mapping
+
+from sympy import Derivative, Dummy, Expr, Symbol, default_sort_key
+from sympy.core.function import AppliedUndef
+
+
+def substitute(expr: Expr, values: Mapping[Expr, Expr]) -> Expr:
+    """Replace all at once, and differentiate whatever takes the place of an unknown function."""
+    derivatives = {
+        each: values[each.expr].diff(*each.variable_count)
+        for each in expr.atoms(Derivative)
+        if each not in values and each.expr in values
+    }
+    return expr.xreplace({**values, **derivatives})
+
+
+def functions_in(expr: Expr) -> list[Expr]:
+    return sorted(expr.atoms(AppliedUndef), key=default_sort_key)
+
+
+def jets(expr: Expr, unknowns: Iterable[Expr]) -> list[Expr]:
+    """Return the unknowns, and those of their derivatives that occur in `expr`."""
+    unknowns = list(unknowns)
+    return unknowns + sorted((d for d in expr.atoms(Derivative) if d.expr in unknowns), key=default_sort_key)
+
+
+def marks_for(parts: Iterable[Expr]) -> dict[Expr, Symbol]:
+    """Return a new real symbol for each part, to stand in for it while algebra is done."""
+    return {part: Dummy("u", real=True) for part in parts}
+
+
+def reverse(marks: Mapping[Expr, Expr]) -> dict[Expr, Expr]:
+    return {mark: part for part, mark in marks.items()}

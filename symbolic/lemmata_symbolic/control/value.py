@@ -1,0 +1,163 @@
+"""From an ansatz to the value function and the optimal policy."""
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from sympy import Expr, Gt, S, Symbol
+from sympy.utilities.iterables import strongly_connected_components
+
+from lemmata_symbolic.control.affine import solve_pde
+from lemmata_symbolic.control.ansatz import match_equation, match_terminal
+from lemmata_symbolic.control.context import provided
+from lemmata_symbolic.control.errors import ControlError, NotClosed
+from lemmata_symbolic.control.inputs import mapping
+from lemmata_symbolic.control.matching import bases_in, make_positive
+from lemmata_symbolic.control.odes.systems import solve_odes
+from lemmata_symbolic.control.optimum import leading_minors, strip_known_signs
+from lemmata_symbolic.control.record import Derived, Line, equation
+from lemmata_symbolic.control.unknowns import functions_in, jets, marks_for, reverse, substitute
+
+if TYPE_CHECKING:
+    from lemmata_symbolic.control.hjb import HJB
+
+
+class System(Derived):
+    """The equations under which an ansatz solves the HJB equation. `odes` and `terminal` are keyed by unknown."""
+
+    def __init__(self, hjb: "HJB", ansatz: Expr, terminal: Mapping[Expr, Any]) -> None:
+        self._hjb, self.ansatz, sde = hjb, ansatz, hjb._sde
+        self._context, t = hjb._context, sde.time
+        self._unknowns = [y for y in functions_in(ansatz) if not any(part.has(y.func) for part in hjb._parts)]
+        for y in self._unknowns:
+            if t not in y.args or len(set(y.args) & {t, *sde.states}) < len(y.args):
+                raise ControlError(f"the unknown {y} must be a function of {t}, and possibly of some states")
+        given = {
+            self._known(y): sde._accept(v, f"terminal[{y}]") for y, v in mapping(terminal, "terminal").items()
+        }
+        residual = self._put(hjb.reduced.lhs, "the HJB equation")
+        matched = match_equation(residual, self._unknowns, t, sde.states, self._context)
+        self._slopes, self._positive = matched.slopes, matched.positive
+        at_end = ansatz.xreplace({t: hjb._horizon} | {y: y for y in self._unknowns})
+        self._ends = match_terminal(at_end, hjb._payoff, given, self._unknowns, sde.states, self._context)
+        self.rates = {y.diff(t): slope for y, slope in self._slopes.items()}
+        self.odes = {y: equation(y.diff(t), slope) for y, slope in self._slopes.items()}
+        self.terminal = {y: equation(y.subs(t, hjb._horizon), end) for y, end in self._ends.items()}
+
+    def _known(self, y: Expr) -> Expr:
+        if y not in self._unknowns:
+            raise ControlError(f"{y} is not one of the unknown functions {tuple(self._unknowns)}")
+        return y
+
+    def _put(self, expr: Expr, place: str) -> Expr:
+        result = substitute(expr, {self._hjb.value: self.ansatz})
+        if result.has(S.NaN, S.ComplexInfinity):
+            raise NotClosed(f"the ansatz does not close: with it, {place} divides by zero")
+        return result
+
+    def _simplified(self, expr: Expr) -> Expr:
+        """Cancel on the region where the ansatz is defined."""
+        marks = marks_for(jets(expr, self._unknowns))
+        frozen = expr.xreplace(marks)
+        positives = make_positive(frozen, self._hjb._sde.states, marks.values(), self._context)
+        cancelled = self._context.cancel(positives.apply(frozen, self._context))
+        return cancelled.xreplace(positives.back).xreplace(reverse(marks))
+
+    @cached_property
+    def feedback(self) -> Mapping[Symbol, Expr]:
+        """The optimal control, in terms of the unknown functions."""
+        return {u: self._simplified(self._put(rule, "the control")) for u, rule in self._hjb.control.items()}
+
+    @property
+    def trusted(self) -> tuple[str, ...]:
+        return self._hjb.trusted
+
+    def _lines(self) -> Iterable[Line]:
+        yield from self._hjb._lines()
+        yield "Try", equation(self._hjb.value, self.ansatz)
+        yield from (("It solves that equation if", each) for each in self.odes.values())
+        yield from (("At the horizon", each) for each in self.terminal.values())
+
+
+class Value(System):
+    """That system solved: `value[A]` is an unknown in closed form, `value.value` the value function.
+
+    The closed forms hold where none of `excluded` is zero and all of `conditions` hold.
+    """
+
+    def __init__(self, hjb: "HJB", ansatz: Expr, terminal: Mapping[Expr, Any]) -> None:
+        super().__init__(hjb, ansatz, terminal)
+        self._values: dict[Expr, Expr] = {}
+        self._lasting: list[Expr] = []
+        self._solve()
+        self.value = substitute(ansatz, self._values)
+        self._check_second_order()
+
+    def __getitem__(self, unknown: Expr) -> Expr:
+        return self._values[self._known(unknown)]
+
+    def _solve(self) -> None:
+        t, end, slopes = self._hjb._sde.time, self._hjb._horizon, self._slopes
+        ordinary = {y: slope for y, slope in slopes.items() if y.args == (t,)}
+        solution = solve_odes(ordinary, self._ends, t, end, self._context, backward=True)
+        self._values |= solution.values
+        self._lasting += solution.positive
+        partial = [y for y in slopes if y not in ordinary]
+        needs = [(y, other) for y in partial for other in partial if slopes[y].has(other)]
+        for y, *others in strongly_connected_components((partial, needs)):
+            if others:
+                raise ControlError(
+                    f"the PDEs for {y} and {others[0]} are coupled; match() returns them unsolved"
+                )
+            solution = solve_pde(y, substitute(slopes[y], self._values), self._ends[y], t, end, self._context)
+            self._values |= solution.values
+            self._lasting += solution.positive
+
+    def _check_second_order(self) -> None:
+        hjb = self._hjb
+        hessian = hjb.hessian.applyfunc(lambda entry: hjb._sense * self._put(entry, "the Hessian"))
+        minors = [self._simplified(each) for each in leading_minors(hessian, self._context)]
+        self.convexity = tuple(Gt(each, 0, evaluate=False) for each in minors)
+        positive = [*self._positive, *bases_in(hjb.hamiltonian, self._context)]
+        region = self._context.also_positive(self._lasting)
+        closed = {part: substitute(part, self._values) for m in minors for part in jets(m, self._unknowns)}
+        signs = [strip_known_signs(each, closed, positive, region) for each in minors]
+        for minor, sign in zip(minors, signs, strict=True):
+            if sign.rest.is_number and sign.rest <= 0:
+                raise ControlError(
+                    f"the stationary point is no {'minimum' if hjb._sense == 1 else 'maximum'}: "
+                    f"the second-order condition {minor} > 0 fails"
+                )
+        self._open = tuple(dict.fromkeys(sign.rest for sign in signs if not sign.rest.is_number))
+        self.convex = not self._open
+
+    @cached_property
+    def policy(self) -> Mapping[Symbol, Expr]:
+        """The optimal control in closed form, in the states that the SDE had before any change of state."""
+        sde = self._hjb._sde
+        rules = {u: substitute(rule, self._values).xreplace(sde._origin) for u, rule in self.feedback.items()}
+        states = [*(x for x in sde.states if x not in sde._origin), *sde._inverse]
+        return {u: self._context.compact(rule, by=states) for u, rule in rules.items()}
+
+    @cached_property
+    def excluded(self) -> tuple[Expr, ...]:
+        return self._context.excluded(self._values.values())
+
+    @cached_property
+    def conditions(self) -> tuple[Gt, ...]:
+        """What must be positive and was not proved to be: bases of powers, denominators, the curvature."""
+        needed = [*(substitute(each, self._values) for each in self._positive), *self._lasting]
+        needed = [*self._context.unproved(needed), *(substitute(each, self._values) for each in self._open)]
+        return tuple(Gt(each, 0, evaluate=False) for each in dict.fromkeys(needed))
+
+    @property
+    def trusted(self) -> tuple[str, ...]:
+        return (*super().trusted, *(f"{each} up to the horizon." for each in self.conditions))
+
+    def _lines(self) -> Iterable[Line]:
+        yield from super()._lines()
+        caption = "The solution, checked by substitution" + provided(self.excluded)
+        yield from ((caption, equation(y, self._values[y])) for y in self._unknowns)
+        caption = "The second-order condition " + ("holds" if self.convex else "is assumed")
+        yield from ((caption, each) for each in self.convexity)
+        yield from (("The optimal policy", equation(u, rule)) for u, rule in self.policy.items())
