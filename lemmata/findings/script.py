@@ -1,0 +1,163 @@
+"""A few lines of plain mpmath that show both values of a refutation, without Lemmata."""
+
+import keyword
+import math
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import sympy
+from sympy import Expr, Symbol
+from sympy.printing.precedence import precedence
+from sympy.printing.str import StrPrinter
+
+from lemmata_numeric.enclosures.balls import PRECISIONS, enclose
+from lemmata_numeric.errors import OutOfReach
+from lemmata_symbolic.deciding.decision import Counterexample
+
+DIGITS = 12
+LONGEST = 20_000
+WIDTH = 84
+
+_FUNCTIONS = frozenset(
+    {"exp", "log", "sin", "cos", "tan", "cot", "sec", "csc", "asin", "acos", "atan", "sinh", "cosh", "tanh"}
+    | {"coth", "sech", "csch", "asinh", "acosh", "atanh", "erf", "erfc", "gamma", "factorial", "binomial"}
+    | {"floor", "sign"}
+)
+_CONSTANTS = {sympy.pi: "pi", sympy.E: "e", sympy.EulerGamma: "euler"}
+_RENAMED = {"ceiling": "ceil"}
+_BUILT_IN = {"Abs": "abs", "Max": "max", "Min": "min"}
+_TAKEN = {"mp", "mpf", "nstr", "print", "printed", "expected", *_BUILT_IN.values()}
+
+
+def mpmath_script(counterexample: Counterexample, names: tuple[str, str] = ("printed", "expected")) -> str:
+    """Return a script that prints the left value and then the right, or "" if there is none to give."""
+    left, right = counterexample.left, counterexample.right
+    if left is None or right is None or not (left - right).free_symbols <= set(counterexample.at):
+        return ""
+    at = dict(sorted(counterexample.at.items(), key=lambda item: item[0].name))
+    try:
+        first = _Printer({})
+        for expr in (left, right, *at.values()):
+            first.doprint(expr)
+        symbols = {*at, *left.atoms(Symbol), *right.atoms(Symbol)}
+        printer = _Printer(_identifiers(symbols, first.imports | _TAKEN | set(names)))
+        values = [f"{printer.names[name]} = {printer.number(value)}" for name, value in at.items()]
+        sides = [
+            _assignment(name, printer.number(side)) for name, side in zip(names, (left, right), strict=True)
+        ]
+        working, shown = _digits(left, right, at)
+    except OutOfReach:
+        return ""
+    lines = [
+        f"from mpmath import {', '.join(sorted({'mp', 'mpf', 'nstr'} | printer.imports))}",
+        "",
+        f"mp.dps = {working}",
+        *values,
+        *sides,
+        *(f'print("{name}", nstr({name}, {shown}))' for name in names),
+    ]
+    script = "\n".join(lines) + "\n"
+    return script if len(script) <= LONGEST else ""
+
+
+def _digits(left: Expr, right: Expr, at: dict[Symbol, Expr]) -> tuple[int, int]:
+    """Return the digits to work with, and the digits that it takes to see the difference."""
+    for bits in PRECISIONS:
+        first, second = enclose(left, at, bits), enclose(right, at, bits)
+        gap = first - second
+        if not gap.contains(0) and gap.rel_accuracy_bits() > 45:
+            break
+    if gap.contains(0) or not gap.is_finite():
+        return 50, DIGITS
+    shared = float((abs(first).max(abs(second)).mid() / abs(gap).mid()).log()) / math.log(10)
+    return 10 * math.ceil(bits / 33 + 1), max(DIGITS, math.ceil(shared) + 4)
+
+
+def _identifiers(symbols: Iterable[Symbol], taken: set[str]) -> dict[Symbol, str]:
+    """Give each symbol a name of ASCII letters, digits and underscores that means nothing else."""
+    names = {}
+    for symbol in sorted(symbols, key=sympy.default_sort_key):
+        name = re.sub(r"[^A-Za-z0-9]+", "_", symbol.name.replace("*", "star")).strip("_")
+        name = name if name[:1].isalpha() else f"x{name}"
+        while name in taken or keyword.iskeyword(name):
+            name += "_"
+        taken.add(name)
+        names[symbol] = name
+    return names
+
+
+def _assignment(name: str, source: str) -> str:
+    """Break a long formula before a sign, or failing that after a product, inside one pair of brackets."""
+    if len(name) + len(source) + 3 <= WIDTH:
+        return f"{name} = {source}"
+    lines = [""]
+    for term in re.split(r"(?= [+-] )", source):
+        for part in [term] if len(term) < WIDTH - 4 else re.split(r"(?<=[^*]\*)(?!\*)", term):
+            if lines[-1] and len(lines[-1]) + len(part) > WIDTH - 4:
+                lines.append("")
+            lines[-1] += part
+    return "\n".join([f"{name} = (", *(f"    {line.strip()}" for line in lines), ")"])
+
+
+class _Printer(StrPrinter):
+    """Writes only what is listed here, so that no text of a user's reaches the source."""
+
+    printmethod = "_no_method_of_the_expression"
+
+    def __init__(self, names: dict[Symbol, str]) -> None:
+        super().__init__()
+        self.names = names
+        self.imports: set[str] = set()
+
+    def number(self, expr: Expr) -> str:
+        return f"mpf({expr})" if expr.is_Integer else self.doprint(expr)
+
+    def use(self, name: str) -> str:
+        self.imports.add(name)
+        return name
+
+    def _print(self, expr: Any, **settings: Any) -> str:
+        if expr.is_Symbol:
+            return self.names.get(expr, "x")
+        if expr.is_Float:
+            return self._print(sympy.Rational(expr))
+        if expr.is_Rational:
+            return str(expr.p) if expr.q == 1 else f"mpf({expr.p})/{expr.q}"
+        if expr.is_Add or expr.is_Mul:
+            return super()._print(expr, **settings)
+        if expr.is_Pow:
+            return self.power(expr)
+        if isinstance(expr, sympy.Integral | sympy.Sum):
+            return self.operator(expr)
+        if expr in _CONSTANTS:
+            return self.use(_CONSTANTS[expr])
+        kind = type(expr).__name__
+        if type(expr) is not getattr(sympy, kind, None) or kind not in {*_FUNCTIONS, *_RENAMED, *_BUILT_IN}:
+            raise OutOfReach(f"{kind} is not written as mpmath")
+        name = _BUILT_IN.get(kind) or self.use(_RENAMED.get(kind, kind))
+        return f"{name}({', '.join(map(self._print, expr.args))})"
+
+    def power(self, expr: Expr) -> str:
+        base, exponent = expr.args
+        if exponent == sympy.S.Half:
+            return f"{self.use('sqrt')}({self._print(base)})"
+        if exponent == -sympy.S.Half:
+            return f"1/{self.use('sqrt')}({self._print(base)})"
+        level = precedence(expr)
+        head = f"mpf({base})" if base.is_Integer else self.parenthesize(base, level)
+        return f"1/{head}" if exponent == -1 else f"{head}**{self.parenthesize(exponent, level)}"
+
+    def operator(self, expr: Expr) -> str:
+        source = self._print(expr.function)
+        for limits in expr.limits:
+            if len(limits) != 3:
+                raise OutOfReach("an indefinite integral has no value")
+            x, low, high = map(self._print, limits)
+            if isinstance(expr, sympy.Sum):
+                source = f"{self.use('nsum')}(lambda {x}: {source}, [{low}, {high}])"
+            else:
+                source = (
+                    f"{self.use('quad')}(lambda {x}: {source}, {self.use('linspace')}({low}, {high}, 25))"
+                )
+        return source

@@ -1,0 +1,1 @@
+"""Checked closed forms of derivatives, integrals, sums and limits."""
