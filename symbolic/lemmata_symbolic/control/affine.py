@@ -1,9 +1,9 @@
 """Linear backward PDEs whose solutions are polynomials, powers or exponentials of the states."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from sympy import Add, Expr, Integral, Mul, S, Symbol, exp
+from sympy import Add, Expr, Integral, Mul, S, Symbol, exp, log
 
 from lemmata_symbolic.control.ansatz import degree_of, match_equation, match_terminal, polynomial_ansatz
 from lemmata_symbolic.control.context import Context
@@ -30,15 +30,16 @@ class _Problem:
         matched = match_equation(residual, unknowns, self.time, self.states, self.context)
         terminal = match_terminal(ansatz, payoff, {}, unknowns, self.states, self.context)
         solution = solve_odes(matched.slopes, terminal, self.time, horizon, self.context, backward=True)
-        positive = (*solution.positive, *(each.xreplace(solution.values) for each in matched.positive))
-        return Solution({self.u: ansatz.xreplace(solution.values)}, positive)
+        region = Solution({}, tuple(each.xreplace(solution.values) for each in matched.positive))
+        return solution.joined(region, {self.u: ansatz.xreplace(solution.values)})
 
     def homogeneous(self, payoff: Expr, horizon: Expr) -> Solution:
         """Solve for each kind of term in the payoff, and add: the equation is linear."""
-        parts = [self._for_shape(weight, shape, horizon) for shape, weight in self._shapes(payoff).items()]
-        return Solution(
-            {self.u: Add(*(p.values[self.u] for p in parts))}, sum((p.positive for p in parts), ())
-        )
+        total = Solution({self.u: S.Zero})
+        for shape, weight in self._shapes(payoff).items():
+            part = self._for_shape(weight, shape, horizon)
+            total = total.joined(part, {self.u: total.values[self.u] + part.values[self.u]})
+        return total
 
     def _shapes(self, payoff: Expr) -> dict[Expr, Expr]:
         """Write the payoff as a sum of polynomials, each times a factor that is not one."""
@@ -60,7 +61,7 @@ class _Problem:
                 found = self.attempt(ansatz, unknowns, payoff, horizon)
             except NotClosed:
                 continue
-            return Solution({self.u: scale * found.values[self.u]}, found.positive)
+            return replace(found, values={self.u: scale * found.values[self.u]})
         raise NotClosed(
             f"no closed form for {self.u.diff(self.time)} = {self.slope} with the terminal value {weight * shape}: "
             "the solution is not a polynomial times the exponential of a linear or quadratic form"
@@ -70,6 +71,9 @@ class _Problem:
         beside = [self.slope, self.u, payoff]
         factor, unknowns = polynomial_ansatz(self.states, degree, self.time, beside)
         yield factor * shape, unknowns
+        if shape.has(log):
+            rest, more = polynomial_ansatz(self.states, degree, self.time, [*beside, factor])
+            yield factor * shape + rest, unknowns + more
         kept = Mul(*(f for f in Mul.make_args(shape) if not isinstance(f, exp)))
         for order in (1, 2):
             form, more = polynomial_ansatz(self.states, order, self.time, [*beside, factor])
@@ -104,8 +108,12 @@ def solve_pde(u: Expr, slope: Expr, payoff: Expr, time: Symbol, horizon: Expr, c
         return final
     s = unused_symbol("suvw", [slope, u, payoff, horizon])
     flow = problem.homogeneous(source.subs(time, s), s)
-    total = final.values[u] + _accumulate(flow.values[u], s, time, horizon, context)
-    return Solution({u: total}, (*final.positive, *(each.subs(s, horizon) for each in flow.positive)))
+    closed = _accumulate(flow.values[u], s, time, horizon, context)
+    total = final.values[u] + closed
+    longest = flow.with_conditions(lambda each: each.subs(s, horizon))
+    return final.joined(longest, {}).joined(
+        Solution({}, excluded=() if closed.has(Integral) else context.excluded([closed])), {u: total}
+    )
 
 
 def _accumulate(flow: Expr, s: Symbol, time: Symbol, horizon: Expr, context: Context) -> Expr:

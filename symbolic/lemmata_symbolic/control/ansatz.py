@@ -148,20 +148,20 @@ def _solve_in_turn(equations: list[Expr], unknowns: Sequence[Symbol], context: C
 
 
 def _root(equation: Expr, u: Symbol, context: Context) -> Expr | None:
+    if not equation.is_rational_function(u):
+        for easy in (S.One, S.Zero):  # what u^γ = 1, log u = 0 and exp(−k·u) = 1 come to
+            value = equation.xreplace({u: easy})
+            if not value.has(S.NaN, S.ComplexInfinity) and context.is_zero(value):
+                return easy
     factors = [
         each.as_base_exp() for each in Mul.make_args(equation) if each.has(u) and not isinstance(each, exp)
     ]
-    bases = [base for base, power in factors if not power.is_negative]
+    bases = [base for base, power in factors if not power.could_extract_minus_sign()]
     if len(bases) != 1:
         return None
     slope = context.cancel(bases[0].diff(u))
     if not slope.has(u):
         return context.cancel(u - bases[0] / slope)
-    if not bases[0].is_polynomial(u):
-        for easy in (S.Zero, S.One):  # what exp(−k·u) = 1, u^γ = 1 and log u = 0 come to
-            value = bases[0].xreplace({u: easy})
-            if not value.has(S.NaN, S.ComplexInfinity) and context.is_zero(value):
-                return easy
     try:
         roots = solve(bases[0], u)
     except NotImplementedError:

@@ -8,7 +8,25 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from sympy import Abs, Add, Basic, Expr, Ge, Gt, Mul, Pow, S, Symbol, default_sort_key, exp, sqrt
+from sympy import (
+    Abs,
+    Add,
+    Basic,
+    Expr,
+    Ge,
+    Gt,
+    Integral,
+    Mul,
+    Pow,
+    S,
+    Symbol,
+    cos,
+    default_sort_key,
+    exp,
+    log,
+    sin,
+    sqrt,
+)
 from sympy.core.function import AppliedUndef
 
 from lemmata_symbolic.control.errors import ControlError
@@ -94,9 +112,14 @@ class Context:
 
     def compact(self, expr: Expr, by: Sequence[Expr] = ()) -> Expr:
         """Return a short form: tidied whole, or collected by the powers of `by`."""
-        whole = shorten(expr, self.tidy)
+        if expr.is_Atom:
+            return expr
+        marks = marks_for(part for part in expr.atoms(Integral, exp, log, Pow) if _is_best_left_whole(part))
+        frozen = expr.xreplace(marks)
+        whole = shorten(frozen, self.tidy)
         if whole.has(Abs) and not expr.has(Abs):
-            whole = expr
+            whole = frozen
+        whole = whole.xreplace(reverse(marks))
         if not by or not whole.has_free(*by):
             return whole
         return min(self.grouped(whole, by), whole, key=size)
@@ -153,10 +176,17 @@ def provided(excluded: Sequence[Expr]) -> str:
     return " (where " + ", ".join(f"{each} ≠ 0" for each in excluded) + ")" if excluded else ""
 
 
+def _is_best_left_whole(part: Expr) -> bool:
+    """Whether tidying would take `part` to pieces that nobody wants to read."""
+    if part.is_Pow:
+        return not part.exp.is_Integer and (part.base.is_Add or part.base.is_Mul)
+    return isinstance(part, Integral) or part.args[0].has(exp, log, Integral, sin, cos)
+
+
 def _needs_relations(expr: Expr) -> bool:
     """Whether factoring with opaque parts may have missed a cancellation."""
     many = len(expr.free_symbols) > MOST_PARTS - 8
-    return many or any(power.exp.is_Rational and not power.exp.is_Integer for power in expr.atoms(Pow))
+    return many or any(not power.exp.is_Integer for power in expr.atoms(Pow))
 
 
 @lru_cache(maxsize=4096)

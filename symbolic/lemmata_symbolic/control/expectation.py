@@ -1,7 +1,6 @@
 """Conditional expectations, as solutions of the backward equation."""
 
 from collections.abc import Iterable
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from sympy import Expr, Gt
@@ -34,13 +33,10 @@ class FeynmanKac(Derived):
         self.terminal = equation(self._u.subs(t, end), payoff)
         solution = solve_pde(self._u, self._u.diff(t) - self.pde.lhs, payoff, t, end, self._context)
         self.value: Expr = solution.values[self._u]
+        self.excluded = solution.excluded
         self.conditions = tuple(
             Gt(each, 0, evaluate=False) for each in self._context.unproved(solution.positive)
         )
-
-    @cached_property
-    def excluded(self) -> tuple[Expr, ...]:
-        return self._context.excluded([self.value])
 
     @property
     def trusted(self) -> tuple[str, ...]:

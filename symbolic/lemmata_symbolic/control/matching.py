@@ -33,7 +33,8 @@ class Positives:
                 return part
             return Mul(*(base ** context.cancel(power * part.exp) for base, power in pairs))
 
-        return expr.xreplace(self.forward).replace(needs_positive_base, split)
+        result = expr.xreplace(self.forward).replace(needs_positive_base, split)
+        return context.tidy(result) if self.forward else result
 
 
 def needs_positive_base(part: Expr) -> bool:

@@ -10,7 +10,7 @@ from sympy.core.function import AppliedUndef
 from lemmata_symbolic.control.context import provided
 from lemmata_symbolic.control.errors import ControlError, NotClosed
 from lemmata_symbolic.control.inputs import mapping
-from lemmata_symbolic.control.odes.systems import solve_odes
+from lemmata_symbolic.control.odes.systems import Solution, solve_odes
 from lemmata_symbolic.control.polynomials import degree
 from lemmata_symbolic.control.record import ZERO_MEAN, Derived, Line, equation
 from lemmata_symbolic.control.unknowns import functions_in
@@ -48,13 +48,20 @@ class Moments(Derived):
         self.initial = {m: equation(y.subs(t, 0), self._first[y]) for m, y in self.unknowns.items()}
 
     @cached_property
+    def _solution(self) -> Solution:
+        return solve_odes(self._slopes, self._first, self._sde.time, S.Zero, self._context, compact=False)
+
+    @cached_property
     def _values(self) -> dict[Expr, Expr]:
-        solution = solve_odes(self._slopes, self._first, self._sde.time, S.Zero, self._context)
-        return {monomial: solution.values[unknown] for monomial, unknown in self.unknowns.items()}
+        return {monomial: self._solution.values[unknown] for monomial, unknown in self.unknowns.items()}
 
     def __getitem__(self, f: Any) -> Expr:
         f = self._sde._accept(f, "the argument of a moment")
-        return self._values[f] if f in self.unknowns else self._context.compact(self._mean(f))
+        return self._short(self._mean(f))
+
+    def _short(self, value: Expr) -> Expr:
+        short = self._context.compact(value)
+        return short if self._context.is_zero(short - value) else value
 
     def _mean(self, f: Expr) -> Expr:
         terms = self._split(f)
@@ -63,10 +70,10 @@ class Moments(Derived):
                 raise ControlError(f"the mean of {monomial} is not among these moments: pass it to moments()")
         return self._combine(terms, self._values)
 
-    @cached_property
+    @property
     def excluded(self) -> tuple[Expr, ...]:
         """The closed forms hold where none of these is zero. For such a case, substitute in the SDE first."""
-        return self._context.excluded(self._values.values())
+        return self._solution.excluded
 
     @property
     def trusted(self) -> tuple[str, ...]:
@@ -119,7 +126,7 @@ class Moments(Derived):
         yield from (("Take expectations", ode) for ode in self.odes.values())
         yield from (("Start from", each) for each in self.initial.values())
         caption = "The solution, checked by substitution" + provided(self.excluded)
-        yield from ((caption, equation(y, self._values[monomial])) for monomial, y in self.unknowns.items())
+        yield from ((caption, equation(y, self[monomial])) for monomial, y in self.unknowns.items())
 
 
 def _endless(monomial: Expr, needed: Expr) -> bool:

@@ -3,11 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from sympy import Add, Expr, Matrix, Mul, S, Symbol, solve
+from sympy import Expr, Matrix, Mul, S, Symbol, solve
 
 from lemmata_symbolic.control.context import Context
 from lemmata_symbolic.control.errors import ControlError
 from lemmata_symbolic.control.matching import bases_in, make_positive, solve_linear_system
+from lemmata_symbolic.control.polynomials import spread
 
 
 def stationary_point(gradient: Mapping[Symbol, Expr], context: Context) -> dict[Symbol, Expr]:
@@ -41,12 +42,11 @@ def _solve_for(equation: Expr, u: Symbol, context: Context) -> Expr | None:
     """Solve a·u^p + b·u^q = 0 for a positive u directly, and ask SymPy about the rest."""
     numerator = Mul(*(f for f in Mul.make_args(equation) if f.is_Add and f.has(u)))
     like: dict[Expr, Expr] = {}
-    for term in Add.make_args(numerator.expand(power_exp=False, power_base=False, log=False)):
-        weight, rest = term.as_independent(u, as_Add=False)
-        power = context.cancel(u * rest.diff(u) / rest)
+    for shape, weight in spread(numerator, [u]).items():
+        power = context.cancel(u * shape.diff(u) / shape)
         like[power] = like.get(power, S.Zero) + weight
     if len(like) == 2 and not any(power.has(u) for power in like):
-        (p, a), (q, b) = sorted(like.items(), key=lambda item: item[1].count_ops())
+        (p, a), (q, b) = sorted(like.items(), key=lambda item: len(item[1].free_symbols))
         if not (p - q).is_Integer or abs(p - q) == 1 or context.sign(u) == "+":
             return context.cancel(-b / a) ** context.cancel(1 / (p - q))
     try:

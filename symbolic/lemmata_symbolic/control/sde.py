@@ -193,7 +193,7 @@ class SDE(Derived):
         """Return the variance of the polynomial f of the states, given their values at time 0."""
         f = self._accept(f, "the argument of variance")
         both = self.moments(f, f**2, start=start)
-        return both._context.compact(both._mean(f**2) - both._mean(f) ** 2)
+        return both._short(both._mean(f**2) - both._mean(f) ** 2)
 
     def backward(self, unknown: Expr, *, running: Any = 0, discount: Any = 0) -> Eq:
         """Return the Kolmogorov backward equation for `unknown`, a function of time and the states."""

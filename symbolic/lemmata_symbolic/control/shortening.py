@@ -18,6 +18,8 @@ WORTH_A_PRODUCT = 0.8  # a product that hides the terms of a sum must be this mu
 
 def shorten(expr: Expr, tidy: Tidy) -> Expr:
     whole = tidy(expr)
+    if size(whole) > 4 * LARGEST:
+        return whole
     if not whole.has(exp):
         return _by_denominator(whole, tidy)
     forms = [whole]
@@ -41,6 +43,7 @@ def _by_denominator(expr: Expr, tidy: Tidy) -> Expr:
     below = Mul(*(f for f in Mul.make_args(expr) if f.is_Pow and f.exp.is_negative and f.base.is_Symbol))
     if len(sums) != 1 or below == 1 or size(expr) > LARGEST:
         return expr
+    below *= expr.as_coeff_Mul()[0]
     like = defaultdict(list)
     for term in Add.make_args(sums[0].expand(power_exp=False, power_base=False, log=False)):
         fraction = term * below

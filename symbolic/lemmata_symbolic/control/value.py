@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from sympy import Expr, Gt, S, Symbol
+from sympy import Derivative, Expr, Gt, S, Symbol, exp
 from sympy.utilities.iterables import strongly_connected_components
 
 from lemmata_symbolic.control.affine import solve_pde
@@ -13,7 +13,7 @@ from lemmata_symbolic.control.context import provided
 from lemmata_symbolic.control.errors import ControlError, NotClosed
 from lemmata_symbolic.control.inputs import mapping
 from lemmata_symbolic.control.matching import bases_in, make_positive
-from lemmata_symbolic.control.odes.systems import solve_odes
+from lemmata_symbolic.control.odes.systems import Solution, solve_odes
 from lemmata_symbolic.control.optimum import leading_minors, strip_known_signs
 from lemmata_symbolic.control.record import Derived, Line, equation
 from lemmata_symbolic.control.unknowns import functions_in, jets, marks_for, reverse, substitute
@@ -60,13 +60,14 @@ class System(Derived):
         marks = marks_for(jets(expr, self._unknowns))
         frozen = expr.xreplace(marks)
         positives = make_positive(frozen, self._hjb._sde.states, marks.values(), self._context)
-        cancelled = self._context.cancel(positives.apply(frozen, self._context))
+        cancelled = self._context.cancel(self._context.tidy(positives.apply(frozen, self._context)))
         return cancelled.xreplace(positives.back).xreplace(reverse(marks))
 
     @cached_property
     def feedback(self) -> Mapping[Symbol, Expr]:
         """The optimal control, in terms of the unknown functions."""
-        return {u: self._simplified(self._put(rule, "the control")) for u, rule in self._hjb.control.items()}
+        rules = {u: self._simplified(self._put(rule, "the control")) for u, rule in self._hjb.control.items()}
+        return {u: self._context.compact(rule) for u, rule in rules.items()}
 
     @property
     def trusted(self) -> tuple[str, ...]:
@@ -87,21 +88,18 @@ class Value(System):
 
     def __init__(self, hjb: "HJB", ansatz: Expr, terminal: Mapping[Expr, Any]) -> None:
         super().__init__(hjb, ansatz, terminal)
-        self._values: dict[Expr, Expr] = {}
-        self._lasting: list[Expr] = []
-        self._solve()
+        self._solution = self._solve()
+        self._values, self.excluded = self._solution.values, self._solution.excluded
         self.value = substitute(ansatz, self._values)
         self._check_second_order()
 
     def __getitem__(self, unknown: Expr) -> Expr:
         return self._values[self._known(unknown)]
 
-    def _solve(self) -> None:
+    def _solve(self) -> Solution:
         t, end, slopes = self._hjb._sde.time, self._hjb._horizon, self._slopes
         ordinary = {y: slope for y, slope in slopes.items() if y.args == (t,)}
         solution = solve_odes(ordinary, self._ends, t, end, self._context, backward=True)
-        self._values |= solution.values
-        self._lasting += solution.positive
         partial = [y for y in slopes if y not in ordinary]
         needs = [(y, other) for y in partial for other in partial if slopes[y].has(other)]
         for y, *others in strongly_connected_components((partial, needs)):
@@ -109,9 +107,9 @@ class Value(System):
                 raise ControlError(
                     f"the PDEs for {y} and {others[0]} are coupled; match() returns them unsolved"
                 )
-            solution = solve_pde(y, substitute(slopes[y], self._values), self._ends[y], t, end, self._context)
-            self._values |= solution.values
-            self._lasting += solution.positive
+            more = solve_pde(y, substitute(slopes[y], solution.values), self._ends[y], t, end, self._context)
+            solution = solution.joined(more, {**solution.values, **more.values})
+        return solution
 
     def _check_second_order(self) -> None:
         hjb = self._hjb
@@ -119,7 +117,7 @@ class Value(System):
         minors = [self._simplified(each) for each in leading_minors(hessian, self._context)]
         self.convexity = tuple(Gt(each, 0, evaluate=False) for each in minors)
         positive = [*self._positive, *bases_in(hjb.hamiltonian, self._context)]
-        region = self._context.also_positive(self._lasting)
+        region = self._context.also_positive([*self._solution.positive, *self._solution.lasting])
         closed = {part: substitute(part, self._values) for m in minors for part in jets(m, self._unknowns)}
         signs = [strip_known_signs(each, closed, positive, region) for each in minors]
         for minor, sign in zip(minors, signs, strict=True):
@@ -135,18 +133,24 @@ class Value(System):
     def policy(self) -> Mapping[Symbol, Expr]:
         """The optimal control in closed form, in the states that the SDE had before any change of state."""
         sde = self._hjb._sde
-        rules = {u: substitute(rule, self._values).xreplace(sde._origin) for u, rule in self.feedback.items()}
         states = [*(x for x in sde.states if x not in sde._origin), *sde._inverse]
-        return {u: self._context.compact(rule, by=states) for u, rule in rules.items()}
+        rules = {u: self._closed(rule).xreplace(sde._origin) for u, rule in self.feedback.items()}
+        long = any(len(y.args) > 1 for y in self._unknowns)
+        return rules if long else {u: self._context.compact(rule, by=states) for u, rule in rules.items()}
 
-    @cached_property
-    def excluded(self) -> tuple[Expr, ...]:
-        return self._context.excluded(self._values.values())
+    def _closed(self, expr: Expr) -> Expr:
+        """Put in the closed forms. An unknown that is an exponential first cancels against its derivatives."""
+        relative = {
+            each: each.expr * self._context.compact(substitute(each, self._values) / self._values[each.expr])
+            for each in expr.atoms(Derivative)
+            if isinstance(self._values.get(each.expr), exp)
+        }
+        return substitute(self._context.compact(expr.xreplace(relative)) if relative else expr, self._values)
 
     @cached_property
     def conditions(self) -> tuple[Gt, ...]:
         """What must be positive and was not proved to be: bases of powers, denominators, the curvature."""
-        needed = [*(substitute(each, self._values) for each in self._positive), *self._lasting]
+        needed = [*(substitute(each, self._values) for each in self._positive), *self._solution.positive]
         needed = [*self._context.unproved(needed), *(substitute(each, self._values) for each in self._open)]
         return tuple(Gt(each, 0, evaluate=False) for each in dict.fromkeys(needed))
 

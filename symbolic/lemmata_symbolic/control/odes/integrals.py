@@ -1,10 +1,14 @@
 """Integrals from zero, in closed form where a quick method finds one, and left standing otherwise."""
 
+from contextlib import suppress
+from math import gcd
+
 from sympy import Add, Dummy, Expr, Integral, Mul, Pow, S, Symbol, apart, exp, log
 from sympy.polys.polyerrors import BasePolynomialError
 
 from lemmata_symbolic.control.context import Context
 from lemmata_symbolic.control.odes.exponentials import Exponentials, OutsideClass
+from lemmata_symbolic.control.polynomials import degree
 
 LARGEST_FRACTION = 400  # operations; partial fractions over symbolic coefficients grow quickly
 
@@ -12,15 +16,14 @@ LARGEST_FRACTION = 400  # operations; partial fractions over symbolic coefficien
 def integral(integrand: Expr, s: Symbol, context: Context) -> Expr:
     """Propose the integral of `integrand` from 0 to `s`."""
     sums = Exponentials(s, context)
-    try:
-        return sums.write(sums.solve(S.Zero, sums.read(integrand), S.Zero))
-    except OutsideClass:
-        pass
+    for form in (lambda: integrand, lambda: context.tidy(integrand)):
+        with suppress(OutsideClass):
+            return sums.write(sums.solve(S.Zero, sums.read(form()), S.Zero))
     closed = _of_fraction(integrand, s, context)
     if closed is not None:
         return closed
     inner = Dummy("s", real=True)
-    return Integral(integrand.xreplace({s: inner}), (inner, 0, s))
+    return Integral(context.compact(integrand).xreplace({s: inner}), (inner, 0, s))
 
 
 def exponential(exponent: Expr, context: Context) -> Expr:
@@ -53,7 +56,9 @@ def _of_fraction(integrand: Expr, s: Symbol, context: Context) -> Expr | None:
             e: exp(e.exp.xreplace({s: S.Zero})) * u ** (k / unit)
             for e, k in zip(growing, ratios, strict=True)
         }
-        fraction = integrand.xreplace(powers) / (rate * u)
+        fraction, step = _in_steps(integrand.xreplace(powers), u, context)
+        rate *= step
+        fraction /= rate * u
     else:
         fraction = integrand.xreplace({s: u})
     if fraction.has(s) or not fraction.is_rational_function(u) or fraction.count_ops() > LARGEST_FRACTION:
@@ -62,6 +67,16 @@ def _of_fraction(integrand: Expr, s: Symbol, context: Context) -> Expr | None:
     if value is None:
         return None
     return value.xreplace({u: s} if rate is None else {log(u): rate * s, u: exp(rate * s)})
+
+
+def _in_steps(fraction: Expr, u: Symbol, context: Context) -> tuple[Expr, int]:
+    """Write a rational function of uᵏ as one of u, for the greatest such k, and return k too."""
+    halves = [context.polynomial(half, [u]) for half in context.cancel(fraction).as_numer_denom()]
+    if halves[0] is None or halves[1] is None:
+        return fraction, 1
+    step = gcd(*(degree(monomial) for half in halves if half for monomial in half)) or 1
+    top, bottom = (Add(*(c * u ** (degree(m) // step) for m, c in (half or {}).items())) for half in halves)
+    return top / bottom, step
 
 
 def _by_partial_fractions(fraction: Expr, u: Symbol, first: Expr, context: Context) -> Expr | None:

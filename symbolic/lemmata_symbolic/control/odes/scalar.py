@@ -1,50 +1,79 @@
 """One equation y′ = F(s, y) with y(0) given: linear, Bernoulli, or Riccati with constant coefficients."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from sympy import Add, Expr, Mul, S, Symbol, cos, exp, sin, sqrt
+from sympy import Add, Expr, Mul, S, Symbol, exp
 
 from lemmata_symbolic.control.context import Context
 from lemmata_symbolic.control.odes.exponentials import Exponentials, OutsideClass
 from lemmata_symbolic.control.odes.integrals import exponential, integral
+from lemmata_symbolic.control.odes.riccati import solve_riccati
 from lemmata_symbolic.control.polynomials import spread
 
 
-@dataclass(frozen=True)
-class Proposal:
-    """A solution that is yet to be checked. It is one for as long as each of `positive` stays positive."""
+@dataclass
+class Progress:
+    """What is known of the unknowns solved so far. None of it is checked yet."""
 
-    value: Expr
-    positive: tuple[Expr, ...] = ()
+    values: dict[Symbol, Expr] = field(default_factory=dict)
+    primitives: dict[Expr, Expr] = field(default_factory=dict)  # of Riccati solutions and their squares
+    roots: dict[Symbol, Expr] = field(default_factory=dict)  # symbol -> its square
+    positive: list[Expr] = field(default_factory=list)  # what must stay positive
+    lasting: list[Expr] = field(default_factory=list)  # what is known to
 
 
-def solve_scalar(slope: Expr, y: Symbol, s: Symbol, start: Expr, context: Context) -> Proposal | None:
+def solve_scalar(
+    slope: Expr, y: Symbol, s: Symbol, start: Expr, known: Progress, context: Context
+) -> Expr | None:
+    """Propose y. `slope` may hold the unknowns that are `known`; what is learnt on the way is added there."""
     by_power = _powers_of(y, slope, context)
     if by_power is None:
         return None
     constant, rate = by_power.pop(S.Zero, S.Zero), by_power.pop(S.One, S.Zero)
     if not by_power:
-        return Proposal(solve_linear(rate, constant, s, start, context))
+        return _linear(rate, constant, s, start, known, context)
     if len(by_power) > 1:
         return None
     ((power, weight),) = by_power.items()
-    if constant == 0:
-        return _bernoulli(rate, weight, power, s, start, context)
-    if power == 2 and not (weight.has(s) or rate.has(s) or constant.has(s)):
-        return _riccati(weight, rate, constant, s, start, context)
-    return None
+    a, b, c = (context.cancel(each.xreplace(known.values)) for each in (weight, rate, constant))
+    if power == 2 and not any(each.has(s) for each in (a, b, c)):
+        found = solve_riccati(a, b, c, s, start, context)
+        known.primitives |= dict(zip((y, y**2), found.primitives, strict=True))
+        known.roots |= found.roots
+        known.positive += found.roots.values()
+        (known.lasting if found.lasts else known.positive).append(found.below)
+        return found.value
+    return _bernoulli(rate, weight, power, s, start, known, context) if c == 0 else None
 
 
-def solve_linear(rate: Expr, forcing: Expr, s: Symbol, start: Expr, context: Context) -> Expr:
+def _linear(rate: Expr, forcing: Expr, s: Symbol, start: Expr, known: Progress, context: Context) -> Expr:
     """Solve y′ = rate·y + forcing: term by term if the rate is constant, else by an integrating factor."""
-    if not rate.has(s):
+    plain_rate, plain_forcing = rate.xreplace(known.values), forcing.xreplace(known.values)
+    if not plain_rate.has(s) and not plain_forcing.has(s) and not context.is_zero(plain_rate):
+        short = context.compact(plain_rate)
+        level = context.compact(-plain_forcing / short)
+        return level + (start - level) * exp(short * s)
+    if not plain_rate.has(s):
         sums = Exponentials(s, context)
         try:
-            return sums.write(sums.solve(rate, sums.read(forcing), start))
+            return sums.write(sums.solve(plain_rate, sums.read(plain_forcing), start))
         except OutsideClass:
             pass
-    growth = exponential(integral(rate, s, context), context)
-    return growth * (start + integral(forcing / growth, s, context))
+    if start == 0 and context.is_zero(plain_forcing):
+        return S.Zero
+    growth = exponential(_integral(rate, s, known, context), context)
+    return growth * (start + _integral(forcing / growth, s, known, context))
+
+
+def _integral(integrand: Expr, s: Symbol, known: Progress, context: Context) -> Expr:
+    done, rest = [], []
+    for shape, weight in spread(integrand, [y for y in known.primitives if y.is_Symbol]).items():
+        weight = weight.xreplace(known.values)
+        if shape in known.primitives and not weight.has(s):
+            done.append(weight * known.primitives[shape])
+        else:
+            rest.append(weight * shape.xreplace(known.values))
+    return Add(*done) + integral(Add(*rest), s, context)
 
 
 def _powers_of(y: Symbol, slope: Expr, context: Context) -> dict[Expr, Expr] | None:
@@ -58,33 +87,14 @@ def _powers_of(y: Symbol, slope: Expr, context: Context) -> dict[Expr, Expr] | N
     return {power: Add(*weights) for power, weights in like.items() if Add(*weights) != 0}
 
 
-def _bernoulli(rate: Expr, weight: Expr, power: Expr, s: Symbol, start: Expr, context: Context) -> Proposal:
+def _bernoulli(
+    rate: Expr, weight: Expr, power: Expr, s: Symbol, start: Expr, known: Progress, context: Context
+) -> Expr:
     """y′ = rate·y + weight·y^power is linear in y^(1 − power)."""
     if start == 0 and context.sign(power - 1) == "+":
-        return Proposal(S.Zero)
+        return S.Zero
     order = context.cancel(1 - power)
     first = S.Zero if start == 0 else start**order
-    inner = context.compact(solve_linear(order * rate, order * weight, s, first, context))
-    return Proposal(inner ** (1 / order), (inner / first if order.is_Integer and first != 0 else inner,))
-
-
-def _riccati(a: Expr, b: Expr, c: Expr, s: Symbol, start: Expr, context: Context) -> Proposal:
-    """y′ = a·y² + b·y + c, through w = y − y(0), for which w′ = a·w² + g·w + f and w(0) = 0."""
-    f, g = context.cancel(a * start**2 + b * start + c), context.cancel(2 * a * start + b)
-    discriminant = context.cancel(b**2 - 4 * a * c)
-    if f == 0:
-        return Proposal(start)
-    if discriminant == 0:
-        return Proposal(start + 2 * f * s / (2 - g * s), (2 - g * s,))
-    if context.sign(discriminant) == "-":
-        w = context.cancel(sqrt(-discriminant))
-        below = w * cos(w * s / 2) - g * sin(w * s / 2)
-        return Proposal(start + 2 * f * sin(w * s / 2) / below, (below,))
-    d = context.root(discriminant)
-    below = (d - g) * (exp(d * s) - 1) + 2 * d
-    # With a·f < 0, |d| > |g|: the denominator keeps the sign of d for all s ≥ 0.
-    lasts = context.sign(a * f) == "-" or (context.sign(g) in ("-", "0-", "0") and d.is_Pow)
-    positive = () if lasts else (below / d,)
-    return Proposal(
-        start + 2 * f * (exp(d * s) - 1) / below, (*positive, discriminant) if d.has(S.Half) else positive
-    )
+    inner = context.compact(_linear(order * rate, order * weight, s, first, known, context))
+    known.positive.append(inner / first if order.is_Integer and first != 0 else inner)
+    return inner ** (1 / order)

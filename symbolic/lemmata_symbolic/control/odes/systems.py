@@ -1,24 +1,39 @@
 """Systems of first-order ODEs, solved block by block and checked before they are returned."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
-from sympy import Dummy, Expr, Integral, S, Symbol
+from sympy import Add, Dummy, Expr, Function, Integral, Mul, Pow, S, Symbol, sqrt
 from sympy.utilities.iterables import strongly_connected_components
 
 from lemmata_symbolic.control.context import Context
 from lemmata_symbolic.control.errors import ControlError
 from lemmata_symbolic.control.inputs import unused_symbol
 from lemmata_symbolic.control.odes.coupled import solve_coupled
-from lemmata_symbolic.control.odes.scalar import solve_scalar
+from lemmata_symbolic.control.odes.scalar import Progress, solve_scalar
+from lemmata_symbolic.control.unknowns import marks_for, reverse
 
 
 @dataclass(frozen=True)
 class Solution:
-    """Closed forms. They hold for as long as each of `positive` stays positive."""
+    """Closed forms. They hold where none of `excluded` is zero, for as long as each of `positive` stays positive.
+
+    Each of `lasting` is known to stay positive.
+    """
 
     values: Mapping[Expr, Expr]
     positive: tuple[Expr, ...] = ()
+    lasting: tuple[Expr, ...] = ()
+    excluded: tuple[Expr, ...] = ()
+
+    def joined(self, other: "Solution", values: Mapping[Expr, Expr]) -> "Solution":
+        """Return `values`, under the conditions of both."""
+        excluded = tuple(dict.fromkeys(self.excluded + other.excluded))
+        return Solution(values, self.positive + other.positive, self.lasting + other.lasting, excluded)
+
+    def with_conditions(self, change: Callable[[Expr], Expr]) -> "Solution":
+        groups = (self.positive, self.lasting, self.excluded)
+        return Solution(self.values, *(tuple(map(change, group)) for group in groups))
 
 
 def solve_odes(
@@ -29,10 +44,12 @@ def solve_odes(
     context: Context,
     *,
     backward: bool = False,
+    compact: bool = True,
 ) -> Solution:
     """Solve y′(time) = slopes[y] with y(at) = boundary[y], for applied functions y.
 
     The methods work in s, the distance from the boundary, so that e^(−r(T−t)) stays whole.
+    Without `compact`, a linear solution is left as one term for each exponential.
     """
     s, direction = Dummy("s", nonnegative=True), -1 if backward else 1
     marks = {y: Dummy(str(y.func), real=True) for y in slopes}
@@ -42,16 +59,13 @@ def solve_odes(
         for y, slope in slopes.items()
     }
     start = {marks[y]: boundary[y] for y in slopes}
-    found: dict[Symbol, Expr] = {}
-    positive: list[Expr] = []
+    known = Progress()
     for block in _blocks(in_s):
-        part = {y: in_s[y].xreplace(found) for y in block}
-        proposed = None
         if len(block) > 1:
-            proposed = solve_coupled(part, s, start, context)
-        elif proposal := solve_scalar(part[block[0]], block[0], s, start[block[0]], context):
-            proposed = {block[0]: proposal.value}
-            positive += proposal.positive
+            proposed = solve_coupled({y: in_s[y].xreplace(known.values) for y in block}, s, start, context)
+        else:
+            value = solve_scalar(in_s[block[0]], block[0], s, start[block[0]], known, context)
+            proposed = None if value is None else {block[0]: value}
         if proposed is None:
             shown = "; ".join(f"{unknowns[y].func}' = {slopes[unknowns[y]]}" for y in block)
             raise ControlError(
@@ -59,15 +73,28 @@ def solve_odes(
                 "equations with constant coefficients, and constant linear systems whose eigenvalues need "
                 "only square roots"
             )
-        found |= proposed
+        known.values |= proposed
 
     def in_time(expr: Expr) -> Expr:
-        return context.compact(_restore(expr, s, time, at, direction))
+        restored = _restore(expr, s, time, at, direction)
+        return context.compact(restored) if compact else restored
 
-    values = {y: in_time(found[mark]) for y, mark in marks.items()}
-    lasting = tuple(in_time(each) for each in dict.fromkeys(positive))
-    check_odes(values, slopes, boundary, time, at, context.also_positive(lasting))
-    return Solution(values, lasting)
+    values = {y: in_time(known.values[mark]) for y, mark in marks.items()}
+    positive, lasting = (
+        [in_time(each) for each in dict.fromkeys(group)] for group in (known.positive, known.lasting)
+    )
+    region = context.also_positive([*positive, *lasting])
+    check_odes(values, slopes, boundary, time, at, region, known.roots)
+    covered = {
+        side * f for f in context.excluded(1 / each for each in (*positive, *lasting)) for side in (1, -1)
+    }
+    excluded = [
+        f for f in context.excluded(values.values()) if not (f.has(time) and (f in covered or f.is_Pow))
+    ]
+    roots = {mark: sqrt(context.compact(square)) for mark, square in known.roots.items()}
+    closed = {y: value.xreplace(roots) for y, value in values.items()}
+    solution = Solution(closed, tuple(positive), tuple(lasting), tuple(excluded))
+    return solution.with_conditions(lambda each: each.xreplace(roots))
 
 
 def check_odes(
@@ -77,13 +104,44 @@ def check_odes(
     time: Symbol,
     at: Expr,
     context: Context,
+    roots: Mapping[Symbol, Expr],
 ) -> None:
     """Raise unless `values` are proved to meet the equations and the boundary values."""
     for y, value in values.items():
-        if not context.is_zero(value.diff(time) - slopes[y].xreplace(values)):
+        if not _vanishes(value.diff(time) - slopes[y].xreplace(values), roots, context):
             raise ControlError(f"{y} = {value} could not be proved to solve {y.func}' = {slopes[y]}")
-        if not context.is_zero(value_at(value, time, at) - boundary[y]):
+        if not _vanishes(_with_short_bases(value_at(value, time, at), context) - boundary[y], roots, context):
             raise ControlError(f"{y} = {value} could not be proved to equal {boundary[y]} at {time} = {at}")
+
+
+def _vanishes(expr: Expr, roots: Mapping[Symbol, Expr], context: Context) -> bool:
+    """Prove `expr` zero, where each symbol of `roots` is a square root, by finding a factor that is.
+
+    The long base of a real power, which is positive, is a symbol of its own while the powers cancel.
+    """
+    powers = [each for each in expr.atoms(Pow) if each.base.is_Add and not each.exp.is_Rational]
+    if not roots and not powers:
+        return context.is_zero(expr)
+    bases = {each.base: Dummy("p", positive=True) for each in powers}
+    short = expr.xreplace({each: bases[each.base] ** each.exp for each in powers})
+    for factor in Mul.make_args(context.cancel(context.tidy(short))):
+        base, power = factor.as_base_exp()
+        base = base.xreplace(reverse(bases))
+        if roots:
+            opaque = base.xreplace(marks_for(base.atoms(Function, Integral)))
+            terms = context.polynomial(opaque, list(roots))
+            if terms is not None:
+                base = Add(*(weight * _reduce(monomial, roots) for monomial, weight in terms.items()))
+        if power.is_positive and context.is_zero(base):
+            return True
+    return False
+
+
+def _reduce(monomial: Expr, roots: Mapping[Symbol, Expr]) -> Expr:
+    powers = monomial.as_powers_dict()
+    return Mul(
+        *(square ** (powers.get(d, 0) // 2) * d ** (powers.get(d, 0) % 2) for d, square in roots.items())
+    )
 
 
 def value_at(expr: Expr, time: Symbol, at: Expr) -> Expr:
@@ -91,6 +149,12 @@ def value_at(expr: Expr, time: Symbol, at: Expr) -> Expr:
     return expr.subs(time, at).replace(
         lambda part: isinstance(part, Integral) and part.limits[-1][1:2] == part.limits[-1][2:],
         lambda part: S.Zero,
+    )
+
+
+def _with_short_bases(expr: Expr, context: Context) -> Expr:
+    return expr.replace(
+        lambda part: part.is_Pow and not part.exp.is_Rational, lambda p: context.cancel(p.base) ** p.exp
     )
 
 
