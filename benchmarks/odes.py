@@ -65,7 +65,9 @@ def row(name: str, odes: Mapping[Expr, Eq], ends: Mapping[Expr, Eq], at: Expr) -
 
 def main() -> None:
     fund = SDE(drift={x: x * (y * delta * sigma + r) + c}, diffusion={x: [x * y * sigma]}, time=t)
-    value = minimize(alpha * z**2 / 2, fund.change({z: x - gamma}), control=y, horizon=T, assume=[alpha > 0]).solve()
+    value = minimize(
+        alpha * z**2 / 2, fund.change({z: x - gamma}), control=y, horizon=T, assume=[alpha > 0]
+    ).solve()
     moments = fund.under(value.policy).moments(x, x**2, start={x: x0})
     print("| system | dsolve | Lemmata | ratio | target | Lemmata, shortened for reading |")
     print("|---|---|---|---|---|---|")

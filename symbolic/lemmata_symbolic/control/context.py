@@ -161,11 +161,13 @@ class Context:
 
     def excluded(self, exprs: Iterable[Expr]) -> tuple[Expr, ...]:
         """Return the factors of denominators that are left after cancelling, and that may vanish."""
-        found = set()
+        found: set[Expr] = set()
         for expr in exprs:
-            inner = [each.exp for each in expr.atoms(exp, Pow) if not each.exp.is_Number]
-            for part in (expr, *inner):
-                found |= {_outward(f, part) for f in cancelled(*self._enter(part))}
+            if not any(each.exp.could_extract_minus_sign() for each in expr.atoms(Pow)):
+                continue
+            exponents = [each.exp for each in expr.atoms(exp, Pow) if not each.exp.is_Atom]
+            for part in (expr, *(e for e in exponents if any(p.exp.is_negative for p in e.atoms(Pow)))):
+                found |= {_outward(f, part) for f in cancelled(*self._enter(part)) if not isinstance(f, exp)}
         return tuple(sorted((f for f in found if not is_nonzero(*self._enter(f))), key=default_sort_key))
 
     def unproved(self, positive: Iterable[Expr]) -> list[Expr]:
@@ -193,7 +195,8 @@ def _needs_relations(expr: Expr) -> bool:
 def _own(each: Symbol) -> tuple[Symbol, tuple[Basic, ...]]:
     """Return the engine's symbol for one of the user's, and the conditions that its flags state."""
     name = f"_{each.name}{each.dummy_index}" if each.is_Dummy else each.name
-    return symbol(name), adopt(Symbol(name, **each.assumptions0))[1]
+    plain = symbol(name)
+    return plain, () if each == plain else adopt(Symbol(name, **each.assumptions0))[1]
 
 
 @lru_cache(maxsize=4096)

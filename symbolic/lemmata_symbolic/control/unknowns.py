@@ -1,8 +1,8 @@
-"""Unknown functions: putting closed forms in their place, or plain symbols."""
+"""Putting closed forms, values or plain symbols in the place of unknown functions, and differentiating."""
 
 from collections.abc import Iterable, Mapping
 
-from sympy import Derivative, Dummy, Expr, Symbol, default_sort_key
+from sympy import Add, Derivative, Dummy, Expr, Integral, Mul, S, Symbol, default_sort_key, exp
 from sympy.core.function import AppliedUndef
 
 
@@ -14,6 +14,33 @@ def substitute(expr: Expr, values: Mapping[Expr, Expr]) -> Expr:
         if each not in values and each.expr in values
     }
     return expr.xreplace({**values, **derivatives})
+
+
+def derivative(expr: Expr, x: Symbol) -> Expr:
+    """Return `expr.diff(x)`, without the questions that SymPy asks about each part: they take most of its time."""
+    if not expr.has_free(x):
+        return S.Zero
+    if expr.is_Add:
+        return Add(*(derivative(term, x) for term in expr.args))
+    if expr.is_Mul:
+        factors = expr.args
+        moving = (i for i, factor in enumerate(factors) if factor.has_free(x))
+        return Add(*(Mul(*factors[:i], derivative(factors[i], x), *factors[i + 1 :]) for i in moving))
+    if isinstance(expr, exp):
+        return expr * derivative(expr.exp, x)
+    if expr.is_Pow and expr.exp.is_Integer:
+        return expr.exp * expr.base ** (expr.exp - 1) * derivative(expr.base, x)
+    return S.One if expr == x else expr.diff(x)
+
+
+def value_at(expr: Expr, x: Symbol, at: Expr) -> Expr:
+    """Substitute, and drop the integrals whose range is then a point."""
+    if not expr.has(Integral, Derivative):
+        return expr.xreplace({x: at})
+    return expr.subs(x, at).replace(
+        lambda part: isinstance(part, Integral) and part.limits[-1][1:2] == part.limits[-1][2:],
+        lambda part: S.Zero,
+    )
 
 
 def functions_in(expr: Expr) -> list[Expr]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from sympy import Add, Expr, I, S, Symbol, cos, cosh, exp, log, sin, sinh
 
 from lemmata_symbolic.control.context import Context
+from lemmata_symbolic.control.unknowns import derivative
 
 
 class Term(NamedTuple):
@@ -52,7 +53,7 @@ class Exponentials:
         if expr.is_Mul:
             return self.product(self.read(part) for part in expr.args)
         if isinstance(expr, exp):
-            rate = self.context.cancel(expr.exp.diff(self.s))
+            rate = self.context.cancel(derivative(expr.exp, self.s))
             if rate.has(self.s):
                 raise OutsideClass
             return [Term(S.One, 0, rate, self.context.cancel(expr.exp.xreplace({self.s: S.Zero})))]

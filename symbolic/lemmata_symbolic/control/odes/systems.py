@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
-from sympy import Add, Dummy, Expr, Function, Integral, Mul, Pow, S, Symbol, sqrt
+from sympy import Add, Dummy, Expr, Function, Integral, Mul, Pow, Symbol, sqrt
 from sympy.utilities.iterables import strongly_connected_components
 
 from lemmata_symbolic.control.context import Context
@@ -11,7 +11,7 @@ from lemmata_symbolic.control.errors import ControlError
 from lemmata_symbolic.control.inputs import unused_symbol
 from lemmata_symbolic.control.odes.coupled import solve_coupled
 from lemmata_symbolic.control.odes.scalar import Progress, solve_scalar
-from lemmata_symbolic.control.unknowns import marks_for, reverse
+from lemmata_symbolic.control.unknowns import derivative, marks_for, reverse, value_at
 
 
 @dataclass(frozen=True)
@@ -51,11 +51,11 @@ def solve_odes(
     The methods work in s, the distance from the boundary, so that e^(−r(T−t)) stays whole.
     Without `compact`, a linear solution is left as one term for each exponential.
     """
-    s, direction = Dummy("s", nonnegative=True), -1 if backward else 1
-    marks = {y: Dummy(str(y.func), real=True) for y in slopes}
+    s, direction = Dummy("s"), -1 if backward else 1
+    marks = {y: Dummy(str(y.func)) for y in slopes}
     unknowns = {mark: y for y, mark in marks.items()}
     in_s = {
-        marks[y]: direction * slope.xreplace(marks).subs(time, at + direction * s)
+        marks[y]: direction * value_at(slope.xreplace(marks), time, at + direction * s)
         for y, slope in slopes.items()
     }
     start = {marks[y]: boundary[y] for y in slopes}
@@ -108,7 +108,7 @@ def check_odes(
 ) -> None:
     """Raise unless `values` are proved to meet the equations and the boundary values."""
     for y, value in values.items():
-        if not _vanishes(value.diff(time) - slopes[y].xreplace(values), roots, context):
+        if not _vanishes(derivative(value, time) - slopes[y].xreplace(values), roots, context):
             raise ControlError(f"{y} = {value} could not be proved to solve {y.func}' = {slopes[y]}")
         if not _vanishes(_with_short_bases(value_at(value, time, at), context) - boundary[y], roots, context):
             raise ControlError(f"{y} = {value} could not be proved to equal {boundary[y]} at {time} = {at}")
@@ -144,18 +144,9 @@ def _reduce(monomial: Expr, roots: Mapping[Symbol, Expr]) -> Expr:
     )
 
 
-def value_at(expr: Expr, time: Symbol, at: Expr) -> Expr:
-    """Substitute, and drop the integrals whose range is then a point."""
-    return expr.subs(time, at).replace(
-        lambda part: isinstance(part, Integral) and part.limits[-1][1:2] == part.limits[-1][2:],
-        lambda part: S.Zero,
-    )
-
-
 def _with_short_bases(expr: Expr, context: Context) -> Expr:
-    return expr.replace(
-        lambda part: part.is_Pow and not part.exp.is_Rational, lambda p: context.cancel(p.base) ** p.exp
-    )
+    powers = (each for each in expr.atoms(Pow) if not each.exp.is_Rational)
+    return expr.xreplace({each: context.cancel(each.base) ** each.exp for each in powers})
 
 
 def _blocks(slopes: Mapping[Symbol, Expr]) -> Iterator[list[Symbol]]:
