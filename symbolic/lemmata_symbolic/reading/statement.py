@@ -16,11 +16,14 @@ class Guard:
     A denominator is "nonzero", a radicand "nonnegative", and the argument of a logarithm or
     the base of a real power "positive". `bound` holds the (variable, lower, upper) of each
     integral and sum around the cause, outermost first; a limit gives (variable, point, point).
+    For the base of a power, `exponent` is the exponent: where that is a whole number, any base will do
+    but zero (see `guards.needed`).
     """
 
     kind: Literal["nonzero", "nonnegative", "positive"]
     expr: Expr
     bound: tuple[tuple[Expr, Expr, Expr], ...] = ()
+    exponent: Expr | None = None
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,114 @@
+"""The commands, characters and words that the reader knows."""
+
+import unicodedata
+
+import sympy
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+GREEK = _words(
+    "alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa varkappa lambda mu nu"
+    " xi omicron pi varpi rho varrho sigma varsigma tau upsilon phi varphi chi psi omega"
+    " Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega ell hbar"
+)
+
+# A decoration's command, and the ending that it gives to a plain name.
+FONTS = {
+    "mathbf": "bold", "boldsymbol": "bold", "bm": "bold", "pmb": "bold", "mathcal": "cal",
+    "mathbb": "bb", "mathscr": "scr", "mathfrak": "frak",
+}  # fmt: skip
+ACCENTS = {
+    "bar": "bar", "overline": "bar", "hat": "hat", "widehat": "hat", "tilde": "tilde",
+    "widetilde": "tilde", "vec": "vec", "check": "check", "breve": "breve", "underline": "under",
+    "ddot": "ddot", "dot": "dot",
+}  # fmt: skip
+MARKS = {"*": "*", "ast": "*", "star": "*", "dagger": "dagger"}
+
+FUNCTIONS = {
+    "exp": sympy.exp, "ln": sympy.log, "log": sympy.log,
+    "sin": sympy.sin, "cos": sympy.cos, "tan": sympy.tan,
+    "cot": sympy.cot, "sec": sympy.sec, "csc": sympy.csc,
+    "arcsin": sympy.asin, "arccos": sympy.acos, "arctan": sympy.atan,
+    "sinh": sympy.sinh, "cosh": sympy.cosh, "tanh": sympy.tanh,
+    "coth": sympy.coth, "sech": sympy.sech, "csch": sympy.csch,
+    "arsinh": sympy.asinh, "arcosh": sympy.acosh, "artanh": sympy.atanh,
+    "arcsinh": sympy.asinh, "arccosh": sympy.acosh, "arctanh": sympy.atanh,
+    "erf": sympy.erf, "erfc": sympy.erfc, "sgn": sympy.sign, "sign": sympy.sign,
+}  # fmt: skip
+INVERSES = {
+    "sin": "arcsin", "cos": "arccos", "tan": "arctan", "sinh": "arsinh", "cosh": "arcosh", "tanh": "artanh",
+}  # fmt: skip
+EXTREMES = _words("min max inf sup")
+STATISTICS = {
+    "E": "E", "Ebb": "E", "Ebold": "E", "Var": "Var", "var": "Var", "Vbb": "Var", "Cov": "Cov", "cov": "Cov",
+    "Tr": "Tr", "tr": "Tr", "trace": "Tr",
+}  # fmt: skip
+
+RELATIONS = {
+    "=": "=", "<": "<", ">": ">", "lt": "<", "gt": ">",
+    "le": "<=", "leq": "<=", "leqslant": "<=", "leqq": "<=",
+    "ge": ">=", "geq": ">=", "geqslant": ">=", "geqq": ">=",
+    "ne": "!=", "neq": "!=", "approx": "approx", "simeq": "approx", "approxeq": "approx",
+    "equiv": ":=", "coloneqq": ":=", "coloneq": ":=", "triangleq": ":=", "in": "in",
+}  # fmt: skip
+SYNONYMS = {
+    "dfrac": "frac", "tfrac": "frac", "cfrac": "frac", "nicefrac": "frac", "dbinom": "binom",
+    "tbinom": "binom", "cdots": "dots", "ldots": "dots", "dotsb": "dots", "dotsc": "dots",
+    "rightarrow": "to", "longrightarrow": "to", "searrow": "downarrow", "nearrow": "uparrow",
+    "intercal": "top", "implies": "Rightarrow", "Longrightarrow": "Rightarrow", "therefore": "Rightarrow",
+    "Leftrightarrow": "iff", "Longleftrightarrow": "iff", "overbrace": "underbrace",
+    "lbrace": "{", "rbrace": "}", "Vert": "|", "lVert": "|", "rVert": "|", "cr": "\\",
+}  # fmt: skip
+OPERATORS = {"cdot": "·", "times": "·", "div": "/", "ast": "*", "lbrack": "[", "rbrack": "]", "vert": "|"}
+
+# Commands that change only how a formula looks, and those whose argument is no part of it.
+SIZES = _words("big Big bigg Bigg")
+STYLES = _words(
+    "displaystyle textstyle scriptstyle limits nolimits nonumber notag allowbreak displaybreak"
+    " qedhere strut mathstrut relax protect"
+)
+LABELS = _words("label tag phantom hphantom vphantom vspace color")
+THIN_SPACES = _words(", : ; > thinspace medspace thickspace enspace space")
+WIDE_SPACES = _words("quad qquad hfill")
+TRANSPARENT = _words("boxed ensuremath smash mathop mathord")
+
+UPRIGHT = _words("mathrm mathit mathsf mathtt operatorname rm")
+PROSE = _words("text textrm textit textbf textnormal textup textsf mbox hbox intertext")
+CONNECTIVES = frozenset(
+    {"and", "so", "then", "hence", "thus", "therefore", "and so", "so that", "i.e", "that is", "und", "et"}
+)
+CONDITIONALS = frozenset(
+    {"for", "for all", "for every", "for each", "for any", "if", "when", "whenever", "where", "with",
+     "provided", "provided that", "assuming"}
+)  # fmt: skip
+OTHERWISE = frozenset({"otherwise", "else", "elsewhere"})
+
+LAYOUTS = _words(
+    "aligned align alignat alignedat flalign split eqnarray gather gathered multline multlined"
+    " equation displaymath math subequations"
+)
+CASES = _words("cases dcases rcases")
+MATRICES = _words("pmatrix bmatrix")
+GRIDS = _words("array matrix smallmatrix")
+
+# Characters that stand for a command or for ASCII.
+CHARACTERS = {
+    "−": "-", "–": "-", "‐": "-", "‑": "-", "∗": "*", "′": "'", "’": "'", "∕": "/", "⁄": "/", "∣": "|",
+    "·": r"\cdot", "⋅": r"\cdot", "∙": r"\cdot", "×": r"\times", "÷": r"\div", "±": r"\pm",
+    "≤": r"\le", "⩽": r"\le", "≥": r"\ge", "⩾": r"\ge", "≠": r"\ne", "≈": r"\approx", "≃": r"\simeq",
+    "≡": r"\equiv", "≔": r"\coloneqq", "∈": r"\in", "∀": r"\forall", "→": r"\to", "⇒": r"\Rightarrow",
+    "⇔": r"\iff", "∞": r"\infty", "∂": r"\partial", "∫": r"\int", "∑": r"\sum", "∏": r"\prod",
+    "√": r"\sqrt", "…": r"\dots", "⋯": r"\dots", "⊤": r"\top", "∆": r"\Delta", "µ": r"\mu", "ℓ": r"\ell",
+    "⌊": r"\lfloor", "⌋": r"\rfloor", "⌈": r"\lceil", "⌉": r"\rceil",
+    "ϵ": r"\epsilon", "ϕ": r"\phi", "ϑ": r"\vartheta", "ϱ": r"\varrho", "λ": r"\lambda", "Λ": r"\Lambda",
+}  # fmt: skip
+for _name in GREEK - {"ell", "hbar", "lambda", "Lambda"}:
+    if not _name.startswith("var"):
+        _case = "CAPITAL" if _name[0].isupper() else "SMALL"
+        CHARACTERS[unicodedata.lookup(f"GREEK {_case} LETTER {_name.upper()}")] = "\\" + _name
+NUMBER_SETS = {"ℝ": "Rbb", "ℕ": "Nbb", "ℤ": "Zbb", "𝔼": "Ebb"}
+SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿ", "0123456789+-n", strict=True))
+SUBSCRIPTS = dict(zip("₀₁₂₃₄₅₆₇₈₉", "0123456789", strict=True))

@@ -1,0 +1,1 @@
+"""From SymPy to LaTeX, as a person would write it."""
