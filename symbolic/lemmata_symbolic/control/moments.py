@@ -130,7 +130,7 @@ class Moments(Derived):
 
 
 def _endless(monomial: Expr, needed: Expr) -> bool:
-    """Whether `needed` is a proper multiple of `monomial`, twice over: a cheap sign of an endless chain."""
+    """Whether a monomial of some degree needs a proper multiple of itself, which will need another."""
     quotient = needed / monomial
     return (
         degree(monomial) > 3

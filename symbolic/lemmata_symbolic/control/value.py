@@ -37,7 +37,8 @@ class System(Derived):
         }
         residual = self._put(hjb.reduced.lhs, "the HJB equation")
         matched = match_equation(residual, self._unknowns, t, sde.states, self._context)
-        self._slopes, self._positive = matched.slopes, matched.positive
+        region = (base for base in bases_in(ansatz, self._context) if base.has(*sde.states))
+        self._slopes, self._positive = matched.slopes, tuple(dict.fromkeys([*matched.positive, *region]))
         at_end = ansatz.xreplace({t: hjb._horizon} | {y: y for y in self._unknowns})
         self._ends = match_terminal(at_end, hjb._payoff, given, self._unknowns, sde.states, self._context)
         self.rates = {y.diff(t): slope for y, slope in self._slopes.items()}

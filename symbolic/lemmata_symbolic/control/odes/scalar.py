@@ -94,7 +94,13 @@ def _bernoulli(
     if start == 0 and context.sign(power - 1) == "+":
         return S.Zero
     order = context.cancel(1 - power)
+    if order.is_Integer and start != 0:  # relative to the start, which may be negative
+        ratio = context.compact(
+            _linear(order * rate, order * weight / start**order, s, S.One, known, context)
+        )
+        known.positive.append(ratio)
+        return start * ratio ** (1 / order)
     first = S.Zero if start == 0 else start**order
     inner = context.compact(_linear(order * rate, order * weight, s, first, known, context))
-    known.positive.append(inner / first if order.is_Integer and first != 0 else inner)
+    known.positive.append(inner)
     return inner ** (1 / order)

@@ -119,7 +119,7 @@ def _vanishes(expr: Expr, roots: Mapping[Symbol, Expr], context: Context) -> boo
 
     The long base of a real power, which is positive, is a symbol of its own while the powers cancel.
     """
-    powers = [each for each in expr.atoms(Pow) if each.base.is_Add and not each.exp.is_Rational]
+    powers = [each for each in expr.atoms(Pow) if _has_long_base(each)]
     if not roots and not powers:
         return context.is_zero(expr)
     bases = {each.base: Dummy("p", positive=True) for each in powers}
@@ -134,7 +134,11 @@ def _vanishes(expr: Expr, roots: Mapping[Symbol, Expr], context: Context) -> boo
                 base = Add(*(weight * _reduce(monomial, roots) for monomial, weight in terms.items()))
         if power.is_positive and context.is_zero(base):
             return True
-    return False
+    return not roots and context.is_zero(expr)
+
+
+def _has_long_base(power: Pow) -> bool:
+    return not power.exp.is_Integer and not power.base.is_Atom and power.base.has(Function, Integral)
 
 
 def _reduce(monomial: Expr, roots: Mapping[Symbol, Expr]) -> Expr:
