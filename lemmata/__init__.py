@@ -1,0 +1,45 @@
+"""Re-derive a paper's mathematics, and check what the paper printed against it.
+
+Only the names in `__all__` are public. Each loads when it is first used, since SymPy alone takes
+half a second to import.
+"""
+
+from importlib import import_module
+from typing import Any
+
+_EXPORTS = {
+    "Audit": "lemmata.audits.audit",
+    "Document": "lemmata.scanning.document",
+    "Estimate": "lemmata_numeric.estimate",
+    "Finding": "lemmata.findings.finding",
+    "InputError": "lemmata_numeric.errors",
+    "OutOfReach": "lemmata_numeric.errors",
+    "ParseError": "lemmata_symbolic.reading.errors",
+    "Result": "lemmata.findings.result",
+    "SDE": "lemmata_symbolic.control",
+    "audit": "lemmata.audits.running",
+    "frontier": "lemmata_symbolic.control",
+    "kernel": "lemmata.kernels.building",
+    "latex": "lemmata.parsing",
+    "maximize": "lemmata_symbolic.control",
+    "minimize": "lemmata_symbolic.control",
+    "parse": "lemmata.parsing",
+    "simulate": "lemmata.numerical.simulating",
+    "solve": "lemmata_symbolic.deciding.solving",
+    "solve_hjb": "lemmata.numerical.solving",
+    "verify": "lemmata.verifying",
+}
+__all__ = list(_EXPORTS)
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("lemmata")
+    if name not in _EXPORTS:
+        raise AttributeError(f"module 'lemmata' has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(_EXPORTS[name]), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return sorted([*_EXPORTS, "__version__"])

@@ -2,6 +2,7 @@
 
 import os
 import secrets
+from collections.abc import Sequence
 from pathlib import Path
 
 from lemmata_numeric.errors import InputError
@@ -22,3 +23,15 @@ def write_whole(path: str | os.PathLike[str], text: str | bytes) -> None:
     finally:
         if draft.exists():
             draft.unlink()
+
+
+def require_writable(path: str | os.PathLike[str], suffixes: Sequence[str]) -> str:
+    """Return the path's suffix, or refuse it before any long work is done for it."""
+    target = Path(path)
+    if target.suffix.lower() not in suffixes:
+        raise InputError(f"cannot write {path}: the name must end in {' or '.join(suffixes)}")
+    if not os.path.isdir(target.parent):
+        raise InputError(f"cannot write {path}: there is no folder {target.parent}")
+    if os.path.isdir(target):
+        raise InputError(f"cannot write {path}: it is a folder")
+    return target.suffix.lower()

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from lemmata.findings.finding import Finding
+from lemmata.findings.result import Result
 
 
 @dataclass(frozen=True)
@@ -32,3 +33,23 @@ class Entry(Protocol):
         """Whether it runs a simulation or a grid, and so gets the longer time limit."""
 
     def judge(self, options: Options) -> Sequence[Finding]: ...
+
+
+@dataclass(frozen=True)
+class Heading:
+    """What is known of an entry without judging it. `is_mended` marks a definition that is called mistyped."""
+
+    label: str
+    part: str | None
+    printed: str
+    numerical: bool
+    is_mended: bool
+
+
+@dataclass(frozen=True)
+class Outline:
+    """An audit before it is run: a result with no findings, its entries, and the names of its kernels."""
+
+    blank: Result
+    headings: tuple[Heading, ...]
+    kernels: tuple[str, ...]

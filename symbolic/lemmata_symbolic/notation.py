@@ -3,6 +3,8 @@
 All of them are inert: SymPy never evaluates or rearranges them.
 """
 
+from typing import Any
+
 from sympy import Expr, Function, Symbol
 
 
@@ -20,28 +22,41 @@ def function(name: str) -> type[Function]:
     return Function(name, real=True)
 
 
-class Expectation(Function):
+class _Operator(Function):
+    """SymPy's printers go by class name, and would take some of these for classes of their own."""
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"{type(self).__name__}({', '.join(map(printer._print, self.args))})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        return printer._print_Function(self, exp)
+
+    def _pretty(self, printer: Any) -> Any:
+        return printer._print_Function(self)
+
+
+class Expectation(_Operator):
     """E(x). A conditioning subscript, as in E_t, is not kept here but names a function of its own."""
 
     nargs = 1
     is_real = True
 
 
-class Variance(Function):
+class Variance(_Operator):
     """Var(x)."""
 
     nargs = 1
     is_real = True
 
 
-class Covariance(Function):
+class Covariance(_Operator):
     """Cov(x, y)."""
 
     nargs = 2
     is_real = True
 
 
-class Differential(Function):
+class Differential(_Operator):
     """The dx of an SDE, where x is a symbol or a process such as X(t)."""
 
     nargs = 1

@@ -20,7 +20,9 @@ def adopt(expr: Any) -> tuple[Basic, tuple[Basic, ...]]:
     except sympy.SympifyError:
         raise InputError(f"expected a SymPy expression or a number, not {type(expr).__name__}") from None
     scalars = [s for s in expr.atoms(Symbol) if type(s) is Symbol and s.is_commutative]
-    conditions = tuple(c for s in sorted(expr.free_symbols & set(scalars), key=default_sort_key) for c in _flags(s))
+    conditions = tuple(
+        c for s in sorted(expr.free_symbols & set(scalars), key=default_sort_key) for c in _flags(s)
+    )
     table = {s: symbol(s.name) for s in scalars} | {f: exact(f) for f in expr.atoms(Float)}
     return _rebuild(expr, table), conditions
 

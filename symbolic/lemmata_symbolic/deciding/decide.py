@@ -12,12 +12,13 @@ from lemmata_symbolic.calculus.claims import differentiated, implied
 from lemmata_symbolic.calculus.evaluate import Diverges, evaluate, unresolved
 from lemmata_symbolic.deciding.decision import Decision
 from lemmata_symbolic.deciding.definedness import Undefined, exclusions, is_inhabited
-from lemmata_symbolic.deciding.domain import Domain
+from lemmata_symbolic.deciding.domain import Domain, Point
 from lemmata_symbolic.deciding.identities import decide_identity
 from lemmata_symbolic.deciding.pointwise import decide_pointwise, divergence, infinite
 from lemmata_symbolic.deciding.unknowns import OPERATORS, name_of, unknowns
 from lemmata_symbolic.deciding.witness import find_counterexample, is_defined
 from lemmata_symbolic.notation import Elided, Infimum, Supremum
+from lemmata_symbolic.reading.guards import needed
 from lemmata_symbolic.reading.statement import Guard
 
 
@@ -38,34 +39,43 @@ def decide(left: Expr, relation: str, right: Expr, domain: Domain, guards: Seque
         if relation == "=" and (derivatives := differentiated(left, right)):
             decision = decide(derivatives[0], "=", derivatives[1], domain, guards)
             return replace(decision, reason=f"Both sides were differentiated. {decision.reason}")
-        return _decide_scalars(left, relation, right, domain.also(*implied(left), *implied(right)), tuple(guards))
+        domain = domain.also(*implied(left), *implied(right))
+        return _decide_scalars(left, relation, right, domain, needed(guards, domain.integers))
     except OutOfReach as error:
         return Decision("undecided", "exact", f"Out of reach: {error}.")
 
 
-def _decide_scalars(left: Expr, relation: str, right: Expr, domain: Domain, guards: tuple[Guard, ...]) -> Decision:
+def _decide_scalars(
+    left: Expr, relation: str, right: Expr, domain: Domain, guards: tuple[Guard, ...]
+) -> Decision:
     if left.has(S.NaN, S.ComplexInfinity) or right.has(S.NaN, S.ComplexInfinity):
-        return Decision("undecided", "exact", "A side is undefined: it divides by zero, or has a form such as 0/0.")
+        return Decision(
+            "undecided", "exact", "A side is undefined: it divides by zero, or has a form such as 0/0."
+        )
     try:
         first, second = evaluate(left, domain), evaluate(right, domain)
     except Diverges as error:
         return divergence(str(error), left, relation, right, domain, guards)
-    needed = tuple(Guard("nonzero", expr) for expr in (*first.excluded, *second.excluded))
-    decision = _decide_values(first.expr, relation, second.expr, domain, guards + needed)
+    further = tuple(Guard("nonzero", expr) for expr in (*first.excluded, *second.excluded))
+    decision = _decide_values(first.expr, relation, second.expr, domain, guards + further)
     if decision.verdict == "refuted":
         return decision
     decision = replace(decision, proof=(*first.steps, *second.steps, *decision.proof))
     if decision.verdict not in ("proved", "supported"):
         return decision
     if not is_inhabited(domain.about(left.free_symbols | right.free_symbols)):
-        return Decision("undecided", "exact", "No point that meets the assumptions was found; they may be contradictory.")
+        return Decision(
+            "undecided", "exact", "No point that meets the assumptions was found; they may be contradictory."
+        )
     try:
-        return replace(decision, excluded=exclusions([*guards, *needed, *_nonzero(decision)], domain))
+        return replace(decision, excluded=exclusions([*guards, *further, *_nonzero(decision)], domain))
     except Undefined as error:
         return Decision("undecided", "exact", f"It holds where both sides are defined, but {error}.")
 
 
-def _decide_values(left: Expr, relation: str, right: Expr, domain: Domain, guards: tuple[Guard, ...]) -> Decision:
+def _decide_values(
+    left: Expr, relation: str, right: Expr, domain: Domain, guards: tuple[Guard, ...]
+) -> Decision:
     if left.is_infinite or right.is_infinite:
         return infinite(left, relation, right, domain, guards)
     decision = decide_identity(left, right, domain, guards) if relation == "=" else None
@@ -73,13 +83,19 @@ def _decide_values(left: Expr, relation: str, right: Expr, domain: Domain, guard
         return decision
     if (left - right).has(AppliedUndef, Infimum, Supremum, Elided, *OPERATORS):
         names = ", ".join(map(name_of, unknowns(left, right)[:3])) or "a function in it"
-        return Decision("undecided", "exact", f"It is a condition, not an identity, until a definition is given for {names}.")
+        return Decision(
+            "undecided",
+            "exact",
+            f"It is a condition, not an identity, until a definition is given for {names}.",
+        )
     if unresolved(left) or unresolved(right):
         return decide_pointwise(left, relation, right, domain, guards)
     return decision or _decide_inequality(left, relation, right, domain, guards)
 
 
-def _decide_inequality(left: Expr, relation: str, right: Expr, domain: Domain, guards: tuple[Guard, ...]) -> Decision:
+def _decide_inequality(
+    left: Expr, relation: str, right: Expr, domain: Domain, guards: tuple[Guard, ...]
+) -> Decision:
     from lemmata_symbolic.inequalities.deciding import decide_inequality
 
     decision = decide_inequality(left, relation, right, domain)
@@ -88,14 +104,17 @@ def _decide_inequality(left: Expr, relation: str, right: Expr, domain: Domain, g
     if found := find_counterexample(left, relation, right, domain, guards):
         return replace(decision, counterexample=found)
     narrowed = domain.also(*(sympy.Ne(g.expr, 0) for g in guards if g.kind == "nonzero" and not g.bound))
-    if narrowed != domain and (decision := decide_inequality(left, relation, right, narrowed)).verdict != "refuted":
+    if (
+        narrowed != domain
+        and (decision := decide_inequality(left, relation, right, narrowed)).verdict != "refuted"
+    ):
         return decision
     return Decision("undecided", "enclosure", "It fails only at points found where a side is undefined.")
 
 
-def _defined_at(guards: tuple[Guard, ...], at: object) -> bool:
+def _defined_at(guards: tuple[Guard, ...], at: Point) -> bool:
     try:
-        return is_defined(guards, at)  # type: ignore[arg-type]
+        return is_defined(guards, at)
     except OutOfReach:
         return False
 

@@ -14,9 +14,9 @@ from sympy.core.function import AppliedUndef
 from lemmata_numeric.enclosures.balls import certain_sign
 from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_symbolic.deciding.domain import Domain, contradiction
-from lemmata_symbolic.deciding.factoring import factor_plainly
 from lemmata_symbolic.deciding.sampling import points
 from lemmata_symbolic.deciding.signs import is_nonzero, sign
+from lemmata_symbolic.deciding.tidy import as_product
 from lemmata_symbolic.deciding.unknowns import frozen
 from lemmata_symbolic.deciding.zero import cases
 from lemmata_symbolic.reading.statement import Guard
@@ -41,7 +41,11 @@ def proves_sign(expr: Expr, strict: bool, domain: Domain) -> bool:
     known = sign(expr, domain)
     if known == "+" or (known in ("0+", "0") and not strict):
         return True
-    return known in (None, "0+") and not expr.has(AppliedUndef) and prove_sign(expr, strict, domain.about(expr.free_symbols))
+    return (
+        known in (None, "0+")
+        and not expr.has(AppliedUndef)
+        and prove_sign(expr, strict, domain.about(expr.free_symbols))
+    )
 
 
 @lru_cache(maxsize=1024)
@@ -74,7 +78,9 @@ def _exclusions(guard: Guard, domain: Domain) -> tuple[Expr, ...]:
         for inside in _ranges(guard.bound, domain) if bound else [domain]:
             if not proves_sign(guard.expr, False, inside):
                 needed = ">" if guard.kind == "positive" else ">="
-                raise Undefined(f"a side is real only where {guard.expr} {needed} 0, which the assumptions do not secure")
+                raise Undefined(
+                    f"a side is real only where {guard.expr} {needed} 0, which the assumptions do not secure"
+                )
     if guard.kind == "nonnegative" or bound:
         return ()
     return tuple(_vanishing(guard.expr, domain))
@@ -90,19 +96,39 @@ def _ranges(bound: Sequence[tuple[Expr, Expr, Expr]], domain: Domain) -> list[Do
 
 
 def _vanishing(expr: Expr, domain: Domain) -> Iterable[Expr]:
+    """Yield the simplest factors whose zeros are those of `expr`."""
     if is_nonzero(expr, domain):
         return
-    for factor in Mul.make_args(factor_plainly(expr)):
+    for factor in Mul.make_args(expr if expr.is_Atom else as_product(expr, domain)):
         base = factor.base if factor.is_Pow and factor.exp.is_Rational else factor
         base = base.args[0] if isinstance(base, sympy.Abs) else base
-        if base != expr and base.is_Mul:
-            yield from _vanishing(base, domain)
-        elif not (factor.is_Pow and factor.exp.is_negative) and not is_nonzero(base, domain):
+        if factor.is_Pow and factor.exp.is_negative:
+            continue
+        if (simpler := _with_same_zeros(base, domain)) is not None:
+            yield from _vanishing(simpler, domain)
+        elif not is_nonzero(base, domain):
             _require_thin(base, domain)
             if not base.is_number:
                 yield -base if base.could_extract_minus_sign() else base
 
 
+def _with_same_zeros(expr: Expr, domain: Domain) -> Expr | None:
+    """e^u - 1 vanishes with u, and a factor of something assumed positive vanishes only with its cofactor."""
+    if expr.is_Mul:
+        return expr
+    if not expr.is_Add:
+        return None
+    if len(expr.args) == 2 and isinstance(ratio := -expr.args[0] / expr.args[1], sympy.exp):
+        return ratio.exp
+    for gap, strict in domain.facts:
+        if strict and gap.is_Add and expr.free_symbols <= gap.free_symbols:
+            quotient = as_product(expr / gap, domain)
+            if not any(factor.is_Add or factor.as_base_exp()[0].is_Add for factor in Mul.make_args(quotient)):
+                return quotient
+    return None
+
+
+@lru_cache(maxsize=10_000)
 def _require_thin(expr: Expr, domain: Domain) -> None:
     """An expression that is analytic on a case, and not zero at its generic points, has only thin zeros."""
     from lemmata_symbolic.calculus.evaluate import Diverges, evaluate
@@ -112,7 +138,10 @@ def _require_thin(expr: Expr, domain: Domain) -> None:
         near = Domain(tuple(conditions)).about(plain.free_symbols)
         whole = any(isinstance(c, Contains) and c.args[0] in plain.free_symbols for c in near.conditions)
         for case in cases(plain, near):
-            signs = [certain_sign(plain, at) for at in points(case.domain, plain.free_symbols, GENERIC_POINTS, generic=True)]
+            signs = [
+                certain_sign(plain, at)
+                for at in points(case.domain, plain.free_symbols, GENERIC_POINTS, generic=True)
+            ]
             zeros = [value for value in signs if not value]
             few = whole and plain.is_polynomial() and len(zeros) < len(signs)
             thin_case = case.domain.solved.keys() - near.solved.keys()

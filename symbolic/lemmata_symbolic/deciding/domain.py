@@ -177,7 +177,9 @@ def _flatten(condition: Any) -> Iterator[Basic]:
     elif isinstance(condition, Contains):
         yield from _membership(*condition.args)
     elif getattr(condition, "is_Relational", False) and condition.has(oo, -oo):
-        yield from _flatten(condition.func(*(side if side.is_infinite else S.Zero for side in condition.args)))
+        yield from _flatten(
+            condition.func(*(side if side.is_infinite else S.Zero for side in condition.args))
+        )
     elif condition is S.false or isinstance(condition, Or) or getattr(condition, "is_Relational", False):
         yield condition
     elif condition is not S.true:

@@ -13,7 +13,7 @@ from lemmata_symbolic.deciding.domain import Domain
 from lemmata_symbolic.deciding.meanings import Meaning, Resolver
 from lemmata_symbolic.deciding.unknowns import frozen, is_unknown, unknowns
 from lemmata_symbolic.deciding.zero import is_zero
-from lemmata_symbolic.notation import Differential
+from lemmata_symbolic.notation import Differential, Elided
 from lemmata_symbolic.reading.statement import Link
 
 MOST_ELIMINATIONS = 60
@@ -31,6 +31,8 @@ def follows(link: Link, premises: Sequence[Link], domain: Domain) -> bool | None
 
 def equation_follows(claim: Equation, premises: Sequence[Equation], domain: Domain) -> bool | None:
     """False means that the step could be repeated on the premises, and gave something else."""
+    if (by_ito := _by_ito(claim, premises, domain)) is not None:
+        return by_ito
     claim, premises = _as_rate(claim), [_as_rate(premise) for premise in premises]
     outcomes = []
     for method in (_by_substituting, _as_solution, _by_rearranging):
@@ -43,8 +45,31 @@ def equation_follows(claim: Equation, premises: Sequence[Equation], domain: Doma
     return False if False in outcomes else None
 
 
+def _by_ito(claim: Equation, premises: Sequence[Equation], domain: Domain) -> bool | None:
+    """Apply Itô's lemma to the one printed SDE of a state, driven by independent Brownian motions."""
+    left, right = claim
+    moving = [
+        (dx.args[0], change)
+        for dx, change in premises
+        if isinstance(dx, Differential) and left.has(dx.args[0])
+    ]
+    if not isinstance(left, Differential) or len(moving) != 1 or moving[0][0] == left.args[0]:
+        return None
+    (state, change), mark = moving[0], sympy.Dummy(real=True)
+    steps = change.atoms(Differential)
+    clocks = [step for step in steps if str(step.args[0]) == "t"]
+    if len(clocks) != 1 or (change - right).has(Elided) or not change.is_commutative:
+        return None
+    loadings = [
+        change.xreplace({other: int(other == step) for other in steps}) for step in steps - set(clocks)
+    ]
+    f = left.args[0].xreplace({state: mark})
+    rate = f.diff(clocks[0].args[0]) + f.diff(mark, 2) * sum(loading**2 for loading in loadings) / 2
+    return is_zero((f.diff(mark) * change + rate * clocks[0]).xreplace({mark: state}) - right, domain)
+
+
 def _by_substituting(claim: Equation, premises: Sequence[Equation], domain: Domain) -> bool | None:
-    resolver = Resolver(_meanings(premises))
+    resolver = Resolver(meanings_of(premises))
     gap = _value(resolver(claim[0] - claim[1]), domain)
     if is_zero(gap, domain):
         return True
@@ -57,7 +82,9 @@ def _as_solution(claim: Equation, premises: Sequence[Equation], domain: Domain) 
         return None
     own = Meaning.general(*claim)
     about = [premise for premise in premises if _mentions(premise, own)]
-    others = [m for m in _meanings([p for p in premises if p not in about]) if not isinstance(m.head, Derivative)]
+    others = [
+        m for m in meanings_of([p for p in premises if p not in about]) if not isinstance(m.head, Derivative)
+    ]
     if not about:
         return None
     gaps = [_value(Resolver([*others, own])(left - right), domain) for left, right in about]
@@ -78,7 +105,9 @@ def _eliminations(goal: Expr, known: Sequence[Expr], domain: Domain) -> Iterator
     """Solve a premise for a symbol in which it is linear, put that into the rest, and go on."""
     steps = []
     for place, gap in enumerate(known):
-        for name in sorted(gap.free_symbols & goal.free_symbols, key=lambda s: (gap.count(s), default_sort_key(s))):
+        for name in sorted(
+            gap.free_symbols & goal.free_symbols, key=lambda s: (gap.count(s), default_sort_key(s))
+        ):
             slope = gap.diff(name)
             if slope.has(name) or is_zero(slope, domain) or goal.has(sympy.Integral, sympy.Sum, sympy.Limit):
                 continue
@@ -91,12 +120,14 @@ def _eliminations(goal: Expr, known: Sequence[Expr], domain: Domain) -> Iterator
         yield from _eliminations(reduced, rest, domain)
 
 
-def _meanings(premises: Sequence[Equation]) -> list[Meaning]:
+def meanings_of(premises: Sequence[Equation]) -> list[Meaning]:
     """A formula for f(T) serves f(t) only if none of the premises speaks of f at another argument."""
     found = []
     for left, right in filter(_names, premises):
         meaning = Meaning.general(left, right)
-        general = all(right.has(variable) for variable in meaning.variables) and not isinstance(left, Derivative)
+        general = all(right.has(variable) for variable in meaning.variables) and not isinstance(
+            left, Derivative
+        )
         found.append(meaning if general else Meaning(left, right))
     return found
 
@@ -109,7 +140,9 @@ def _names(equation: Equation) -> bool:
 def _mentions(premise: Equation, meaning: Meaning) -> bool:
     resolver = Resolver([meaning])
     resolver(sympy.Tuple(*premise))
-    return bool(resolver.used) and (not is_unknown(premise[0]) or resolver(premise[0]) != premise[0] or not meaning.variables)
+    return bool(resolver.used) and (
+        not is_unknown(premise[0]) or resolver(premise[0]) != premise[0] or not meaning.variables
+    )
 
 
 def _as_rate(equation: Equation) -> Equation:

@@ -37,7 +37,9 @@ def decide_identity(left: Expr, right: Expr, domain: Domain, guards: Sequence[Gu
         if numeric and (closer := search(left, "=", right, narrow, guards)).counterexample:
             found = closer
         elif numeric and len(parts) > 1 and not closer.agreed:
-            return Decision("undecided", "exact", "The zero test leaves a case open, and no point of it was found.")
+            return Decision(
+                "undecided", "exact", "The zero test leaves a case open, and no point of it was found."
+            )
     return from_search(found, bool(symbols))
 
 
@@ -48,7 +50,11 @@ def from_search(found: Search, has_symbols: bool) -> Decision:
         return Decision("refuted", "enclosure", reason, found.counterexample)
     if found.agreed >= (ENOUGH_POINTS if has_symbols else 1):
         where = f" at {found.agreed} points" if has_symbols else ""
-        return Decision("supported", "sampling", f"No proof was found, but the sides agree to {found.digits} digits{where}.")
+        return Decision(
+            "supported",
+            "sampling",
+            f"No proof was found, but the sides agree to {found.digits} digits{where}.",
+        )
     cause = found.obstacle or "too few points were found at which both sides are defined"
     return Decision("undecided", "sampling", f"The zero test found no proof, and {cause}.")
 
@@ -56,7 +62,8 @@ def from_search(found: Search, has_symbols: bool) -> Decision:
 def _equal_squares(left: Expr, right: Expr, domain: Domain) -> bool:
     """Two sides of one sign are equal if their squares are, which undoes a nested root."""
     return is_zero(left**2 - right**2, domain) and any(
-        proves_sign(side * left, False, domain) and proves_sign(side * right, False, domain) for side in (1, -1)
+        proves_sign(side * left, False, domain) and proves_sign(side * right, False, domain)
+        for side in (1, -1)
     )
 
 

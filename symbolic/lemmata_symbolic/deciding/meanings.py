@@ -56,13 +56,15 @@ class Resolver:
     def guard(self, guard: Guard, outer: frozenset[Basic] = frozenset()) -> Guard:
         """Return a guard with its names replaced."""
         ranges = tuple((name, self(low, outer), self(high, outer)) for name, low, high in guard.bound)
-        return replace(guard, expr=self(guard.expr, outer | {name for name, _, _ in ranges}), bound=ranges)
+        inner = outer | {name for name, _, _ in ranges}
+        exponent = None if guard.exponent is None else self(guard.exponent, inner)
+        return Guard(guard.kind, self(guard.expr, inner), ranges, exponent)
 
     def _resolve(self, expr: Basic, bound: frozenset[Basic]) -> Basic:
         if expr in bound or expr.is_Number:
             return expr
         for meaning in self.meanings:
-            if expr.func is meaning.head.func or expr.func == meaning.head.func:
+            if expr.func == meaning.head.func:
                 values: dict[Basic, Basic] = {}
                 if _match(meaning.head, expr, meaning.variables, values):
                     return self._apply(meaning, values, bound)
@@ -82,11 +84,13 @@ class Resolver:
         try:
             self.used.append(meaning)
             moved = {name: value for name, value in values.items() if name != value}
-            hidden = [m for m in self.meanings if m.head.is_Symbol and m.head not in bound and m.body.has(*moved)]
+            hidden = [
+                m for m in self.meanings if m.head.is_Symbol and m.head not in bound and m.body.has(*moved)
+            ]
             body = Resolver(hidden)(meaning.body, frozenset(moved)) if moved and hidden else meaning.body
             result = self(_substitute(body, moved), bound)
             for guard in meaning.guards:
-                self.guards.append(self.guard(replace(guard, expr=_substitute(guard.expr, moved)), bound))
+                self.guards.append(self.guard(_moved(guard, moved), bound))
             return result
         finally:
             self._open.pop()
@@ -106,7 +110,9 @@ class Resolver:
             return sympy.Limit(self(body, bound | {name}), name, self(point, bound), side)
         if isinstance(expr, sympy.Subs):
             inner = self(expr.expr, bound | set(expr.variables))
-            values = {name: self(value, bound) for name, value in zip(expr.variables, expr.point, strict=True)}
+            values = {
+                name: self(value, bound) for name, value in zip(expr.variables, expr.point, strict=True)
+            }
             return _substitute(inner, values)
         first = len(self.guards)
         body = self(expr.function, bound | set(expr.variables))
@@ -124,6 +130,14 @@ def _match(head: Basic, expr: Basic, variables: tuple[Symbol, ...], values: dict
     if head.func != expr.func or len(head.args) != len(expr.args):
         return False
     return all(_match(a, b, variables, values) for a, b in zip(head.args, expr.args, strict=True))
+
+
+def _moved(guard: Guard, values: Mapping[Basic, Basic]) -> Guard:
+    ranges = tuple(
+        (name, _substitute(low, values), _substitute(high, values)) for name, low, high in guard.bound
+    )
+    exponent = None if guard.exponent is None else _substitute(guard.exponent, values)
+    return Guard(guard.kind, _substitute(guard.expr, values), ranges, exponent)
 
 
 def _substitute(expr: Basic, values: Mapping[Basic, Basic]) -> Basic:

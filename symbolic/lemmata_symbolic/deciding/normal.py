@@ -104,7 +104,11 @@ class _Walk:
             return ring.number(exact(expr))
         if expr is S.Exp1:
             return algebra.exp(ring.number(1))
-        if not isinstance(expr, Expr) or not expr.is_commutative or (expr.is_Atom and expr.is_number and not expr.is_real):
+        if (
+            not isinstance(expr, Expr)
+            or not expr.is_commutative
+            or (expr.is_Atom and expr.is_number and not expr.is_real)
+        ):
             raise OutOfReach(f"{expr} is not a real number")
         if expr.is_Add or expr.is_Mul:
             return reduce(ring.add if expr.is_Add else ring.multiply, map(self, expr.args))
@@ -121,7 +125,9 @@ class _Walk:
         if isinstance(expr, sin | cos):
             return self.turn(expr.args[0])[isinstance(expr, sin)]
         if isinstance(expr, sympy.sign):
-            return self.cases(expr, [(S(k), sympy.Rel(expr.args[0], 0, op)) for k, op in ((1, ">"), (-1, "<"), (0, "=="))])
+            return self.cases(
+                expr, [(S(k), sympy.Rel(expr.args[0], 0, op)) for k, op in ((1, ">"), (-1, "<"), (0, "=="))]
+            )
         if isinstance(expr, sympy.Piecewise):
             return self.cases(expr, expr.args)
         if isinstance(expr, gamma):
@@ -141,7 +147,11 @@ class _Walk:
             return ring.power(below, int(fixed)) if fixed.is_Integer else algebra.absolute_power(below, fixed)
         known = sign(base, self.domain)
         if below.numerator.is_zero():
-            return below if sign(exponent, self.domain) == "+" else algebra.opaque(base**exponent, base**exponent)
+            return (
+                below
+                if sign(exponent, self.domain) == "+"
+                else algebra.opaque(base**exponent, base**exponent)
+            )
         if known == "+" or (known == "0+" and sign(exponent, self.domain) == "+"):
             return algebra.exp(ring.multiply(above, algebra.log(below)))
         if known == "-" and base != -1 and self.domain.is_integer(exponent):
@@ -151,7 +161,10 @@ class _Walk:
     def unsigned_power(self, base: Expr, exponent: Ratio) -> Ratio:
         """Use only u^(a + kb) = u^a (u^b)^k for whole k, which needs no sign of u."""
         ring, algebra, below = self.ring, self.algebra, self(base)
-        terms = [(ring.ratio(ring.monomial(m), exponent.denominator), rational(c)) for m, c in exponent.numerator.terms()]
+        terms = [
+            (ring.ratio(ring.monomial(m), exponent.denominator), rational(c))
+            for m, c in exponent.numerator.terms()
+        ]
         if not all(share.is_Integer for _, share in terms):
             terms = [(exponent, S.One)]
         parts = []
@@ -176,7 +189,9 @@ class _Walk:
         """Take out the multiples of pi whose sine and cosine are known, and expand the rest."""
         algebra = self.algebra
         rest, result = self(angle), (self.ring.number(1), self.ring.number(0))
-        for term in sympy.Add.make_args(sympy.expand_mul(algebra.meaning(rest))) if angle.has(sympy.pi) else ():
+        for term in (
+            sympy.Add.make_args(sympy.expand_mul(algebra.meaning(rest))) if angle.has(sympy.pi) else ()
+        ):
             turns = term / sympy.pi
             if self.domain.is_integer(turns):
                 pair = S.NegativeOne**turns, S.Zero
@@ -220,14 +235,18 @@ class _Walk:
         base = self(argument - shift)
         rising = [self(argument - k) for k in range(1, shift + 1)]
         falling = [self.ring.power(self(argument + k), -1) for k in range(-shift)]
-        return self.algebra.product([self.algebra.opaque(("gamma", base.key), gamma(argument - shift)), *rising, *falling])
+        return self.algebra.product(
+            [self.algebra.opaque(("gamma", base.key), gamma(argument - shift)), *rising, *falling]
+        )
 
     def derivative(self, expr: Expr) -> Ratio:
         if isinstance(expr, sympy.Subs):
             return self.algebra.opaque(expr, expr)
         taken = expr.expr.diff(*expr.variable_count)
         if isinstance(taken, sympy.Derivative):
-            return self.algebra.opaque(("derivative", taken.expr, tuple(sorted(map(str, taken.variables)))), taken)
+            return self.algebra.opaque(
+                ("derivative", taken.expr, tuple(sorted(map(str, taken.variables)))), taken
+            )
         return self(taken)
 
     def application(self, expr: Expr) -> Ratio:
@@ -267,10 +286,14 @@ class _Walk:
                 below *= factor**power
         total = ring.number(0)
         for powers, share in body.numerator.terms():
-            inside = ring.monomial(tuple(p if i < len(moving) and moving[i] else 0 for i, p in enumerate(powers)))
+            inside = ring.monomial(
+                tuple(p if i < len(moving) and moving[i] else 0 for i, p in enumerate(powers))
+            )
             piece = ring.ratio(inside, below)
             name = variable if not any(m.has(variable) for m in (low, high)) else sympy.Dummy("u", **flags)
             meaning = expr.func(algebra.meaning(piece).xreplace({bound: name}), (name, low, high))
             outside = ring.ratio(share * ring.monomial(powers) / inside, body.denominator / below)
-            total = ring.add(total, ring.multiply(outside, algebra.opaque((expr.func, piece.key, ends), meaning)))
+            total = ring.add(
+                total, ring.multiply(outside, algebra.opaque((expr.func, piece.key, ends), meaning))
+            )
         return total

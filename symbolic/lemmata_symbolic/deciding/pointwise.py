@@ -24,7 +24,9 @@ POINTS = 12
 ESTIMATED_DIGITS = 10
 
 
-def decide_pointwise(left: Expr, relation: str, right: Expr, domain: Domain, guards: Sequence[Guard]) -> Decision:
+def decide_pointwise(
+    left: Expr, relation: str, right: Expr, domain: Domain, guards: Sequence[Guard]
+) -> Decision:
     """Refute the claim at a sample point, or support it at all of them."""
     agreed, doubted = 0, 0
     symbols = symbols_of(left, right, guards)
@@ -41,8 +43,15 @@ def decide_pointwise(left: Expr, relation: str, right: Expr, domain: Domain, gua
             continue
         found = search(first, relation, second, [{}])
         if (example := found.counterexample) is not None:
-            example = Counterexample(point, example.left_value, example.right_value, example.difference, first, second)
-            return Decision("refuted", "enclosure", "An enclosure of the difference of the two sides excludes zero.", example)
+            example = Counterexample(
+                point, example.left_value, example.right_value, example.difference, first, second
+            )
+            return Decision(
+                "refuted",
+                "enclosure",
+                "An enclosure of the difference of the two sides excludes zero.",
+                example,
+            )
         holds = True if found.agreed and relation == "=" else _seems_to_hold(first, relation, second)
         agreed, doubted = agreed + (holds is True), doubted + (holds is False)
     if agreed >= (POINTS // 2 if symbols else 1) and not doubted:
@@ -50,10 +59,16 @@ def decide_pointwise(left: Expr, relation: str, right: Expr, domain: Domain, gua
         reason = f"No closed form was found, but it holds numerically{where}, to {ESTIMATED_DIGITS} digits or more."
         return Decision("supported", "sampling", reason)
     reason = "An integral, a sum or a limit has no closed form or enclosure within reach"
-    return Decision("undecided", "sampling", reason + ("; an estimate, which is not rigorous, disagrees." if doubted else "."))
+    return Decision(
+        "undecided",
+        "sampling",
+        reason + ("; an estimate, which is not rigorous, disagrees." if doubted else "."),
+    )
 
 
-def divergence(reason: str, left: Expr, relation: str, right: Expr, domain: Domain, guards: Sequence[Guard]) -> Decision:
+def divergence(
+    reason: str, left: Expr, relation: str, right: Expr, domain: Domain, guards: Sequence[Guard]
+) -> Decision:
     """Refute a claim about an integral, a sum or a limit that is proved not to exist."""
     point = next(iter(_defined_points(domain, symbols_of(left, right, guards), guards)), None)
     if point is None or relation == "!=" or left.is_infinite or right.is_infinite:
@@ -76,7 +91,12 @@ def infinite(
         if sympy.Rel(*ranks, "==" if relation == "=" else relation):
             return Decision("proved", "exact", "The limit, integral or sum is shown to be infinite.")
         example = Counterexample(point if at is None else at, *values)
-        return Decision("refuted", "exact", "A limit, an integral or a sum is infinite on one side only, or with the other sign.", example)
+        return Decision(
+            "refuted",
+            "exact",
+            "A limit, an integral or a sum is infinite on one side only, or with the other sign.",
+            example,
+        )
     return _UNKNOWN
 
 

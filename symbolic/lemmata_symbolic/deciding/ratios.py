@@ -82,7 +82,9 @@ class Ring:
             return self.ratio(a.numerator + b.numerator, a.denominator)
         common = a.denominator.gcd(b.denominator)
         for_a, for_b = b.denominator / common, a.denominator / common
-        return self.ratio(_times(a.numerator, for_a) + _times(b.numerator, for_b), _times(a.denominator, for_a))
+        return self.ratio(
+            _times(a.numerator, for_a) + _times(b.numerator, for_b), _times(a.denominator, for_a)
+        )
 
     def negate(self, a: Ratio) -> Ratio:
         return Ratio(-a.numerator, a.denominator)
@@ -102,7 +104,9 @@ class Ring:
         for index in sorted(self.relations, reverse=True):
             order, value = self.relations[index]
             root = self.context.gen(index)
-            numerator, denominator = (_reduce(part, index, root, order, value) for part in (numerator, denominator))
+            numerator, denominator = (
+                _reduce(part, index, root, order, value) for part in (numerator, denominator)
+            )
             if not denominator.is_zero() and (held := denominator.term_content().degrees()[index]):
                 clear = root ** (order - held)
                 numerator, denominator = (
@@ -148,7 +152,9 @@ def _terms_of_power(polynomial: Polynomial, exponent: int) -> int:
     return min(dense, comb(len(polynomial) + exponent - 1, exponent)) * (1 + exponent // 500)
 
 
-def _reduce(polynomial: Polynomial, index: int, root: Polynomial, order: int, value: Polynomial) -> Polynomial:
+def _reduce(
+    polynomial: Polynomial, index: int, root: Polynomial, order: int, value: Polynomial
+) -> Polynomial:
     while polynomial.degrees()[index] >= order:
         quotient, remainder = divmod(polynomial, root**order)
         polynomial = remainder + _times(quotient, value)

@@ -17,7 +17,9 @@ _SHARES = [Rational(text) for text in "1/2 1/4 3/4 1/5 2/5 3/5 4/5 1/10 9/10".sp
 TRIES_PER_POINT = 25
 
 
-def points(domain: Domain, symbols: Iterable[Symbol], count: int, *, generic: bool = False) -> Iterator[Point]:
+def points(
+    domain: Domain, symbols: Iterable[Symbol], count: int, *, generic: bool = False
+) -> Iterator[Point]:
     """Yield up to `count` distinct points of the domain, always the same ones.
 
     Each gives `symbols` and the symbols that conditions tie to them. `generic` points have no round
@@ -79,7 +81,9 @@ def _narrowed(domain: Domain, point: Point, name: Symbol, overall: Bounds) -> Bo
 
 def _nearly(constant: Expr) -> Expr:
     try:
-        return constant if constant.is_Rational else Rational(Fraction(f"{float(enclose(constant, {})):.12g}"))
+        return (
+            constant if constant.is_Rational else Rational(Fraction(f"{float(enclose(constant, {})):.12g}"))
+        )
     except (OutOfReach, ValueError):
         return constant
 
@@ -96,7 +100,9 @@ def _choose(bounds: Bounds, place: int, attempt: int, chance: random.Random, gen
         if special and chance.random() < 0.25:
             return chance.choice(special)
         if chance.random() < 0.5:
-            step *= Rational(10) ** chance.choice((-1, 1, 1, 2) if attempt < 20 else (-9, -6, -3, -2, 2, 3, 6, 9))
+            step *= Rational(10) ** chance.choice(
+                (-1, 1, 1, 2) if attempt < 20 else (-9, -6, -3, -2, 2, 3, 6, 9)
+            )
     if not plain and low < 0 and chance.random() < 0.5:
         step = -step
     if low < step < high:

@@ -132,7 +132,9 @@ def _from_bounded_terms(expr: Expr, domain: Domain, depth: int) -> Signs:
     for term in sorted(expr.atoms(*_WITHIN_ONE), key=default_sort_key)[:1]:
         parts = [addend.as_independent(term, as_Add=False) for addend in expr.args]
         if all(dependent in (term, S.One) for _, dependent in parts):
-            low, high = (_signs(expr.xreplace({term: end}), domain, depth - 1) for end in (S.NegativeOne, S.One))
+            low, high = (
+                _signs(expr.xreplace({term: end}), domain, depth - 1) for end in (S.NegativeOne, S.One)
+            )
             return frozenset(range(min(low | high), max(low | high) + 1))
     return _ANY
 

@@ -50,6 +50,18 @@ def size(expr: sympy.Basic) -> int:
     return own + sum(map(size, expr.args))
 
 
+@lru_cache(maxsize=4096)
+def as_product(expr: Expr, domain: Domain = EVERYWHERE) -> Expr:
+    """Return `expr` as a product of powers of irreducible factors, or unchanged if that is out of reach."""
+    try:
+        form = normal_form(expr, where_real(expr, domain))
+        return (
+            _Writer(form.algebra).as_product(form.ratio) if len(form.ratio.numerator) <= MOST_TERMS else expr
+        )
+    except OutOfReach:
+        return expr
+
+
 def cancelled(expr: Expr, domain: Domain = EVERYWHERE) -> tuple[Expr, ...]:
     """Return the irreducible factors of the denominator that `expr` keeps once all is cancelled."""
     try:
@@ -116,7 +128,10 @@ class _Writer:
         quotient, remainder = divmod(polynomial, ring.context.gen(index))
         if len(quotient) < 2 or remainder.is_zero():
             return plain
-        parts = self.coefficient(ring.whole(quotient)) * ring.meanings[index], self.coefficient(ring.whole(remainder))
+        parts = (
+            self.coefficient(ring.whole(quotient)) * ring.meanings[index],
+            self.coefficient(ring.whole(remainder)),
+        )
         return min(plain, Add(*parts), key=size)
 
     def split(self, powers: tuple[int, ...]) -> tuple[tuple[int, ...], tuple[int, ...]]:
@@ -140,6 +155,8 @@ class _Writer:
         for index in self.algebra.logarithms:
             share, rest = divmod(exponent.numerator, ring.context.gen(index))
             if not share.is_zero():
-                product *= ring.meanings[index].args[0] ** factored(ring, ring.ratio(share, exponent.denominator))
+                product *= ring.meanings[index].args[0] ** factored(
+                    ring, ring.ratio(share, exponent.denominator)
+                )
                 exponent = ring.ratio(rest, exponent.denominator)
         return product if exponent.numerator.is_zero() else product * sympy.exp(self.coefficient(exponent))

@@ -29,6 +29,11 @@ def is_unknown(expr: Basic) -> bool:
     return isinstance(expr, (AppliedUndef, *OPERATORS))
 
 
+def is_name(expr: Basic) -> bool:
+    """Return whether `expr` is a symbol or an unknown: something that an equation can give a value."""
+    return isinstance(expr, Symbol) or is_unknown(expr)
+
+
 def unknowns(*exprs: Basic) -> list[Expr]:
     """Return the outermost unknowns, but for those under an integral, a sum or a limit."""
     found, pending = set(), list(exprs)
@@ -44,7 +49,9 @@ def unknowns(*exprs: Basic) -> list[Expr]:
 def frozen(*exprs: Basic) -> Frozen:
     """Replace each unknown by a symbol that is named after it."""
     symbols = {unknown: symbol(name_of(unknown)) for unknown in unknowns(*exprs)}
-    calls = sorted({call for unknown in symbols for call in unknown.atoms(AppliedUndef)}, key=default_sort_key)
+    calls = sorted(
+        {call for unknown in symbols for call in unknown.atoms(AppliedUndef)}, key=default_sort_key
+    )
     apart = [
         Ne(sum((a - b) ** 2 for a, b in zip(first.args, second.args, strict=False)).xreplace(symbols), 0)
         for first, second in combinations(calls, 2)

@@ -36,7 +36,9 @@ def find_counterexample(
     left: Expr, relation: str, right: Expr, domain: Domain, guards: Sequence[Guard] = ()
 ) -> Counterexample | None:
     """Return the first sample point where both sides are defined and the relation certainly fails."""
-    return search(left, relation, right, points(domain, symbols_of(left, right, guards), POINTS), guards).counterexample
+    return search(
+        left, relation, right, points(domain, symbols_of(left, right, guards), POINTS), guards
+    ).counterexample
 
 
 def symbols_of(left: Expr, right: Expr, guards: Iterable[Guard]) -> set[sympy.Symbol]:
@@ -45,7 +47,9 @@ def symbols_of(left: Expr, right: Expr, guards: Iterable[Guard]) -> set[sympy.Sy
     return left.free_symbols.union(right.free_symbols, *hidden)
 
 
-def search(left: Expr, relation: str, right: Expr, among: Iterable[Point], guards: Sequence[Guard] = ()) -> Search:
+def search(
+    left: Expr, relation: str, right: Expr, among: Iterable[Point], guards: Sequence[Guard] = ()
+) -> Search:
     """Enclose both sides at each point, at a precision that rises until they part."""
     agreed, digits, obstacle = 0, MOST_DIGITS, ""
     slow = (left - right).has(sympy.Integral)
@@ -91,7 +95,9 @@ def counterexample(left: Expr, right: Expr, point: Point) -> Counterexample:
     while not gap.contains(0) and digits < 600 and decimal(first, digits) == decimal(second, digits):
         digits += 5
     at = {name: point[name] for name in sorted(point, key=default_sort_key)}
-    return Counterexample(at, decimal(first, digits), decimal(second, digits), gap.str(SHOWN_DIGITS), left, right)
+    return Counterexample(
+        at, decimal(first, digits), decimal(second, digits), gap.str(SHOWN_DIGITS), left, right
+    )
 
 
 def _shared_digits(first: Ball, second: Ball) -> int:

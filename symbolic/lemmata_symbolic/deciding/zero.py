@@ -65,7 +65,9 @@ def where_real(expr: Expr, domain: Domain) -> Domain:
 
 
 def _needs(expr: Basic, seen: set[Basic]) -> Iterator[Basic]:
-    if expr in seen or isinstance(expr, sympy.Piecewise | sympy.Integral | sympy.Sum | sympy.Limit | sympy.Subs):
+    if expr in seen or isinstance(
+        expr, sympy.Piecewise | sympy.Integral | sympy.Sum | sympy.Limit | sympy.Subs
+    ):
         return
     seen.add(expr)
     if expr.is_Pow and expr.exp.is_Rational and not expr.exp.is_Integer and expr.is_commutative:

@@ -1,0 +1,8 @@
+"""Højgaard and Vigna (2007): mean-variance investment in a defined contribution pension scheme."""
+
+# The parts are imported for their statements, in the paper's order.
+# isort: off
+from .model import paper
+from . import problem, frontier, targets, kernels  # noqa: F401
+
+__all__ = ["paper"]

@@ -1,0 +1,261 @@
+"""The interface in which audit files are written."""
+
+import copy
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import sympy
+from sympy import Expr, Symbol
+from sympy.core.function import AppliedUndef
+
+from lemmata.audits.claims import Claim
+from lemmata.audits.definitions import Definition
+from lemmata.audits.entry import Entry
+from lemmata.audits.numbers import NumberClaims
+from lemmata.audits.record import KernelRecipe, Record, Source
+from lemmata.judging.context import Context
+from lemmata.judging.defining import define, mean
+from lemmata_numeric.errors import InputError
+from lemmata_symbolic.deciding.adopting import adopt, exact
+from lemmata_symbolic.deciding.definedness import require_consistent
+from lemmata_symbolic.matrices.arrays import array
+from lemmata_symbolic.notation import function, symbol
+from lemmata_symbolic.reading.names import plain_name
+from lemmata_symbolic.reading.scope import Scope
+
+RETYPED = (
+    "The source text has no LaTeX, so its formulas were retyped. Compare a refuted one with the paper first."
+)
+
+
+class Audit(NumberClaims):
+    """One paper: its notation, and a statement for each thing that it printed.
+
+    Statements take effect in order: a claim sees the names, assumptions and definitions made before it.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        *,
+        title: str = "",
+        source: str = "",
+        assume: Sequence[Any] = (),
+        notes: Sequence[str] = (),
+        retyped: bool = False,
+    ) -> None:
+        self.name, self.title, self.source = _text("the name", name), str(title), str(source)
+        self.retyped = retyped
+        self.whole = self
+        self.record = Record(notes=[RETYPED] * retyped + list(_items(notes)))
+        self._context = Context(Scope(strict=True), printed=self.record.printed)
+        self._waiting = [(condition, False) for condition in _items(assume)]
+
+    @property
+    def context(self) -> Context:
+        """What is in force now. Assumptions are read on first use, so they may precede their symbols."""
+        if self._waiting:
+            for condition, added in self._waiting:
+                self._context = self._context.assuming([condition], added)
+            self._waiting = []
+            require_consistent(self._context.stated)
+        return self._context
+
+    def add(self, entry: Entry) -> None:
+        self.record.entries.append(entry)
+
+    def section(self, assume: Sequence[Any] = ()) -> "Audit":
+        """Return a part of this audit that inherits all so far, and keeps its own names and meanings to itself."""
+        part = copy.copy(self)
+        part._waiting = [*self._waiting, *((condition, False) for condition in _items(assume))]
+        return part
+
+    def symbols(self, names: str) -> tuple[Symbol, ...]:
+        """Declare real symbols, in LaTeX or by plain name, with spaces between them."""
+        declared = [symbol(plain_name(name)) for name in names.split()]
+        self._declare(symbols={each.name: each for each in declared})
+        return tuple(declared)
+
+    def functions(self, names: str, *, of: Symbol | Sequence[Symbol]) -> tuple[Expr, ...]:
+        """Declare unknown functions. They come back applied to `of`, so that A is A(t)."""
+        args = [adopt(arg)[0] for arg in (of if isinstance(of, list | tuple) else [of])]
+        declared = [function(plain_name(name))(*args) for name in names.split()]
+        self._declare(functions={each.name: each for each in declared})
+        return tuple(declared)
+
+    def matrix(
+        self, name: str, rows: Any, columns: Any, *, kind: str = "general", entries: str = ""
+    ) -> Symbol:
+        """Declare a matrix or a vector. A size is a number or a name such as "n"."""
+        declared = array(plain_name(name), rows, columns, kind, entries and plain_name(entries))
+        self._declare(symbols={declared.name: declared})
+        return declared
+
+    def assume(self, *conditions: Any, added: bool = False) -> None:
+        """Restrict the claims that follow. `added=True` marks conditions that the paper does not state."""
+        self._waiting = [*self._waiting, *((condition, added) for condition in conditions)]
+
+    def typical(self, values: Mapping[Symbol, Any]) -> None:
+        """Give parameter values to try first as a witness, such as those of the paper's example."""
+        try:
+            pairs = tuple((adopt(name)[0], exact(value)) for name, value in values.items())
+        except (TypeError, ValueError):
+            raise InputError('typical values are numbers, such as 20, "0.03" or "1/3"') from None
+        self._context = replace(self._context, typical=self._context.typical + pairs)
+
+    def let(self, notation: str | Expr, value: Any) -> None:
+        """Say what a piece of the paper's notation means in the model. It gives no finding."""
+        self._context = mean(self.context, notation, value)
+
+    def state(
+        self, label: str, latex: str, *, part: str | None = None, note: str | None = None, quoted: bool = True
+    ) -> None:
+        """Record an equation that states a problem. It is shown, and not read."""
+        self.add(
+            Definition(
+                self.name,
+                _text("a label", label),
+                part,
+                _text("the formula", latex),
+                self.context,
+                note=note,
+                quoted=quoted,
+            )
+        )
+
+    def define(
+        self,
+        label: str,
+        latex: str,
+        *,
+        part: str | None = None,
+        meant: str | None = None,
+        reading: str | None = None,
+        scan: str | None = None,
+        note: str | None = None,
+        quoted: bool = True,
+    ) -> Expr:
+        """Record a printed definition, put it into all that follows, and return what it names.
+
+        `meant` is the mended form of a mistyped one. It is refuted only if formulas that use it
+        fail as it stands, and hold once it is mended.
+        """
+        context, meaning = define(
+            self.context, reading or _text("the formula", latex), _text("a label", label)
+        )
+        mended = None if meant is None else define(self.context, meant, label)[1]
+        if mended is not None and mended.head != meaning.head:
+            raise InputError(f"`meant` defines {mended.head}, and the printed formula defines {meaning.head}")
+        before = replace(self.context, scope=context.scope)
+        self.add(
+            Definition(self.name, label, part, latex, before, meaning, mended, reading, scan, note, quoted)
+        )
+        self._context = context if mended is None else replace(context, mended=(*context.mended, mended))
+        return meaning.head
+
+    def claim(
+        self,
+        label: str,
+        latex: str,
+        *,
+        part: str | None = None,
+        equals: Any = None,
+        same_as: Any = None,
+        using: Sequence[Source] = (),
+        step: Callable[[Any], Any] | None = None,
+        assume: Sequence[Any] = (),
+        added: Sequence[Any] = (),
+        where: Sequence[str] = (),
+        reading: str | None = None,
+        scan: str | None = None,
+        note: str | None = None,
+        quoted: bool = True,
+    ) -> None:
+        """Claim a formula, quoted as printed.
+
+        With `equals`, each side after the first must equal that expression. With `same_as`, the
+        formula must be that equation, up to a factor. With neither, it must be true as it stands.
+        `using` names the printed formulas that it was obtained from, and `step(printed)` repeats
+        that step where substituting, rearranging and checking a solution do not.
+        """
+        if equals is not None and same_as is not None:
+            raise InputError("give `equals` or `same_as`, not both")
+        if isinstance(equals, str | sympy.Equality) or isinstance(same_as, str | Expr):
+            raise InputError("`equals` takes a SymPy expression, and `same_as` a SymPy equation")
+        context = self.context
+        for definition in _items(where):
+            context = define(context, definition, label)[0]
+        context = context.assuming(_items(assume)).assuming(_items(added), added=True)
+        caller = sys._getframe(1)
+        self.add(
+            Claim(
+                self.name,
+                _text("a label", label),
+                part,
+                _text("the formula", latex),
+                context,
+                place=f"{caller.f_code.co_filename}, line {caller.f_lineno}",
+                equals=equals,
+                same_as=same_as,
+                using=tuple(dict.fromkeys(s if isinstance(s, str) else s[0] for s in _items(using))),
+                sources=tuple(entry for source in _items(using) for entry in self.record.find(source)),
+                step=step,
+                reading=reading,
+                scan=scan,
+                note=note,
+                quoted=quoted,
+            )
+        )
+
+    def derivation(self, title: str, work: Any) -> None:
+        """Show the steps of one of the engine's results in the reports."""
+        if not callable(work) and not hasattr(type(work), "steps") and not hasattr(work, "steps"):
+            raise InputError(
+                f"a derivation is a result of the engine, with steps, and not {type(work).__name__}"
+            )
+        self.record.derivations.append((_text("the title", title), work))
+
+    def kernel(
+        self, name: str, expr: Any, args: Sequence[Any], *, assume: Sequence[Any] = (), label: str = ""
+    ) -> None:
+        """Publish a derived formula as a numeric function. `label` is the equation that prints it."""
+        if _text("the name", name) in self.record.kernels:
+            raise InputError(f"there is a kernel named {name!r} already")
+        self.record.kernels[name] = KernelRecipe(expr, tuple(args), _items(assume), label, self.context)
+
+    def unchecked(self, text: str) -> None:
+        """Say what the audit does not check."""
+        self.record.unchecked.append(_text("the text", text))
+
+    def _declare(
+        self, symbols: Mapping[str, Expr] | None = None, functions: Mapping[str, Expr] | None = None
+    ) -> None:
+        """A name that is declared again starts afresh, with no meaning and no assumptions."""
+        context = self._context
+
+        def is_old(expr: Expr) -> bool:
+            return isinstance(expr, Symbol | AppliedUndef) and expr.name in (
+                (symbols if expr.is_Symbol else functions) or ()
+            )
+
+        self._context = replace(
+            context.keeping(lambda meaning: not is_old(meaning.head)),
+            scope=context.scope.also(symbols, functions),
+            conditions=tuple(
+                c for c in context.conditions if not any(map(is_old, c.atoms(Symbol, AppliedUndef)))
+            ),
+            mended=tuple(meaning for meaning in context.mended if not is_old(meaning.head)),
+        )
+
+
+def _text(what: str, value: Any) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"{what} must be text, not {value!r}")
+    return value
+
+
+def _items(given: Any) -> tuple[Any, ...]:
+    """Take a lone string or relation for a list of one."""
+    return (given,) if isinstance(given, str | sympy.Basic) else tuple(given)

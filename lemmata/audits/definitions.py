@@ -1,0 +1,78 @@
+"""Equations that claim nothing: statements of a problem, and definitions, which may be mistyped."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from lemmata.audits.entry import Options
+from lemmata.findings.finding import Finding
+from lemmata.judging.chains import against_value
+from lemmata.judging.context import Context
+from lemmata.judging.questions import Answer
+from lemmata.judging.reporting import findings_of
+from lemmata_symbolic.deciding.follows import Equation
+from lemmata_symbolic.deciding.meanings import Meaning
+from lemmata_symbolic.reading.reader import read
+from lemmata_symbolic.writing.latex import write
+
+
+@dataclass(frozen=True)
+class Definition:
+    """With no `meaning`, it states a problem. `meant` is what the audit believes it should say."""
+
+    paper: str
+    label: str
+    part: str | None
+    printed: str
+    context: Context
+    meaning: Meaning | None = None
+    meant: Meaning | None = None
+    reading: str | None = None
+    scan: str | None = None
+    note: str | None = None
+    quoted: bool = True
+    numerical: bool = False
+
+    @property
+    def is_mended(self) -> bool:
+        return self.meant is not None
+
+    @property
+    def equations(self) -> list[Equation]:
+        return [] if self.meaning is None else [(self.meaning.head, self.meaning.body)]
+
+    def judge(self, options: Options) -> Sequence[Finding]:
+        """A definition that differs from what was meant comes back refuted, pending the formulas that use it."""
+        fields = {
+            "paper": self.paper,
+            "label": self.label,
+            "printed": self.printed,
+            "reading": self.reading,
+            "note": self.note,
+        }
+        if self.meaning is None:
+            return [
+                Finding(
+                    verdict="definition",
+                    part=self.part,
+                    reason="It states the problem, and claims nothing.",
+                    **fields,
+                )
+            ]  # type: ignore[arg-type]
+        if self.meant is not None:
+            statement = read(self.reading or self.printed, self.context.scope)
+            answer = Answer.to(
+                against_value(statement, statement.chains[0].links[0], self.meant.body, self.context)
+            )
+            if answer.is_refuted:
+                reason = (
+                    "The formulas that use this definition fail as it stands, and hold once it is mended."
+                )
+                findings = findings_of(replace(answer, part=self.part), reason=reason, **fields)  # type: ignore[arg-type]
+                return [replace(finding, root=True, scan_doubt=self.scan) for finding in findings]
+        text = f"{write(self.meaning.head)} = {write(self.meaning.body)}"
+        reason = "It names a symbol, and claims nothing."
+        return [
+            Finding(
+                verdict="definition", part=self.part, reason=reason, read_as=text, verified=text, **fields
+            )
+        ]  # type: ignore[arg-type]

@@ -1,0 +1,71 @@
+"""What the sections of one audit have stated so far."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import sympy
+
+from lemmata.audits.entry import Entry
+from lemmata.judging.context import Context
+from lemmata_numeric.errors import InputError
+
+Source = str | tuple[str, str]
+
+
+@dataclass(frozen=True)
+class KernelRecipe:
+    """A kernel that is not built until it is asked for."""
+
+    expr: Any
+    args: Sequence[Any]
+    assume: Sequence[Any]
+    label: str
+    context: Context
+
+    @cached_property
+    def kernel(self) -> Any:
+        """Definitions are put in, but for those of the arguments."""
+        from lemmata.kernels.building import kernel
+
+        expr = self.expr() if callable(self.expr) and not isinstance(self.expr, sympy.Basic) else self.expr
+        context = self.context.meaning(*self.context.mended)
+        expr = context.read(expr).expr if isinstance(expr, str) else sympy.sympify(expr, strict=True)
+        args = [context.read(arg).expr if isinstance(arg, str) else arg for arg in self.args]
+        conditions = Context(context.scope).assuming(self.assume).conditions
+        return kernel(context.resolve(expr, keep=args), args, assume=conditions)
+
+
+@dataclass
+class Record:
+    """Entries are kept in the order in which they were stated, which is the order of the findings."""
+
+    entries: list[Entry] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    unchecked: list[str] = field(default_factory=list)
+    derivations: list[tuple[str, Any]] = field(default_factory=list)
+    kernels: dict[str, KernelRecipe] = field(default_factory=dict)
+    figures: list[Any] = field(default_factory=list)
+
+    def find(self, source: Source) -> list[Any]:
+        """Return the entries of a label, or of a (label, part) pair."""
+        label, part = (source, None) if isinstance(source, str) else source
+        found = [entry for entry in self.entries if entry.label == label and part in (None, entry.part)]
+        if not found:
+            raise InputError(
+                f"no earlier formula has the label {label!r}" + (f" and the part {part!r}" if part else "")
+            )
+        return found
+
+    def printed(self, label: str, part: str | None = None) -> sympy.Eq:
+        """Return a formula as it was printed: its first side against its last."""
+        entries = self.find(label if part is None else (label, part))
+        equations = [equation for entry in entries for equation in getattr(entry, "equations", ())]
+        if not equations:
+            raise InputError(f"{label} is not an equation that was read")
+        if len({left for left, _ in equations}) > 1 and len(entries) > 1:
+            raise InputError(
+                f"{label} has several parts: name one, as in printed[{label!r}, {entries[0].part!r}]"
+            )
+        return sympy.Eq(*equations[-1 if len(entries) > 1 else 0], evaluate=False)

@@ -1,0 +1,37 @@
+"""The papers that installed packages offer, found through an entry point."""
+
+import difflib
+import os
+from importlib.metadata import entry_points
+from pathlib import Path
+
+from lemmata_numeric.errors import InputError
+
+GROUP = "lemmata.audits"
+
+
+def papers() -> dict[str, str]:
+    """Return the module of each installed paper, by the paper's name."""
+    return {name: module for point in entry_points(group=GROUP) for name, module in point.load().items()}
+
+
+def locate(target: str | os.PathLike[str]) -> str:
+    """Return the name of an installed paper, or the absolute path of an audit file."""
+    known = papers()
+    if isinstance(target, str) and target in known:
+        return target
+    path = Path(target)
+    file = path / "__init__.py" if os.path.isdir(path) else path
+    if os.path.isfile(file) and file.suffix == ".py":
+        return str(file.resolve())
+    if os.path.isdir(path):
+        raise InputError(f"{target} is a folder with no __init__.py, so it is not an audit")
+    if os.path.exists(path):
+        raise InputError(
+            f"{target} is not an audit file, which ends in .py; for a document, use `lemmata scan`"
+        )
+    if path.suffix or len(path.parts) > 1:
+        raise InputError(f"there is no file {target}")
+    close = difflib.get_close_matches(str(target), known, n=1)
+    hint = f"did you mean {close[0]}? " if close else ""
+    raise InputError(f"unknown paper {str(target)!r}: {hint}the installed papers are {', '.join(known)}")

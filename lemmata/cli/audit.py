@@ -1,0 +1,40 @@
+"""`lemmata audit`."""
+
+import argparse
+
+from lemmata.audits.entry import Options
+from lemmata.audits.registry import papers
+from lemmata.audits.running import run_audits
+from lemmata.cli import options as shared
+from lemmata.cli.terminal import describe_results
+from lemmata.findings.result import Result
+from lemmata_numeric.errors import InputError
+
+
+def describe(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "papers", nargs="*", metavar="PAPER|FILE.py", help=f"{shared.PAPER_HELP} (default: all papers)"
+    )
+    parser.add_argument("--only", metavar="LABEL", help="check one equation or table alone")
+    shared.add_run_options(parser)
+    shared.add_effort_options(parser)
+    parser.epilog = f"Installed papers: {', '.join(papers())}."
+
+
+def run(options: argparse.Namespace) -> int:
+    baseline = shared.baseline_of(options)
+    effort = Options(options.fine, not options.symbolic)
+    with shared.progress_line("Checking") as progress:
+        answers = run_audits(
+            options.papers or list(papers()),
+            effort,
+            options.timeout,
+            only=options.only,
+            scheduler=options.scheduler,
+            progress=progress,
+        )
+    results = [answer for answer in answers if isinstance(answer, Result)]
+    errors = [str(answer) for answer in answers if isinstance(answer, InputError)]
+    findings = [finding for result in results for finding in result.findings]
+    everything = options.all or options.only is not None
+    return shared.conclude(findings, options, lambda: describe_results(results, everything), errors, baseline)

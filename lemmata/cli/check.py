@@ -1,0 +1,52 @@
+"""`lemmata check`."""
+
+import argparse
+from collections.abc import Sequence
+
+from lemmata.cli import options as shared
+from lemmata.cli.terminal import describe_claim
+from lemmata.findings.finding import Finding
+from lemmata.running.pool import run_tasks
+from lemmata.running.tasks import Failure, Task
+from lemmata_numeric.errors import InputError
+
+_SHIELD = "\0"
+
+
+def describe(parser: argparse.ArgumentParser) -> None:
+    latex = {"type": lambda text: text.removeprefix(_SHIELD)}
+    repeated = {"action": "append", "default": [], **latex}
+    parser.add_argument(
+        "claim", metavar="CLAIM", help="an equation, an inequality or a chain, in LaTeX", **latex
+    )  # type: ignore[arg-type]
+    parser.add_argument("--assume", metavar="COND", help="a condition, such as 'x > 0'", **repeated)  # type: ignore[arg-type]
+    parser.add_argument(
+        "--where", metavar="DEFINITION", help="a definition, such as 'f(x) = x^2'", **repeated
+    )  # type: ignore[arg-type]
+    shared.add_verdict_options(parser)
+    shared.add_timeout(parser)
+    parser.epilog = "Example: lemmata check 'e^x > 1 + x' --assume 'x > 0'"
+
+
+def shield(arguments: Sequence[str]) -> list[str]:
+    """Keep LaTeX that begins with a minus sign from being taken for an option."""
+
+    def is_latex(text: str) -> bool:
+        option = text.partition("=")[0]
+        return (
+            text.startswith("-")
+            and text != "-h"
+            and not (text.startswith("--") and (option[2:].isalpha() and len(option) > 3 or text == "--"))
+        )
+
+    return [_SHIELD + text if is_latex(text) else text for text in arguments]
+
+
+def run(options: argparse.Namespace) -> int:
+    task = Task("lemmata.verifying:check", (options.claim, options.assume, options.where), options.timeout)
+    (findings,) = run_tasks([task])
+    if isinstance(findings, Failure):
+        if findings.kind == "input":
+            raise InputError(findings.message)
+        findings = [Finding(None, None, "undecided", options.claim, reason=findings.reason)]
+    return shared.conclude(findings, options, lambda: "\n\n".join(map(describe_claim, findings)))

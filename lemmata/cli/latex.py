@@ -1,0 +1,32 @@
+"""`lemmata latex`."""
+
+import argparse
+
+from lemmata.cli import options as shared
+from lemmata.cli.main import complain, printable
+from lemmata_numeric.errors import InputError
+
+
+def describe(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("paper", metavar="PAPER|FILE.py", help=shared.PAPER_HELP)
+    parser.add_argument(
+        "label", metavar="LABEL", help="the paper's own label, such as 22, 3.18 or 'after 22'"
+    )
+    shared.add_timeout(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    """Print one line for each formula of the label. What is not as printed is remarked on the error stream."""
+    findings = shared.audit_one(options, only=options.label).findings
+    formulas = dict.fromkeys(finding.verified for finding in findings if finding.verified)
+    if not formulas:
+        verdicts = ", ".join(dict.fromkeys(finding.verdict for finding in findings))
+        raise InputError(f"{options.label} has no verified formula: its findings are {verdicts}")
+    print(printable("\n".join(formulas)))
+    if any(finding.verdict == "refuted" and finding.verified for finding in findings):
+        complain(f"{options.label} is refuted as printed; this is the corrected formula")
+    if any(finding.verdict == "supported" for finding in findings):
+        complain(f"{options.label} is supported, not proved")
+    if left_out := sum(not finding.verified and finding.verdict != "definition" for finding in findings):
+        complain(f"{left_out} of the parts of {options.label} have no verified formula, and are left out")
+    return 0

@@ -1,0 +1,83 @@
+"""The `lemmata` command. Nothing here imports mathematics, so that --help is quick."""
+
+import argparse
+import contextlib
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any, NoReturn
+
+from lemmata_numeric.errors import InputError
+
+# Each is a module of this package, with `describe(parser)` and `run(options) -> exit status`.
+COMMANDS = {
+    "audit": "check what papers printed against their re-derived mathematics",
+    "check": "decide one claim, given in LaTeX",
+    "latex": "print the verified form of one equation",
+    "export": "write a paper's kernels as Python or C",
+    "report": "write an audit as HTML, LaTeX, Markdown or a notebook",
+    "scan": "check what a document alone determines, with no set-up",
+    "init": "draft an audit file from a document",
+}
+BAD_INPUT = 2
+_STATUS = "Exit status: 0 nothing refuted, 1 something refuted, 2 bad input."
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> NoReturn:
+        print("lemmata", import_module("lemmata").__version__)
+        parser.exit()
+
+
+def main(arguments: Sequence[str]) -> int:
+    """Run one command, and return its exit status."""
+    parser = argparse.ArgumentParser(
+        prog="lemmata",
+        description="Re-derive a paper's mathematics, and check what the paper printed against it.",
+        epilog=_STATUS,
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        own = commands.add_parser(
+            name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False
+        )
+        if name in arguments[:1]:
+            command = import_module(f"lemmata.cli.{name}")
+            command.describe(own)
+            arguments = getattr(command, "shield", list)(arguments)
+    options = parser.parse_args(arguments)
+    try:
+        return import_module(f"lemmata.cli.{options.command}").run(options)
+    except InputError as error:
+        complain(str(error))
+        return BAD_INPUT
+
+
+def complain(message: str) -> None:
+    """Tell the user of bad input."""
+    print(f"lemmata: {printable(message)}", file=sys.stderr)
+
+
+def printable(text: str) -> str:
+    """Keep a user's control characters from steering the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
+
+
+def run() -> NoReturn:
+    """The entry point. An interrupt or a closed pipe ends it quietly, and its workers with it."""
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))
+    with contextlib.suppress(AttributeError):
+        sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        status = main(sys.argv[1:])
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        print("\nlemmata: interrupted", file=sys.stderr)
+        status = 128 + signal.SIGINT
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 141
+    sys.exit(status)

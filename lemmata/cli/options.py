@@ -1,0 +1,115 @@
+"""The options and the ending that several commands share."""
+
+import argparse
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+from lemmata.audits.entry import Options
+from lemmata.audits.running import run_audits
+from lemmata.cli.main import BAD_INPUT, complain
+from lemmata.findings.finding import Finding
+from lemmata.findings.result import Result
+from lemmata.findings.stored import Baseline, to_json
+from lemmata.running.pool import Progress
+from lemmata.running.tasks import SECONDS
+from lemmata_numeric.errors import InputError
+
+PAPER_HELP = "the name of an installed paper, or an audit file"
+_STRICTLY_FAILING = ("refuted", "suspect", "undecided", "unread")
+
+
+def add_verdict_options(parser: argparse.ArgumentParser) -> None:
+    """Add --json and --strict."""
+    parser.add_argument("--json", action="store_true", help="print the findings as JSON")
+    parser.add_argument("--strict", action="store_true", help="exit 1 also for suspect, undecided or unread")
+
+
+def add_run_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options of the commands that take many inputs."""
+    add_verdict_options(parser)
+    parser.add_argument(
+        "--all", action="store_true", help="list every finding, not only those that need attention"
+    )
+    parser.add_argument("--baseline", metavar="FILE", help="stored --json output: only new failures count")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+
+def add_effort_options(parser: argparse.ArgumentParser) -> None:
+    """Add --symbolic, --fine and --timeout."""
+    effort = parser.add_mutually_exclusive_group()
+    effort.add_argument("--symbolic", action="store_true", help="skip simulations and grids")
+    effort.add_argument("--fine", action="store_true", help="run the finer, slow grids too")
+    add_timeout(parser)
+
+
+def add_timeout(parser: argparse.ArgumentParser) -> None:
+    text = "give up on one claim after this long (default: %(default)g)"
+    parser.add_argument("--timeout", type=_seconds, default=SECONDS, metavar="SECONDS", help=text)
+
+
+def _seconds(text: str) -> float:
+    if not 0 < float(text) < 1e5:
+        raise argparse.ArgumentTypeError("the time limit must be a positive number of seconds, under 100000")
+    return float(text)
+
+
+def audit_one(options: argparse.Namespace, only: str | None = None) -> Result:
+    """Run the audit that a command names, or raise its error."""
+    effort = Options(getattr(options, "fine", False), not getattr(options, "symbolic", False))
+    with progress_line("Checking") as progress:
+        (result,) = run_audits([options.paper], effort, options.timeout, only=only, progress=progress)
+    if isinstance(result, InputError):
+        raise result
+    return result
+
+
+def baseline_of(options: argparse.Namespace) -> Baseline | None:
+    """Read the baseline. Call this before the work, so that a bad one is refused at once."""
+    return None if options.baseline is None else Baseline(options.baseline)
+
+
+def conclude(
+    findings: Sequence[Finding],
+    options: argparse.Namespace,
+    text: Callable[[], str],
+    errors: Sequence[str] = (),
+    baseline: Baseline | None = None,
+) -> int:
+    """Print the findings as JSON or as `text()`, then the errors, and return the exit status."""
+    failing = [f for f in findings if f.verdict in (_STRICTLY_FAILING if options.strict else ("refuted",))]
+    new = [finding for finding in failing if baseline is None or finding not in baseline]
+    if findings or not errors:
+        print(to_json(findings, errors) if options.json else text())
+    if baseline is not None and not options.json:
+        from lemmata.cli.terminal import against_baseline
+
+        print(against_baseline(new, len(failing)))
+    sys.stdout.flush()
+    for error in errors:
+        complain(error)
+    return BAD_INPUT if errors else 1 if new else 0
+
+
+@contextmanager
+def progress_line(verb: str) -> Iterator[Progress | None]:
+    """Count finished tasks on one line of a terminal, and leave nothing behind. A pipe gets nothing."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    started = time.monotonic()
+
+    def show(done: int, total: int) -> None:
+        print(
+            f"\r{verb} {done}/{total} ({time.monotonic() - started:.0f} s)\x1b[K",
+            end="",
+            file=sys.stderr,
+            flush=True,
+        )
+
+    print("Loading", end="", file=sys.stderr, flush=True)
+    try:
+        yield show
+    finally:
+        print("\r\x1b[K", end="", file=sys.stderr, flush=True)

@@ -1,0 +1,164 @@
+"""Findings as plain text that a referee can act on."""
+
+import os
+import sys
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+
+from lemmata.cli.main import printable
+from lemmata.findings.finding import VERDICTS, Finding
+from lemmata.findings.result import Result
+
+_COLOURS = {"proved": 32, "supported": 36, "refuted": 31, "suspect": 35, "undecided": 33, "unread": 33}
+
+
+def describe_results(results: Sequence[Result], everything: bool = False) -> str:
+    """Return each paper's summary, its slips, and what was left open."""
+    return "\n\n\n".join("\n\n".join(_sections(result, everything)) for result in results)
+
+
+def describe_claim(finding: Finding) -> str:
+    """Return the answer to `lemmata check`, with how the claim was read."""
+    head = (
+        _verdict(finding.verdict)
+        + printable(f" ({finding.part})" if finding.part else "")
+        + f": {printable(finding.reason)}"
+    )
+    rows = [("read as", finding.read_as), ("assuming", ", ".join(finding.assumptions)), *_evidence(finding)]
+    rows += [
+        ("proof" if not k else "", f"{line.text}  {line.latex}".strip())
+        for k, line in enumerate(finding.proof)
+    ]
+    return "\n".join([head, *_rows(rows)])
+
+
+def against_baseline(new: Sequence[Finding], failing: int) -> str:
+    names = "".join(f"\n  {finding.paper}: {title(finding)} is {finding.verdict}" for finding in new)
+    return printable(f"\nAgainst the baseline: {failing - len(new)} known, {len(new)} new.{names}")
+
+
+def summary(result: Result) -> str:
+    counts = Counter(finding.verdict for finding in result.findings)
+    parts = [
+        f"{counts[verdict]} {verdict}" + "s" * (verdict == "definition" and counts[verdict] > 1)
+        for verdict in VERDICTS
+        if counts[verdict]
+    ]
+    return printable(f"{result.paper}: {len(result.findings)} finding{'s' * (len(result.findings) != 1)}") + (
+        f": {', '.join(parts)}" if parts else ""
+    )
+
+
+def title(finding: Finding) -> str:
+    """Return a name such as "(22) dW" or "Table 4, T = 5"."""
+    name = " ".join(filter(None, (_bracketed(finding.label or ""), finding.part and f"[{finding.part}]")))
+    return f"{name} at line {finding.line}".strip() if finding.line is not None else name
+
+
+def _bracketed(label: str) -> str:
+    before, _, last = label.rpartition(" ")
+    return f"{before} ({last})".strip() if last[:1].isdigit() and before in ("", "after", "before") else label
+
+
+def _sections(result: Result, everything: bool) -> Iterator[str]:
+    yield summary(result)
+    formulas = [finding for finding in result.findings if finding.cell is None or finding.cell.row is None]
+    if tree := _tree(result.findings):
+        yield "\n".join(["Root slips, and what inherits them:", *tree])
+    for verdict in ("refuted", "suspect"):
+        yield from (_slip(finding) for finding in formulas if finding.verdict == verdict)
+    for table in result.tables:
+        cells = [f for f in result.findings if f.label == table.label and f.cell and f.cell.row is not None]
+        if cells and (everything or any(cell.verdict == "refuted" for cell in cells)):
+            yield _table(table.label, table.header, table.rows, cells)
+    listed = [
+        f
+        for f in formulas
+        if f.verdict not in ("refuted", "suspect") and (everything or f.verdict in ("undecided", "unread"))
+    ]
+    lines = [f"{_verdict(f.verdict)} {printable(title(f))}: {printable(f.reason)}" for f in listed]
+    open_cells = Counter(
+        (f.label, f.reason) for f in result.findings if f not in formulas and f.verdict == "undecided"
+    )
+    lines += [
+        _verdict("undecided") + printable(f" {label}, {count} cells: {reason}")
+        for (label, reason), count in open_cells.items()
+    ]
+    if lines:
+        yield "\n".join(lines)
+    if result.notes:
+        yield "\n".join(printable(f"Note: {note}") for note in result.notes)
+
+
+def _tree(findings: Sequence[Finding]) -> list[str]:
+    lines = []
+    for root in dict.fromkeys(finding.label for finding in findings if finding.root):
+        heirs = dict.fromkeys(
+            f.label for f in findings if f.root is False and root in f.inherits and f.label != root
+        )
+        spoils = " -> " + ", ".join(_bracketed(heir or "") for heir in heirs) if heirs else ""
+        lines.append(printable(f"  {_bracketed(root or '')}{spoils}"))
+    return lines
+
+
+def _slip(finding: Finding) -> str:
+    origin = ", a root slip" if finding.root else ""
+    if finding.root is False:
+        origin = (
+            ", inherited" + " from " * bool(finding.inherits) + ", ".join(map(_bracketed, finding.inherits))
+        )
+    head = f"{printable(title(finding))}: {_verdict(finding.verdict)}{printable(origin)}"
+    plain = finding.witness is not None and finding.basis == "enclosure" and finding.verdict == "refuted"
+    rows = [
+        ("printed", finding.printed),
+        ("read as", finding.reading),
+        *_evidence(finding),
+        ("why", None if plain else finding.reason),
+    ]
+    return "\n".join([head, *_rows(rows)])
+
+
+def _evidence(finding: Finding) -> Iterator[tuple[str, str | None]]:
+    yield "should be", finding.correction
+    if repair := finding.repair:
+        yield "change", f"`{repair.before}` should be `{repair.after}`"
+    if witness := finding.witness:
+        place = (
+            "at " + ", ".join(f"{name} = {value}" for name, value in witness.at.items()) + ": "
+            if witness.at
+            else ""
+        )
+        yield "witness", f"{place}{witness.printed} against {witness.expected}"
+    yield "provided", ", ".join(finding.excluded)
+    yield "we add", ", ".join(finding.added)
+    yield "scan?", finding.scan_doubt
+    yield "note", finding.note
+
+
+def _table(label: str, header: Sequence[str], rows: Sequence[Sequence[str]], cells: Sequence[Finding]) -> str:
+    """Show a table as printed, with our value after each cell that differs."""
+    grid = [[*row, *[""] * (len(header) - len(row))] for row in (header, *rows)]
+    wrong = [finding for finding in cells if finding.verdict == "refuted"]
+    for cell in (finding.cell for finding in wrong):
+        if cell is not None and cell.row is not None and cell.column is not None:
+            grid[cell.row + 1][cell.column] += f" -> {cell.computed}"
+    widths = [max(map(len, column)) for column in zip(*grid, strict=False)]
+    lines = [
+        "  " + "   ".join(text.ljust(width) for text, width in zip(row, widths, strict=False)).rstrip()
+        for row in grid
+    ]
+    roots = ", ".join(map(_bracketed, dict.fromkeys(root for finding in wrong for root in finding.inherits)))
+    head = f"{label}: {len(wrong)} of {len(cells)} cells differ (printed -> true)" + (
+        f", inherited from {roots}" if roots else ""
+    )
+    remarks = dict.fromkeys(text for finding in wrong for text in (finding.scan_doubt, finding.note) if text)
+    return printable("\n".join([head, *lines, *(f"  {remark}" for remark in remarks)]))
+
+
+def _rows(rows: Iterable[tuple[str, str | None]]) -> list[str]:
+    return [printable(f"  {name:<10} {' '.join(text.split())}") for name, text in rows if text]
+
+
+def _verdict(verdict: str) -> str:
+    coloured = sys.stdout.isatty() and not os.environ.get("NO_COLOR") and verdict in _COLOURS
+    return f"\x1b[{_COLOURS[verdict]}m{verdict}\x1b[0m" if coloured else verdict

@@ -1,0 +1,1 @@
+"""From a statement that was read to findings."""

@@ -1,0 +1,82 @@
+"""What a refuted formula should have said."""
+
+from dataclasses import dataclass, replace
+
+from sympy import Add, Expr
+
+from lemmata.findings.finding import Repair
+from lemmata.judging.questions import Answer, Question
+from lemmata_numeric.errors import OutOfReach
+from lemmata_symbolic.calculus.evaluate import Diverges, evaluate, unresolved
+from lemmata_symbolic.deciding.domain import Domain
+from lemmata_symbolic.deciding.meanings import Meaning, Resolver
+from lemmata_symbolic.deciding.tidy import size, tidy
+from lemmata_symbolic.deciding.unknowns import is_unknown, unknowns
+from lemmata_symbolic.deciding.zero import is_zero
+from lemmata_symbolic.notation import Differential
+from lemmata_symbolic.reading.statement import Link, Side
+from lemmata_symbolic.writing.latex import write
+
+_RELATIONS = {"<=": r"\leq", ">=": r"\geq", "!=": r"\neq", "approx": r"\approx", ":=": "="}
+
+
+@dataclass(frozen=True)
+class Correction:
+    """`latex` is in the author's own text where `repair` found a small edit, and `verified` in the writer's."""
+
+    latex: str | None = None
+    verified: str | None = None
+    repair: Repair | None = None
+
+
+def formula(question: Question, link: Link) -> str:
+    """Write a link as the engine read it."""
+    if link.left.span == link.right.span and question.link.left is question.link.right:
+        return write(link.right.expr)
+    left = question.left_latex or write(link.left.expr)
+    return f"{left} {_RELATIONS.get(link.relation, link.relation)} {write(link.right.expr)}"
+
+
+def correct(question: Question) -> Correction:
+    """Return the smallest proved repair, or else the derived formula in a compact form."""
+    return _derived(question)
+
+
+def _derived(question: Question) -> Correction:
+    true_side = question.true_side(question.context)
+    if true_side is None:
+        return Correction()
+    try:
+        compact = _compact(evaluate(true_side, question.context.stated).expr, question.context.stated)
+    except (OutOfReach, Diverges):
+        return Correction()
+    if compact == question.link.left.expr or unresolved(compact) and compact.has(question.link.left.expr):
+        return Correction()
+    link = replace(question.link, right=Side(compact))
+    if not Answer.to(replace(question, link=link)).holds:
+        return Correction()
+    text = formula(question, replace(link, right=Side(_in_printed_letters(compact, question))))
+    return Correction(text, text)
+
+
+def _compact(expr: Expr, domain: Domain) -> Expr:
+    """Keep the dt and dW terms of a differential apart."""
+    steps = [unknown for unknown in unknowns(expr) if isinstance(unknown, Differential)]
+    terms = [
+        tidy(expr.xreplace({other: int(other == step) for other in steps}), domain) * step for step in steps
+    ]
+    return Add(*terms) if steps and is_zero(expr - Add(*terms), domain) else tidy(expr, domain)
+
+
+def _in_printed_letters(expr: Expr, question: Question) -> Expr:
+    """Write the model's x as the paper's X(t), where the printed formula does."""
+    printed = question.link.left.expr, question.link.right.expr
+    renames = [
+        Meaning(meaning.body, meaning.head)
+        for meaning in question.context.meanings
+        if (meaning.body.is_Symbol or is_unknown(meaning.body))
+        and size(meaning.head) > 1
+        and not meaning.head.has(meaning.body)
+        and any(side.has(meaning.head) for side in printed)
+    ]
+    return Resolver(renames)(expr)

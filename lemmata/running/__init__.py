@@ -1,0 +1,1 @@
+"""Stoppable workers, on this machine or on a Dask cluster."""
