@@ -95,7 +95,7 @@ def explicit(rows: Sequence[Sequence[Any]]) -> Expr:
 
 def differential(of: Array) -> Array:
     """Return dW for a vector W: another vector of the same shape."""
-    return Array(f"d{of.name}", of.shape, entries=f"d{of.entries}")
+    return Array(f"d{of.name}", of.shape, "differential", f"d{of.entries}")
 
 
 def transpose(expr: Expr) -> Expr:
@@ -105,7 +105,7 @@ def transpose(expr: Expr) -> Expr:
 
 def has_matrices(expr: Basic) -> bool:
     """Whether anything in `expr` is a vector, a matrix or an indexed symbol."""
-    return bool(expr.has(Array, Explicit, Unit, Indexed, Trace, Transposed, sympy.MatrixBase))
+    return bool(expr.has(Array, Explicit, Unit, Entry, Indexed, Trace, Transposed, sympy.MatrixBase))
 
 
 def describe(shape: Shape | None) -> str:
