@@ -24,7 +24,11 @@ Integrand = Callable[[Any, bool], Any]
 # A pole gives a ball that is not finite, so these need no further care.
 _MEROMORPHIC = {
     getattr(sympy, name): getattr(acb, name)
-    for name in ["exp", "sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth", "sech", "csch", "erf", "erfc", "gamma"]
+    for name in (
+        *("exp", "erf", "erfc", "gamma"),
+        *("sin", "cos", "tan", "cot", "sec", "csc"),
+        *("sinh", "cosh", "tanh", "coth", "sech", "csch"),
+    )
 }
 # These are analytic on a ball whose real part lies strictly inside the interval.
 _BRANCHED = {

@@ -1,0 +1,1 @@
+"""Reports of an audit. `content` says what a report holds, and `forms` write it."""

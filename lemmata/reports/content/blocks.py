@@ -1,0 +1,134 @@
+"""The parts of a report. A `str` is always plain text: each form escapes it."""
+
+import re
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from lemmata.reports.typesetting.tree import NotTypeset, parse
+
+
+@dataclass(frozen=True)
+class Math:
+    """LaTeX, with the span of a change to mark."""
+
+    latex: str
+    mark: tuple[int, int] | None = None
+
+
+@dataclass(frozen=True)
+class Styled:
+    """Text in a style. A link leads to the `anchor` of a card."""
+
+    style: Literal["strong", "marked", "link"]
+    text: str
+    anchor: str = ""
+
+
+Inline = str | Math | Styled
+Phrase = tuple[Inline, ...]
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    content: Phrase
+    minor: bool = False
+
+
+@dataclass(frozen=True)
+class Display:
+    """A formula on lines of its own, with a word that says which it is."""
+
+    math: Math
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Code:
+    source: str
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: tuple[Phrase, ...]
+
+
+@dataclass(frozen=True)
+class Table:
+    """`shares` are the relative widths of columns of prose. Without them, the cells do not wrap."""
+
+    header: tuple[Phrase, ...]
+    rows: tuple[tuple[Phrase, ...], ...]
+    shares: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Picture:
+    figure: Any
+
+
+@dataclass(frozen=True)
+class Aside:
+    """Detail that a screen may fold away."""
+
+    title: str
+    blocks: tuple["Block", ...]
+
+
+@dataclass(frozen=True)
+class Card:
+    """A finding, a table or a derivation. `verdicts` are those of the findings in it."""
+
+    title: Phrase
+    blocks: tuple["Block", ...]
+    badge: str = ""
+    verdicts: tuple[str, ...] = ()
+    anchor: str = ""
+
+
+Block = Paragraph | Display | Code | Bullets | Table | Picture | Aside | Card
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: tuple[Block, ...]
+
+
+@dataclass(frozen=True)
+class Report:
+    """`counts` gives the number of findings with each verdict that occurs."""
+
+    title: str
+    source: str
+    sections: tuple[Section, ...]
+    counts: tuple[tuple[str, int], ...]
+
+
+_DOLLARS = re.compile(r"\$(?=\S)([^$]+)(?<=\S)\$(?!\d)")
+
+
+def prose(text: str) -> Phrase:
+    """Return text in which what stands between dollar signs is mathematics, if it parses as such."""
+    parts: list[Inline] = []
+    for place, part in enumerate(_DOLLARS.split(text)):
+        try:
+            parts.append(Math(part) if place % 2 and parse(part) else part)
+        except NotTypeset:
+            parts.append(f"${part}$")
+    return tuple(part for part in parts if part != "")
+
+
+def paragraph(*parts: Inline | Phrase, minor: bool = False) -> Paragraph:
+    return Paragraph(phrase(*parts), minor)
+
+
+def phrase(*parts: Inline | Phrase) -> Phrase:
+    return tuple(inline for part in parts for inline in (part if isinstance(part, tuple) else (part,)))
+
+
+def listed(items: list[Inline] | list[Phrase], last: str = " and ") -> Phrase:
+    """Join with commas, and with `last` before the final item."""
+    parts: list[Inline | Phrase] = []
+    for place, item in enumerate(items):
+        parts += ["" if place == 0 else last if place == len(items) - 1 else ", ", item]
+    return phrase(*parts)

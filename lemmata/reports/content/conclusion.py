@@ -1,0 +1,80 @@
+"""The opening of a report: how many claims hold, the root slips, and what they change."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from lemmata.findings.finding import VERDICTS, Finding
+from lemmata.reports.content.blocks import (
+    Block,
+    Inline,
+    Phrase,
+    Styled,
+    Table,
+    listed,
+    paragraph,
+    phrase,
+    prose,
+)
+from lemmata.reports.content.evidence import change_of, heirs_of, links
+
+_PREDICATES = {
+    "proved": "proved",
+    "supported": "supported numerically but not proved",
+    "refuted": "refuted",
+    "suspect": "suspect",
+    "undecided": "undecided",
+    "unread": "not read",
+}
+
+
+def counts_of(findings: Sequence[Finding]) -> tuple[tuple[str, int], ...]:
+    counts = Counter(finding.verdict for finding in findings)
+    return tuple((verdict, counts[verdict]) for verdict in VERDICTS if counts[verdict])
+
+
+def conclusion(findings: Sequence[Finding]) -> Iterator[Block]:
+    counts = {verdict: count for verdict, count in counts_of(findings) if verdict != "definition"}
+    total, holding = sum(counts.values()), counts.get("proved", 0) + counts.get("supported", 0)
+    if not total:
+        yield paragraph("The audit makes no claim to check.")
+        return
+    headline = f"{holding} of {_many(total, 'claim')} {'holds' if holding == 1 else 'hold'}. "
+    parts: list[Inline] = [f"{n} {'is' if n == 1 else 'are'} {_PREDICATES[v]}" for v, n in counts.items()]
+    numbers = sum(finding.cell is not None for finding in findings)
+    mix = f" The claims include {_many(numbers, 'printed number')}." if numbers else ""
+    yield paragraph(Styled("strong", headline), "In all, ", listed(parts), ".", mix)
+    wrong = [finding for finding in findings if finding.verdict == "refuted"]
+    roots = [finding for finding in wrong if finding.root]
+    if roots:
+        rows = tuple(_rows(roots, findings))
+        inherited = sum(finding.root is False for finding in wrong)
+        spread = f"; {_many(inherited, 'other claim')} {'fails' if inherited == 1 else 'fail'} only by inheriting one"
+        yield paragraph(
+            "A root slip does not follow from the printed formulas that it was obtained from. ",
+            Styled("strong", f"There {'is' if len(rows) == 1 else 'are'} {len(rows)}"),
+            spread if inherited else "",
+            ".",
+        )
+        yield Table((("root slip",), ("what is wrong",), ("results that it changes",)), rows, (3, 6, 5))
+    if untraced := [finding for finding in wrong if finding.root is None]:
+        yield paragraph(
+            "Refuted, with no source named to trace it to: ", links(f.label for f in untraced), "."
+        )
+
+
+def _rows(roots: list[Finding], findings: Sequence[Finding]) -> Iterator[tuple[Phrase, ...]]:
+    """Yield a row for each formula, and one for all the numbers under a label."""
+    for root in roots:
+        numbers = [other for other in roots if other.cell is not None and other.label == root.label]
+        if root.cell is not None and root is not numbers[0]:
+            continue
+        several = root.cell is not None and len(numbers) > 1
+        part = phrase(", ", prose(root.part)) if root.part and not several else ()
+        change = (f"{len(numbers)} numbers differ",) if several else change_of(root)
+        doubt = " (may be the scan's)" if root.scan_doubt else ""
+        heirs = links(heirs_of(root, findings)) or ("none that was checked",)
+        yield phrase(links([root.label]), part), phrase(change, doubt), heirs
+
+
+def _many(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,166 @@
+"""One finding, with the evidence that a doubting author needs."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
+
+from lemmata.findings.finding import Finding, Line, Witness
+from lemmata.reports.content.blocks import (
+    Aside,
+    Block,
+    Card,
+    Code,
+    Display,
+    Inline,
+    Math,
+    Phrase,
+    Styled,
+    Table,
+    listed,
+    paragraph,
+    phrase,
+    prose,
+)
+
+
+def named(label: str | None) -> str:
+    """Write a label as a paper cites it: 22 as (22), and "after 22" as after (22)."""
+    return re.sub(r"^(after |before )?([A-Z]?\.?\d[\w.']*)$", r"\1(\2)", label or "") or "The claim"
+
+
+def title_of(finding: Finding) -> Phrase:
+    return phrase(named(finding.label), *((", ", prose(finding.part)) if finding.part else ()))
+
+
+def anchor_of(label: str | None) -> str:
+    return "at-" + re.sub(r"[^A-Za-z0-9]", lambda match: f"-{ord(match[0]):x}-", label or "")
+
+
+def links(labels: Iterable[str | None]) -> Phrase:
+    found: list[Inline] = [Styled("link", named(label), anchor_of(label)) for label in dict.fromkeys(labels)]
+    return listed(found)
+
+
+def badge_of(finding: Finding) -> str:
+    if finding.verdict != "refuted" or finding.root is None:
+        return finding.verdict
+    return "refuted: root slip" if finding.root else "refuted: inherited"
+
+
+def heirs_of(finding: Finding, findings: Sequence[Finding]) -> list[str | None]:
+    """Return the labels of the refuted results that a root slip reaches."""
+    heirs = (
+        f for f in findings if f.verdict == "refuted" and f.root is False and finding.label in f.inherits
+    )
+    return list(dict.fromkeys(heir.label for heir in heirs if heir.label != finding.label))
+
+
+def change_of(finding: Finding) -> Phrase:
+    """Say in a few words what is wrong."""
+    if finding.cell is not None:
+        return (finding.printed.replace("\\%", "%"), " should be ", finding.cell.computed)
+    repair = finding.repair
+    if repair is None:
+        return ("no small edit mends it" if finding.correction or finding.verified else "false as printed",)
+    if not repair.after.strip():
+        return (Math(repair.before), " should be left out")
+    if not repair.before.strip():
+        return (Math(repair.after), " is missing")
+    return (Math(repair.before), " should be ", Math(repair.after))
+
+
+def card_of(finding: Finding, findings: Sequence[Finding] = ()) -> Card:
+    blocks = (*_formulas(finding), *_reasons(finding, findings), *_details(finding))
+    return Card(title_of(finding), blocks, badge_of(finding), (finding.verdict,), anchor_of(finding.label))
+
+
+def steps_of(lines: Iterable[Line]) -> tuple[Block, ...]:
+    blocks: list[Block] = []
+    for line in lines:
+        blocks += [paragraph(prose(line.text))] if line.text else []
+        blocks += [Display(Math(line.latex))] if line.latex else []
+    return tuple(blocks)
+
+
+def _formulas(finding: Finding) -> Iterator[Block]:
+    repair, wrong = finding.repair, finding.verdict in ("refuted", "suspect")
+    mark = repair.printed_span if repair else None
+    if finding.cell is not None:
+        error = f" ± {finding.cell.error}" if finding.cell.error else ""
+        yield paragraph(
+            "Printed: ",
+            finding.printed.replace("\\%", "%"),
+            ". Computed: ",
+            finding.cell.computed,
+            error,
+            ".",
+        )
+        return
+    caption = "Printed" if wrong or finding.reading else ""
+    yield Display(Math(finding.printed, None if finding.reading else mark), caption)
+    if finding.reading:
+        yield Display(Math(finding.reading, mark), "Read as")
+    if wrong and (correction := finding.correction or finding.verified):
+        yield Display(Math(correction, repair.corrected_span if repair else None), "Corrected")
+    if repair:
+        yield paragraph(Styled("strong", "The change: "), change_of(finding), ".")
+
+
+def _reasons(finding: Finding, findings: Sequence[Finding]) -> Iterator[Block]:
+    if finding.witness is not None and finding.cell is None:
+        yield from _witness(finding.witness)
+    if finding.verdict == "refuted":
+        if finding.root is False:
+            sources = finding.inherits or finding.using
+            yield paragraph(
+                "It follows from the printed formulas, and inherits the slip in ", links(sources), "."
+            )
+        elif finding.root and finding.using:
+            yield paragraph("It does not follow from ", links(finding.using), " as printed.")
+        if finding.root is not False and (heirs := heirs_of(finding, findings)):
+            yield paragraph(Styled("strong", "Inherited by "), links(heirs), ".")
+    if finding.cell is not None and finding.cell.from_printed:
+        yield paragraph(f"The paper's own formulas give {finding.cell.from_printed}.")
+    if finding.scan_doubt:
+        yield paragraph(Styled("strong", "This may be a fault of the scan. "), prose(finding.scan_doubt))
+    if finding.note:
+        yield paragraph(prose(finding.note))
+    conditions = [
+        phrase(f" {lead} ", listed([Math(condition) for condition in group]), ".")
+        for lead, group in (("The audit adds", finding.added), ("It holds where", finding.excluded))
+        if group
+    ]
+    if finding.reason or conditions:
+        yield paragraph(
+            prose(finding.reason), *conditions, minor=finding.verdict not in ("undecided", "unread")
+        )
+
+
+def _witness(witness: Witness) -> Iterator[Block]:
+    values: list[Phrase] = [phrase(_value(name, value)) for name, value in witness.at.items()]
+    if values:
+        yield paragraph(Styled("strong", "Witness. "), "At ", listed(values), ":")
+    columns = {"as printed": witness.printed, "should be": witness.expected, "difference": witness.difference}
+    shown = {name: value for name, value in columns.items() if value}
+    yield Table(tuple((name,) for name in shown), (tuple((value,) for value in shown.values()),))
+
+
+def _value(name: str, value: str) -> Inline:
+    from lemmata_symbolic.notation import symbol
+    from lemmata_symbolic.writing.latex import write
+
+    fraction = re.fullmatch(r"(-?\d{1,12})(?:/(\d{1,12}))?", value)
+    if fraction is None or not re.fullmatch(r"[\w*]+", name):
+        return f"{name} = {value}"
+    top, bottom = int(fraction[1]), int(fraction[2] or 1)
+    shown = f"{Decimal(top) / bottom:f}" if bottom and 10**6 % bottom == 0 else value
+    return Math(f"{write(symbol(name))} = {shown}")
+
+
+def _details(finding: Finding) -> Iterator[Block]:
+    if finding.witness is not None and finding.witness.script:
+        yield Aside("See it for yourself, with Python and mpmath", (Code(finding.witness.script),))
+    domain = [paragraph("On ", listed([Math(c) for c in finding.assumptions]), ".", minor=True)]
+    if finding.proof:
+        title = "Proof" if finding.verdict == "proved" else "Working"
+        yield Aside(title, (*(domain if finding.assumptions else ()), *steps_of(finding.proof)))

@@ -1,0 +1,81 @@
+"""A paper's tables and printed numbers, beside ours."""
+
+from collections.abc import Iterator, Sequence
+
+from lemmata.findings.finding import VERDICTS, Finding
+from lemmata.findings.result import PrintedTable
+from lemmata.reports.content.blocks import Block, Card, Phrase, Styled, Table, paragraph, phrase, prose
+from lemmata.reports.content.evidence import anchor_of, links, named
+
+
+def number_cards(findings: Sequence[Finding], tables: Sequence[PrintedTable]) -> list[Card]:
+    """Return one card for each label under which numbers are printed."""
+    printed = {table.label: table for table in tables}
+    groups: dict[str | None, list[Finding]] = {}
+    for finding in findings:
+        if finding.cell is not None:
+            groups.setdefault(finding.label, []).append(finding)
+    return [_card(label, group, printed.get(label or "")) for label, group in groups.items()]
+
+
+def _card(label: str | None, findings: list[Finding], table: PrintedTable | None) -> Card:
+    placed = {(f.cell.row, f.cell.column): f for f in findings if table and f.cell and f.cell.row is not None}
+    blocks: list[Block] = []
+    if table is not None:
+        blocks += [paragraph(prose(table.caption))] if table.caption else []
+        rows = tuple(
+            tuple(_cell(text, placed.get((row, column))) for column, text in enumerate(cells))
+            for row, cells in enumerate(table.rows)
+        )
+        blocks.append(Table(tuple(map(prose, table.header)), rows))
+    if loose := [f for f in findings if not any(f is other for other in placed.values())]:
+        header = (("number",), ("printed",), ("computed",), ("verdict",))
+        blocks.append(Table(header, tuple(map(_row, loose)), (4, 2, 3, 2)))
+    counts = {verdict: n for verdict in VERDICTS if (n := sum(f.verdict == verdict for f in findings))}
+    badge = ", ".join(f"{count} {verdict}" for verdict, count in counts.items())
+    return Card((named(label),), (*blocks, *_remarks(findings)), badge, tuple(counts), anchor_of(label))
+
+
+def _computed(finding: Finding) -> str:
+    cell = finding.cell
+    return "" if cell is None else cell.computed + (f" ± {cell.error}" if cell.error else "")
+
+
+def _cell(text: str, finding: Finding | None) -> Phrase:
+    if finding is None or finding.verdict in ("proved", "supported"):
+        return prose(text)
+    if finding.verdict == "refuted":
+        return (Styled("marked", text), f" → {_computed(finding)}")
+    return (text, f" ({finding.verdict})")
+
+
+def _row(finding: Finding) -> tuple[Phrase, ...]:
+    printed = finding.printed.replace("\\%", "%")
+    shown = Styled("marked", printed) if finding.verdict == "refuted" else printed
+    return prose(finding.part or ""), (shown,), (_computed(finding),), (finding.verdict,)
+
+
+def _remarks(findings: list[Finding]) -> Iterator[Block]:
+    wrong = [finding for finding in findings if finding.verdict == "refuted"]
+    if inherited := [finding for finding in wrong if finding.root is False]:
+        sources = links(label for finding in inherited for label in finding.inherits or finding.using)
+        share = (
+            "The marked numbers"
+            if len(inherited) == len(wrong)
+            else f"Of the marked numbers, {len(inherited)}"
+        )
+        yield paragraph(
+            share, " agree with the paper's own formulas, and so inherit the slip in ", sources, "."
+        )
+    for doubt in dict.fromkeys(finding.scan_doubt for finding in wrong if finding.scan_doubt):
+        yield paragraph(Styled("strong", "This may be a fault of the scan. "), prose(doubt))
+    notes: dict[str, list[Finding]] = {}
+    for finding in findings:
+        if finding.note:
+            notes.setdefault(finding.note, []).append(finding)
+    for note, group in notes.items():
+        lead = phrase(prose(group[0].part), ": ") if len(group) == 1 < len(findings) and group[0].part else ()
+        yield paragraph(lead, prose(note))
+    reasons = dict.fromkeys(finding.reason for finding in findings if finding.reason)
+    for reason in reasons if len(reasons) <= 4 else dict.fromkeys(f.reason for f in wrong[:2]):
+        yield paragraph(prose(reason), minor=True)

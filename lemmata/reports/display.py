@@ -1,0 +1,26 @@
+"""What Jupyter shows for a finding, a derivation and a result."""
+
+from lemmata.findings.finding import Finding
+from lemmata.findings.result import Derivation, Result
+from lemmata.reports.content.composing import derivation_card
+from lemmata.reports.content.conclusion import conclusion
+from lemmata.reports.content.evidence import card_of
+from lemmata.reports.content.numbers import number_cards
+from lemmata.reports.forms.markdown import blocks_markdown
+
+
+def finding_markdown(finding: Finding) -> str:
+    return blocks_markdown([card_of(finding)])
+
+
+def derivation_markdown(derivation: Derivation) -> str:
+    return blocks_markdown([derivation_card(derivation)])
+
+
+def result_markdown(result: Result) -> str:
+    """Show the conclusion, or the findings themselves if they all have one label."""
+    findings = result.findings
+    if len({finding.label for finding in findings}) != 1:
+        return blocks_markdown(conclusion(findings))
+    formulas = [card_of(finding) for finding in findings if finding.cell is None]
+    return blocks_markdown([*formulas, *number_cards(findings, result.tables)])

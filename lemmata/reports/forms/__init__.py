@@ -1,0 +1,1 @@
+"""HTML, LaTeX, Markdown and notebooks."""

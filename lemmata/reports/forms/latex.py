@@ -1,0 +1,213 @@
+"""A document for pdflatex, or its body alone.
+
+Text is escaped letter by letter, and nothing is set verbatim, so nothing can close an environment.
+A formula wraps between its pieces, and a piece that is wider than the line is scaled down to it.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+
+from lemmata.reports.content.blocks import (
+    Aside,
+    Block,
+    Bullets,
+    Card,
+    Code,
+    Display,
+    Inline,
+    Math,
+    Paragraph,
+    Phrase,
+    Picture,
+    Report,
+    Table,
+    prose,
+)
+from lemmata.reports.typesetting.breaking import lines
+from lemmata.reports.typesetting.tex import to_tex
+from lemmata.reports.typesetting.tree import NotTypeset, parse
+from lemmata.reports.typesetting.vocabulary import COMMAND_OF
+
+ROWS_IN_A_BOX = 30
+_PACKAGES = "amsmath,amssymb,graphicx,xcolor"
+_PREAMBLE = rf"""\documentclass[a4paper]{{article}}
+\usepackage[T1]{{fontenc}}
+\usepackage{{lmodern}}
+\usepackage[margin=22mm]{{geometry}}
+\usepackage{{{_PACKAGES}}}
+\begin{{document}}
+"""
+_MACROS = r"""\begingroup
+\raggedright \setlength{\parindent}{0pt} \setlength{\parskip}{4pt plus 1pt} \setlength{\fboxsep}{1pt}
+\definecolor{lemmatawrong}{HTML}{B3261E} \definecolor{lemmataright}{HTML}{1A7037} \definecolor{lemmatasoft}{HTML}{59636E}
+\colorlet{lemmatamark}{lemmatawrong}
+\def\lemmatabox#1{\fcolorbox{lemmatamark}{lemmatamark!12}{#1}}
+\def\lemmatamark#1{\mathchoice{\lemmatabox{$\displaystyle#1$}}{\lemmatabox{$\textstyle#1$}}%
+  {\lemmatabox{$\scriptstyle#1$}}{\lemmatabox{$\scriptscriptstyle#1$}}}
+\def\lemmatafit#1{\leavevmode\begingroup\sbox0{#1}\dimen0=\dimexpr\linewidth-\leftskip\relax
+  \ifdim\wd0>\dimen0 \resizebox{\dimen0}{!}{\usebox0}\else\usebox0\fi\endgroup}
+\def\lemmatapiece#1{\lemmatafit{$\displaystyle#1$}\penalty0\relax}
+\def\lemmataline#1#2{\par\begingroup\leftskip=7em \lineskiplimit=4pt \lineskip=4pt
+  \noindent\hskip-7em\makebox[5.5em][l]{\small\color{lemmatasoft}#1}#2\par\endgroup}
+\def\lemmatacard#1#2#3{\par\vskip0pt plus 5\baselineskip\penalty-100\vskip0pt plus -5\baselineskip
+  \medskip\hrule height .2pt\nobreak\textbf{#1}\hspace*{1em}\hspace*{0pt plus 1fill}{\small\color{#2}\mbox{#3}}\par\nobreak}
+\def\lemmatacell#1#2{\parbox[t]{#1\linewidth}{\raggedright\linewidth=\hsize\strut#2\strut}\hfill}
+"""
+_ESCAPES = {
+    **{glyph: f"\\{glyph}" for glyph in "#$%&_{}"},
+    **{"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}", "|": r"\textbar{}"},
+    **{"<": r"\textless{}", ">": r"\textgreater{}", "`": r"\textasciigrave{}", '"': r"\texttt{\char34}"},
+    **{"[": "{[}", "]": "{]}", "-": "-{}", "–": "--", "—": "---", "‘": "`", "’": "'", "“": "``", "”": "''"},
+    **{"ø": r"\o{}", "Ø": r"\O{}", "ß": r"\ss{}", "æ": r"\ae{}", "Æ": r"\AE{}", "ł": r"\l{}", "Ł": r"\L{}"},
+    **{"§": r"\S{}", "°": r"$^\circ$", "√": r"$\surd$", "½": "1/2", "£": r"\pounds{}", "€": r"\texteuro{}"},
+}
+_ACCENTS = {
+    "\u0300": "`",
+    "\u0301": "'",
+    "\u0302": "^",
+    "\u0303": "~",
+    "\u0304": "=",
+    "\u0307": ".",
+    "\u0308": '"',
+}
+_ACCENTS |= {"\u0306": "u", "\u030a": "r", "\u030b": "H", "\u030c": "v", "\u0327": "c"}
+
+
+def to_latex(report: Report, pictures: Mapping[str, str], body_only: bool = False) -> str:
+    """`pictures` gives the file of each figure, by its title."""
+    heading = "subsection*" if body_only else "section*"
+    title = _phrase(prose(report.title))
+    parts = [
+        f"\\section*{{{title}}}" if body_only else f"{{\\small A Lemmata audit}}\n\n{{\\LARGE {title}\\par}}"
+    ]
+    parts.append(_phrase(prose(report.source)))
+    for section in report.sections:
+        parts += [f"\\{heading}{{{_text(section.title)}}}", _blocks(section.blocks, pictures)]
+    body = _MACROS + "\n\n".join(parts) + "\n\n\\endgroup\n"
+    if body_only:
+        return f"% The document that inputs this needs \\usepackage{{{_PACKAGES}}}.\n{body}"
+    return f"{_PREAMBLE}{body}\\end{{document}}\n"
+
+
+def _text(text: str) -> str:
+    def word(match: re.Match[str]) -> str:
+        letters = [_letter(letter) for letter in match[0]]
+        return "\\allowbreak{}".join(letters) if len(letters) > 24 else "".join(letters)
+
+    return re.sub(r"\S+", word, re.sub(r"\s+", " ", unicodedata.normalize("NFC", text)))
+
+
+def _letter(letter: str) -> str:
+    if letter in _ESCAPES or " " <= letter <= "~":
+        return _ESCAPES.get(letter, letter)
+    if letter in COMMAND_OF:
+        return f"\\ensuremath{{{COMMAND_OF[letter]}}}"
+    kind, plain = unicodedata.decomposition(letter), unicodedata.normalize("NFKD", letter)
+    if kind.startswith(("<super>", "<sub>")):
+        return f"\\text{'super' if 'super' in kind else 'sub'}script{{{_text(plain)}}}"
+    if len(plain) == 2 and plain[0].isascii() and plain[0].isalpha() and plain[1] in _ACCENTS:
+        return f"\\{_ACCENTS[plain[1]]}{{{plain[0]}}}"
+    return _text(plain) if plain != letter and plain.isascii() else f"{{[}}U+{ord(letter):04X}{{]}}"
+
+
+def _math(math: Math, piece: str) -> list[str]:
+    try:
+        found = lines(parse(math.latex, math.mark))
+    except NotTypeset:
+        return [f"\\texttt{{{_text(math.latex)}}}"]
+    marker = "\\lemmatamark"
+    return ["%\n  ".join(piece % to_tex(row, marker) for row in line) for line in found]
+
+
+def _phrase(content: Phrase) -> str:
+    return "".join(map(_inline, content))
+
+
+def _inline(inline: Inline) -> str:
+    if isinstance(inline, str):
+        return _text(inline)
+    if isinstance(inline, Math):
+        return " ".join(_math(inline, "\\protect\\lemmatafit{$%s$}\\penalty500\\relax{}"))
+    wrapper = {"strong": "\\textbf{%s}", "marked": "\\lemmatafit{\\lemmatabox{%s}}", "link": "%s"}
+    return wrapper[inline.style] % _text(inline.text)
+
+
+def _blocks(blocks: Iterable[Block], pictures: Mapping[str, str]) -> str:
+    return "\n\n".join(_block(block, pictures) for block in blocks)
+
+
+def _block(block: Block, pictures: Mapping[str, str]) -> str:
+    match block:
+        case Paragraph(content, minor):
+            return (
+                f"{{\\small\\leavevmode\\color{{lemmatasoft}}{_phrase(content)}\\par}}"
+                if minor
+                else _phrase(content)
+            )
+        case Display(math, caption):
+            rows = enumerate(_math(math, "\\lemmatapiece{%s}"))
+            body = "\n".join(f"\\lemmataline{{{'' if k else _text(caption)}}}{{{row}}}" for k, row in rows)
+            return f"{{\\colorlet{{lemmatamark}}{{lemmataright}}{body}}}" if caption == "Corrected" else body
+        case Code(source):
+            code = (
+                "\\mbox{}" + "~" * (len(line) - len(line.lstrip())) + _text(line.strip())
+                for line in source.splitlines()
+            )
+            return (
+                "{\\footnotesize\\ttfamily\\frenchspacing\\parskip=0pt\\leftskip=1em\n"
+                + "\\par\n".join(code)
+                + "\\par}"
+            )
+        case Bullets(items):
+            return "\n".join(
+                f"{{\\leftskip=1.5em\\leavevmode\\llap{{$\\bullet$\\enspace}}{_phrase(item)}\\par}}"
+                for item in items
+            )
+        case Table():
+            return _wrapping_table(block) if block.shares else _fitted_table(block)
+        case Picture(figure):
+            file = pictures[figure.title]
+            image = f"\\IfFileExists{{{file}}}{{\\includegraphics[width=.8\\linewidth]{{{file}}}}}{{(No file {_text(file)}.)}}"
+            caption = f"\\textbf{{{_phrase(prose(figure.title))}.}} {_phrase(prose(figure.caption))}"
+            return f"\\begin{{minipage}}{{\\linewidth}}\\raggedright\n{image}\n\n{{\\small {caption}\\par}}\n\\end{{minipage}}\\medskip"
+        case Aside(title, blocks):
+            return f"\\textit{{{_text(title)}.}}\\par\\nobreak\n{_blocks(blocks, pictures)}"
+        case Card(title, blocks, badge, verdicts):
+            holds = verdicts and set(verdicts) <= {"proved", "supported"}
+            colour = "lemmatawrong" if "refuted" in verdicts else "lemmataright" if holds else "lemmatasoft"
+            return f"\\lemmatacard{{{_phrase(title)}}}{{{colour}}}{{{_text(badge)}}}\n{_blocks(blocks, pictures)}"
+
+
+def _wrapping_table(table: Table) -> str:
+    """Set each row as a paragraph of boxes, so that the table breaks across pages with no package."""
+    widths = [0.94 * share / sum(table.shares) for share in table.shares]
+
+    def row(cells: tuple[Phrase, ...]) -> str:
+        boxes = (
+            f"\\lemmatacell{{{w:.3f}}}{{{_phrase(cell)}}}" for w, cell in zip(widths, cells, strict=False)
+        )
+        return "\\leavevmode" + "%\n".join(boxes) + "\\par"
+
+    head = f"{{\\itshape{row(table.header)}}}\\nobreak\\smallskip\\hrule height .2pt\\nobreak"
+    return "\n".join(["{\\small", head, *map(row, table.rows), "}\\smallskip"])
+
+
+def _fitted_table(table: Table) -> str:
+    columns = "l" * max(map(len, (table.header, *table.rows)))
+    head, *rows = (
+        " & ".join(f"{{{_phrase(cell)}}}" for cell in row) + " \\\\" for row in (table.header, *table.rows)
+    )
+    boxes = (
+        "\n".join(
+            [
+                f"\\lemmatafit{{\\small\\begin{{tabular}}{{{columns}}}",
+                head,
+                "\\hline",
+                *part,
+                "\\end{tabular}}",
+            ]
+        )
+        for part in (rows[start : start + ROWS_IN_A_BOX] for start in range(0, len(rows), ROWS_IN_A_BOX))
+    )
+    return "\n\n".join(boxes)

@@ -1,0 +1,1 @@
+"""Formulas for reports. LaTeX is parsed and written afresh, so only known mathematics gets through."""
