@@ -1,0 +1,1 @@
+"""The search for a point where an inequality fails."""
