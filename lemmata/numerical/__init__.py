@@ -1,0 +1,1 @@
+"""The public face of the simulator and of the grid solver."""

@@ -1,0 +1,93 @@
+"""The numbers that a user gives to a numerical method."""
+
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from math import isinf
+from numbers import Integral, Real
+from typing import Any
+
+import sympy
+from sympy import Basic, Expr, Rational, Symbol
+
+from lemmata_numeric.errors import InputError
+from lemmata_symbolic.control import SDE
+
+
+class Parameters:
+    """Puts the values of `at` into expressions. Symbols are matched by name, whatever their flags."""
+
+    def __init__(self, sde: Any, at: Any, controls: Iterable[Any] = ()) -> None:
+        if not isinstance(sde, SDE):
+            raise InputError(f"the model must be a lemmata.SDE, not {sde!r}")
+        own = {_name(each): each for each in (sde.time, *sde.states)}
+        variables = {_name(each): Symbol(_name(each), real=True) for each in (*own.values(), *controls)}
+        if clash := own.keys() & set(map(_name, controls)):
+            raise InputError(f"{min(clash)} is the time or a state, and cannot be a control")
+        given = by_name({} if at is None else at, "at")
+        if clash := variables.keys() & given.keys():
+            raise InputError(f"at gives a value to {min(clash)}, which is the time, a state or a control")
+        self.time, *self.states = (variables[name] for name in own)
+        self._values: dict[str, Basic] = variables | {
+            name: exact(v, f"the value of {name}") for name, v in given.items()
+        }
+        for _ in given:
+            self._values.update({name: self._put(self._values[name]) for name in given})
+
+    def _put(self, expr: Basic) -> Basic:
+        return expr.xreplace({each: self._values.get(str(each), each) for each in expr.free_symbols})
+
+    def expression(self, value: Any, place: str, variables: Iterable[Symbol]) -> Expr:
+        """Return `value` with numbers for its parameters. Only `variables` may be left in it."""
+        expr = self._put(exact(value, place))
+        if missing := expr.free_symbols - set(variables):
+            raise InputError(f"{place} needs a value for {', '.join(sorted(map(str, missing)))}")
+        return expr
+
+    def number(self, value: Any, place: str, *, positive: bool = False, infinite: bool = False) -> float:
+        expr = self.expression(value, place, ())
+        try:
+            number = float(expr)
+        except TypeError:
+            raise InputError(f"{place} must be a real number, not {expr}") from None
+        if number != number or (isinf(number) and not infinite) or (positive and number <= 0):
+            raise InputError(f"{place} must be {'positive and ' if positive else ''}finite, not {expr}")
+        return number
+
+    def start(self, start: Any) -> list[float]:
+        given, names = by_name(start, "start"), [str(state) for state in self.states]
+        if given.keys() != set(names):
+            raise InputError(f"start must give a value to {', '.join(names)}, and to nothing else")
+        return [self.number(given[name], f"the start of {name}") for name in names]
+
+
+def exact(value: Any, place: str) -> Basic:
+    """Return a number or a formula as a SymPy object. Text is read as a number, and never evaluated."""
+    if isinstance(value, Basic):
+        return value
+    if isinstance(value, Real) and isinf(value):
+        return sympy.oo if float(value) > 0 else -sympy.oo
+    if isinstance(value, Real | Decimal | str) and len(str(value).lower().partition("e")[2]) <= 4:
+        try:
+            return Rational(Fraction(str(value)))
+        except (ValueError, ZeroDivisionError):
+            pass
+    raise InputError(f'{place} must be a number, such as 0.03 or "1/3", or a SymPy expression, not {value!r}')
+
+
+def whole(value: Any, place: str, least: int, most: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+        raise InputError(f"{place} must be a whole number from {least:,} to {most:,}, not {value!r}")
+    return int(value)
+
+
+def by_name(values: Any, place: str) -> dict[str, Any]:
+    if not isinstance(values, Mapping):
+        raise InputError(f"{place} must be a dictionary keyed by symbols, not {values!r}")
+    return {_name(key): value for key, value in values.items()}
+
+
+def _name(key: Any) -> str:
+    if not isinstance(key, Symbol | str):
+        raise InputError(f"{key!r} is not a symbol or the name of one")
+    return str(key)

@@ -1,0 +1,43 @@
+"""SymPy expressions as NumPy functions, for the simulator and the grid solver."""
+
+from collections.abc import Callable, Sequence
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from sympy import Basic, Derivative, Integral, Limit, Product, Sum, Symbol, Tuple, lambdify
+from sympy import I as imaginary_unit
+from sympy import nan as undefined
+from sympy import zoo as complex_infinity
+from sympy.core.function import AppliedUndef
+
+from lemmata_numeric.errors import InputError
+
+_UNEVALUATED = (AppliedUndef, Derivative, Integral, Limit, Product, Sum)
+
+
+def vectorise(expressions: Sequence[Basic], arguments: Sequence[Symbol]) -> Callable[..., list[Any]]:
+    """Return a function of floats or arrays that lists the values of `expressions`.
+
+    The arguments are renamed first, so no name that a user chose reaches the generated source.
+    """
+    whole = Tuple(*expressions)
+    if missing := whole.free_symbols - set(arguments):
+        raise InputError(f"no value is given for {', '.join(sorted(map(str, missing)))}")
+    if unevaluated := whole.atoms(*_UNEVALUATED):
+        raise InputError(f"{min(map(str, unevaluated))} has no numerical value: give its closed form")
+    if whole.has(imaginary_unit, undefined, complex_infinity):
+        raise InputError(f"{', '.join(map(str, expressions))} has no real value at these parameters")
+    names = {argument: Symbol(f"a{i}", real=True) for i, argument in enumerate(arguments)}
+    try:
+        function = lambdify(
+            list(names.values()),
+            list(whole.xreplace(names)),
+            [{"reduce": reduce}, "scipy", "numpy"],
+            cse=True,
+        )
+        with np.errstate(all="ignore"):
+            function(*[np.ones(2)] * len(names))
+    except (NameError, NotImplementedError, TypeError) as error:
+        raise InputError(f"NumPy cannot evaluate {', '.join(map(str, expressions))}: {error}") from error
+    return function
