@@ -1,0 +1,1 @@
+"""Verified array functions of formulas, and their export as source code."""

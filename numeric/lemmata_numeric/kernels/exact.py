@@ -1,0 +1,178 @@
+"""The last resort: ball arithmetic, at a precision that rises until the nearest double is clear."""
+
+import math
+import operator
+import threading
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, lru_cache
+from typing import Any
+
+import sympy
+from flint import arb, ctx
+
+from lemmata_numeric.enclosures.balls import Ball, enclose, integer_power
+from lemmata_numeric.kernels.formula import Point
+from lemmata_numeric.kernels.graphs.node import Node, in_order
+from lemmata_numeric.kernels.graphs.running import Interpreter, Operation
+from lemmata_numeric.kernels.integrals.enclosing import integral_ball, radius
+
+USUAL_BITS = (128, 384, 1536, 6144)
+EXTREME_BITS = (2**15, 2**18)
+_GOOD_BITS, _PROMISED_BITS = 54, 42
+
+# Arb's and mpmath's precision, and SymPy's caches, are shared by all threads.
+SLOW_PATH = threading.RLock()
+
+
+class Singular(Exception):
+    """A division by exactly zero, or the like: the formula may still have a limit."""
+
+
+class NotReal(Exception):
+    """The root or logarithm of a negative number, or the like."""
+
+
+class Exact:
+    """One program in Arb."""
+
+    def __init__(self, program: Node) -> None:
+        self.interpreter = Interpreter([program], _carrying)
+        self.good_bits = (
+            _PROMISED_BITS if any(part.op == "integral" for part in in_order(program)) else _GOOD_BITS
+        )
+
+    def value(self, point: Point, precisions: Iterable[int]) -> float | None:
+        """Return the value, or None if these precisions do not settle it."""
+        arguments = [arb(x) for x in point]
+        for bits in precisions:
+            with ctx.workprec(bits):
+                (ball,) = self.interpreter(arguments)
+                if isinstance(ball, Exception):
+                    raise ball
+                if (found := _as_double(ball, self.good_bits)) is not None:
+                    return found
+        return None
+
+
+def _as_double(ball: Ball, good_bits: int) -> float | None:
+    if not ball.is_finite():
+        return None
+    if ball.abs_lower() >= _power_of_two(1024):
+        return math.inf if ball > 0 else -math.inf
+    if ball.abs_upper() < _power_of_two(-1075):
+        return 0.0
+    return float(ball) if ball.rel_accuracy_bits() >= good_bits else None
+
+
+@cache
+def _power_of_two(exponent: int) -> Ball:
+    return arb(2) ** exponent
+
+
+def _carrying(part: Node) -> Operation:
+    """Pass a failure along as a value, since a later choice may find a form that has none."""
+    if part.op == "best":
+        return lambda a, b: min(a, b, key=lambda x: arb.pos_inf() if isinstance(x, Exception) else radius(x))
+    function = _operation(part)
+
+    def carried(*balls: Any) -> Any:
+        for ball in balls:
+            if isinstance(ball, Exception):
+                return next((other for other in balls if isinstance(other, NotReal)), ball)
+        try:
+            return function(*balls)
+        except (Singular, NotReal) as failure:
+            return failure
+
+    return carried
+
+
+def _operation(part: Node) -> Operation:
+    if part.op == "number":
+        at_precision = cache(lambda bits: enclose(part.detail, {}, bits))
+        return lambda: at_precision(ctx.prec)
+    if part.op == "phi":
+        return lambda z: _phi(part.detail, z)
+    if part.op == "integral":
+        return _integral(*part.detail)
+    if part.op == "mul" and part.inputs[0] is part.inputs[1]:
+        return lambda a, _: (a * a).nonnegative_part() if a.is_finite() else a
+    return _OPERATIONS.get(part.op) or _finite(getattr(arb, part.op))
+
+
+def _finite(function: Operation) -> Operation:
+    """Arb gives [-1, 1] for the sine of NaN, which here may stand for a number that is not real."""
+    return lambda *balls: function(*balls) if all(x.is_finite() for x in balls) else arb.nan()
+
+
+def _within(function: Operation, low: float, high: float, poles: Sequence[float] = ()) -> Operation:
+    def checked(x: Ball) -> Ball:
+        if x < low or x > high:
+            raise NotReal
+        if any(x == pole for pole in poles):
+            raise Singular
+        return function(x)
+
+    return checked
+
+
+def _divide(a: Ball, b: Ball) -> Ball:
+    if b.is_zero():
+        raise Singular
+    return a / b
+
+
+def _power(base: Ball, exponent: Ball) -> Ball:
+    if base.is_zero() and not exponent.is_zero():
+        raise Singular
+    if exponent.is_integer() and abs(exponent) < 2**62:
+        return integer_power(base, int(exponent.unique_fmpz()))
+    if base < 0 and exponent.is_integer():
+        return (-base) ** exponent * exponent.cos_pi()
+    if base < 0 and not exponent.contains_integer():
+        raise NotReal
+    return base**exponent if base > 0 else arb.nan()
+
+
+def _phi(order: int, z: Ball) -> Ball:
+    if abs(z) < 1:
+        return z.hypgeom_1f1(1, order + 1) / math.factorial(order)
+    value = z.expm1() / z
+    for lower in range(1, order):
+        value = (value - arb(1) / math.factorial(lower)) / z
+    return value
+
+
+def _angle(y: Ball, x: Ball) -> Ball:
+    if x.is_zero() and y.is_zero():
+        raise NotReal
+    return arb.atan2(y, x)
+
+
+def _integral(integral: sympy.Integral, names: tuple[sympy.Symbol, ...]) -> Callable[..., Ball]:
+    @lru_cache(maxsize=64)
+    def at(point: Point, bits: int) -> Ball:
+        return integral_ball(integral, dict(zip(names, point, strict=True)), bits)
+
+    return lambda *balls: at(tuple(map(float, balls)), min(ctx.prec, USUAL_BITS[1]))
+
+
+_OPERATIONS: dict[str, Any] = {
+    "add": operator.add,
+    "sub": operator.sub,
+    "mul": operator.mul,
+    "neg": operator.neg,
+    "abs": abs,
+    "div": _divide,
+    "pow": _finite(_power),
+    "atan2": _finite(_angle),
+    "sqrt": _within(arb.sqrt, 0, math.inf),
+    "log": _within(arb.log, 0, math.inf, [0]),
+    "log1p": _within(arb.log1p, -1, math.inf, [-1]),
+    "asin": _within(arb.asin, -1, 1),
+    "acos": _within(arb.acos, -1, 1),
+    "acosh": _within(arb.acosh, 1, math.inf),
+    "atanh": _within(arb.atanh, -1, 1, [-1, 1]),
+    "erfinv": _within(arb.erfinv, -1, 1, [-1, 1]),
+    "erfcinv": _within(arb.erfcinv, 0, 2, [0, 2]),
+}

@@ -1,0 +1,1 @@
+"""Formulas as straight-line programs, and the passes from one program to another."""

@@ -1,0 +1,163 @@
+"""Turn a SymPy expression into a program."""
+
+from collections.abc import Sequence
+from functools import reduce
+from typing import Any
+
+import sympy
+from sympy import Basic, Expr, S, Symbol
+
+from lemmata_numeric.errors import InputError
+from lemmata_numeric.kernels.functions import Best, Erfc, Expm1, Log1p, Phi
+from lemmata_numeric.kernels.graphs.node import Node, argument, equal, every, node
+
+LARGEST_POWER = 256
+
+_FUNCTIONS = {
+    getattr(sympy, name): name
+    for name in (
+        *("exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "atan2", "erf", "erfc", "erfinv"),
+        *("erfcinv", "sinh", "cosh", "tanh", "asinh", "acosh", "atanh"),
+    )
+} | {sympy.Abs: "abs", Expm1: "expm1", Log1p: "log1p", Erfc: "erfc"}
+_FOLDS = {sympy.Min: "min", sympy.Max: "max", Best: "best"}
+
+
+def lower(expr: Basic, args: Sequence[Symbol]) -> Node:
+    """Return the program of a formula or a condition, or refuse a function that kernels lack."""
+    return _Lowering(args)(expr)
+
+
+def number(value: Expr) -> Node:
+    """Return the node of an exact constant."""
+    return node("number", detail=value)
+
+
+def power(base: Node, exponent: int) -> Node:
+    """Raise to a positive whole power by squaring."""
+    if exponent == 1:
+        return base
+    half = power(base, exponent // 2)
+    return half * half * base if exponent % 2 else half * half
+
+
+class _Lowering:
+    """Signs are moved outwards, so that a*(t - T) and a*(T - t) share their nodes."""
+
+    def __init__(self, args: Sequence[Symbol]) -> None:
+        self.args = tuple(args)
+        self.known: dict[Basic, Node] = {name: argument(place) for place, name in enumerate(args)}
+
+    def __call__(self, expr: Basic) -> Node:
+        if expr not in self.known:
+            self.known[expr] = self.value(expr) if isinstance(expr, Expr) else self.condition(expr)
+        return self.known[expr]
+
+    def value(self, expr: Expr) -> Node:
+        if expr.is_Rational or expr in (S.Pi, S.Exp1, S.EulerGamma):
+            return -number(-expr) if expr < 0 else number(expr)
+        if expr.is_Add:
+            return self.sum(expr)
+        if expr.is_Mul or (expr.is_Pow and expr.exp.is_Rational and expr.exp < 0):
+            return self.product(expr)
+        if expr.is_Pow:
+            return self.power(expr)
+        if isinstance(expr, Phi):
+            return node("phi", self(expr.args[1]), detail=int(expr.args[0]))
+        if isinstance(expr, sympy.Integral):
+            return self.integral(expr)
+        if expr.func in _FUNCTIONS:
+            return node(_FUNCTIONS[expr.func], *map(self, expr.args))
+        if expr.func in _FOLDS:
+            return reduce(lambda a, b: node(_FOLDS[expr.func], a, b), map(self, expr.args))
+        if expr.is_Atom:
+            raise InputError(f"a kernel's formula must be real and finite, and this one holds {expr}")
+        raise InputError(
+            f"kernels do not support {type(expr).__name__}, in {expr}; they take arithmetic, powers, exp, "
+            "log, Abs, Min, Max, the trigonometric and hyperbolic functions, erf and definite integrals"
+        )
+
+    def sum(self, expr: Expr) -> Node:
+        """Terms with one coefficient are added before it is applied, which SymPy will not leave undone."""
+        groups: dict[Expr, list[Node]] = {}
+        for term in expr.args:
+            coefficient, rest = (sympy.sign(term), abs(term)) if term.is_Rational else term.as_coeff_Mul()
+            groups.setdefault(abs(coefficient), []).append(-self(rest) if coefficient < 0 else self(rest))
+        return _total([_scaled(_total(terms), scale) for scale, terms in groups.items()])
+
+    def product(self, expr: Expr) -> Node:
+        coefficient, factors = expr.as_coeff_mul()
+        above, below, negative = [], [], bool(coefficient < 0)
+        for factor in factors:
+            inverted = factor.is_Pow and factor.exp.is_Rational and factor.exp < 0
+            part = self(factor.base ** (-factor.exp) if inverted else factor)
+            if part.op == "neg":
+                part, negative = -part, not negative
+            (below if inverted else above).append(part)
+        above.sort(key=_depth)
+        if abs(coefficient) != 1 or not above:
+            above.append(number(abs(coefficient)))
+        total = reduce(Node.__mul__, above)
+        total = total / reduce(Node.__mul__, below) if below else total
+        return -total if negative else total
+
+    def power(self, expr: Expr) -> Node:
+        base, exponent = self(expr.base), expr.exp
+        if not (exponent.is_Rational and exponent.q in (1, 2, 4) and 0 < exponent.p <= LARGEST_POWER):
+            return node("pow", base, self(exponent))
+        for _ in range(exponent.q // 2):
+            base = node("sqrt", base)
+        if base.op == "neg":
+            return -power(-base, exponent.p) if exponent.p % 2 else power(-base, exponent.p)
+        return power(base, exponent.p)
+
+    def integral(self, expr: Expr) -> Node:
+        """The inputs are the arguments. The detail is the integral and the names that they have in it."""
+        if any(len(limits) != 3 for limits in expr.limits):
+            raise InputError(f"a kernel's integrals must have limits, and {expr} has none")
+        if len(expr.limits) > 1 or any(part.has(sympy.Integral) for part in expr.args):
+            raise InputError(f"kernels do not support one integral inside another, as in {expr}")
+        inside = _Lowering([*self.args, *expr.variables])
+        for part in (expr.function, *expr.limits[0][1:]):
+            if not part.is_infinite:
+                inside(part)
+        names = tuple(name for name in self.args if name in expr.free_symbols)
+        return node("integral", *map(self, names), detail=(expr, names))
+
+    def condition(self, expr: Any) -> Node:
+        if isinstance(expr, sympy.And):
+            return every(map(self, expr.args))
+        if isinstance(expr, sympy.Or):
+            return reduce(Node.__or__, map(self, expr.args))
+        if isinstance(expr, sympy.Contains) and expr.args[1] is S.Integers:
+            return equal(node("floor", self(expr.args[0])), self(expr.args[0]))
+        if isinstance(expr, sympy.Eq):
+            return equal(self(expr.lhs), self(expr.rhs))
+        if isinstance(expr, sympy.Ne):
+            return (self(expr.lhs) < self(expr.rhs)) | (self(expr.lhs) > self(expr.rhs))
+        if expr.is_Relational:
+            return node("le" if "=" in expr.rel_op else "lt", self(expr.lts), self(expr.gts))
+        raise InputError(f"a kernel's assumptions must be relations such as T > 0, not {expr}")
+
+
+def _total(terms: list[Node]) -> Node:
+    """Add the plainest terms first, since T - t is exact where (T + x*y) - t is not."""
+    terms = sorted(terms, key=lambda term: _depth(term.inputs[0] if term.op == "neg" else term))
+    flip = terms[0].op == "neg"
+    total, *rest = [-term for term in terms] if flip else terms
+    for term in rest:
+        total = total - term.inputs[0] if term.op == "neg" else total + term
+    return -total if flip else total
+
+
+def _scaled(part: Node, scale: Expr) -> Node:
+    if part.op == "neg":
+        return -_scaled(-part, scale)
+    return part if scale == 1 else part * number(scale)
+
+
+def _depth(part: Node) -> tuple[int, int]:
+    """Order arguments, then numbers, then products, then the rest."""
+    if part.op == "arg":
+        return 0, part.detail
+    return {"number": 1, "sub": 2, "mul": 3}.get(part.op, 4), 0

@@ -1,0 +1,1 @@
+"""Definite integrals inside a kernel."""

@@ -1,0 +1,1 @@
+"""Programs compiled by LLVM for the processor at hand."""

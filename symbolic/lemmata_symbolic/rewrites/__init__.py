@@ -1,0 +1,1 @@
+"""Forms of a formula that floating point evaluates well, and its limits where it has no value."""

@@ -1,0 +1,108 @@
+"""Show that a quotient of analytic functions is analytic at a point where its denominator vanishes.
+
+Germs of analytic functions factor uniquely. So if the denominator is a unit times powers of some
+smooth surfaces' equations, and the quotient stays finite across a general point of each surface,
+then each power divides the numerator, and so does their product.
+"""
+
+from typing import TYPE_CHECKING
+
+import sympy
+from sympy import Dummy, Expr, Mul, S, oo
+
+from lemmata_numeric.errors import OutOfReach
+from lemmata_symbolic.calculus.asymptotics import Algebra, Series
+from lemmata_symbolic.calculus.facts import Facts
+from lemmata_symbolic.calculus.limits import near
+from lemmata_symbolic.deciding.domain import Domain
+from lemmata_symbolic.deciding.factoring import factor_plainly
+from lemmata_symbolic.rewrites.limits.surfaces import Surface, hazards, surfaces_of
+from lemmata_symbolic.rewrites.pairs import is_arithmetic
+
+if TYPE_CHECKING:
+    from lemmata_symbolic.rewrites.limits.tending import Tending
+
+
+def removable_surface(expr: Expr, tending: "Tending") -> Surface:
+    """Return a surface on which `expr` is undefined, if it is analytic at the point once that is filled in."""
+    surfaces = _removable(expr, tending)
+    if not surfaces:
+        raise OutOfReach("no denominator vanishes")
+    return surfaces[0]
+
+
+def _removable(expr: Expr, tending: "Tending") -> list[Surface]:
+    """Raise unless `expr` is analytic. Return the surfaces on which it has only a limit."""
+    if expr.is_Atom:
+        return []
+    if isinstance(expr, sympy.Integral | sympy.erfinv | sympy.erfcinv | sympy.atan2):
+        raise OutOfReach(f"{expr.func} has no series")
+    if not is_arithmetic(expr):
+        inner = [surface for part in expr.args for surface in _removable(part, tending)]
+        if any(tending.readings.vanishes(tending.finite(part)) for part in _own_hazards(expr)):
+            raise OutOfReach(f"{expr} is not analytic at the point")
+        return inner
+    leaves, denominators = _split(expr)
+    inner = [surface for leaf in leaves for surface in _removable(leaf, tending)]
+    own = [surface for part in denominators for surface in _zeros(part, tending)]
+    for surface in dict.fromkeys(own):
+        tending.hold(surface)
+        (value,) = tending.expansions([(expr, surface.name, surface.level, "+", Facts(Domain()))])
+        if value in (oo, -oo):
+            raise OutOfReach(f"{expr} has a pole where {surface.gap} is zero")
+    return [*own, *inner]
+
+
+def _own_hazards(expr: Expr) -> list[Expr]:
+    stand_ins = {Dummy(real=True): part for part in expr.args}
+    return [part.xreplace(stand_ins) for part in hazards(expr.func(*stand_ins))]
+
+
+def _split(expr: Expr) -> tuple[list[Expr], list[Expr]]:
+    """Return a layer's leaves, and the analytic factors of all that it divides by."""
+    if not is_arithmetic(expr):
+        return [expr], []
+    leaves, denominators = (
+        list(dict.fromkeys(sum(lists, []))) for lists in zip(*map(_split, expr.args), strict=True)
+    )
+    if expr.is_Pow and expr.exp < 0:
+        for factor in Mul.make_args(factor_plainly(expr.base)):
+            base, power = factor.args if factor.is_Pow and factor.exp.is_Integer else (factor, 1)
+            if power > 0 and not base.is_number:
+                if is_arithmetic(base) and _split(base)[1]:
+                    raise OutOfReach("a denominator is too large to put over its own")
+                denominators.append(base)
+    return leaves, denominators
+
+
+def _zeros(factor: Expr, tending: "Tending") -> list[Surface]:
+    """Return surfaces that hold every zero of `factor` near the point.
+
+    None is missing if the factor, divided by each surface's equation as often as it goes, is not zero
+    at the point. That quotient is analytic, so its value is the limit along any line.
+    """
+    if not tending.readings.vanishes(tending.finite(factor)):
+        return []
+    if not factor.free_symbols <= tending.point.keys():
+        raise OutOfReach("the zeros move with the variable of integration")
+    orders = {s: _order(factor, s) for s in surfaces_of(factor, tending.point)}
+    found = [surface for surface, order in orders.items() if order]
+    quotient = factor / Mul(*(surface.gap ** orders[surface] for surface in found))
+    step = Dummy(real=True)
+    names = sorted(factor.free_symbols, key=str)
+    line = {name: tending.point[name] + sympy.prime(place + 2) * step for place, name in enumerate(names)}
+    (value,) = tending.expansions([(quotient.xreplace(line), step, S.Zero, "+", Facts(Domain()))])
+    if value.is_infinite or tending.readings.vanishes(value):
+        raise OutOfReach(f"{factor} has zeros that are not on a known surface")
+    if factor not in (sign * surface.gap for surface in found for sign in (1, -1)):
+        for name in names:  # The line was drawn through this very point.
+            tending.readings.sign(name - tending.point[name])
+    return found
+
+
+def _order(factor: Expr, surface: Surface) -> int:
+    def read(series: Series, algebra: Algebra) -> int:
+        _, monomial, _ = algebra.leading(series)
+        return -int(dict(monomial).get(1, 0))
+
+    return near(factor, surface.name, surface.level, "+", Facts(Domain()), read)

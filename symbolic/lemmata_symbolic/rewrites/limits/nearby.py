@@ -1,0 +1,73 @@
+"""What holds near one point: signs are read at the point, and each reading is remembered."""
+
+from collections.abc import Callable, Mapping
+
+from sympy import Expr, Symbol
+
+from lemmata_numeric.enclosures.balls import certain_sign, enclose
+from lemmata_numeric.errors import OutOfReach
+from lemmata_symbolic.calculus.facts import Facts
+from lemmata_symbolic.deciding.domain import Domain
+from lemmata_symbolic.deciding.signs import sign
+from lemmata_symbolic.deciding.zero import is_zero
+
+EXTREME_BITS = 2**14
+_NAMES = {1: "+", -1: "-"}
+
+
+class Readings:
+    """A conclusion drawn from `given` holds at every point where these signs are the same."""
+
+    def __init__(self, point: Mapping[Symbol, Expr], ranging: Domain) -> None:
+        """`ranging` bounds the symbols that the point leaves free. Its closure must be compact."""
+        self.point, self.ranging = point, ranging
+        self.given: dict[Expr, int | None] = {}
+        self.portable = True
+
+    def sign(self, expr: Expr, exactly: bool = True) -> int:
+        """Return the sign at the point. Without `exactly`, only whether it is zero will be relied on."""
+        found = self._read(expr)
+        if not expr.is_number and (exactly or expr not in self.given):
+            self.given[expr] = found if exactly or found == 0 else None
+        self.portable &= expr.free_symbols <= self.point.keys()
+        return found
+
+    def vanishes(self, expr: Expr) -> bool:
+        return self.sign(expr, exactly=False) == 0
+
+    def _read(self, expr: Expr) -> int:
+        if not expr.free_symbols <= self.point.keys():
+            found = {"+": 1, "-": -1, "0": 0}.get(sign(expr.xreplace(self.point), self.ranging) or "")
+        elif (found := certain_sign(expr, self.point)) is None:
+            ball = enclose(expr, self.point, EXTREME_BITS)
+            if ball > 0 or ball < 0:
+                found = 1 if ball > 0 else -1
+            elif ball.is_finite() and is_zero(expr.xreplace(self.point)):
+                found = 0
+        if found is None:
+            raise OutOfReach(f"the sign of {expr} is not known")
+        return found
+
+
+class Nearby(Facts):
+    """Facts for a series whose remainder must be uniform around the point.
+
+    A coefficient has a sign nearby if it tends to something that is not zero, and only such a one may
+    be divided by. `continued` returns what an expression tends to, and raises if that is not finite.
+    """
+
+    def __init__(self, readings: Readings, continued: Callable[[Expr], Expr]) -> None:
+        super().__init__(Domain())
+        self.readings, self.continued = readings, continued
+
+    def sign(self, expr: Expr) -> str | None:
+        if expr.is_Rational:
+            return super().sign(expr)
+        try:
+            return _NAMES.get(self.readings.sign(self.continued(expr))) or ("0" if self.zero(expr) else None)
+        except OutOfReach:
+            return None
+
+    def require_nonzero(self, expr: Expr) -> None:
+        if self.readings.vanishes(self.continued(expr)):
+            raise OutOfReach(f"{expr} vanishes at the point")

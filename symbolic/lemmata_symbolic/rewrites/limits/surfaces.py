@@ -1,0 +1,92 @@
+"""The smooth surfaces through a point on which a part of a formula may break down."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import combinations
+
+import sympy
+from sympy import Expr, Mul, Symbol, default_sort_key
+
+from lemmata_numeric.enclosures.balls import enclose
+from lemmata_numeric.errors import OutOfReach
+from lemmata_symbolic.calculus.facts import linear
+from lemmata_symbolic.deciding.factoring import factor_plainly
+from lemmata_symbolic.deciding.zero import is_zero
+
+MOST_SURFACES = 12
+
+
+@dataclass(frozen=True)
+class Surface:
+    """Where `name` equals `level`, a ratio of polynomials in the other symbols."""
+
+    name: Symbol
+    level: Expr
+
+    @property
+    def gap(self) -> Expr:
+        return self.name - self.level
+
+    def lies_in(self, expr: Expr) -> bool:
+        """Whether `expr` is zero all over it."""
+        on = expr.xreplace({self.name: self.level})
+        return not on.has(sympy.nan, sympy.zoo) and is_zero(on)
+
+
+def surfaces_of(expr: Expr, point: Mapping[Symbol, Expr]) -> list[Surface]:
+    """Propose distinct surfaces through the point, from the sums in `expr` and from its symbols alone."""
+    names = sorted(expr.free_symbols & point.keys(), key=default_sort_key)
+    gaps = [name for name in names if point[name] == 0]
+    gaps += [
+        factor for part in _critical(expr) for factor in _factors(part) if factor.free_symbols <= set(names)
+    ]
+    gaps += [a - b for a, b in combinations(names, 2) if point[a] != 0] + [
+        name - point[name] for name in names
+    ]
+    found: list[Surface] = []
+    for gap in dict.fromkeys(gaps):
+        if len(found) == MOST_SURFACES or not gap.is_polynomial() or gap.xreplace(point) != 0:
+            continue
+        for name in sorted(gap.free_symbols, key=default_sort_key):
+            if (line := linear(gap, name)) and line[0].xreplace(point) != 0:
+                surface = Surface(name, factor_plainly(-line[1] / line[0]))
+                if not any(known.lies_in(surface.gap) for known in found):
+                    found.append(surface)
+                break
+    return found
+
+
+def may_vanish(expr: Expr, point: Mapping[Symbol, Expr]) -> bool:
+    try:
+        ball = enclose(expr, point, 2048)
+    except OutOfReach:
+        return True
+    return not (ball > 0 or ball < 0)
+
+
+def hazards(expr: Expr) -> Iterator[Expr]:
+    """Yield the parts at whose zeros `expr` may fail to be analytic."""
+    for part in sympy.preorder_traversal(expr):
+        if part.is_Pow and not (part.exp.is_Integer and part.exp > 0):
+            yield part.base
+        elif isinstance(part, sympy.log | sympy.Abs):
+            yield part.args[0]
+        elif isinstance(part, sympy.asin | sympy.acos | sympy.acosh | sympy.atanh):
+            yield 1 - part.args[0] ** 2
+        elif isinstance(part, sympy.Min | sympy.Max):
+            yield from (a - b for a, b in combinations(part.args, 2))
+
+
+def _critical(expr: Expr) -> Iterator[Expr]:
+    for part in sympy.preorder_traversal(expr):
+        if part.is_Add and part.is_rational_function():
+            yield part
+        elif isinstance(part, sympy.log) or (part.is_Pow and not part.exp.is_Integer):
+            yield part.args[0] - 1
+    exponents = sorted((part.exp for part in expr.atoms(sympy.exp)), key=default_sort_key)
+    yield from (a - b for a, b in combinations(exponents[:6], 2))
+
+
+def _factors(expr: Expr) -> list[Expr]:
+    powers = (factor.as_base_exp() for factor in Mul.make_args(factor_plainly(expr)))
+    return [base for base, power in powers if base.free_symbols and power.is_positive]
