@@ -96,10 +96,7 @@ def test_simulation_confirms_the_policy(sde, strategy, constraint):
 
 def test_at_one_risk_pre_commitment_gives_most_and_each_constraint_costs():
     means = np.array(
-        [
-            [solved(each, std=4, steps=320, **limits).mean.value for each in STRATEGIES]
-            for limits in CONSTRAINTS.values()
-        ]
+        [[solved(each, std=4, **limits).mean.value for each in STRATEGIES] for limits in CONSTRAINTS.values()]
     )
     assert (means.argmax(axis=1) == 2).all() and (np.diff(means, axis=0) < 0).all()
 
