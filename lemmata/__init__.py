@@ -24,9 +24,11 @@ _EXPORTS = {
     "maximize": "lemmata_symbolic.control",
     "minimize": "lemmata_symbolic.control",
     "parse": "lemmata.parsing",
+    "replay": "lemmata.replaying",
     "simulate": "lemmata.numerical.simulating",
     "solve": "lemmata_symbolic.deciding.solving",
     "solve_hjb": "lemmata.numerical.solving",
+    "transpose": "lemmata_symbolic.matrices.arrays",
     "verify": "lemmata.verifying",
 }
 __all__ = list(_EXPORTS)

@@ -13,6 +13,7 @@ from sympy.core.function import AppliedUndef
 from lemmata.audits.claims import Claim
 from lemmata.audits.definitions import Definition
 from lemmata.audits.entry import Entry
+from lemmata.audits.figures import Figures
 from lemmata.audits.numbers import NumberClaims
 from lemmata.audits.record import KernelRecipe, Record, Source
 from lemmata.judging.context import Context
@@ -30,7 +31,7 @@ RETYPED = (
 )
 
 
-class Audit(NumberClaims):
+class Audit(NumberClaims, Figures):
     """One paper: its notation, and a statement for each thing that it printed.
 
     Statements take effect in order: a claim sees the names, assumptions and definitions made before it.

@@ -13,18 +13,19 @@ from lemmata.audits.entry import Options
 from lemmata.findings.finding import Finding
 from lemmata.judging.chains import EQUALITIES, against_equation, against_value, as_it_stands, follow_chain
 from lemmata.judging.context import Context
+from lemmata.judging.correcting import formula
 from lemmata.judging.origins import follows_from_print
-from lemmata.judging.questions import HOLDS, Answer
+from lemmata.judging.questions import Answer
 from lemmata.judging.reporting import findings_of
 from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_symbolic.deciding.adopting import adopt
 from lemmata_symbolic.deciding.definedness import require_consistent
 from lemmata_symbolic.deciding.follows import Equation, meanings_of
+from lemmata_symbolic.deciding.meanings import Meaning, Resolver
 from lemmata_symbolic.notation import symbol
 from lemmata_symbolic.reading.errors import ParseError, UndeclaredError
 from lemmata_symbolic.reading.reader import read
 from lemmata_symbolic.reading.statement import Chain, Side, Statement
-from lemmata_symbolic.writing.latex import write
 
 _NAMED = re.compile(
     r"\s*(?:\\begin\{\w+\})?\s*(?P<name>(?:[^=&{}]|\{(?:[^{}]|\{[^{}]*\})*\})+?)\s*&?\s*(?::\s*)?(?:=|\\equiv)"
@@ -121,34 +122,41 @@ class Claim:
 
     def _findings(self) -> list[Finding]:
         """Judge with mistyped definitions mended. What fails only as they stand inherits from them."""
-        mended = self.context.meaning(*self.context.mended)
-        findings = [finding for answer in self._answers(mended) for finding in self._with_origin(answer)]
-        sides = [side.expr for chain in self.statement.chains for side in chain.sides]
-        spoilers = [m for m in self.context.mended if any(self._depends(side, m) for side in sides)]
-        if not spoilers:
-            return findings
-        answers = self._answers(self.context)
-        as_printed = [f for answer in answers for f in findings_of(answer, correcting=False, **self._fields)]
-        labels = tuple(dict.fromkeys(meaning.label or "" for meaning in spoilers))
-        meant = r", \quad ".join(f"{write(meaning.head)} = {write(meaning.body)}" for meaning in spoilers)
+        answers = self._answers(self.context.meaning(*self.context.mended))
+        sides = sympy.Tuple(*(side.expr for chain in self.statement.chains for side in chain.sides))
+        as_printed = self.context.resolve(sides)
+        mended = [m for m in self.context.mended if self.context.meaning(m).resolve(sides) != as_printed]
+        unmended = self._answers(self.context) if mended else answers
         return [
-            replace(
-                wrong,
-                root=False,
-                using=(*self.using, *(label for label in labels if label not in self.using)),
-                inherits=labels,
-                verified=right.verified,
-                correction=rf"{right.verified} \quad \text{{with}} \quad {meant}",
-            )
-            if right.verdict in HOLDS and wrong.verdict == "refuted"
-            else right
-            for right, wrong in zip(
-                findings, as_printed if len(as_printed) == len(findings) else findings, strict=True
+            finding
+            for answer, other in zip(answers, unmended, strict=True)
+            for finding in (
+                self._spoilt(other, mended)
+                if answer.holds and other.is_refuted
+                else self._with_origin(answer)
             )
         ]
 
-    def _depends(self, expr: sympy.Expr, meaning: Any) -> bool:
-        return self.context.resolve(expr) != self.context.meaning(meaning).resolve(expr)
+    def _spoilt(self, answer: Answer, mended: Sequence[Meaning]) -> list[Finding]:
+        """The true formula is the printed one, with what the definitions were meant to say put in."""
+        labels = tuple(dict.fromkeys(meaning.label or "" for meaning in mended))
+        link, resolve = answer.question.link, Resolver(mended)
+        left, right = (replace(side, expr=resolve(side.expr)) for side in (link.left, link.right))
+        true = formula(answer.question, replace(link, left=left, right=right))
+        names = ", ".join(str(meaning.head) for meaning in mended)
+        fields: dict[str, Any] = {
+            "root": False,
+            "using": tuple(dict.fromkeys((*self.using, *labels))),
+            "inherits": labels,
+            "correction": true,
+            "note": " ".join(
+                filter(None, (f"It holds as printed once the definition of {names} is mended.", self.note))
+            ),
+        }
+        findings = findings_of(answer, correcting=False, verified=true, **self._fields)
+        return [
+            replace(finding, **fields) if finding.verdict == "refuted" else finding for finding in findings
+        ]
 
     def _answers(self, context: Context) -> list[Answer]:
         chains = self.statement.chains
@@ -206,6 +214,8 @@ class Claim:
         try:
             if self.step is not None:
                 (reference,) = _references(self.step(Formulas(context)), 1)
+                if link.right.expr == reference:
+                    return {None: True}
                 ask = against_equation if isinstance(reference, sympy.Equality) else against_value
                 decisions = ask(self.statement, link, reference, context).decisions()
                 outcomes = {"proved": True, "supported": True, "refuted": False}

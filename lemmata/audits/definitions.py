@@ -38,7 +38,8 @@ class Definition:
 
     @property
     def equations(self) -> list[Equation]:
-        return [] if self.meaning is None else [(self.meaning.head, self.meaning.body)]
+        meaning = self.meant or self.meaning
+        return [] if meaning is None else [(meaning.head, meaning.body)]
 
     def judge(self, options: Options) -> Sequence[Finding]:
         """A definition that differs from what was meant comes back refuted, pending the formulas that use it."""

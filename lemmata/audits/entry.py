@@ -37,13 +37,18 @@ class Entry(Protocol):
 
 @dataclass(frozen=True)
 class Heading:
-    """What is known of an entry without judging it. `is_mended` marks a definition that is called mistyped."""
+    """What is known of an entry without judging it.
+
+    `is_mended` marks a definition that is called mistyped, and `sources` holds the places of the
+    earlier entries that this one was obtained from.
+    """
 
     label: str
     part: str | None
     printed: str
     numerical: bool
     is_mended: bool
+    sources: tuple[int, ...]
 
 
 @dataclass(frozen=True)

@@ -1,52 +1,50 @@
 """Tell root slips from inherited ones, once all of a paper's verdicts are in."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from lemmata.audits.entry import Heading
 from lemmata.findings.finding import Finding
 
 
-def trace_roots(findings: Sequence[Finding], mended: Collection[int] = ()) -> tuple[Finding, ...]:
-    """Settle `root` and fill in `inherits`.
+def trace_roots(headings: Sequence[Heading], judged: Sequence[Sequence[Finding]]) -> tuple[Finding, ...]:
+    """Settle `root` and fill in `inherits`, for the findings of each entry in turn.
 
     A finding arrives with `root` false if it follows from its printed inputs. That makes it inherited
     only if one of them is wrong, and a slip from sound inputs is a root whether or not the step could
-    be repeated. `mended` holds the places of the definitions that an audit calls mistyped.
+    be repeated. One that arrives with `inherits` filled in has met a mistyped definition, or carries
+    the slip of an earlier side of its own chain.
     """
-    spoilt = {label for finding in findings if finding.verdict == "refuted" for label in finding.inherits}
-    traced = [
-        _cleared(finding) if place in mended and finding.label not in spoilt else finding
-        for place, finding in enumerate(findings)
-    ]
-    wrong = {finding.label for finding in traced if finding.verdict == "refuted"}
-    doubtful = {finding.label for finding in traced if finding.verdict in ("undecided", "unread")}
-    for place, finding in enumerate(traced):
-        if finding.verdict == "refuted" and finding.using and not wrong.intersection(finding.using):
-            unsure = doubtful.intersection(finding.using) and finding.root is not True
-            traced[place] = replace(finding, root=None if unsure else True)
-    return tuple(
-        replace(finding, inherits=_roots_of(finding, traced)) if finding.root is False else finding
-        for finding in traced
-    )
-
-
-def _roots_of(finding: Finding, findings: Sequence[Finding]) -> tuple[str, ...]:
-    reached, pending, roots = set(), list(finding.inherits or finding.using), set()
-    while pending:
-        label = pending.pop()
-        if label in reached:
+    spoilers = {label for findings in judged for finding in findings for label in finding.inherits}
+    traced: list[list[Finding]] = []
+    for heading, findings in zip(headings, judged, strict=True):
+        if heading.is_mended and heading.label not in spoilers:
+            traced.append([_cleared(finding) for finding in findings])
             continue
-        reached.add(label)
-        for source in (other for other in findings if other.label == label and other.verdict == "refuted"):
-            if source.root is False:
-                pending += source.inherits or source.using
-            else:
-                roots.add(label)
-    return tuple(dict.fromkeys(other.label for other in findings if other.label in roots and other.label))
+        inputs = [f for place in heading.sources if not headings[place].is_mended for f in traced[place]]
+        own: list[Finding] = []
+        for finding in findings:
+            own.append(_traced(finding, inputs, own) if finding.verdict == "refuted" else finding)
+        traced.append(own)
+    return tuple(finding for findings in traced for finding in findings)
 
 
-def _cleared(definition: Finding) -> Finding:
+def _traced(finding: Finding, inputs: Sequence[Finding], earlier: Sequence[Finding]) -> Finding:
+    if finding.inherits:
+        return replace(finding, inherits=_roots(earlier)) if finding.inherits == (finding.label,) else finding
+    if finding.using and not _roots(inputs):
+        unsure = any(source.verdict in ("undecided", "unread") for source in inputs)
+        return replace(finding, root=None if unsure and not finding.root else True)
+    return replace(finding, inherits=_roots(inputs)) if finding.root is False else finding
+
+
+def _roots(findings: Iterable[Finding]) -> tuple[str, ...]:
+    slips = [finding for finding in findings if finding.verdict == "refuted"]
+    return tuple(dict.fromkeys(label for slip in slips for label in slip.inherits or [slip.label or ""]))
+
+
+def _cleared(finding: Finding) -> Finding:
+    if finding.verdict != "refuted":
+        return finding
     reason = "It names a symbol. The audit offers another reading, but no formula fails for want of it."
-    return Finding(
-        definition.paper, definition.label, "definition", definition.printed, definition.part, reason=reason
-    )
+    return Finding(finding.paper, finding.label, "definition", finding.printed, finding.part, reason=reason)

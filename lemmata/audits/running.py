@@ -61,7 +61,7 @@ def run_audits(
     )
     gathered = [{index: next(answers) for index in plan} for plan in plans]
     return [
-        _result(outline, found) if isinstance(outline, Outline) else outline
+        _result(outline, found, only) if isinstance(outline, Outline) else outline
         for outline, found in zip(outlines, gathered, strict=True)
     ]
 
@@ -106,14 +106,26 @@ def _plan(
     plan: dict[int | None, Task] = {}
     if only is None:
         plan[None] = Task(f"{_WORK}:derivations", (name, run), max(seconds, 10), name)
+    needed = _needed(outline.headings, only)
     for index, heading in enumerate(outline.headings):
-        if only in (None, heading.label):
+        if index in needed:
             limit, group = (slow, (name, "numerical")) if heading.numerical else (seconds, name)
             plan[index] = Task(f"{_WORK}:judge", (name, run, index, options), limit, group)
     return plan
 
 
-def _result(outline: Outline, answers: dict[int | None, Any]) -> Result | InputError:
+def _needed(headings: Sequence[Heading], only: str | None) -> set[int]:
+    """One label needs its inputs for its root, and a mistyped definition needs the formulas that use it."""
+    needed = {index for index, heading in enumerate(headings) if only in (None, heading.label)}
+    if any(headings[index].is_mended for index in needed):
+        needed |= {index for index, heading in enumerate(headings) if not heading.numerical}
+    for index in reversed(range(len(headings))):
+        if index in needed:
+            needed.update(headings[index].sources)
+    return needed
+
+
+def _result(outline: Outline, answers: dict[int | None, Any], only: str | None) -> Result | InputError:
     blank = outline.blank
     for answer in answers.values():
         if isinstance(answer, Failure) and answer.kind == "input":
@@ -122,21 +134,17 @@ def _result(outline: Outline, answers: dict[int | None, Any]) -> Result | InputE
     if isinstance(derivations, Failure):
         blank = replace(blank, notes=(*blank.notes, f"The derivations are not shown: {derivations.message}."))
         derivations = ()
-    findings: list[Finding] = []
-    mended = []
-    for index, answer in answers.items():
-        heading = outline.headings[index or 0]
-        if heading.is_mended and not isinstance(answer, Failure):
-            mended += [len(findings) + k for k, finding in enumerate(answer) if finding.verdict == "refuted"]
-        findings += [_unfinished(blank.paper, heading, answer)] if isinstance(answer, Failure) else answer
-    whole = len(answers) == len(outline.headings)
-    kernels = Kernels(locate(blank.target), outline.kernels)
-    return replace(
-        blank,
-        findings=trace_roots(findings, mended) if whole else tuple(findings),
-        derivations=derivations,
-        kernels=kernels,
+    judged = [
+        [_unfinished(blank.paper, heading, answer)]
+        if isinstance(answer := answers.get(index, ()), Failure)
+        else answer
+        for index, heading in enumerate(outline.headings)
+    ]
+    findings = tuple(
+        finding for finding in trace_roots(outline.headings, judged) if only in (None, finding.label)
     )
+    kernels = Kernels(locate(blank.target), outline.kernels)
+    return replace(blank, findings=findings, derivations=derivations, kernels=kernels)
 
 
 def _unfinished(paper: str, heading: Heading, failure: Failure) -> Finding:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from lemmata.audits.audit import Audit
-from lemmata.audits.entry import Heading, Options, Outline
+from lemmata.audits.entry import Entry, Heading, Options, Outline
 from lemmata.audits.loading import load
 from lemmata.findings.building import lines_of
 from lemmata.findings.finding import Finding
@@ -15,10 +15,7 @@ def outline(target: str, run: str) -> Outline:
     """Return what is known of an audit before any claim is judged."""
     paper = _loaded(target, run)
     record = paper.record
-    headings = [
-        Heading(entry.label, entry.part, entry.printed, entry.numerical, getattr(entry, "is_mended", False))
-        for entry in record.entries
-    ]
+    headings = [_heading(entry, record.entries[:place]) for place, entry in enumerate(record.entries)]
     tables = tuple(table for entry in record.entries if (table := getattr(entry, "table", None)) is not None)
     blank = Result(
         paper.name,
@@ -46,6 +43,17 @@ def derivations(target: str, run: str) -> tuple[Derivation, ...]:
     return tuple(
         Derivation(title, lines_of(work.steps), tuple(getattr(work, "trusted", ()))) for title, work in shown
     )
+
+
+def _heading(entry: Entry, earlier: Sequence[Entry]) -> Heading:
+    """A claim names its inputs to the part, and a table by label."""
+    named = {id(source) for source in getattr(entry, "sources", ())}
+    labels = () if named else getattr(entry, "using", ())
+    sources = tuple(
+        place for place, other in enumerate(earlier) if id(other) in named or other.label in labels
+    )
+    is_mended = getattr(entry, "is_mended", False)
+    return Heading(entry.label, entry.part, entry.printed, entry.numerical, is_mended, sources)
 
 
 @lru_cache(maxsize=8)

@@ -1,6 +1,7 @@
 """`lemmata check`."""
 
 import argparse
+import re
 from collections.abc import Sequence
 
 from lemmata.cli import options as shared
@@ -11,6 +12,7 @@ from lemmata.running.tasks import Failure, Task
 from lemmata_numeric.errors import InputError
 
 _SHIELD = "\0"
+_OPTION = re.compile(r"-h|--|--[a-z][a-z-]+(=.*)?", re.DOTALL)
 
 
 def describe(parser: argparse.ArgumentParser) -> None:
@@ -31,15 +33,7 @@ def describe(parser: argparse.ArgumentParser) -> None:
 def shield(arguments: Sequence[str]) -> list[str]:
     """Keep LaTeX that begins with a minus sign from being taken for an option."""
 
-    def is_latex(text: str) -> bool:
-        option = text.partition("=")[0]
-        return (
-            text.startswith("-")
-            and text != "-h"
-            and not (text.startswith("--") and (option[2:].isalpha() and len(option) > 3 or text == "--"))
-        )
-
-    return [_SHIELD + text if is_latex(text) else text for text in arguments]
+    return [text if _OPTION.fullmatch(text) or text[:1] != "-" else _SHIELD + text for text in arguments]
 
 
 def run(options: argparse.Namespace) -> int:

@@ -65,8 +65,10 @@ def _sections(result: Result, everything: bool) -> Iterator[str]:
     formulas = [finding for finding in result.findings if finding.cell is None or finding.cell.row is None]
     if tree := _tree(result.findings):
         yield "\n".join(["Root slips, and what inherits them:", *tree])
-    for verdict in ("refuted", "suspect"):
-        yield from (_slip(finding) for finding in formulas if finding.verdict == verdict)
+    slips = [finding for finding in formulas if finding.verdict in ("refuted", "suspect")]
+    slips.sort(key=lambda finding: (finding.verdict == "suspect", finding.root is False))
+    for before, finding in zip([None, *slips], slips, strict=False):
+        yield _slip(finding, repeated=before is not None and before.printed == finding.printed)
     for table in result.tables:
         cells = [f for f in result.findings if f.label == table.label and f.cell and f.cell.row is not None]
         if cells and (everything or any(cell.verdict == "refuted" for cell in cells)):
@@ -101,7 +103,7 @@ def _tree(findings: Sequence[Finding]) -> list[str]:
     return lines
 
 
-def _slip(finding: Finding) -> str:
+def _slip(finding: Finding, repeated: bool) -> str:
     origin = ", a root slip" if finding.root else ""
     if finding.root is False:
         origin = (
@@ -110,7 +112,7 @@ def _slip(finding: Finding) -> str:
     head = f"{printable(title(finding))}: {_verdict(finding.verdict)}{printable(origin)}"
     plain = finding.witness is not None and finding.basis == "enclosure" and finding.verdict == "refuted"
     rows = [
-        ("printed", finding.printed),
+        ("printed", "the same formula" if repeated else finding.printed),
         ("read as", finding.reading),
         *_evidence(finding),
         ("why", None if plain else finding.reason),

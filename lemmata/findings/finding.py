@@ -84,3 +84,8 @@ class Finding:
     certificate: Mapping[str, Any] | None = field(default=None, repr=False)
     cell: Cell | None = None
     line: int | None = None
+
+    def _repr_markdown_(self) -> str:
+        from lemmata.reports.display import finding_markdown
+
+        return finding_markdown(self)

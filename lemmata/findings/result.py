@@ -1,10 +1,11 @@
 """Everything that one audit produced. Every form of report is drawn from this."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from lemmata.findings.finding import Finding, Line
+from lemmata_numeric.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,11 @@ class Derivation:
     steps: tuple[Line, ...]
     trusted: tuple[str, ...] = ()
 
+    def _repr_markdown_(self) -> str:
+        from lemmata.reports.display import derivation_markdown
+
+        return derivation_markdown(self)
+
 
 @dataclass(frozen=True)
 class Result:
@@ -44,3 +50,22 @@ class Result:
     tables: tuple[PrintedTable, ...] = ()
     derivations: tuple[Derivation, ...] = ()
     kernels: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
+
+    @property
+    def figures(self) -> Mapping[str, Any]:
+        """The audit's figures by title. They are drawn when asked for."""
+        from lemmata.reports.figures import figures_of
+
+        return figures_of(self)
+
+    def select(self, label: str) -> "Result":
+        """Return the part of this result that concerns one equation or table."""
+        findings = tuple(finding for finding in self.findings if finding.label == label)
+        if not findings:
+            raise InputError(f"{self.paper} has no label {label!r}")
+        return replace(self, findings=findings, tables=tuple(t for t in self.tables if t.label == label))
+
+    def _repr_markdown_(self) -> str:
+        from lemmata.reports.display import result_markdown
+
+        return result_markdown(self)

@@ -40,7 +40,7 @@ def against_equation(statement: Statement, link: Link, reference: Basic, context
         return reference.rhs if same_left else None
 
     context = leaving_unknown(context, reference)
-    return Question(statement, link, context, pose, true_side, left_is_fixed=is_name(link.left.expr))
+    return Question(statement, link, context, pose, true_side, is_name(link.left.expr), reference=reference)
 
 
 def against_value(statement: Statement, link: Link, reference: Expr, context: Context) -> Question:
@@ -51,7 +51,7 @@ def against_value(statement: Statement, link: Link, reference: Expr, context: Co
 
     context = leaving_unknown(context, reference)
     return Question(
-        statement, link, context, pose, lambda c: _in_printed_names(reference, c), left_is_fixed=True
+        statement, link, context, pose, lambda c: _in_printed_names(reference, c), True, reference=reference
     )
 
 

@@ -18,6 +18,7 @@ from lemmata_symbolic.deciding.tidy import tidy
 from lemmata_symbolic.deciding.unknowns import OPERATORS, frozen, name_of, unknowns
 from lemmata_symbolic.deciding.zero import is_zero
 from lemmata_symbolic.matrices.deciding import has_matrices
+from lemmata_symbolic.matrices.differentials import terms_by_differential
 from lemmata_symbolic.notation import Differential, Elided, Infimum, Supremum
 from lemmata_symbolic.reading.guards import guards_of
 from lemmata_symbolic.reading.statement import Guard, Side
@@ -63,6 +64,7 @@ def compare_equations(left: Side, right: Side, reference: Basic, context: Contex
     )
     if not (head - tail).has(Differential):
         lhs, rhs = _as_rates(lhs, rhs)
+    controls = [{e.args[1:] for e in gap.atoms(Infimum, Supremum)} for gap in (lhs - rhs, head - tail)]
     (lhs, rhs, own_kind), (head, tail, kind) = _without_extremum(lhs, rhs), _without_extremum(head, tail)
     try:
         lhs, rhs, head, tail = (
@@ -71,7 +73,7 @@ def compare_equations(left: Side, right: Side, reference: Basic, context: Contex
     except Diverges as error:
         raise OutOfReach(str(error)) from None
     scale = _scale(lhs - rhs, head, tail, domain)
-    if own_kind != kind * (-1 if scale.is_negative else 1):
+    if own_kind != kind * (-1 if scale.is_negative else 1) or not controls[0] <= {(), *controls[1]}:
         raise OutOfReach("the printed equation and the derived one do not take the same infimum or supremum")
     true_gap = scale * (head - tail)
     printed, expected = (
@@ -102,7 +104,11 @@ def _terms(whole: Comparison) -> Iterator[Comparison]:
     """Split a relation that is linear in dt and the dW into one for each. Dots stand for any coefficient."""
     sides = whole.printed, whole.expected
     steps = [unknown for unknown in unknowns(*sides) if isinstance(unknown, Differential)]
-    if whole.relation != "=" or not steps or any(map(has_matrices, sides)):
+    if whole.relation == "=" and any(map(has_matrices, sides)):
+        for part, printed, expected in terms_by_differential(*sides):
+            yield replace(whole, printed=printed, expected=expected, part=part)
+        return
+    if whole.relation != "=" or not steps:
         return
     marks = {step: sympy.Dummy() for step in steps}
     marked = [side.xreplace(marks) for side in sides]
@@ -123,17 +129,17 @@ def _terms(whole: Comparison) -> Iterator[Comparison]:
 def _with_free_unknowns(comparison: Comparison) -> Comparison:
     """Give each unknown a symbol, but only if the zero test, which sees more of them, finds no proof."""
     printed, expected, domain = comparison.printed, comparison.expected, comparison.domain
-    if has_matrices(printed) or has_matrices(expected):
-        return comparison
+    scalar = not (has_matrices(printed) or has_matrices(expected))
     try:
         printed, expected = (
-            evaluate(side, domain).expr if side.has(Derivative) else side for side in (printed, expected)
+            evaluate(side, domain).expr if scalar and side.has(Derivative) else side
+            for side in (printed, expected)
         )
     except Diverges:
         return comparison
     found = unknowns(printed, expected)
     stray = [unknown for unknown in found if isinstance(unknown, OPERATORS) and not expected.has(unknown)]
-    if not found or stray or (comparison.relation == "=" and is_zero(printed - expected, domain)):
+    if not found or stray or (scalar and comparison.relation == "=" and is_zero(printed - expected, domain)):
         return comparison
     plain = frozen(printed, expected, *(guard.expr for guard in comparison.guards), *domain.conditions)
     count = 2 + len(comparison.guards)
@@ -164,7 +170,7 @@ def _without_extremum(left: Expr, right: Expr) -> tuple[Expr, Expr, int]:
     (extremum,) = found
     mark = sympy.Dummy()
     slope = (left - right).xreplace({extremum: mark}).diff(mark)
-    if not slope.is_Rational:
+    if not slope.is_Rational or (left - right).xreplace({extremum: mark}).has(*extremum.args[1:]):
         return left, right, 0
     kind = int(sympy.sign(slope)) * (1 if isinstance(extremum, Infimum) else -1)
     return left.xreplace({extremum: extremum.args[0]}), right.xreplace({extremum: extremum.args[0]}), kind

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from sympy import Expr
+from sympy import Basic, Expr
 
 from lemmata.judging.comparisons import Comparison
 from lemmata.judging.context import Context
@@ -20,7 +20,7 @@ class Question:
 
     `true_side(context)` is what the right side should equal, before any definition is put in.
     `left_is_fixed` says that a slip can lie only on the right, and `left_latex` is the text of a left
-    side that is only a name.
+    side that is only a name. `reference` is the derived value or equation, if there is one.
     """
 
     statement: Statement
@@ -30,6 +30,7 @@ class Question:
     true_side: Callable[[Context], Expr | None]
     left_is_fixed: bool = False
     left_latex: str | None = None
+    reference: Basic | None = None
 
     def decisions(self) -> list[tuple[str | None, Decision]]:
         """Return a decision for each part of the link."""

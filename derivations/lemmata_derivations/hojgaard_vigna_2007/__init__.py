@@ -3,6 +3,6 @@
 # The parts are imported for their statements, in the paper's order.
 # isort: off
 from .model import paper
-from . import problem, frontier, targets, kernels  # noqa: F401
+from . import problem, frontier, targets, kernels, figures  # noqa: F401
 
 __all__ = ["paper"]

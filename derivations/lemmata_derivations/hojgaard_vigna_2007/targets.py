@@ -76,12 +76,12 @@ part.claim(
     using=["54", "56"],
 )
 
-# Section 5.1.1: the mean-variance investor who expects the target.
+# Section 5.1.1: the mean-variance investor who expects the target. Then (53) says that the weight is positive.
 policy = value.policy[y].subs(gamma, line.target)
-part.let(r"\bar{\alpha}", alpha_bar)
 part.let(r"\alpha^*", alpha_star)
 aiming = part.section()
-aiming.let(alpha, alpha_bar)
+aiming.let(r"\bar{\alpha}", alpha)
+aiming.let(F, line.mean)
 aiming.let(r"E(\bar{X}(T))", line.mean)
 aiming.let(r"Var(\bar{X}(T))", line.variance)
 aiming.claim(
@@ -133,7 +133,6 @@ part.claim(
 aiming.claim(
     "63",
     r"E(X^*(T)) - E(\bar{X}(T)) = -e^{-\delta^2 T} (F(T) - x_0 e^{rT} - \frac{c}{r}(e^{rT} - 1)) = \frac{e^{-\delta^2 T} - 1}{2\bar{\alpha}} < 0",
-    assume=AMBITIOUS,
     added=RISKY,
     using=["30", "62"],
 )
@@ -168,20 +167,17 @@ matching.claim(
 )
 matching.claim("67", r"\alpha^* = \frac{1}{2(F(T) - E(X^*(T)))}", using=["64"])
 aiming.claim("68", r"\alpha^* = \frac{\bar{\alpha}}{1 - e^{-\delta^2 T}}", using=["63", "64"])
-aiming.claim("after 68", r"\alpha^* > \bar{\alpha}", assume=AMBITIOUS, added=RISKY, using=["68"])
+aiming.claim("after 68", r"\alpha^* > \bar{\alpha}", added=RISKY, using=["68"])
 aiming.claim(
     "69",
     r"Var(X^*(T)) = \frac{e^{\delta^2 T} - 1}{4\alpha^{*2}} = \frac{(e^{\delta^2 T} - 1)(1 - e^{-\delta^2 T})^2}{4\bar{\alpha}^2} = (1 - e^{-\delta^2 T})^2 Var(\bar{X}(T))",
     using=["39", "68"],
 )
-aiming.claim(
-    "after 69", r"E(X^*(T)) < E(\bar{X}(T))", part="means", assume=AMBITIOUS, added=RISKY, using=["63"]
-)
+aiming.claim("after 69", r"E(X^*(T)) < E(\bar{X}(T))", part="means", added=RISKY, using=["63"])
 aiming.claim(
     "after 69",
     r"Var(X^*(T)) < Var(\bar{X}(T))",
     part="variances",
-    assume=AMBITIOUS,
     added=RISKY,
     using=["69"],
 )

@@ -7,6 +7,7 @@ from sympy import Basic, Contains, Float, Ne, Rational, S, Symbol, default_sort_
 from sympy.core.function import AppliedUndef
 
 from lemmata_numeric.errors import InputError
+from lemmata_symbolic.matrices.arrays import explicit
 from lemmata_symbolic.notation import function, symbol
 
 
@@ -15,6 +16,8 @@ def adopt(expr: Any) -> tuple[Basic, tuple[Basic, ...]]:
 
     Symbols of one name become one symbol. A float becomes the decimal that it prints as.
     """
+    if isinstance(expr, sympy.MatrixBase):
+        expr = explicit(expr.tolist())
     try:
         expr = sympy.sympify(expr, strict=True)
     except sympy.SympifyError:

@@ -8,15 +8,15 @@ from sympy import Expr, S
 from sympy.core.function import AppliedUndef
 
 from lemmata_numeric.errors import OutOfReach
-from lemmata_symbolic.calculus.claims import differentiated, implied
+from lemmata_symbolic.calculus.claims import differentiated, exceptional_points, implied
 from lemmata_symbolic.calculus.evaluate import Diverges, evaluate, unresolved
 from lemmata_symbolic.deciding.decision import Decision
 from lemmata_symbolic.deciding.definedness import Undefined, exclusions, is_inhabited
 from lemmata_symbolic.deciding.domain import Domain, Point
 from lemmata_symbolic.deciding.identities import decide_identity
-from lemmata_symbolic.deciding.pointwise import decide_pointwise, divergence, infinite
+from lemmata_symbolic.deciding.pointwise import decide_pointwise, divergence, infinite, refute_among
 from lemmata_symbolic.deciding.unknowns import OPERATORS, name_of, unknowns
-from lemmata_symbolic.deciding.witness import find_counterexample, is_defined
+from lemmata_symbolic.deciding.witness import find_counterexample, is_defined, symbols_of
 from lemmata_symbolic.notation import Elided, Infimum, Supremum
 from lemmata_symbolic.reading.guards import needed
 from lemmata_symbolic.reading.statement import Guard
@@ -39,7 +39,7 @@ def decide(left: Expr, relation: str, right: Expr, domain: Domain, guards: Seque
         if relation == "=" and (derivatives := differentiated(left, right)):
             decision = decide(derivatives[0], "=", derivatives[1], domain, guards)
             return replace(decision, reason=f"Both sides were differentiated. {decision.reason}")
-        domain = domain.also(*implied(left), *implied(right))
+        domain = domain.also(*implied(left, domain), *implied(right, domain))
         return _decide_scalars(left, relation, right, domain, needed(guards, domain.integers))
     except OutOfReach as error:
         return Decision("undecided", "exact", f"Out of reach: {error}.")
@@ -62,7 +62,14 @@ def _decide_scalars(
         return decision
     decision = replace(decision, proof=(*first.steps, *second.steps, *decision.proof))
     if decision.verdict not in ("proved", "supported"):
-        return decision
+        obstacles = "".join(f" In the way: {text}." for text in (*first.obstacles, *second.obstacles)[:1])
+        return replace(decision, reason=decision.reason + obstacles)
+    if unresolved(left) or unresolved(right):
+        # A closed form is silent where its own denominators vanish, but the claim is not.
+        gauges = [*first.excluded, *second.excluded]
+        special = exceptional_points(gauges, domain, symbols_of(left, right, guards))
+        if refutation := refute_among(left, relation, right, special, guards):
+            return refutation
     if not is_inhabited(domain.about(left.free_symbols | right.free_symbols)):
         return Decision(
             "undecided", "exact", "No point that meets the assumptions was found; they may be contradictory."
@@ -70,7 +77,7 @@ def _decide_scalars(
     try:
         return replace(decision, excluded=exclusions([*guards, *further, *_nonzero(decision)], domain))
     except Undefined as error:
-        return Decision("undecided", "exact", f"It holds where both sides are defined, but {error}.")
+        return Decision("undecided", "exact", f"No point is found where it fails, but {error}.")
 
 
 def _decide_values(

@@ -121,7 +121,7 @@ def _with_same_zeros(expr: Expr, domain: Domain) -> Expr | None:
     if len(expr.args) == 2 and isinstance(ratio := -expr.args[0] / expr.args[1], sympy.exp):
         return ratio.exp
     for gap, strict in domain.facts:
-        if strict and gap.is_Add and expr.free_symbols <= gap.free_symbols:
+        if strict and not gap.is_Atom and expr.free_symbols <= gap.free_symbols:
             quotient = as_product(expr / gap, domain)
             if not any(factor.is_Add or factor.as_base_exp()[0].is_Add for factor in Mul.make_args(quotient)):
                 return quotient
@@ -151,5 +151,6 @@ def _require_thin(expr: Expr, domain: Domain) -> None:
             return
     except (OutOfReach, Diverges):
         pass
-    amount = "is zero" if expr is S.Zero else "may be zero on more than isolated points"
-    raise Undefined(f"a side divides by {expr}, which {amount}")
+    if expr is S.Zero:
+        raise Undefined("a denominator is identically zero")
+    raise Undefined(f"a side divides by {expr}, which may be zero on more than isolated points")

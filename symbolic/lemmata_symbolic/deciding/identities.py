@@ -1,18 +1,27 @@
 """Decide an identity: by the exact zero test, or else by enclosures at sample points."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain, islice
 
-from sympy import Expr
+from sympy import Expr, S, Symbol
 from sympy.core.function import AppliedUndef
 
 from lemmata_symbolic.calculus.evaluate import unresolved
-from lemmata_symbolic.deciding.decision import Decision
+from lemmata_symbolic.deciding.decision import Counterexample, Decision
 from lemmata_symbolic.deciding.definedness import proves_sign
 from lemmata_symbolic.deciding.domain import Domain
 from lemmata_symbolic.deciding.sampling import points
+from lemmata_symbolic.deciding.tidy import tidy
 from lemmata_symbolic.deciding.unknowns import OPERATORS
-from lemmata_symbolic.deciding.witness import POINTS, Search, search, symbols_of
+from lemmata_symbolic.deciding.witness import (
+    EXCLUDES_ZERO,
+    POINTS,
+    Search,
+    counterexample,
+    search,
+    symbols_of,
+)
 from lemmata_symbolic.deciding.zero import cases, is_zero
 from lemmata_symbolic.reading.statement import Guard
 
@@ -37,17 +46,17 @@ def decide_identity(left: Expr, right: Expr, domain: Domain, guards: Sequence[Gu
         if numeric and (closer := search(left, "=", right, narrow, guards)).counterexample:
             found = closer
         elif numeric and len(parts) > 1 and not closer.agreed:
-            return Decision(
-                "undecided", "exact", "The zero test leaves a case open, and no point of it was found."
-            )
+            reason = "The zero test leaves a case open, and no point of it was found."
+            return Decision("undecided", "exact", reason)
+    if found.agreed and (tiny := _below_precision(left, right, domain, symbols, guards)):
+        found = Search(tiny)
     return from_search(found, bool(symbols))
 
 
 def from_search(found: Search, has_symbols: bool) -> Decision:
     """Return what a search alone shows."""
     if found.counterexample is not None:
-        reason = "An enclosure of the difference of the two sides excludes zero."
-        return Decision("refuted", "enclosure", reason, found.counterexample)
+        return Decision("refuted", "enclosure", EXCLUDES_ZERO, found.counterexample)
     if found.agreed >= (ENOUGH_POINTS if has_symbols else 1):
         where = f" at {found.agreed} points" if has_symbols else ""
         return Decision(
@@ -57,6 +66,18 @@ def from_search(found: Search, has_symbols: bool) -> Decision:
         )
     cause = found.obstacle or "too few points were found at which both sides are defined"
     return Decision("undecided", "sampling", f"The zero test found no proof, and {cause}.")
+
+
+def _below_precision(
+    left: Expr, right: Expr, domain: Domain, symbols: set[Symbol], guards: Sequence[Guard]
+) -> Counterexample | None:
+    """Cancel first, and so see a difference that is too small beside the two sides."""
+    found = search(tidy(left - right, domain), "=", S.Zero, points(domain, symbols, ENOUGH_POINTS), guards)
+    if found.counterexample is None:
+        return None
+    return replace(
+        counterexample(left, right, found.counterexample.at), difference=found.counterexample.difference
+    )
 
 
 def _equal_squares(left: Expr, right: Expr, domain: Domain) -> bool:

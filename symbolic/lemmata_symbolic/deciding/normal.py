@@ -1,6 +1,6 @@
 """One memoised walk from a SymPy expression to a ratio of FLINT polynomials."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
@@ -58,14 +58,18 @@ class NormalForm:
     jumps: tuple[Expr, ...]
 
 
-def normal_form(expr: Expr, domain: Domain) -> NormalForm:
-    """Return the normal form of `expr`, or raise `OutOfReach`."""
+def normal_form(expr: Expr, domain: Domain, zeros: Sequence[Expr] = ()) -> NormalForm:
+    """Return the normal form of `expr`, or raise `OutOfReach`. Multiples of `zeros` are dropped from it."""
     learnt = Learnt()
     for _ in range(MOST_WALKS):
         walk = _Walk(Elementary(domain, learnt))
         try:
             walk.prepare()
-            return NormalForm(walk(expr), walk.algebra, _free(walk.algebra.unsigned), _free(walk.jumps))
+            ratio = walk(expr)
+            for divisor in (walk(zero).numerator for zero in zeros):
+                if not divisor.is_constant():
+                    ratio = Ratio(divmod(ratio.numerator, divisor)[1], ratio.denominator)
+            return NormalForm(ratio, walk.algebra, _free(walk.algebra.unsigned), _free(walk.jumps))
         except Relearn:
             continue
         except RingFull:

@@ -4,7 +4,9 @@ At one point it often has: a closed form, a rigorous enclosure, or failing both 
 which can support a claim but never refute one.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 import mpmath
 import sympy
@@ -17,7 +19,7 @@ from lemmata_symbolic.calculus.evaluate import Diverges, evaluate, unresolved
 from lemmata_symbolic.deciding.decision import Counterexample, Decision
 from lemmata_symbolic.deciding.domain import Domain, Point
 from lemmata_symbolic.deciding.sampling import points
-from lemmata_symbolic.deciding.witness import is_defined, search, symbols_of
+from lemmata_symbolic.deciding.witness import EXCLUDES_ZERO, is_defined, search, symbols_of
 from lemmata_symbolic.reading.statement import Guard
 
 POINTS = 12
@@ -28,49 +30,49 @@ def decide_pointwise(
     left: Expr, relation: str, right: Expr, domain: Domain, guards: Sequence[Guard]
 ) -> Decision:
     """Refute the claim at a sample point, or support it at all of them."""
-    agreed, doubted = 0, 0
     symbols = symbols_of(left, right, guards)
-    for point in _defined_points(domain, symbols, guards):
-        try:
-            first, second = (evaluate(side.subs(point), Domain()).expr for side in (left, right))
-        except Diverges as error:
-            return _no_value(str(error), right, point)
-        if first.is_infinite or second.is_infinite:
-            decision = infinite(first, relation, second, Domain(), (), point)
-            if decision.verdict == "refuted":
-                return decision
-            agreed += decision.verdict == "proved"
-            continue
-        found = search(first, relation, second, [{}])
-        if (example := found.counterexample) is not None:
-            example = Counterexample(
-                point, example.left_value, example.right_value, example.difference, first, second
-            )
-            return Decision(
-                "refuted",
-                "enclosure",
-                "An enclosure of the difference of the two sides excludes zero.",
-                example,
-            )
-        holds = True if found.agreed and relation == "=" else _seems_to_hold(first, relation, second)
-        agreed, doubted = agreed + (holds is True), doubted + (holds is False)
-    if agreed >= (POINTS // 2 if symbols else 1) and not doubted:
-        where = f" at {agreed} points" if symbols else ""
+    outcomes = []
+    for point in _defined(points(domain, symbols, POINTS), guards):
+        if isinstance(outcome := _at(left, relation, right, point), Decision):
+            return outcome
+        outcomes.append(outcome())
+    if outcomes.count(True) >= (POINTS // 2 if symbols else 1) and False not in outcomes:
+        where = f" at {outcomes.count(True)} points" if symbols else ""
         reason = f"No closed form was found, but it holds numerically{where}, to {ESTIMATED_DIGITS} digits or more."
         return Decision("supported", "sampling", reason)
-    reason = "An integral, a sum or a limit has no closed form or enclosure within reach"
-    return Decision(
-        "undecided",
-        "sampling",
-        reason + ("; an estimate, which is not rigorous, disagrees." if doubted else "."),
-    )
+    doubt = "; an estimate, which is not rigorous, disagrees" if False in outcomes else ""
+    reason = f"An integral, a sum or a limit has no closed form or enclosure within reach{doubt}."
+    return Decision("undecided", "sampling", reason)
+
+
+def refute_among(
+    left: Expr, relation: str, right: Expr, among: Iterable[Point], guards: Sequence[Guard]
+) -> Decision | None:
+    """Return a refutation at one of these points, if there is one."""
+    outcomes = (_at(left, relation, right, point) for point in _defined(among, guards))
+    return next((outcome for outcome in outcomes if isinstance(outcome, Decision)), None)
+
+
+def _at(left: Expr, relation: str, right: Expr, point: Point) -> Decision | Callable[[], bool | None]:
+    """Return a refutation at the point, or else a way to ask whether the claim seems to hold there."""
+    try:
+        first, second = (evaluate(side.subs(point), Domain()).expr for side in (left, right))
+    except Diverges as error:
+        return _no_value(str(error), right, point)
+    if first.is_infinite or second.is_infinite:
+        decision = infinite(first, relation, second, Domain(), (), point)
+        return decision if decision.verdict == "refuted" else lambda: decision.verdict == "proved" or None
+    found = search(first, relation, second, [{}])
+    if found.counterexample is not None:
+        return Decision("refuted", "enclosure", EXCLUDES_ZERO, replace(found.counterexample, at=point))
+    return lambda: True if found.agreed and relation == "=" else _seems_to_hold(first, relation, second)
 
 
 def divergence(
     reason: str, left: Expr, relation: str, right: Expr, domain: Domain, guards: Sequence[Guard]
 ) -> Decision:
     """Refute a claim about an integral, a sum or a limit that is proved not to exist."""
-    point = next(iter(_defined_points(domain, symbols_of(left, right, guards), guards)), None)
+    point = next(_defined(points(domain, symbols_of(left, right, guards), POINTS), guards), None)
     if point is None or relation == "!=" or left.is_infinite or right.is_infinite:
         return Decision("undecided", "exact", _sentence(reason))
     return _no_value(reason, right, point)
@@ -83,7 +85,7 @@ def infinite(
     finite = [side for side in (left, right) if not side.is_infinite]
     if any(unresolved(side) for side in finite):
         return decide_pointwise(left, relation, right, domain, guards) if at is None else _UNKNOWN
-    for point in _defined_points(domain, symbols_of(left, right, guards), guards):
+    for point in _defined(points(domain, symbols_of(left, right, guards), POINTS), guards):
         values = [_value(side, point) for side in (left, right)]
         if "undefined" in values:
             continue
@@ -100,14 +102,11 @@ def infinite(
     return _UNKNOWN
 
 
-def _defined_points(domain: Domain, symbols: set[sympy.Symbol], guards: Sequence[Guard]) -> list[Point]:
-    found = []
-    for point in points(domain, symbols, POINTS):
-        try:
-            found += [point] if is_defined(guards, point) else []
-        except OutOfReach:
-            continue
-    return found
+def _defined(among: Iterable[Point], guards: Sequence[Guard]) -> Iterator[Point]:
+    for point in among:
+        with suppress(OutOfReach):
+            if is_defined(guards, point):
+                yield point
 
 
 def _no_value(reason: str, right: Expr, point: Point) -> Decision:

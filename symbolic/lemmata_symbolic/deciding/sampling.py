@@ -12,8 +12,8 @@ from lemmata_numeric.errors import OutOfReach
 from lemmata_symbolic.deciding.domain import Bounds, Domain, Point, bounds_from
 from lemmata_symbolic.deciding.linear import Row, connected, project
 
-_READABLE = [Rational(text) for text in "2 1/2 3 1/4 3/2 1/5 5/2 3/4 4 1/10 5 2/5 7/2 3/5 4/5 6/5".split()]
-_SHARES = [Rational(text) for text in "1/2 1/4 3/4 1/5 2/5 3/5 4/5 1/10 9/10".split()]
+_READABLE = [Rational(k, 20) for k in (40, 10, 60, 5, 30, 4, 50, 15, 80, 2, 100, 8, 70, 12, 16, 24)]
+_SHARES = [Rational(k, 20) for k in (10, 5, 15, 4, 8, 12, 16, 2, 18)]
 TRIES_PER_POINT = 25
 
 

@@ -16,6 +16,7 @@ from lemmata_symbolic.reading.statement import Guard
 POINTS = 60
 SHOWN_DIGITS = 10
 MOST_DIGITS = 60
+EXCLUDES_ZERO = "An enclosure of the difference of the two sides excludes zero."
 
 # The signs of left - right that make a relation false.
 _FALSE_AT = {"=": {-1, 1}, "<": {0, 1}, "<=": {1}, ">": {-1, 0}, ">=": {-1}, "!=": {0}}

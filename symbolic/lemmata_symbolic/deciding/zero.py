@@ -79,11 +79,13 @@ def _needs(expr: Basic, seen: set[Basic]) -> Iterator[Basic]:
 
 
 def _form(expr: Expr, domain: Domain) -> NormalForm:
-    if domain.solved:
-        expr = expr.subs(domain.solved)
-        kept = [c.xreplace(domain.solved) for c in domain.conditions if not isinstance(c, Eq)]
-        domain = Domain().also(*kept)
-    return normal_form(expr, where_real(expr, domain))
+    """Equalities are solved for a symbol where they are linear, and otherwise divided out."""
+    solved = domain.solved
+    zeros = [(c.lhs - c.rhs).xreplace(solved) for c in domain.conditions if isinstance(c, Eq)]
+    if solved:
+        expr = expr.subs(solved)
+        domain = Domain().also(*(c.xreplace(solved) for c in domain.conditions if not isinstance(c, Eq)))
+    return normal_form(expr, where_real(expr, domain), [zero for zero in zeros if zero.is_commutative])
 
 
 def _split(form: NormalForm, domain: Domain, prover: SignProver | None) -> list[Basic]:
