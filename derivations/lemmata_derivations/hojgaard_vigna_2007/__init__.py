@@ -4,5 +4,6 @@
 # isort: off
 from .model import paper
 from . import problem, frontier, targets, kernels, figures  # noqa: F401
+from . import simulated  # noqa: F401
 
 __all__ = ["paper"]

@@ -42,7 +42,7 @@ class Resolver:
     """
 
     def __init__(self, meanings: Iterable[Meaning]) -> None:
-        self.meanings = sorted(list(meanings)[::-1], key=lambda meaning: len(meaning.variables))
+        self.meanings = sorted(meanings, key=lambda meaning: -len(meaning.variables))[::-1]
         self.guards: list[Guard] = []
         self.used: list[Meaning] = []
         self._known: dict[tuple[Basic, frozenset[Basic]], Basic] = {}

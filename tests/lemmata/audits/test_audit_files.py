@@ -65,7 +65,8 @@ def test_an_sde_is_judged_term_by_term(run):
 def test_an_equation_may_be_rearranged_and_scaled_but_not_changed(run):
     result = run(r"""
         (V,) = paper.functions("V", of=(t, x))
-        hjb = minimize(x**2, SDE(drift={x: u}, diffusion={x: [sigma]}, time=t), control=u, horizon=T, value=V, running=u**2)
+        steered = SDE(drift={x: u}, diffusion={x: [sigma]}, time=t)
+        hjb = minimize(x**2, steered, control=u, horizon=T, value=V, running=u**2)
         paper.claim("1", r"V_x^2 - 4V_t = 2\sigma^2 V_{xx}", same_as=hjb.reduced)
         paper.claim("2", r"V_x^2 - 4V_t = \sigma^2 V_{xx}", same_as=hjb.reduced)
         paper.claim("3", r"0 = 0", same_as=hjb.reduced)

@@ -1,0 +1,53 @@
+"""The examples in the documentation run, and its links lead somewhere."""
+
+import doctest
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from lemmata.cli.main import main
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+FILE = re.compile(r"(?:#|%) ([\w./-]+\.(?:py|tex|md|toml|ini|txt))\n")
+
+
+def run_command(line):
+    words = shlex.split(line, comments=True)
+    if ">" in words:
+        with open(words[-1], "w", encoding="utf-8") as out:
+            return subprocess.run([sys.executable, "-m", *words[:-2]], stdout=out).returncode
+    return main(words[1:])
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    namespace = {"__name__": "example"}
+    for language, code in BLOCK.findall(page.read_text(encoding="utf-8")):
+        if named := FILE.match(code):
+            Path(named[1]).parent.mkdir(parents=True, exist_ok=True)
+            Path(named[1]).write_text(code, encoding="utf-8")
+        elif language in ("python", "pycon") and ">>>" in code:
+            example = doctest.DocTestParser().get_doctest(code, namespace, page.name, str(page), 0)
+            runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
+            assert runner.run(example, clear_globs=False).failed == 0
+            namespace = example.globs
+        elif language == "python":
+            exec(compile(code, str(page), "exec"), namespace)
+        elif language == "sh":
+            for line in code.replace("\\\n", " ").splitlines():
+                assert not line.startswith("lemmata ") or run_command(line) in (0, 1), line
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_each_link_within_the_project_leads_to_a_file(page):
+    prose = re.sub(r"`[^`\n]*`", "", BLOCK.sub("", page.read_text(encoding="utf-8")))
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", prose)
+    assert [target for target in targets if not (page.parent / target).exists()] == []
