@@ -6,6 +6,7 @@ from sympy import Add, Expr
 
 from lemmata.findings.finding import Repair
 from lemmata.judging.questions import Answer, Question
+from lemmata.judging.repairing import repaired
 from lemmata_numeric.errors import OutOfReach
 from lemmata_symbolic.calculus.evaluate import Diverges, evaluate, unresolved
 from lemmata_symbolic.deciding.domain import Domain
@@ -39,7 +40,8 @@ def formula(question: Question, link: Link) -> str:
 
 def correct(question: Question) -> Correction:
     """Return the smallest proved repair, or else the derived formula in a compact form."""
-    return _derived(question)
+    derived, mended = _derived(question), repaired(question)
+    return derived if mended is None else Correction(mended[0], derived.verified or mended[0], mended[1])
 
 
 def _derived(question: Question) -> Correction:

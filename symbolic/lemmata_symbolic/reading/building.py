@@ -8,14 +8,14 @@ from sympy import Basic, Expr
 from lemmata_numeric.errors import InputError
 from lemmata_symbolic import notation
 from lemmata_symbolic.matrices import arrays
-from lemmata_symbolic.reading import calls, operators
+from lemmata_symbolic.reading import calls, limits, operators
 from lemmata_symbolic.reading import vocabulary as known
 from lemmata_symbolic.reading.budget import Budget
 from lemmata_symbolic.reading.conditions import Condition
-from lemmata_symbolic.reading.errors import ParseError
+from lemmata_symbolic.reading.errors import LimitError, ParseError
 from lemmata_symbolic.reading.guards import function_guards, only_if, power_guards, settled
 from lemmata_symbolic.reading.naming import undeclared
-from lemmata_symbolic.reading.scope import Scope
+from lemmata_symbolic.reading.scope import Scope, is_scalar
 from lemmata_symbolic.reading.spelling import name_latex
 from lemmata_symbolic.reading.statement import Guard, Side
 from lemmata_symbolic.reading.tree import Node
@@ -145,7 +145,7 @@ class Builder:
         if node.kind != "fraction":
             return [self(node)]
         above, below = self.factors(node.children[0]), self.factors(node.children[1])
-        if not all(factor.is_commutative for factor in below):
+        if not all(is_scalar(factor) for factor in below):
             raise ParseError("a vector or a matrix cannot be a denominator", node.children[1].span[0])
         self.require([Guard("nonzero", factor) for factor in below], node)
         return above + [1 / factor for factor in below]
@@ -157,13 +157,13 @@ class Builder:
 
     def _power(self, node: Node) -> Expr:
         base, above = self(node.children[0]), node.children[1].alone()
-        if not base.is_commutative and above.kind == "name" and above.value == "T":
+        if not is_scalar(base) and above.kind == "name" and above.value == "T":
             return notation.Transposed(base)
         return self.power(base, self(node.children[1]), node)
 
     def power(self, base: Expr, exponent: Expr, node: Node) -> Expr:
         self.budget.power(base, exponent, node.span[0])
-        if not base.is_commutative and exponent.is_Integer and exponent < 0:
+        if not is_scalar(base) and exponent.is_Integer and exponent < 0:
             return arrays.Inverse(base) ** -exponent
         if base.is_number and base.is_negative and exponent.is_Rational and exponent.q % 2 and exponent.q > 1:
             raise ParseError(r"this may be the real root or a complex one: write \sqrt[n]{...}", node.span[0])
@@ -180,20 +180,22 @@ class Builder:
 
     def _transpose(self, node: Node) -> Expr:
         operand = self(node.children[0])
-        if operand.is_commutative and not self.scope.strict:
+        if is_scalar(operand) and not self.scope.strict:
             raise ParseError("this is transposed, but holds no declared vector or matrix", node.span[0])
-        return arrays.transpose(operand)
+        return operand if is_scalar(operand) else notation.Transposed(operand)
 
     def _function(self, node: Node) -> Expr:
         name, arguments = node.value, [self(child) for child in node.children]
         function = _FUNCTIONS.get(name) or notation.function(name)
         if name == "exp":
             return self.power(sympy.E, arguments[0], node)
-        if name == "Tr" and (len(arguments) > 1 or (arguments[0].is_commutative and not self.scope.strict)):
+        if name == "Tr" and (len(arguments) > 1 or (is_scalar(arguments[0]) and not self.scope.strict)):
             raise ParseError("a trace needs one declared matrix", node.span[0])
         if name in ("factorial", "binomial"):
             for argument in arguments:
                 self.budget.factorial(argument, node.span[0])
+        if len(arguments) > limits.ARGUMENTS:
+            raise LimitError(f"a function may have at most {limits.ARGUMENTS} arguments", node.span[0])
         for argument in arguments:
             self.require(function_guards(function, argument), node)
         if name == "log" and len(arguments) == 2:

@@ -33,6 +33,7 @@ def starts_differential(parser: "Parser", cursor: Cursor) -> bool:
         return False
     return (
         following.gap < THIN
+        and len(split(following.items, ",")) == 1
         and read_name(Cursor(cursor.items[cursor.index :][:24]), parser.stems).stem == "d"
     )
 
@@ -137,7 +138,10 @@ def _operand(parser: "Parser", cursor: Cursor) -> Node:
     operand = parser.product(part)
     cursor.items[cursor.index : end] = part.items
     cursor.index += part.index
-    return operand._replace(value="operand")
+    # A factor after a leading bracket, or after a dot, may or may not be differentiated too.
+    ends = [item.start for item in part.items[: part.index] if item.is_sign("·", "*")][:1]
+    ends += [first.span[1] for first in operand.children[:1] if first.kind == "bracket"]
+    return operand._replace(value=min(ends, default=None))
 
 
 def _ends_operand(token: Token, previous: Token) -> bool:
@@ -149,6 +153,8 @@ def _derivative(
 ) -> Node:
     variables, orders = zip(*below, strict=True)
     alone, bracket = operand.alone(), cursor.peek()
+    if alone.kind == "name" and alone.value not in parser.scope and len(split(bracket.items, ",")) > 1:
+        alone = alone._replace(kind="call", value=(alone.value, ()))
     if alone.kind == "call" and not alone.children and bracket.is_group("(") and bracket.gap < THIN:
         is_sum = holds_sum(bracket.items)
         if is_sum and len(parser.scope.parameters(alone.value[0]) or "") == 1:

@@ -1,4 +1,4 @@
-"""Parse conditions: `0 \\leq t \\leq T`, `a, b > 0`, `n \\in \\mathbb{N}`, `x \\in (0, 1]`, `i = 1, \\dots, n`."""
+"""Parse conditions, such as `0 ≤ t ≤ T`, `a, b > 0`, `n ∈ ℕ`, `x ∈ (0, 1]` and `i = 1, ..., n`."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -45,6 +45,7 @@ def parse_conditions(parser: "Parser", items: Sequence[Token], at: int = 0) -> l
         raise ParseError("a condition is missing here", at)
     found: list[Condition] = []
     subjects: list[Tokens] = []
+    opened = False
     while parts:
         part = parts.pop(0)
         if not has_relation(part):
@@ -53,13 +54,19 @@ def parse_conditions(parser: "Parser", items: Sequence[Token], at: int = 0) -> l
         sides, relations = sides_of(part)
         if [relation.text for relation in relations] == ["="] and _is_range(parts):
             found += _range(parser, sides, parts)
-        elif subjects and found and len(relations) == 1 and relations[0].text != "in" and _opens(found[-1]):
-            raise ParseError("it is not clear which bounds hold for which names: part them", part[0].start)
+        elif (
+            opened
+            and [r.text[0] for r in relations] == [found[-1].relation[0]]
+            and len(sides[0]) == 1
+            and sides[0][0].kind == "letter"
+        ):
+            advice = "give each name its own chain, as in 0 < a < 1, 0 < b < 1"
+            raise ParseError(f"it is not clear which bounds hold for which names: {advice}", part[0].start)
         else:
             for first in (*subjects, sides[0]):
                 found += _chain(parser, [first, *sides[1:]], relations)
-            subjects = []
-    if subjects and not (found and _opens(found[-1])):
+            subjects, opened = [], len(relations) == 1 and bool(found) and _opens(found[-1])
+    if subjects and not opened:
         raise ParseError("a condition needs a relation, as in x > 0", subjects[0][0].start)
     return found + [found[-1]._replace(right=parser.expression(subject)) for subject in subjects]
 

@@ -89,7 +89,7 @@ def _extreme(parser: "Parser", command: Token, below: Token | None, cursor: Curs
         if not starts_name(over.peek()):
             raise ParseError(f"the subscript of {command.text} must name its variable", over.peek().start)
         name = read_name(over, parser.stems)
-        _check_unconstrained(over)
+        _check_range(over, parser.scope.strict)
         plain, span = name.plain(above=True), (name.start, name.end)
         is_function = plain in parser.scope.functions and plain not in parser.scope.symbols
         variables.append(
@@ -99,16 +99,20 @@ def _extreme(parser: "Parser", command: Token, below: Token | None, cursor: Curs
     return Node("extreme", (command.start, cursor.end), (operand, *variables), kind)
 
 
-def _check_unconstrained(cursor: Cursor) -> None:
-    """Accept y(·) and y ∈ ℝⁿ. Any other range would change the value, and has no place to be kept."""
+def _check_range(cursor: Cursor, strict: bool) -> None:
+    """Accept y(·) and y ∈ ℝⁿ. Any other range could change the value, and has no place to be kept.
+
+    An audit's model says which controls are admissible, so a strict scope accepts any set by name.
+    """
     if cursor.peek().is_group("(") and [item.text for item in cursor.peek().items] == ["·"]:
         cursor.take()
+    start = cursor.peek().start
     if cursor.peek()[:2] == ("relation", "in") and starts_name(cursor.peek(1)):
         cursor.take()
         where = read_name(cursor, ())
-        if where.plain() in ("R", "Rbb", "Rbold") and not any(item.is_sign("+", "-") for item in where.above):
-            if cursor.done:
-                return
-        raise ParseError("an extreme over a restricted set is not read", where.start)
-    if not cursor.done:
-        raise ParseError("an extreme over a restricted set is not read", cursor.peek().start)
+        is_whole = where.plain() in ("R", "Rbb", "Rbold")
+        if (is_whole or strict) and cursor.done and not any(item.is_sign("+", "-") for item in where.above):
+            return
+    elif cursor.done:
+        return
+    raise ParseError("an extreme over a restricted set is not read", start)

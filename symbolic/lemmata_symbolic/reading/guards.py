@@ -6,12 +6,13 @@ from dataclasses import replace
 import sympy
 from sympy import Basic, Expr
 
+from lemmata_symbolic.reading.scope import is_scalar
 from lemmata_symbolic.reading.statement import Guard
 
 
 def power_guards(base: Expr, exponent: Expr) -> list[Guard]:
     """Return what base^exponent needs. 0^0 counts as undefined, and so does any root of a negative number."""
-    if not base.is_commutative:
+    if not is_scalar(base):
         return []
     if exponent.is_integer:
         return [] if exponent.is_positive else [Guard("nonzero", base)]

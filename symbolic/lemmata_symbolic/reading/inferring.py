@@ -43,8 +43,7 @@ class Uses:
             name, marks = node.value
             if node.children:
                 self.applied[name].append(node.children)
-            if "." in marks:
-                self.variables[name]["t"] = None
+            self.variables[name].update({"t" if mark == "." else mark: None for mark in marks if mark != "'"})
             if "'" in marks:
                 self.primed.add(name)
         elif node.kind == "prime" and node.children[0].kind == "unsure":
@@ -99,8 +98,13 @@ def inferred(scope: Scope, uses: Uses, assumed: Iterable[str] = ()) -> Scope:
                 functions[name] = _CONVENTIONAL[name]
     known = scope.also(symbols, functions)
     for name in uses.alone:
+        if name == "i" and name not in assumed and _may_be_imaginary(uses.nodes):
+            continue
         is_factor = all(map(_is_sum, uses.applied.get(name, ()))) and not _is_differentiated(name, uses)
-        if name not in known and (is_factor or name in assumed) and _is_plain(name, known):
+        # Where a derivative of z(t) is written out, z_t is a name of its own.
+        letter = name.partition("_")[0]
+        is_apart = len(known.parameters(letter) or "") == 1 and letter not in scope
+        if name not in known and (is_factor or name in assumed) and (is_apart or _is_plain(name, known)):
             symbols[name] = symbol(name)
     return Scope({**scope.symbols, **symbols}, {**scope.functions, **functions}, scope.strict)
 
@@ -135,9 +139,28 @@ def _parameters(name: str, uses: Uses, scope: Scope) -> list[Expr]:
         if all(argument.alone().kind == "name" for argument in arguments)
     }
     fitting = [names for names in lists if set(variables) <= set(names)]
-    counts = {len(arguments) for arguments in uses.applied.get(name, ())}
-    chosen = fitting[0] if len(fitting) == 1 else variables if counts <= {len(variables)} else []
+    chosen = fitting[0] if len(fitting) == 1 else _placed(variables, uses.applied.get(name, []))
     return [scope.symbols.get(variable, symbol(variable)) for variable in chosen]
+
+
+def _placed(variables: list[str], applied: list[tuple[Node, ...]]) -> list[str]:
+    """Order the variables of a function as its calls do. In f(t, X_t), x can only be the second."""
+    if not applied:
+        return variables
+    orders = set()
+    for arguments in applied:
+        printed = [argument.alone().value for argument in arguments]
+        missing = [variable for variable in variables if variable not in printed]
+        if len(printed) == len(variables) and len(missing) <= 1:
+            orders.add(
+                tuple(
+                    name if name in variables else missing[0]
+                    for name in printed
+                    if missing or name in variables
+                )
+            )
+    order = list(*orders) if len(orders) == 1 else []
+    return order if sorted(order) == sorted(variables) else []
 
 
 def _is_plain(name: str, scope: Scope) -> bool:
@@ -148,6 +171,29 @@ def _is_plain(name: str, scope: Scope) -> bool:
     for parameter in sorted(map(str, scope.parameters(letter) or ()), key=len, reverse=True):
         below = below.replace(parameter, "")
     return "_" not in name or bool(below.strip("{}, "))
+
+
+def _may_be_imaginary(nodes: list[Node]) -> bool:
+    """Whether i is used as the imaginary unit is: in e^{iπ}, in e^{ix} beside a sine, or in i² = -1."""
+    exponents = [
+        {part.value for part in node.children[-1].walk() if part.kind in ("name", "constant")}
+        for node in nodes
+        if (node.kind == "power" and node.children[0].value == "e")
+        or (node.kind == "function" and node.value == "exp")
+    ]
+    has_wave = any(node.kind == "function" and node.value in ("sin", "cos") for node in nodes)
+    leaves = [node.value for node in nodes if not node.children]
+    is_square = leaves == ["i", "2", "1"] and any(node.kind == "name" and node.value == "i" for node in nodes)
+    return is_square or any("i" in names and (has_wave or "pi" in names) for names in exponents)
+
+
+def check_imaginary(trees: list[Node], scope: Scope) -> None:
+    """Refuse an i that may be √-1. Read as a real symbol, it would refute a true formula."""
+    nodes = [node for tree in trees for node in tree.walk()]
+    is_index = any(node.kind == "series" and node.children[1].value == "i" for node in nodes)
+    if "i" not in scope and not is_index and _may_be_imaginary(nodes):
+        place = next(node.span[0] for node in nodes if node.kind == "name" and node.value == "i")
+        raise ParseError("complex numbers are not read: declare i as a symbol if it is real", place)
 
 
 def check_differentials(tree: Node, scope: Scope) -> None:

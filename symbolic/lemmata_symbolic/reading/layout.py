@@ -44,11 +44,23 @@ def _flattened(items: Tokens) -> list[Token]:
         elif item.kind != "environment":
             flat.append(item)
         elif item.text in known.LAYOUTS or (leads and _is_system(item)):
-            inner = _flattened(item.items)
+            inner = _flattened(_listed(item.items) if item.text in known.CASES else item.items)
             flat += [inner[0]._replace(gap=max(item.gap, inner[0].gap)), *inner[1:]] if inner else []
         else:
             flat.append(item)
     return flat
+
+
+def _listed(items: Tokens) -> Tokens:
+    """End each row of a system with a comma, where the next begins with a minus and is an equation too."""
+    rows = split(items, "\\\\")
+    breaks = [item for item in items if item.is_sign("\\\\")]
+    listed = list(rows[0])
+    for above, mark, row in zip(rows, breaks, rows[1:], strict=False):
+        if has_relation(above) and has_relation(row) and row[0].is_sign("-") and not is_infix(above[-1]):
+            listed.append(mark._replace(text=";"))
+        listed += [mark, *row]
+    return tuple(listed)
 
 
 def _is_system(environment: Token) -> bool:

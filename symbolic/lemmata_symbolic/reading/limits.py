@@ -7,4 +7,5 @@ NUMBER_DIGITS = 4_000  # in one computed number; Python will not print many more
 TOTAL_DIGITS = 40_000  # in all the powers and factorials of one formula
 EXPONENT = 10_000  # the size of a constant exponent
 FACTORIAL = 1_000  # the argument of a factorial, a binomial coefficient or Γ
+ARGUMENTS = 20  # of min or max
 ORDER = 20  # of a derivative

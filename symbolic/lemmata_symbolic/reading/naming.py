@@ -7,7 +7,7 @@ from lemmata_symbolic.reading import functions
 from lemmata_symbolic.reading import vocabulary as known
 from lemmata_symbolic.reading.cursor import Cursor
 from lemmata_symbolic.reading.errors import ParseError, UndeclaredError
-from lemmata_symbolic.reading.groups import BRACKETS, holds_sum, split
+from lemmata_symbolic.reading.groups import BRACKETS, holds_sum, split, starts_factor
 from lemmata_symbolic.reading.names import Name, read_name, spelled_word, starts_name
 from lemmata_symbolic.reading.spelling import name_latex
 from lemmata_symbolic.reading.tokens import THIN, Token, Tokens
@@ -75,6 +75,7 @@ def _standing(parser: "Parser", plain: str, name: Name, cursor: Cursor) -> Node:
         raise undeclared(name.plain(ticks=True), name.start)
     bracket = cursor.peek()
     may_call = not declared and bracket.is_group(*BRACKETS) and bracket.gap < THIN and _is_small(name.above)
+    may_call = may_call and not (name.above and cursor.peek(1).is_sign("^"))
     arguments = _values(parser, cursor.take()) if may_call else ()
     if marks:
         return Node("call", (name.start, cursor.end), arguments, (plain, marks))
@@ -109,6 +110,8 @@ def _raised(parser: "Parser", node: Node, name: Name, cursor: Cursor) -> Node:
     lone = len(name.above) == 1 and (
         first.is_sign("+", "-") or (first.is_group("(") and len(first.items) == 1)
     )
+    if first.is_sign("-") and name.raised.kind == "sign" and starts_factor(cursor.peek()):
+        raise ParseError("TeX raises only the minus here: put the exponent in braces", first.start)
     if lone and node.kind != "constant":
         advice = f"declare {name_latex(name.plain(above=True))} if it is a name"
         raise ParseError(f"this superscript may be a label or an operation: {advice}", first.start)
@@ -206,9 +209,9 @@ def _indexed(parser: "Parser", name: Name, cursor: Cursor) -> Node | None:
     if not (is_entry or f"{plain}_" in scope or _mentions(name.below, parser.bound)):
         return None
     parts = split(name.below, ",")
+    is_one = f"{plain}_" in scope.functions or name.below[0].text == "2"  # B_{2t} and x_{2k}, but a_{ij}
     if len(parts) == 1 and all(item.kind in ("letter", "number") for item in name.below):
-        if f"{plain}_" not in scope.functions and not (name.below[0].text == "2" and name.below[1:]):
-            parts = [(item,) for item in name.below]
+        parts = parts if is_one else [(item,) for item in name.below]
     indices = tuple(parser.expression(part, name.end) for part in parts)
     arguments = parser.arguments(cursor.take()) if _are_arguments(parser, cursor.peek()) else ()
     span = (name.start, cursor.end if arguments else name.end)

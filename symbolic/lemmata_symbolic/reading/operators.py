@@ -12,6 +12,7 @@ from lemmata_symbolic import notation
 from lemmata_symbolic.matrices import arrays
 from lemmata_symbolic.reading.errors import ParseError
 from lemmata_symbolic.reading.guards import is_whole, needed
+from lemmata_symbolic.reading.scope import is_scalar
 from lemmata_symbolic.reading.statement import Guard
 from lemmata_symbolic.reading.tree import Node
 
@@ -83,25 +84,25 @@ def _derivative(builder: "Builder", node: Node) -> Expr:
     outer = builder.bound
     builder.bound = outer | {n.value: v for n, v in zip(names, variables, strict=True) if n.kind == "name"}
     expr = builder(operand)
-    if operand.value == "operand" and operand.children[0].kind == "bracket" and operand.children[1:]:
-        if any(builder.guarded(rest)[0].has(*variables) for rest in operand.children[1:]):
-            advice = "put all that is differentiated in one bracket, or the other factor first"
-            raise ParseError(f"it is not clear how far this derivative reaches: {advice}", node.span[0])
+    doubtful = [part for part in operand.children if operand.value and part.span[0] >= operand.value]
+    if any(builder.guarded(part)[0].has(*variables) for part in doubtful):
+        advice = "put all that is differentiated in one bracket, or the other factor first"
+        raise ParseError(f"it is not clear how far this derivative reaches: {advice}", node.span[0])
     builder.bound = outer
     alone = operand.alone()
     for name, variable in zip(names, variables, strict=True):
         if alone.kind == "call" and not alone.children and not expr.has(variable):
             raise ParseError(f"{expr} is not declared to depend on {variable}", name.span[0])
     counts = list(zip(variables, node.value, strict=True))
-    if isinstance(expr, AppliedUndef) and all(expr.args.count(variable) == 1 for variable in variables):
-        if all(argument.is_Symbol for argument in expr.args):
-            return sympy.diff(expr, *counts)
+    is_plain = isinstance(expr, AppliedUndef) and all(argument.is_Symbol for argument in expr.args)
+    if is_plain and all(expr.args.count(variable) == 1 for variable in variables):
+        return sympy.diff(expr, *counts)
     return sympy.Derivative(expr, *counts, evaluate=False)
 
 
 def _prime(builder: "Builder", node: Node) -> Expr:
     operand = builder(node.children[0])
-    if not operand.is_commutative:
+    if not is_scalar(operand):
         return notation.Transposed(operand)
     if len(operand.free_symbols) != 1:
         raise ParseError(

@@ -121,7 +121,7 @@ class Parser:
                 node = Node(
                     "fraction", (start, cursor.take().end), (node, Node("number", (start, start), (), "100"))
                 )
-            elif token.is_sign("'") and node.kind in ("bracket", "call", "unsure", "prime"):
+            elif token.is_sign("'") and node.kind in ("bracket", "call", "unsure", "prime", "matrix"):
                 node = Node("prime", (start, cursor.take().end), (node,))
             elif token.is_sign("^", "_"):
                 node = self.scripted(node, cursor)
@@ -134,7 +134,8 @@ class Parser:
         if node.kind == "power":
             raise ParseError("a second superscript is ambiguous: add braces", mark.start)
         below, above = cursor.scripts()
-        if below and node.kind == "bracket" and node.value == "[" and above:
+        names_point = below and any(item.kind == "relation" for item in inside(below))
+        if below and node.kind == "bracket" and (names_point or (node.value == "[" and above)):
             return calculus.between(self, node, below, above)
         if below or not above:
             raise ParseError("a subscript is read only on a name", mark.start)

@@ -15,7 +15,7 @@ from lemmata_symbolic.reading.drafts import Draft, drafts
 from lemmata_symbolic.reading.errors import LimitError, ParseError
 from lemmata_symbolic.reading.groups import nest
 from lemmata_symbolic.reading.heads import Head, head_of
-from lemmata_symbolic.reading.inferring import Uses, check_differentials, inferred, trees_of
+from lemmata_symbolic.reading.inferring import Uses, check_differentials, check_imaginary, inferred, trees_of
 from lemmata_symbolic.reading.layout import pieces
 from lemmata_symbolic.reading.parser import Parser
 from lemmata_symbolic.reading.scope import Scope
@@ -56,6 +56,7 @@ def read_partly(text: str, scope: Scope) -> tuple[PartialChain, ...]:
         if not scope.strict:
             scope = _settled(scope, _trees(found))
             found = drafts(text, scope)
+            check_imaginary(_trees(found), scope)
         builder = Builder(scope)
         return tuple(_built(draft, builder, text) for draft in found)
 

@@ -8,11 +8,21 @@ from functools import cached_property
 import sympy
 from sympy import Basic, Expr
 
-from lemmata_symbolic.notation import symbol
+from lemmata_symbolic.matrices.arrays import Entry, Explicit, Inverse, Unit
+from lemmata_symbolic.notation import Trace, Transposed, symbol
 
 _x = symbol("x")
 NORMAL_CDF = sympy.Lambda(_x, (1 + sympy.erf(_x / sympy.sqrt(2))) / 2)
 NORMAL_DENSITY = sympy.Lambda(_x, sympy.exp(-(_x**2) / 2) / sympy.sqrt(2 * sympy.pi))
+
+
+def is_scalar(expr: Basic) -> bool:
+    """Whether an expression is no vector or matrix. SymPy's own flag will not do: no limit commutes."""
+    if expr.is_commutative or isinstance(expr, Trace | Entry):
+        return True
+    if expr.is_Symbol or isinstance(expr, Explicit | Inverse | Transposed | Unit | sympy.MatrixBase):
+        return False
+    return expr.has(sympy.Limit) and all(is_scalar(part) for part in expr.args if isinstance(part, Expr))
 
 
 @dataclass(frozen=True)

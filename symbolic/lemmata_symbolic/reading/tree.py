@@ -19,7 +19,7 @@ class Node(NamedTuple):
     function     arguments                      a known function, such as "sin", "abs" or "E"
     sum          terms
     term         one product                    "+", "-" or ""; the span includes the sign
-    product      factors
+    product      factors                        after d/dx, where its reach may end
     fraction     numerator, denominator
     power        base, exponent
     root         radicand, and perhaps index

@@ -7,6 +7,7 @@ from sympy import Expr
 from sympy.core.function import AppliedUndef
 
 from lemmata_symbolic.notation import Differential, Infimum, Supremum
+from lemmata_symbolic.reading.scope import is_scalar
 
 OPERATORS = (sympy.Integral, sympy.Sum, sympy.Product, sympy.Limit, sympy.Subs, Infimum, Supremum)
 
@@ -30,9 +31,13 @@ class Product:
             factors = getattr(self, field)
             for place, factor in enumerate(factors):
                 if factor.is_Add and any(map(is_negative, factor.args)):
-                    turned = (*factors[:place], -factor, *factors[place + 1 :])
+                    turned = (*factors[:place], _negated(factor), *factors[place + 1 :])
                     return replace(self, coefficient=-self.coefficient, **{field: turned})
         return self
+
+
+def _negated(terms: Expr) -> Expr:
+    return sympy.Add(*(-term for term in terms.args))
 
 
 def is_negative(term: Expr) -> bool:
@@ -53,7 +58,7 @@ def terms_of(expr: Expr) -> list[Product]:
 
 def _noise(term: Expr) -> bool:
     """Whether a term has the differential of anything but time, which an SDE puts last."""
-    return any(str(part.args[0]) != "t" for part in term.atoms(Differential)) or not term.is_commutative
+    return any(str(part.args[0]) != "t" for part in term.atoms(Differential)) or not is_scalar(term)
 
 
 def product_of(expr: Expr) -> Product:
@@ -64,17 +69,18 @@ def product_of(expr: Expr) -> Product:
             coefficient *= factor
         elif factor is -sympy.oo:
             coefficient, factors = -coefficient, [*factors, sympy.oo]
-        elif not factor.is_commutative:
+        elif not is_scalar(factor):
             ordered.append(factor)
         elif isinstance(factor, sympy.exp) or factor is sympy.E:
             exponents.append(factor.as_base_exp()[1])
         elif factor.is_Add and all(map(is_negative, factor.args)):
-            coefficient, factors = -coefficient, [*factors, -factor]
+            coefficient, factors = -coefficient, [*factors, _negated(factor)]
         else:
             factors.append(factor)
     if exponents:
         exponent = _gathered(sympy.Add(*exponents) if exponents[1:] else exponents[0])
         factors.append(sympy.E if exponent == 1 else sympy.exp(exponent, evaluate=False))
+    coefficient, factors = _one_root(coefficient, factors)
     above, below, last = [], [], []
     for factor in sorted(factors, key=_rank):
         if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
@@ -86,6 +92,31 @@ def product_of(expr: Expr) -> Product:
     if any(isinstance(factor, Differential) for factor in below):
         above, last = above + last, []
     return Product(coefficient, tuple(above), tuple(sorted(below, key=_rank)), (*ordered, *last))
+
+
+def _one_root(coefficient: Expr, factors: list[Expr]) -> tuple[Expr, list[Expr]]:
+    """Write √2/(2√π√T) as 1/√(2πT). A root of a positive number merges with any other."""
+    for half in (sympy.S.Half, -sympy.S.Half):
+        roots = [f for f in factors if f.is_Pow and f.exp == half]
+        numbers = [root for root in roots if root.base.is_number and root.base.is_positive]
+        merged = numbers + [root for root in roots if root not in numbers][:1]
+        bases = [root.base for root in merged]
+        for factor in factors if merged and half < 0 and coefficient.is_Rational else ():
+            if (
+                factor.is_Pow
+                and factor.base.is_Integer
+                and factor.exp == -half
+                and not coefficient.q % factor.base
+            ):
+                merged, bases, coefficient = (
+                    [*merged, factor],
+                    [factor.base, *bases],
+                    coefficient * factor.base,
+                )
+        if len(merged) > 1:
+            root = sympy.Pow(sympy.Mul(*bases, evaluate=False), half, evaluate=False)
+            factors = [factor for factor in factors if factor not in merged] + [root]
+    return coefficient, factors
 
 
 def _flat(expr: Expr) -> list[Expr]:

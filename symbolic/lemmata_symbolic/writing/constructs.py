@@ -148,7 +148,7 @@ def _term(writer: "Writer", expr: Expr) -> str:
 def _is_open(text: str) -> bool:
     """Whether text has a plus or a minus outside all brackets and braces."""
     depth = 0
-    for char in text:
+    for char in text.replace(r"\left|", "(").replace(r"\right|", ")"):
         depth += (char in "([{") - (char in ")]}")
         if char in "+-" and not depth:
             return True
@@ -162,7 +162,8 @@ def _integral(writer: "Writer", expr: Any) -> str:
     step = notation.Differential(variable)
     if integrand.has(step) and not (integrand * step).has(step):
         return f"{sign} {writer(integrand * step)}"
-    return rf"{sign} {_term(writer, integrand)} \, {_differential(writer, step)}"
+    body = bracket(writer(integrand)) if integrand.has(notation.Differential) else _term(writer, integrand)
+    return rf"{sign} {body} \, {_differential(writer, step)}"
 
 
 def _series(writer: "Writer", expr: Any) -> str:

@@ -1,0 +1,90 @@
+"""The smallest proved edit of a refuted formula, in the author's own text."""
+
+from dataclasses import replace
+
+import sympy
+
+from lemmata.findings.finding import Repair
+from lemmata.judging.questions import Answer, Question
+from lemmata_numeric.errors import InputError
+from lemmata_symbolic.deciding.meanings import Resolver
+from lemmata_symbolic.reading.reader import read_partly
+from lemmata_symbolic.reading.statement import Link, Side, Span
+from lemmata_symbolic.reading.tree import Node
+from lemmata_symbolic.repair.probing import Probe
+from lemmata_symbolic.repair.search import repair
+from lemmata_symbolic.repair.splicing import Splice, spliced
+
+_OTHER_RELATIONS = {
+    "<": {"<=": r"\leq", ">": ">", ">=": r"\geq"},
+    ">": {">=": r"\geq", "<": "<", "<=": r"\leq"},
+    "<=": {">=": r"\geq"},
+    ">=": {"<=": r"\leq"},
+}
+
+
+def repaired(question: Question) -> tuple[str, Repair] | None:
+    """Return the statement's text with the smallest edit that makes the link provably true."""
+    link, context = question.link, question.context
+    if not isinstance(link.right.tree, Node):
+        return None
+    if link.relation not in ("=", ":="):
+        return _other_relation(question)
+    probe, reference = Probe(context.domain, Resolver(context.meanings)), question.reference
+    probe.ignore_elided(link.right.expr)
+    if isinstance(reference, sympy.Equality) and not probe.satisfy(reference):
+        return None
+    is_value = isinstance(reference, sympy.Expr)
+    sides = [(link.right, probe(reference if is_value else link.left.expr))]
+    if not is_value and not question.left_is_fixed:
+        sides.append((link.left, probe(link.right.expr)))
+    targets = [(side, values) for side, values in sides if values]
+    found = repair(
+        question.statement.source, context.scope, targets, probe, lambda text: _proves(question, text)
+    )
+    if found is None:
+        return None
+    return found.text, Repair(
+        found.before, found.after, found.printed_span, found.corrected_span, found.edits
+    )
+
+
+def _proves(question: Question, text: str) -> bool:
+    """Read the edited text afresh, so that what is proved is what will be shown."""
+    old = [side.span for chain in question.statement.chains for side in chain.sides]
+    try:
+        new = [side for chain in read_partly(text, question.context.scope) for side in chain.sides]
+        if len(new) != len(old):
+            return False
+        link = question.link
+        left, right = (_edited(side, dict(zip(old, new, strict=True))) for side in (link.left, link.right))
+        return _is_proved(question, Link(left, link.relation, right))
+    except InputError:
+        return False
+
+
+def _edited(side: Side, by_span: dict[Span, Side | InputError]) -> Side:
+    new = by_span[side.span] if isinstance(side.tree, Node) else side
+    if isinstance(new, InputError):
+        raise new
+    return new
+
+
+def _is_proved(question: Question, link: Link) -> bool:
+    return all(
+        decision.verdict == "proved" for _, decision in Answer.to(replace(question, link=link)).decisions
+    )
+
+
+def _other_relation(question: Question) -> tuple[str, Repair] | None:
+    link, source = question.link, question.statement.source
+    between = source[link.left.span[1] : link.right.span[0]]
+    printed = between.strip()
+    start = link.left.span[1] + between.index(printed)
+    if not printed or any(mark in printed for mark in ("&", "\\\\")):
+        return None
+    for relation, latex in _OTHER_RELATIONS.get(link.relation, {}).items():
+        if _is_proved(question, replace(link, relation=relation)):  # type: ignore[arg-type]
+            text = spliced(source, [Splice(start, start + len(printed), latex)])
+            return text, Repair(printed, latex, (start, start + len(printed)), (start, start + len(latex)))
+    return None
