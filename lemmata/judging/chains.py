@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import sympy
 from sympy import Basic, Expr
 
 from lemmata.judging.comparisons import Comparison, compare_equations, compare_sides, derived, leaving_unknown
@@ -10,6 +11,7 @@ from lemmata.judging.context import Context
 from lemmata.judging.questions import Answer, Question
 from lemmata_symbolic.deciding.meanings import Meaning
 from lemmata_symbolic.deciding.unknowns import is_name, is_unknown
+from lemmata_symbolic.notation import Transposed
 from lemmata_symbolic.reading.statement import Chain, Link, Side, Statement
 
 EQUALITIES = ("=", ":=")
@@ -66,7 +68,7 @@ def follow_chain(
     first = chain.sides[0]
     if (
         reference is not None
-        and (len(chain.sides) == 1 or not is_name(first.expr))
+        and (len(chain.sides) == 1 or not is_name(first.expr.replace(Transposed, sympy.Id)))
         and _is_formula(first, context, len(chain.sides))
     ):
         yield Answer.to(against_value(statement, Link(first, "=", first), reference, context))

@@ -17,6 +17,7 @@ from lemmata_symbolic.deciding.meanings import Meaning, Resolver
 from lemmata_symbolic.deciding.tidy import tidy
 from lemmata_symbolic.deciding.unknowns import OPERATORS, frozen, name_of, unknowns
 from lemmata_symbolic.deciding.zero import is_zero
+from lemmata_symbolic.matrices.arrays import Explicit
 from lemmata_symbolic.matrices.deciding import has_matrices
 from lemmata_symbolic.matrices.differentials import terms_by_differential
 from lemmata_symbolic.notation import Differential, Elided, Infimum, Supremum
@@ -64,7 +65,7 @@ def compare_equations(left: Side, right: Side, reference: Basic, context: Contex
     )
     if not (head - tail).has(Differential):
         lhs, rhs = _as_rates(lhs, rhs)
-    controls = [{e.args[1:] for e in gap.atoms(Infimum, Supremum)} for gap in (lhs - rhs, head - tail)]
+    controls = [set(map(_controls, gap.atoms(Infimum, Supremum))) for gap in (lhs - rhs, head - tail)]
     (lhs, rhs, own_kind), (head, tail, kind) = _without_extremum(lhs, rhs), _without_extremum(head, tail)
     try:
         lhs, rhs, head, tail = (
@@ -162,6 +163,11 @@ def _as_rates(left: Expr, right: Expr) -> tuple[Expr, Expr]:
     return left.xreplace(rates), right.xreplace(rates)
 
 
+def _controls(extremum: Expr) -> tuple[Expr, ...]:
+    """Return what an inf or sup is taken over. A vector that is written out stands for its entries."""
+    return tuple(sympy.flatten(extremum.args[1:], cls=Explicit))
+
+
 def _without_extremum(left: Expr, right: Expr) -> tuple[Expr, Expr, int]:
     """Open the one inf or sup of an equation. The last value is 1 for an inf of left - right, -1 for a sup."""
     found = (left - right).atoms(Infimum, Supremum)
@@ -169,8 +175,9 @@ def _without_extremum(left: Expr, right: Expr) -> tuple[Expr, Expr, int]:
         return left, right, 0
     (extremum,) = found
     mark = sympy.Dummy()
-    slope = (left - right).xreplace({extremum: mark}).diff(mark)
-    if not slope.is_Rational or (left - right).xreplace({extremum: mark}).has(*extremum.args[1:]):
+    outside = (left - right).xreplace({extremum: mark})
+    slope = outside.coeff(mark)
+    if not slope.is_Rational or (outside - slope * mark).has(mark, *extremum.args[1:]):
         return left, right, 0
     kind = int(sympy.sign(slope)) * (1 if isinstance(extremum, Infimum) else -1)
     return left.xreplace({extremum: extremum.args[0]}), right.xreplace({extremum: extremum.args[0]}), kind

@@ -12,7 +12,7 @@ from functools import reduce
 from math import lcm
 
 import sympy
-from flint import fmpz
+from flint import fmpq, fmpz
 from sympy import Expr, Rational, S
 
 from lemmata_numeric.errors import OutOfReach
@@ -42,7 +42,7 @@ class Elementary:
 
     def __init__(self, domain: Domain, learnt: Learnt) -> None:
         self.domain, self.learnt, self.ring = domain, learnt, Ring(learnt.size)
-        self.common = self.ring.unit
+        self.common, self.has_split = self.ring.unit, False
         self.unsigned: list[Expr] = []
         self.logarithms: dict[int, Polynomial] = {}  # generator -> f, where it stands for log|f|
         self.exponents: dict[int, Ratio] = {}  # generator -> u, where it stands for e^u
@@ -52,7 +52,7 @@ class Elementary:
         return self.ring.expression(a.numerator) / self.ring.expression(a.denominator)
 
     def product(self, ratios: Iterator[Ratio] | list[Ratio]) -> Ratio:
-        return reduce(self.ring.multiply, ratios, self.ring.number(1))
+        return reduce(self.ring.multiply, ratios, self.ring.whole(self.ring.unit))
 
     def exp(self, exponent: Ratio) -> Ratio:
         ring, parts = self.ring, []
@@ -62,8 +62,7 @@ class Elementary:
             if share := numerator[whole.monomial(0)] / whole.leading_coefficient():
                 numerator -= share * whole
                 parts.append(self.modulus(base, rational(share)))
-        for term, share in self.terms(numerator):
-            unit, times = self.in_units("exp", term, share, 20 * FINEST_SCALE)
+        for unit, times in self.units("exp", numerator, 20 * FINEST_SCALE):
             index = ring.generator(("exp", unit.key), lambda unit=unit: sympy.exp(self.meaning(unit)))  # type: ignore[misc]
             self.exponents[index] = unit
             parts.append(ring.power(ring.variable(index), times))
@@ -106,8 +105,7 @@ class Elementary:
         """Return the cosine and the sine of `angle`, by the addition formulas."""
         ring = self.ring
         result = ring.number(1), ring.number(0)
-        for term, share in self.terms(self.over_common(angle)):
-            unit, times = self.in_units("angle", term, share, WIDEST_ANGLE)
+        for unit, times in self.units("angle", self.over_common(angle), WIDEST_ANGLE):
             meaning = self.meaning(unit)
             cosine = self.opaque(("cos", unit.key), sympy.cos(meaning))
             index = ring.generator(("sin", unit.key), lambda meaning=meaning: sympy.sin(meaning))  # type: ignore[misc]
@@ -131,25 +129,27 @@ class Elementary:
         if remainder.is_zero():
             return a.numerator * cofactor
         meaning = self.ring.expression(a.denominator)
-        if meaning in self.learnt.denominators:
-            self.common = self.common * a.denominator / self.common.gcd(a.denominator)
-            return self.over_common(a)
-        self.learnt.denominators.append(meaning)
-        raise Relearn
+        if meaning not in self.learnt.denominators:
+            self.learnt.denominators.append(meaning)
+            if self.has_split:
+                raise Relearn
+        self.common = self.common * a.denominator / self.common.gcd(a.denominator)
+        return self.over_common(a)
 
-    def terms(self, numerator: Polynomial) -> Iterator[tuple[Ratio, Rational]]:
+    def units(self, kind: str, numerator: Polynomial, most: int) -> Iterator[tuple[Ratio, int]]:
+        """Split a numerator over the common denominator into whole multiples of units, one for each monomial."""
+        ring = self.ring
         if len(numerator) > 400:
             raise OutOfReach("an exponent has over 400 terms")
+        self.has_split = True
         for powers, share in numerator.terms():
-            yield self.ring.ratio(self.ring.monomial(powers), self.common), rational(share)
-
-    def in_units(self, kind: str, term: Ratio, share: Rational, most: int) -> tuple[Ratio, int]:
-        """Return (unit, times) with unit * times = term * share."""
-        if share.q <= min(most, FINEST_SCALE):
-            scale = self._scale((kind, self.meaning(term)), share.q)
-            if abs(share * scale) <= most:
-                return self.ring.multiply(term, self.ring.number(Rational(1, scale))), int(share * scale)
-        return self.ring.multiply(term, self.ring.number(abs(share))), 1 if share > 0 else -1
+            part, times = abs(share), 1 if share > 0 else -1
+            if share.q <= min(most, FINEST_SCALE):
+                named = frozenset((ring.meanings[i], power) for i, power in enumerate(powers) if power)
+                scale = self._scale((kind, named, len(self.learnt.denominators)), int(share.q))
+                if abs(share * scale) <= most:
+                    part, times = fmpq(1, scale), int(share * scale)
+            yield ring.ratio(ring.monomial(powers) * part, self.common), times
 
     def _scale(self, key: Hashable, needed: int) -> int:
         known = self.learnt.scales.setdefault(key, needed)

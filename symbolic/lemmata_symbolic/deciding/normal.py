@@ -105,7 +105,7 @@ class _Walk:
     def convert(self, expr: Expr) -> Ratio:
         ring, algebra = self.ring, self.algebra
         if expr.is_Rational or expr.is_Float:
-            return ring.number(exact(expr))
+            return ring.number(expr if expr.is_Rational else exact(expr))
         if expr is S.Exp1:
             return algebra.exp(ring.number(1))
         if (
@@ -119,7 +119,7 @@ class _Walk:
         if isinstance(expr, exp):
             return algebra.exp(self(expr.exp))
         if expr.is_Pow:
-            return self.power(*expr.args)
+            return ring.power(self(expr.base), expr.exp.p) if expr.exp.is_Integer else self.power(*expr.args)
         if expr.func in _REWRITES:
             return self(_REWRITES[expr.func](*expr.args))
         if isinstance(expr, log):

@@ -4,7 +4,7 @@ Every operation keeps one invariant: at each point where the expression that a r
 is defined, the denominator is not zero and the ratio has the expression's value.
 """
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from math import comb
 from typing import Any
@@ -45,13 +45,32 @@ def rational(value: fmpq) -> Rational:
     return Rational(int(value.p), int(value.q))
 
 
+class Meanings(Sequence[Expr]):
+    """What each generator stands for. Building a SymPy expression is slow, so it waits until it is needed."""
+
+    def __init__(self) -> None:
+        self._makers: list[Callable[[], Expr]] = []
+        self._made: dict[int, Expr] = {}
+
+    def append(self, maker: Callable[[], Expr]) -> None:
+        self._makers.append(maker)
+
+    def __len__(self) -> int:
+        return len(self._makers)
+
+    def __getitem__(self, index: Any) -> Any:
+        if index not in self._made:
+            self._made[index] = self._makers[index]()
+        return self._made[index]
+
+
 class Ring:
     """Generators are made on demand, up to `size`. `meanings[i]` is what generator i stands for."""
 
     def __init__(self, size: int) -> None:
         self.context = fmpq_mpoly_ctx.get(("g", size), "degrevlex")
         self.size = size
-        self.meanings: list[Expr] = []
+        self.meanings = Meanings()
         self.indices: dict[Hashable, int] = {}
         self.relations: dict[int, tuple[int, Polynomial]] = {}
         self.unit = self.context.constant(1)
@@ -60,7 +79,7 @@ class Ring:
         if key not in self.indices:
             if len(self.meanings) == self.size:
                 raise RingFull
-            self.meanings.append(meaning())
+            self.meanings.append(meaning)
             self.indices[key] = len(self.meanings) - 1
         return self.indices[key]
 
@@ -70,9 +89,8 @@ class Ring:
     def whole(self, polynomial: Polynomial) -> Ratio:
         return Ratio(polynomial, self.unit)
 
-    def number(self, value: Any) -> Ratio:
-        value = Rational(value)
-        return self.whole(self.context.constant(fmpq(value.p, value.q)))
+    def number(self, value: Rational | int) -> Ratio:
+        return self.whole(self.context.constant(fmpq(value.numerator, value.denominator)))
 
     def monomial(self, powers: tuple[int, ...]) -> Polynomial:
         return self.context.from_dict({powers: 1})
@@ -90,9 +108,13 @@ class Ring:
         return Ratio(-a.numerator, a.denominator)
 
     def multiply(self, a: Ratio, b: Ratio) -> Ratio:
+        if a.numerator is self.unit and a.denominator is self.unit:
+            return b
         return self.ratio(_times(a.numerator, b.numerator), _times(a.denominator, b.denominator))
 
     def power(self, a: Ratio, exponent: int) -> Ratio:
+        if exponent == 1:
+            return a
         top, bottom = (a.numerator, a.denominator) if exponent >= 0 else (a.denominator, a.numerator)
         size = abs(exponent)
         if size > HIGHEST_DEGREE or any(_terms_of_power(part, size) > MOST_TERMS for part in (top, bottom)):
@@ -112,15 +134,18 @@ class Ring:
                 numerator, denominator = (
                     _reduce(part * clear, index, root, order, value) for part in (numerator, denominator)
                 )
+        if denominator.is_one():
+            return Ratio(numerator, denominator)
         if denominator.is_zero():
             raise OutOfReach("a denominator is identically zero")
         if not denominator.is_constant():
             if max(numerator.total_degree(), denominator.total_degree()) > HIGHEST_DEGREE:
                 raise OutOfReach(f"a polynomial has a degree over {HIGHEST_DEGREE}")
             common = numerator.gcd(denominator)
-            numerator, denominator = numerator / common, denominator / common
+            if not common.is_one():
+                numerator, denominator = numerator / common, denominator / common
         lead = denominator.leading_coefficient()
-        return Ratio(numerator / lead, denominator / lead)
+        return Ratio(numerator, denominator) if lead == 1 else Ratio(numerator / lead, denominator / lead)
 
     def expression(self, polynomial: Polynomial) -> Expr:
         """Return a polynomial as a SymPy sum in what its generators stand for."""

@@ -85,7 +85,11 @@ def _form(expr: Expr, domain: Domain) -> NormalForm:
     if solved:
         expr = expr.subs(solved)
         domain = Domain().also(*(c.xreplace(solved) for c in domain.conditions if not isinstance(c, Eq)))
-    return normal_form(expr, where_real(expr, domain), [zero for zero in zeros if zero.is_commutative])
+    zeros = [zero for zero in zeros if zero.is_commutative]
+    form = normal_form(expr, domain, zeros)
+    if form.ratio.numerator.is_zero() or (real := where_real(expr, domain)) == domain:
+        return form
+    return normal_form(expr, real, zeros)
 
 
 def _split(form: NormalForm, domain: Domain, prover: SignProver | None) -> list[Basic]:
