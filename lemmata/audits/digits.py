@@ -14,7 +14,8 @@ from lemmata_symbolic.deciding.zero import is_zero
 _NUMBER = re.compile(
     r"""(?P<sign>[-+]?)
         (?P<whole>[1-9]\d{0,2}(?:,\d{3})+|\d*) (?:\.(?P<fraction>\d*))?
-        (?:[eE](?P<e>[-+]?\d{1,4}) | (?:\\times|\\cdot|×|·)10\^(?:\{(?P<power>[-+]?\d{1,4})\}|(?P<digit>-?\d)))?
+        (?:[eE](?P<e>[-+]?\d{1,4})
+          | (?:\\times|\\cdot|×|·)10\^(?:\{(?P<power>[-+]?\d{1,4})\}|(?P<digit>-?\d)))?
         (?P<percent>\\?%)?""",
     re.VERBOSE | re.ASCII,
 )

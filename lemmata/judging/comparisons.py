@@ -165,7 +165,7 @@ def _as_rates(left: Expr, right: Expr) -> tuple[Expr, Expr]:
 
 def _controls(extremum: Expr) -> tuple[Expr, ...]:
     """Return what an inf or sup is taken over. A vector that is written out stands for its entries."""
-    return tuple(sympy.flatten(extremum.args[1:], cls=Explicit))
+    return tuple(sympy.flatten(extremum.args[1:], cls=(Explicit, sympy.Tuple)))
 
 
 def _without_extremum(left: Expr, right: Expr) -> tuple[Expr, Expr, int]:

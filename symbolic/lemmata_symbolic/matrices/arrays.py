@@ -41,6 +41,11 @@ class Array(Symbol):
         """Return one entry, counting from 1. A vector takes one index, and a matrix two."""
         return Entry(self, *map(sympy.sympify, indices))
 
+    @property
+    def differential(self) -> "Array":
+        """Return dW for a vector W of Brownian motions."""
+        return differential(self)
+
     def column(self, index: Expr | int) -> Expr:
         """Return one column, counting from 1."""
         return self * Unit(sympy.sympify(index), self.shape[1])
@@ -50,6 +55,11 @@ class Inverse(Expr):
     """The inverse of its argument. Unlike a power, it never cancels against a neighbour."""
 
     is_commutative = False
+
+    @property
+    def arg(self) -> Expr:
+        """SymPy's printers know a class of this name, and ask it for `arg`."""
+        return self.args[0]
 
 
 class Unit(Expr):

@@ -49,5 +49,5 @@ def _without_zero_sums(expr: Expr) -> Expr:
 
 def _name(step: Expr) -> str:
     if isinstance(step, Array):
-        return str(step.name)
+        return str(step.entries)
     return f"d{getattr(step.args[0], 'name', step.args[0])}"

@@ -140,7 +140,8 @@ class NormalForm:
         word = min(forms, key=words.order)
         if len(word) == 2 and all(_is_ones(letter) for letter in word):
             return word[0].shape[1]
-        name = self._name(word, Trace(words.product(word)))
+        product = words.product(word)
+        name = self._name(word, product if word[0].shape[0] == 1 else Trace(product))
         self._words[name] = word
         return name
 

@@ -5,6 +5,7 @@ After this pass a scalar is a commutative expression, in which each 1×1 product
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import sympy
 from sympy import Add, Basic, Expr, Indexed, Mul, S
@@ -143,7 +144,7 @@ def _factors(product: Expr) -> list[Expr]:
 
 
 def _chained(chain: list[tuple[Expr, Shape]]) -> Expr:
-    for (_, first), (_, second) in zip(chain, chain[1:], strict=False):
+    for (_, first), (_, second) in pairwise(chain):
         if first[1] != second[0]:
             raise NonConforming(f"{_noun(first)} is multiplied by {_noun(second)}")
     return Mul(*(factor for factor, _ in chain))
