@@ -3,6 +3,7 @@
 import keyword
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
@@ -33,18 +34,21 @@ _TAKEN = {"mp", "mpf", "nstr", "print", "printed", "expected", *_BUILT_IN.values
 def mpmath_script(counterexample: Counterexample, names: tuple[str, str] = ("printed", "expected")) -> str:
     """Return a script that prints the left value and then the right, or "" if there is none to give."""
     left, right = counterexample.left, counterexample.right
-    if left is None or right is None or not (left - right).free_symbols <= set(counterexample.at):
+    if left is None or right is None or (left.free_symbols | right.free_symbols) - set(counterexample.at):
         return ""
-    at = dict(sorted(counterexample.at.items(), key=lambda item: item[0].name))
+    used = left.free_symbols | right.free_symbols
+    at = {name: counterexample.at[name] for name in sorted(used, key=sympy.default_sort_key)}
     try:
         first = _Printer({})
         for expr in (left, right, *at.values()):
             first.doprint(expr)
-        symbols = {*at, *left.atoms(Symbol), *right.atoms(Symbol)}
+        parts, sides = _abbreviated([left, right])
+        symbols = {*parts, *left.atoms(Symbol), *right.atoms(Symbol)}
         printer = _Printer(_identifiers(symbols, first.imports | _TAKEN | set(names)))
-        values = [f"{printer.names[name]} = {printer.number(value)}" for name, value in at.items()]
-        sides = [
-            _assignment(name, printer.number(side)) for name, side in zip(names, (left, right), strict=True)
+        known = [(printer.names[name], value) for name, value in (at | parts).items()]
+        values = [
+            _assignment(name, printer.number(value))
+            for name, value in (*known, *zip(names, sides, strict=True))
         ]
         working, shown = _digits(left, right, at)
     except OutOfReach:
@@ -54,11 +58,26 @@ def mpmath_script(counterexample: Counterexample, names: tuple[str, str] = ("pri
         "",
         f"mp.dps = {working}",
         *values,
-        *sides,
         *(f'print("{name}", nstr({name}, {shown}))' for name in names),
     ]
     script = "\n".join(lines) + "\n"
     return script if len(script) <= LONGEST else ""
+
+
+def _abbreviated(sides: list[Expr]) -> tuple[dict[Symbol, Expr], list[Expr]]:
+    """Name each sizeable part that a long formula repeats, the smallest first."""
+    parts: dict[Symbol, Expr] = {}
+    while sum(map(sympy.count_ops, sides)) > 30 and not any(
+        side.has(sympy.Integral, sympy.Sum) for side in sides
+    ):
+        counts = Counter(part for side in sides for part in sympy.preorder_traversal(side))
+        repeated = [part for part, count in counts.items() if count > 1 and sympy.count_ops(part) >= 3]
+        if not repeated:
+            break
+        name = sympy.Dummy(f"u{len(parts) + 1}", real=True)
+        parts[name] = min(repeated, key=sympy.count_ops)
+        sides = [side.xreplace({parts[name]: name}) for side in sides]
+    return parts, sides
 
 
 def _digits(left: Expr, right: Expr, at: dict[Symbol, Expr]) -> tuple[int, int]:

@@ -4,24 +4,42 @@ from typing import Any
 
 import numpy as np
 
-from ..drawing import frontier_axes
-from .grids import CONSTRAINTS, solved
-from .model import paper
+from ..drawing import frontier_axes, values_of
+from .grids import CONSTRAINTS, MODELS, solved
+from .model import lam, paper
 
+AT = MODELS["wealth"][2]
 STRATEGIES = {"pre-commitment": "-", "time-consistent": "--", "quadratic variation": ":"}
-AVERSIONS = (5, 0.6, 0.3, 0.2, 0.14, 0.1, 0.07, 0.05, 0.035)
-STEPS = 160
-WIDEST = 8
+DEVIATIONS = (1.5, 3.0, 4.5, 6.0, 8.0)
+STEPS = 320
+
+
+def means(kernels: Any, strategy: str, constraint: str) -> list[float]:
+    """Return the mean at no risk, and at each of DEVIATIONS.
+
+    With bankruptcy allowed, the pre-commitment frontier is a line, and comes from its closed form.
+    """
+    mean, variance = (
+        values_of(kernels[f"pre_commitment_{name}"], AT, {lam: np.array([1.0, 2.0])})
+        for name in ("mean", "variance")
+    )
+    line = np.polyfit(np.sqrt(variance), mean, 1)
+    if (strategy, constraint) == ("pre-commitment", "bankruptcy allowed"):
+        return list(np.polyval(line, [0, *DEVIATIONS]))
+    steps = 2 * STEPS if strategy == "pre-commitment" else STEPS
+    return [
+        line[1],
+        *(solved("wealth", strategy, constraint, std=std, steps=steps).mean.value for std in DEVIATIONS),
+    ]
 
 
 def frontiers(panels: Any, kernels: Any) -> None:
     for axes, constraint in zip(panels, CONSTRAINTS, strict=True):
         for strategy, style in STRATEGIES.items():
-            points = [solved("wealth", strategy, constraint, aversion=aversion, steps=STEPS) for aversion in AVERSIONS]
             label = strategy if axes is panels[-1] else None
-            axes.plot([point.std.value for point in points], [point.mean.value for point in points], style, label=label)
+            axes.plot([0, *DEVIATIONS], means(kernels, strategy, constraint), style, label=label)
         frontier_axes(axes)
-        axes.set(title=constraint, xlabel="standard deviation", xlim=(0, WIDEST), ylim=(4, 22))
+        axes.set(title=constraint, xlabel="standard deviation", ylim=(4, 28))
         axes.label_outer()
 
 
@@ -30,12 +48,16 @@ def policies(panels: Any, kernels: Any) -> None:
     for axes, time in zip(panels, (0, 10, 19), strict=True):
         for strategy, style in STRATEGIES.items():
             best = solved("wealth", strategy, "bounded control", std=5.0, steps=STEPS)
-            axes.plot(wealth, best.policy(time, wealth), style, label=strategy if axes is panels[-1] else None)
+            axes.plot(
+                wealth, best.policy(time, wealth), style, label=strategy if axes is panels[-1] else None
+            )
         axes.set(title=f"t = {time}", xlabel="wealth", ylabel="share in the stock", ylim=(-0.05, 2.1))
         axes.label_outer()
 
 
-paper.figure("The three frontiers", frontiers, panels=3, caption="The wealth case, as in the paper's Figures 8 and 9.")
+paper.figure(
+    "The three frontiers", frontiers, panels=3, caption="The wealth case, as in the paper's Figures 8 and 9."
+)
 paper.figure(
     "The three policies",
     policies,

@@ -15,6 +15,7 @@ from lemmata.reports.content.blocks import (
     Picture,
     Report,
     Section,
+    Styled,
     Table,
     listed,
     paragraph,
@@ -102,9 +103,25 @@ def _kernels(result: Result) -> Iterator[Block]:
     for name, kernel in result.kernels.items():
         label = getattr(result.kernels, "label", lambda _: "")(name)
         edges = kernel.edges()
-        rows = tuple(tuple((cell,) for cell in row) for row in edges.cells())
-        table = Table(tuple((cell,) for cell in edges.header), rows)
         title = phrase(f"{name}({', '.join(edges.names)})", f", for {named(label)}" if label else "")
-        kept = sum(edge.holds for edge in edges.rows)
-        summary = f"Accurate at {kept} of {len(rows)} edge points"
-        yield Card(title, (Display(Math(write(kernel.expr))), Aside(summary, (table,))))
+        summary = f"Accurate at {sum(edge.holds for edge in edges.rows)} of {len(edges.rows)} points"
+        yield Card(title, (Display(Math(write(kernel.expr))), Aside(summary, tuple(_edge_table(edges)))))
+
+
+def _edge_table(edges: Any) -> Iterator[Block]:
+    for ordinary in [edge for edge in edges.rows if edge.kind == "ordinary"][:1]:
+        yield paragraph(f"Each row says how it differs from the point {ordinary.where}.", minor=True)
+    rows = (
+        (
+            edge.kind,
+            "" if edge.kind == "ordinary" else edge.where,
+            f"{edge.kernel:.13g}",
+            f"{edge.digits:.0f}" if edge.holds else Styled("marked", f"{edge.digits:.0f}"),
+            f"{edge.plain_digits:.0f}",
+        )
+        for edge in edges.rows
+    )
+    header = ("edge", "point", "kernel", "its digits", "digits as written")
+    yield Table(tuple(map(phrase, header)), tuple(tuple(map(phrase, row)) for row in rows))
+    if edges.skipped:
+        yield paragraph(f"Not compared, since mpmath did not settle: {'; '.join(edges.skipped)}.", minor=True)

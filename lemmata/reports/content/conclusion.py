@@ -13,9 +13,8 @@ from lemmata.reports.content.blocks import (
     listed,
     paragraph,
     phrase,
-    prose,
 )
-from lemmata.reports.content.evidence import change_of, heirs_of, links
+from lemmata.reports.content.evidence import change_of, heirs_of, links, part_of
 
 _PREDICATES = {
     "proved": "proved",
@@ -69,10 +68,10 @@ def _rows(roots: list[Finding], findings: Sequence[Finding]) -> Iterator[tuple[P
         if root.cell is not None and root is not numbers[0]:
             continue
         several = root.cell is not None and len(numbers) > 1
-        part = phrase(", ", prose(root.part)) if root.part and not several else ()
+        part = () if several else part_of(root)
         change = (f"{len(numbers)} numbers differ",) if several else change_of(root)
         doubt = " (may be the scan's)" if root.scan_doubt else ""
-        heirs = links(heirs_of(root, findings)) or ("none that was checked",)
+        heirs = links(heirs_of(root, findings)) or ("none of those checked",)
         yield phrase(links([root.label]), part), phrase(change, doubt), heirs
 
 

@@ -15,7 +15,6 @@ from lemmata.reports.content.blocks import (
     Math,
     Phrase,
     Styled,
-    Table,
     listed,
     paragraph,
     phrase,
@@ -29,7 +28,18 @@ def named(label: str | None) -> str:
 
 
 def title_of(finding: Finding) -> Phrase:
-    return phrase(named(finding.label), *((", ", prose(finding.part)) if finding.part else ()))
+    return phrase(named(finding.label), part_of(finding))
+
+
+def part_of(finding: Finding) -> Phrase:
+    """Return what follows the label. A part that is the name of a symbol is typeset."""
+    items = finding.part.split(", ") if finding.part else []
+    return phrase(*(phrase(", ", prose(f"${item}$" if _is_symbol(item) else item)) for item in items))
+
+
+def _is_symbol(text: str) -> bool:
+    mathematical = re.fullmatch(r"[A-Za-z]_\w|[^\s$]*[\\^][^\s$]*", text)
+    return mathematical is not None and prose(f"${text}$") == (Math(text),)
 
 
 def anchor_of(label: str | None) -> str:
@@ -61,7 +71,9 @@ def change_of(finding: Finding) -> Phrase:
         return (finding.printed.replace("\\%", "%"), " should be ", finding.cell.computed)
     repair = finding.repair
     if repair is None:
-        return ("no small edit mends it" if finding.correction or finding.verified else "false as printed",)
+        return (
+            "false as printed" + "; a corrected form is given" * bool(finding.correction or finding.verified),
+        )
     if not repair.after.strip():
         return (Math(repair.before), " should be left out")
     if not repair.before.strip():
@@ -76,8 +88,10 @@ def card_of(finding: Finding, findings: Sequence[Finding] = ()) -> Card:
 
 def steps_of(lines: Iterable[Line]) -> tuple[Block, ...]:
     blocks: list[Block] = []
+    said = ""
     for line in lines:
-        blocks += [paragraph(prose(line.text))] if line.text else []
+        blocks += [paragraph(prose(line.text))] if line.text not in ("", said) else []
+        said = line.text
         blocks += [Display(Math(line.latex))] if line.latex else []
     return tuple(blocks)
 
@@ -138,11 +152,18 @@ def _reasons(finding: Finding, findings: Sequence[Finding]) -> Iterator[Block]:
 
 def _witness(witness: Witness) -> Iterator[Block]:
     values: list[Phrase] = [phrase(_value(name, value)) for name, value in witness.at.items()]
-    if values:
-        yield paragraph(Styled("strong", "Witness. "), "At ", listed(values), ":")
-    columns = {"as printed": witness.printed, "should be": witness.expected, "difference": witness.difference}
-    shown = {name: value for name, value in columns.items() if value}
-    yield Table(tuple((name,) for name in shown), (tuple((value,) for value in shown.values()),))
+    place = phrase("At ", listed(values), ", the") if values else ("The",)
+    printed, expected, difference = map(_signed, (witness.printed, witness.expected, witness.difference))
+    first, second = Styled("strong", printed), Styled("strong", expected)
+    yield paragraph(
+        Styled("strong", "Witness. "), place, " printed side gives ", first, ", against ", second, "."
+    )
+    if difference:
+        yield paragraph(f"The difference is {difference.strip('[]').replace('+/-', '±')}.", minor=True)
+
+
+def _signed(number: str) -> str:
+    return re.sub(r"^(\[?)-", r"\1−", number)
 
 
 def _value(name: str, value: str) -> Inline:

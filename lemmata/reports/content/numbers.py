@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from lemmata.findings.finding import VERDICTS, Finding
 from lemmata.findings.result import PrintedTable
 from lemmata.reports.content.blocks import Block, Card, Phrase, Styled, Table, paragraph, phrase, prose
-from lemmata.reports.content.evidence import anchor_of, links, named
+from lemmata.reports.content.evidence import anchor_of, links, named, part_of
 
 
 def number_cards(findings: Sequence[Finding], tables: Sequence[PrintedTable]) -> list[Card]:
@@ -52,7 +52,7 @@ def _cell(text: str, finding: Finding | None) -> Phrase:
 def _row(finding: Finding) -> tuple[Phrase, ...]:
     printed = finding.printed.replace("\\%", "%")
     shown = Styled("marked", printed) if finding.verdict == "refuted" else printed
-    return prose(finding.part or ""), (shown,), (_computed(finding),), (finding.verdict,)
+    return part_of(finding)[1:], (shown,), (_computed(finding),), (finding.verdict,)
 
 
 def _remarks(findings: list[Finding]) -> Iterator[Block]:
@@ -67,6 +67,15 @@ def _remarks(findings: list[Finding]) -> Iterator[Block]:
         yield paragraph(
             share, " agree with the paper's own formulas, and so inherit the slip in ", sources, "."
         )
+    if unexplained := [f for f in wrong if f.root and f.cell and f.cell.from_printed]:
+        share = (
+            "the marked numbers"
+            if len(unexplained) == len(wrong)
+            else f"{len(unexplained)} of the marked numbers"
+        )
+        first = unexplained[0]
+        example = f"in place of {first.printed} they give {first.cell and first.cell.from_printed}"
+        yield paragraph(f"The paper's own formulas do not give {share} either: {example}.")
     for doubt in dict.fromkeys(finding.scan_doubt for finding in wrong if finding.scan_doubt):
         yield paragraph(Styled("strong", "This may be a fault of the scan. "), prose(doubt))
     notes: dict[str, list[Finding]] = {}
@@ -74,7 +83,9 @@ def _remarks(findings: list[Finding]) -> Iterator[Block]:
         if finding.note:
             notes.setdefault(finding.note, []).append(finding)
     for note, group in notes.items():
-        lead = phrase(prose(group[0].part), ": ") if len(group) == 1 < len(findings) and group[0].part else ()
+        lead = (
+            phrase(part_of(group[0])[1:], ": ") if len(group) == 1 < len(findings) and group[0].part else ()
+        )
         yield paragraph(lead, prose(note))
     reasons = dict.fromkeys(finding.reason for finding in findings if finding.reason)
     for reason in reasons if len(reasons) <= 4 else dict.fromkeys(f.reason for f in wrong[:2]):

@@ -22,9 +22,9 @@ from lemmata.reports.content.blocks import (
     Table,
     prose,
 )
-from lemmata.reports.typesetting.breaking import lines
+from lemmata.reports.typesetting.breaking import lines, pieces
 from lemmata.reports.typesetting.mathml import to_mathml
-from lemmata.reports.typesetting.tree import NotTypeset, parse
+from lemmata.reports.typesetting.tree import NotTypeset, Row, parse
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 
@@ -74,7 +74,12 @@ def _math(math: Math, display: bool) -> str:
     except NotTypeset:
         return f"<code>{escape(math.latex)}</code>"
     tag = '<math displaystyle="true">' if display else "<math>"
-    rows = ("<wbr>".join(f"{tag}{to_mathml(piece)}</math>" for piece in line) for line in found)
+
+    def term(row: Row) -> str:
+        parts = [f"{tag}{to_mathml(piece)}</math>" for piece in pieces(row)]
+        return parts[0] if len(parts) == 1 else f'<span class="term">{"<wbr>".join(parts)}</span>'
+
+    rows = ("<wbr>".join(map(term, line)) for line in found)
     return "".join(f"<div>{row}</div>" for row in rows) if display else " ".join(rows)
 
 

@@ -40,6 +40,7 @@ _PREAMBLE = rf"""\documentclass[a4paper]{{article}}
 """
 _MACROS = r"""\begingroup
 \raggedright \setlength{\parindent}{0pt} \setlength{\parskip}{4pt plus 1pt} \setlength{\fboxsep}{1pt}
+\def\arraystretch{1.1}
 \definecolor{lemmatawrong}{HTML}{B3261E} \definecolor{lemmataright}{HTML}{1A7037} \definecolor{lemmatasoft}{HTML}{59636E}
 \colorlet{lemmatamark}{lemmatawrong}
 \def\lemmatabox#1{\fcolorbox{lemmatamark}{lemmatamark!12}{#1}}
@@ -48,10 +49,11 @@ _MACROS = r"""\begingroup
 \def\lemmatafit#1{\leavevmode\begingroup\sbox0{#1}\dimen0=\dimexpr\linewidth-\leftskip\relax
   \ifdim\wd0>\dimen0 \resizebox{\dimen0}{!}{\usebox0}\else\usebox0\fi\endgroup}
 \def\lemmatapiece#1{\lemmatafit{$\displaystyle#1$}\penalty0\relax}
-\def\lemmataline#1#2{\par\begingroup\leftskip=7em \lineskiplimit=4pt \lineskip=4pt
+\def\lemmataline#1#2{\par\penalty3000\begingroup\leftskip=7em \lineskiplimit=4pt \lineskip=4pt
   \noindent\hskip-7em\makebox[5.5em][l]{\small\color{lemmatasoft}#1}#2\par\endgroup}
-\def\lemmatacard#1#2#3{\par\vskip0pt plus 5\baselineskip\penalty-100\vskip0pt plus -5\baselineskip
-  \medskip\hrule height .2pt\nobreak\textbf{#1}\hspace*{1em}\hspace*{0pt plus 1fill}{\small\color{#2}\mbox{#3}}\par\nobreak}
+\def\lemmatacard#1#2#3{\par\csname if@nobreak\endcsname\else
+  \vskip0pt plus 6\baselineskip\penalty-100\vskip0pt plus -6\baselineskip\bigskip\fi
+  \hrule height .2pt\nobreak\smallskip\textbf{#1}\hspace*{1em}\hspace*{0pt plus 1fill}{\small\color{#2}\mbox{#3}}\par\nobreak}
 \def\lemmatacell#1#2{\parbox[t]{#1\linewidth}{\raggedright\linewidth=\hsize\strut#2\strut}\hfill}
 """
 _ESCAPES = {

@@ -35,12 +35,16 @@ def is_operator(node: Node) -> bool:
 
 
 def lines(row: Row) -> list[list[Row]]:
-    """Return each line as its pieces. A piece that starts with an operator starts with an empty group."""
-    found = []
-    for line in split(_opened(row), NEWLINE):
-        pieces = _pieces(tuple(node for node in line if node != TAB), 0)
-        found.append([(EMPTY, *p) if k and _starts_with_operator(p) else p for k, p in enumerate(pieces)])
+    """Return each line as its pieces, which are cut inside brackets only if they would fill a page."""
+    found = (pieces(tuple(n for n in line if n != TAB), 0.8 * PAGE) for line in split(_opened(row), NEWLINE))
     return [line for line in found if any(line)]
+
+
+def pieces(row: Row, widest: float = PIECE) -> list[Row]:
+    """Cut a row. A later piece that starts with an operator gets an empty group before it, for spacing."""
+    return [
+        (EMPTY, *p) if k and _starts_with_operator(p) else p for k, p in enumerate(_pieces(row, 0, widest))
+    ]
 
 
 def _starts_with_operator(row: Row) -> bool:
@@ -110,9 +114,9 @@ def _tall(row: Row) -> bool:
     )
 
 
-def _pieces(row: Row, level: int) -> list[Row]:
-    """Cut before operators inside at most `level` brackets, and deeper only where a piece is still wide."""
-    if width(row) <= PIECE or level > 6:
+def _pieces(row: Row, level: int, widest: float) -> list[Row]:
+    """Cut before the outermost operators, and deeper only where a piece is still wide."""
+    if width(row) <= (widest if level else PIECE) or level > 6:
         return [row]
     cuts, depth, depths = [0], 0, []
     for node in row:
@@ -130,11 +134,13 @@ def _pieces(row: Row, level: int) -> list[Row]:
     if len(cuts) == 1:
         return [row]
     parts = [row[a:b] for a, b in zip(cuts, [*cuts[1:], len(row)], strict=True)]
-    return [piece for part in parts for piece in _pieces(part, level + 1)]
+    return [piece for part in parts for piece in _pieces(part, level + 1, widest)]
 
 
 def _may_cut(row: Row, place: int, within_products: bool) -> bool:
     before, node = row[place - 1], row[place]
+    if before == EMPTY:
+        return False
     if (
         is_operator(before)
         or (before.kind != "fence" and before.name in words.OPENING)

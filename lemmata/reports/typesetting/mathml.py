@@ -97,12 +97,12 @@ def _node(node: Node, font: str | None, tight: bool) -> str:
 def _call(node: Node, first: str, second: str) -> str:
     name = node.name
     if name in words.ACCENTS or name in words.UNDER:
-        if name in ("\\overline", "\\underline"):
-            return f'<mrow class="{name[1:]}">{first}</mrow>'
+        if name in ("\\bar", "\\overline", "\\underline"):
+            return f'<mrow class="{"under" if name in words.UNDER else "over"}line">{first}</mrow>'
         wide = "true" if name.endswith("brace") or "wide" in name else "false"
         glyph = {"^": "ˆ", "~": "˜"}.get(accent := (words.ACCENTS | words.UNDER)[name], accent)
         tag = "munder" if name in words.UNDER else "mover"
-        return f'<{tag} accent="true">{first}<mo stretchy="{wide}">{glyph}</mo></{tag}>'
+        return f'<{tag} accent="false">{first}<mo stretchy="{wide}">{glyph}</mo></{tag}>'
     return {
         "\\frac": f"<mfrac>{first}{second}</mfrac>",
         "\\tfrac": f'<mfrac displaystyle="false">{first}{second}</mfrac>',

@@ -4,8 +4,9 @@ A logarithm in a proposal stands for the logarithm of the absolute value.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import lru_cache
 from math import prod
 
 import sympy
@@ -15,7 +16,7 @@ from sympy.integrals.manualintegrate import manualintegrate
 from sympy.simplify.fu import TR8
 
 from lemmata_numeric.errors import OutOfReach
-from lemmata_symbolic.calculus.budget import within_budget
+from lemmata_symbolic.calculus.budget import MOST_CALLS, within_budget
 from lemmata_symbolic.calculus.expansion import REWRITES
 from lemmata_symbolic.calculus.facts import Facts, linear
 
@@ -29,17 +30,26 @@ def proposals(expr: Expr, x: Symbol, facts: Facts) -> Iterator[Expr]:
         yield _own(elementary(expr), x, facts, depth=2)
     if expr.has(AppliedUndef) and not expr.has(sympy.Derivative):
         return
-    flagged = {
-        s: Dummy(s.name, positive=True)
-        for s in sorted(expr.free_symbols, key=sympy.default_sort_key)
-        if facts.strict_sign(s) == 1
+    symbols = sorted(expr.free_symbols, key=lambda s: (s != x, sympy.default_sort_key(s)))
+    names = {
+        s: Symbol(f"p{k}", real=True, positive=facts.strict_sign(s) == 1 or None)
+        for k, s in enumerate(symbols)
     }
-    variable, integrand = flagged.get(x, x), expr.xreplace(flagged)
-    for method in (manualintegrate, lambda f, u: sympy.integrate(f, u, meijerg=False, conds="none")):
-        found = within_budget(method, integrand, variable)
-        if found is not None and not found.has(sympy.Integral, S.ImaginaryUnit):
-            generic = found.replace(lambda e: isinstance(e, sympy.Piecewise), _generic_case)
-            yield generic.xreplace({dummy: s for s, dummy in flagged.items()})
+    for search in (manualintegrate, _integrate):
+        if (found := _searched(search, expr.xreplace(names), names.get(x, x))) is not None:
+            yield found.xreplace({name: s for s, name in names.items()})
+
+
+@lru_cache(maxsize=256)
+def _searched(search: Callable[[Expr, Symbol], Expr], expr: Expr, x: Symbol) -> Expr | None:
+    found = within_budget(search, expr, x)
+    if found is None or found.has(sympy.Integral, S.ImaginaryUnit):
+        return None
+    return found.replace(lambda e: isinstance(e, sympy.Piecewise), _generic_case)
+
+
+def _integrate(expr: Expr, x: Symbol) -> Expr:
+    return sympy.integrate(expr, x, meijerg=False, conds="none")
 
 
 def _generic_case(cases: Expr) -> Expr:
@@ -189,7 +199,7 @@ def _gaussian(n: int, p: Expr, q: Expr, x: Symbol, facts: Facts) -> Expr:
 
 def _rational(expr: Expr, x: Symbol, facts: Facts) -> Expr:
     """Integrate partial fractions with linear or quadratic denominators."""
-    parts = within_budget(sympy.apart, sympy.together(expr), x)
+    parts = within_budget(sympy.apart, sympy.together(expr), x, calls=8 * MOST_CALLS)
     if parts is None:
         raise OutOfReach("no partial fractions were found")
     total = S.Zero

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from inspect import CO_GENERATOR
 from typing import Any
 
-MOST_CALLS = 400_000
+MOST_CALLS = 120_000
 
 
 class _Spent(BaseException):

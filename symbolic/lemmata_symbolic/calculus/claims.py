@@ -1,10 +1,13 @@
 """What integrals and sums mean for the claim around them."""
 
+from collections.abc import Iterable, Iterator, Set
+
 import sympy
 from sympy import Basic, Expr, Symbol
 
 from lemmata_symbolic.calculus.facts import whole
-from lemmata_symbolic.deciding.domain import Domain
+from lemmata_symbolic.deciding.domain import Domain, Point
+from lemmata_symbolic.deciding.sampling import points
 from lemmata_symbolic.deciding.signs import sign
 
 
@@ -52,3 +55,14 @@ def differentiated(left: Expr, right: Expr) -> tuple[Expr, Expr] | None:
                 total += sympy.Derivative(term, x)
         sides.append(total)
     return None if indefinite(sides[0]) | indefinite(sides[1]) else (sides[0], sides[1])
+
+
+def exceptional_points(gauges: Iterable[Expr], domain: Domain, symbols: Set[Symbol]) -> Iterator[Point]:
+    """Yield points of the domain at which one of `gauges`, or a weak inequality of the domain, is zero.
+
+    A closed form says nothing there, and a claim that is true elsewhere is most apt to fail there.
+    """
+    boundaries = [gap for gap, strict in domain.facts if not strict and gap.free_symbols <= symbols]
+    for gauge in dict.fromkeys([*gauges, *boundaries]):
+        if gauge.is_polynomial() and not (narrowed := domain.also(sympy.Eq(gauge, 0))).is_empty:
+            yield from points(narrowed, symbols, 2)

@@ -14,7 +14,7 @@ from lemmata_symbolic.calculus.derivatives import differentiate
 from lemmata_symbolic.calculus.expansion import Undefined
 from lemmata_symbolic.calculus.facts import Diverges, Facts, whole
 from lemmata_symbolic.calculus.integrals import integrate
-from lemmata_symbolic.calculus.limits import common, limit, near, settled
+from lemmata_symbolic.calculus.limits import common, near, sequential, settled
 from lemmata_symbolic.calculus.opaque import normal_integral
 from lemmata_symbolic.calculus.pieces import between
 from lemmata_symbolic.calculus.sums import MOST_WRITTEN_OUT, defined, summation
@@ -200,7 +200,7 @@ class _Walk:
         values = []
         for one in sides:
             with suppress(Undefined):
-                values.append(self.one_sided(body, x, point, one, facts, limit if sequence else settled))
+                values.append(self.one_sided(body, x, point, one, facts, sequential if sequence else settled))
         if not values:
             raise OutOfReach("the expression is not real near the point")
         return common(values, facts)

@@ -103,8 +103,11 @@ class Expansion:
             return self.exp(self.algebra.times(exponent, self.log(self(base))))
         if base.is_number and self.facts.strict_sign(base) == -1:
             return self.algebra.times(_BOUNDED, self.exponential(-base, exponent))
-        inside = self.facts.strict_sign(1 - base) == self.facts.strict_sign(1 + base) == 1
-        if inside and self.algebra.infinite(exponent) and self.algebra.sign(exponent) == 1:
+        if (
+            self.facts.below_one(base)
+            and self.algebra.infinite(exponent)
+            and self.algebra.sign(exponent) == 1
+        ):
             _, monomial, _ = self.algebra.leading(exponent)
             return Series({}, (((as_basis(monomial), -self.rate()),),))
         raise OutOfReach(f"the sign of {base} is not known")

@@ -60,6 +60,12 @@ class Facts:
     def strict_sign(self, expr: Expr) -> int | None:
         return _STRICT.get(self.sign(expr) or "")
 
+    def below_one(self, expr: Expr) -> bool:
+        """Whether |expr| < 1 is proved."""
+        if self.strict_sign(1 - expr) == self.strict_sign(1 + expr) == 1:
+            return True
+        return 1 in (self.strict_sign(1 - abs(expr)), self.strict_sign(1 - expr**2))
+
     def _sign_of_logarithms(self, expr: Expr) -> str | None:
         """A sum of logarithms has the sign of its exponential less one."""
         terms = [term.as_coeff_Mul() for term in sympy.Add.make_args(expr)]

@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 import sympy
-from sympy import Expr, S, Symbol, oo
+from sympy import Expr, S, Symbol, cos, oo, pi, sin
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_symbolic.calculus.antiderivatives import elementary, proposals
@@ -63,11 +63,23 @@ def _ascending(expr: Expr, x: Symbol, low: Expr, high: Expr, facts: Facts) -> Ex
         value = classical_integral(expr, x, low, high, attempt)
         facts.excluded += attempt.excluded
         return value
+    expr = expr.replace(lambda e: e.is_Pow and e.exp.is_Rational and e.exp.q == 2, _root_of_a_square)
     ends = [end for piece in pieces(expr, x, low, high, facts) for end in _ends(piece, x, facts)]
     infinite = {end for end in ends if end.is_infinite}
     if len(infinite) == 2:
         raise Diverges("the integral diverges: one part of the range gives +∞ and another −∞")
     return infinite.pop() if infinite else sympy.Add(*ends)
+
+
+def _root_of_a_square(root: Expr) -> Expr:
+    """Write √(1 - cos u) as √2 |sin(u/2)|, and its like, so that the kinks can be found."""
+    for wave in root.base.atoms(sin, cos):
+        u = wave.args[0] - (pi / 2 if isinstance(wave, sin) else 0)
+        squares = {1 - wave: (2, sin(u / 2)), 1 + wave: (2, cos(u / 2)), 1 - wave**2: (1, sin(u))}
+        for square, (weight, base) in squares.items():
+            if (scale := sympy.cancel(root.base / square)).is_positive and scale.is_number:
+                return (weight * scale) ** root.exp * abs(base) ** root.exp.p
+    return root
 
 
 def _ends(piece: Piece, x: Symbol, facts: Facts) -> list[Expr]:

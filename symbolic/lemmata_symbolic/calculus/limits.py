@@ -112,5 +112,17 @@ def settled(expr: Expr, x: Symbol, point: Expr, side: str, facts: Facts) -> Expr
         raise
 
 
+def sequential(expr: Expr, n: Symbol, point: Expr, side: str, facts: Facts) -> Expr:
+    """Return a limit in what may be a whole number, taking even and odd ones apart under a power of -1."""
+    signs = [power for power in expr.atoms(sympy.Pow) if power.base == -1 and power.has(n)]
+    if point is not oo or not signs or not all((power.exp - n).is_Integer for power in signs):
+        return limit(expr, n, point, side, facts)
+    values = [limit(expr.xreplace({p: p.subs(n, k) for p in signs}), n, point, side, facts) for k in (0, 1)]
+    try:
+        return common(values, facts)
+    except Diverges:
+        raise Diverges(f"even terms tend to {_text(values[0])} and odd terms to {_text(values[1])}") from None
+
+
 def _text(value: Expr) -> str:
     return {oo: "+∞", -oo: "−∞"}.get(value) or str(value)

@@ -36,7 +36,7 @@ def _known(rest: Expr, ratio: Expr, k: Symbol, plain: bool, facts: Facts) -> tup
     """Return the first index, the sum as a function of z, and z: the ratio, or the root of ±ratio."""
     if rest == 1 / factorial(k):
         return 0, sympy.exp(_Z), ratio
-    below, above = facts.sign(ratio + 1), facts.sign(1 - ratio)
+    below, above = ("+", "+") if facts.below_one(ratio) else (facts.sign(ratio + 1), facts.sign(1 - ratio))
     if rest == 1 / k and above == "+" and (below == "+" or (plain and below in ("0+", "0"))):
         return 1, -log(1 - _Z), ratio
     base, power = rest.as_base_exp()

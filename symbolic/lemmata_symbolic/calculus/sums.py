@@ -9,7 +9,7 @@ from sympy.concrete.gosper import gosper_term
 from lemmata_numeric.errors import OutOfReach
 from lemmata_symbolic.calculus.antiderivatives import MOST_DEGREE, terms_of
 from lemmata_symbolic.calculus.asymptotics import Algebra, Series, W
-from lemmata_symbolic.calculus.budget import within_budget
+from lemmata_symbolic.calculus.budget import MOST_CALLS, within_budget
 from lemmata_symbolic.calculus.facts import Diverges, Facts, linear, whole
 from lemmata_symbolic.calculus.integrals import require_defined
 from lemmata_symbolic.calculus.limits import limit, near
@@ -79,7 +79,7 @@ def _termwise(expr: Expr, k: Symbol, low: Expr, high: Expr, facts: Facts) -> Exp
         else:
             factor = _antidifference(polynomial, ratio, k, facts)
             top = S.Zero if high is oo else factor.subs(k, high + 1) * ratio ** (high + 1)
-            if high is oo and not facts.strict_sign(1 - ratio) == facts.strict_sign(1 + ratio) == 1:
+            if high is oo and not facts.below_one(ratio):
                 if len(groups) == 1 and facts.sign(ratio + 1) in ("-", "0-", "0"):
                     facts.apart().require_nonzero(sympy.Poly(polynomial, k).LC())
                     raise Diverges("the series diverges: its terms alternate and do not tend to zero")
@@ -147,7 +147,7 @@ def _proposal(expr: Expr, k: Symbol) -> Expr:
         shifted = [-a for a in terms if any(sympy.expand(a.subs(k, k + 1) + b) == 0 for b in terms)]
         if 2 * len(shifted) == len(terms):
             return sympy.Add(*shifted)
-    factor = within_budget(gosper_term, sympy.together(expr), k)
+    factor = within_budget(gosper_term, sympy.together(expr), k, calls=8 * MOST_CALLS)
     if factor is None:
         raise OutOfReach("no antidifference was found")
     return sympy.factor(factor * expr)

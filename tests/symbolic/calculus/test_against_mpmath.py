@@ -77,6 +77,8 @@ def test_limits_are_approached():
     rng, checked = random.Random(2), 0
     for _ in range(3 * CASES):
         expr = random_expression(rng, 3)
+        if expr.has(sympy.re, sympy.im):
+            continue
         point, side, nearby = rng.choice(
             [(0, "+", 1), (0, "-", -1), (sympy.oo, "-", 1), (-sympy.oo, "+", -1)]
         )

@@ -28,7 +28,7 @@ from sympy import (
 
 from lemmata_numeric.enclosures.balls import settle
 from lemmata_symbolic.calculus.budget import within_budget
-from lemmata_symbolic.calculus.claims import differentiated, implied
+from lemmata_symbolic.calculus.claims import differentiated, exceptional_points, implied
 from lemmata_symbolic.calculus.estimate import estimate
 from lemmata_symbolic.calculus.evaluate import Diverges, evaluate, unresolved
 from lemmata_symbolic.calculus.facts import whole
@@ -112,6 +112,8 @@ INTEGRALS = [
     (Integral(1 / x, (x, 1, y)), [y > 0], log(y)),
     (Integral(1 / x, (x, -2, -1)), [], -log(2)),
     (Integral(log(x), (x, 0, 1)), [], -1),
+    (Integral(sqrt(1 - cos(t)), (t, 0, 4 * pi)), [], 8 * sqrt(2)),
+    (Integral(sqrt(1 - sin(t) ** 2), (t, 0, pi)), [], 2),
     (Integral(1 / sqrt(1 - x**2), (x, -1, 1)), [], pi),
     (Integral(sqrt(1 - x**2), (x, 0, 1)), [], pi / 4),
     (Integral(1 / (x**2 + a**2) ** 2, (x, -oo, oo)), [a > 0], pi / (2 * a**3)),
@@ -127,7 +129,7 @@ SUMS = [
     (Sum(k**2, (k, 1, n)), [], n * (n + 1) * (2 * n + 1) / 6),
     (Sum(r**k, (k, 0, n)), [], (1 - r ** (n + 1)) / (1 - r)),
     (Sum(c / (1 + r) ** k, (k, 1, T)), [r > 0], c * (1 - (1 + r) ** -T) / r),
-    (Sum(k * r**k, (k, 0, oo)), [r > -1, r < 1], r / (1 - r) ** 2),
+    (Sum(k * r**k, (k, 0, oo)), [Abs(r) < 1], r / (1 - r) ** 2),
     (Sum((1 - r) ** k * a, (k, 0, oo)), [r > 0, r < 1], a / r),
     (Sum(exp(-r * k), (k, 0, oo)), [r > 0], 1 / (1 - exp(-r))),
     (Sum(1 / (k * (k + 1)), (k, 1, n)), [], n / (n + 1)),
@@ -203,6 +205,7 @@ def test_what_the_domain_does_not_settle_is_left_in_place(expr, conditions):
         both(1 / x, x, 0),
         both(Abs(x) / x, x, 0),
         Limit(sin(x), x, oo),
+        Limit((-1) ** n, n, oo),
         Limit(sin(1 / x), x, 0, "+"),
         Integral(1 / x, (x, -1, 1)),
         Integral(tan(x), (x, 0, pi)),
@@ -278,3 +281,10 @@ def test_a_search_that_does_not_end_is_stopped():
 
     assert within_budget(endless, calls=1000) is None
     assert within_budget(sympy.expand, (x + 1) ** 2) == x**2 + 2 * x + 1
+
+
+def test_exceptional_points_lie_on_exclusions_and_closed_ends():
+    found = list(exceptional_points([m - n, b], Domain.of([whole(m), whole(n), a >= 0, b > 0]), {a, b, m, n}))
+    assert any(point[m] == point[n] for point in found)
+    assert any(point[a] == 0 for point in found)
+    assert all(point[b] > 0 for point in found)
