@@ -12,6 +12,7 @@ from sympy import (
     Abs,
     Add,
     Basic,
+    Derivative,
     Expr,
     Ge,
     Gt,
@@ -33,13 +34,13 @@ from lemmata_symbolic.control.errors import ControlError
 from lemmata_symbolic.control.inputs import several
 from lemmata_symbolic.control.polynomials import is_monomial, spread
 from lemmata_symbolic.control.shortening import shorten
-from lemmata_symbolic.control.unknowns import marks_for, reverse
+from lemmata_symbolic.control.unknowns import marks_for, reverse, substitute
 from lemmata_symbolic.deciding.adopting import adopt
 from lemmata_symbolic.deciding.domain import Domain
 from lemmata_symbolic.deciding.factoring import MOST_PARTS, factor_plainly
 from lemmata_symbolic.deciding.signs import Sign, is_nonzero, sign
 from lemmata_symbolic.deciding.tidy import cancelled, size, tidy
-from lemmata_symbolic.deciding.zero import is_zero
+from lemmata_symbolic.deciding.zero import EVERYWHERE, is_zero
 from lemmata_symbolic.notation import symbol
 
 
@@ -47,7 +48,7 @@ from lemmata_symbolic.notation import symbol
 class Context:
     """`domain` holds the stated assumptions. The flags of the symbols in an expression are added as it comes."""
 
-    domain: Domain = Domain()
+    domain: Domain = EVERYWHERE
 
     def assuming(self, assume: Any, model: Sequence[Expr]) -> "Context":
         """Add relations or LaTeX conditions about the symbols of `model`; refuse a contradiction."""
@@ -123,6 +124,15 @@ class Context:
         if not by or not whole.has_free(*by):
             return whole
         return min(self.grouped(whole, by), whole, key=size)
+
+    def put(self, expr: Expr, values: Mapping[Expr, Expr]) -> Expr:
+        """Substitute. A function that becomes an exponential first cancels against its own derivatives."""
+        relative = {
+            each: each.expr * self.compact(substitute(each, values).xreplace({values[each.expr]: S.One}))
+            for each in expr.atoms(Derivative)
+            if isinstance(values.get(each.expr), exp) and each not in values
+        }
+        return substitute(self.tidy(expr.xreplace(relative)) if relative else expr, values)
 
     def grouped(self, expr: Expr, by: Sequence[Expr]) -> Expr:
         """Return a sum with one term for each product of powers of `by`, and short coefficients."""

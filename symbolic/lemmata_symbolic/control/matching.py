@@ -103,7 +103,7 @@ def coefficients(expr: Expr, states: Sequence[Symbol], context: Context) -> dict
     rational = walk(expr)
     variables = [*states, *meaning]
     factors = [
-        each for each in Mul.make_args(context.cancel(rational)) if not each.as_base_exp()[1].is_negative
+        each for each in Mul.make_args(context.cancel(rational)) if not (isinstance(each, exp) or each.as_base_exp()[1].is_negative)
     ]
     terms = context.polynomial(Mul(*factors), variables)
     if terms is None:

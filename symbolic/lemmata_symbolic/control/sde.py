@@ -215,7 +215,7 @@ class SDE(Derived):
 
     def _substituted(self, values: Mapping[Expr, Expr], action: str, caption: str) -> "SDE":
         def put(expr: Expr) -> Expr:
-            return expression(substitute(expr, values), "after the substitution, a coefficient")
+            return expression(self._context.put(expr, values), "after the substitution, a coefficient")
 
         result = self._rebuilt(
             {x: put(self.drift[x]) for x in self.states},

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from sympy import Derivative, Expr, Gt, S, Symbol, exp
+from sympy import Expr, Gt, S, Symbol
 from sympy.utilities.iterables import strongly_connected_components
 
 from lemmata_symbolic.control.affine import solve_pde
@@ -135,18 +135,9 @@ class Value(System):
         """The optimal control in closed form, in the states that the SDE had before any change of state."""
         sde = self._hjb._sde
         states = [*(x for x in sde.states if x not in sde._origin), *sde._inverse]
-        rules = {u: self._closed(rule).xreplace(sde._origin) for u, rule in self.feedback.items()}
+        rules = {u: self._context.put(rule, self._values).xreplace(sde._origin) for u, rule in self.feedback.items()}
         long = any(len(y.args) > 1 for y in self._unknowns)
         return rules if long else {u: self._context.compact(rule, by=states) for u, rule in rules.items()}
-
-    def _closed(self, expr: Expr) -> Expr:
-        """Put in the closed forms. An unknown that is an exponential first cancels against its derivatives."""
-        relative = {
-            each: each.expr * self._context.compact(substitute(each, self._values) / self._values[each.expr])
-            for each in expr.atoms(Derivative)
-            if isinstance(self._values.get(each.expr), exp)
-        }
-        return substitute(self._context.compact(expr.xreplace(relative)) if relative else expr, self._values)
 
     @cached_property
     def conditions(self) -> tuple[Gt, ...]:
