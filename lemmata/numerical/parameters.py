@@ -11,6 +11,7 @@ import sympy
 from sympy import Basic, Expr, Rational, Symbol
 
 from lemmata_numeric.errors import InputError
+from lemmata_numeric.vectorising import inert
 from lemmata_symbolic.control import SDE
 
 
@@ -64,7 +65,7 @@ class Parameters:
 def exact(value: Any, place: str) -> Basic:
     """Return a number or a formula as a SymPy object. Text is read as a number, and never evaluated."""
     if isinstance(value, Basic):
-        return value
+        return inert(value)
     if isinstance(value, Real) and isinf(value):
         return sympy.oo if float(value) > 0 else -sympy.oo
     if isinstance(value, Real | Decimal | str) and len(str(value).lower().partition("e")[2]) <= 4:

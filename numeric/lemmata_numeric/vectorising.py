@@ -5,7 +5,20 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
-from sympy import Basic, Derivative, Integral, Limit, Product, Sum, Symbol, Tuple, lambdify
+from sympy import (
+    Basic,
+    Derivative,
+    Function,
+    Integral,
+    Limit,
+    Max,
+    Min,
+    Product,
+    Sum,
+    Symbol,
+    Tuple,
+    lambdify,
+)
 from sympy import I as imaginary_unit
 from sympy import nan as undefined
 from sympy import zoo as complex_infinity
@@ -16,12 +29,38 @@ from lemmata_numeric.errors import InputError
 _UNEVALUATED = (AppliedUndef, Derivative, Integral, Limit, Product, Sum)
 
 
+class Least(Function):
+    """Min, less the attempt to order its arguments that SymPy makes at each substitution, which is slow."""
+
+    @classmethod
+    def eval(cls, *args: Basic) -> Basic | None:
+        return Min(*args) if all(arg.is_number for arg in args) else None
+
+
+class Most(Function):
+    """Max, likewise."""
+
+    @classmethod
+    def eval(cls, *args: Basic) -> Basic | None:
+        return Max(*args) if all(arg.is_number for arg in args) else None
+
+
+_NAMES = {"Least": lambda *args: reduce(np.minimum, args), "Most": lambda *args: reduce(np.maximum, args)}
+
+
+def inert(expr: Basic) -> Basic:
+    """Return `expr` in a form that is quick to substitute into, and that `vectorise` takes."""
+    if not expr.has(Min, Max):
+        return expr
+    return {Min: Least, Max: Most}.get(expr.func, expr.func)(*map(inert, expr.args))
+
+
 def vectorise(expressions: Sequence[Basic], arguments: Sequence[Symbol]) -> Callable[..., list[Any]]:
     """Return a function of floats or arrays that lists the values of `expressions`.
 
     The arguments are renamed first, so no name that a user chose reaches the generated source.
     """
-    whole = Tuple(*expressions)
+    whole = Tuple(*map(inert, expressions))
     if missing := whole.free_symbols - set(arguments):
         raise InputError(f"no value is given for {', '.join(sorted(map(str, missing)))}")
     if unevaluated := whole.atoms(*_UNEVALUATED):
@@ -33,7 +72,7 @@ def vectorise(expressions: Sequence[Basic], arguments: Sequence[Symbol]) -> Call
         function = lambdify(
             list(names.values()),
             list(whole.xreplace(names)),
-            [{"reduce": reduce}, "scipy", "numpy"],
+            [_NAMES, "scipy", "numpy"],
             cse=True,
         )
         with np.errstate(all="ignore"):
