@@ -7,6 +7,7 @@ from dataclasses import replace
 import sympy
 from sympy import Expr, S
 
+from lemmata_numeric.enclosures.balls import certain_sign
 from lemmata_numeric.errors import OutOfReach
 from lemmata_symbolic.deciding.decision import Decision
 from lemmata_symbolic.deciding.domain import Domain, Point
@@ -19,7 +20,7 @@ from lemmata_symbolic.inequalities.checking.replay import Claim, Comparison, Pro
 from lemmata_symbolic.inequalities.refuting.witnesses import Hunt
 from lemmata_symbolic.inequalities.searching.probing import observed
 from lemmata_symbolic.inequalities.searching.search import Search
-from lemmata_symbolic.inequalities.telling import tell
+from lemmata_symbolic.inequalities.telling import basis_of, tell
 
 FIRST_BUDGET = 60
 FULL_BUDGET = 500
@@ -39,7 +40,7 @@ def decide_inequality(left: Expr, relation: str, right: Expr, domain: Domain) ->
     ):
         try:
             if (point := look()) is not None:
-                return _refuted(left, right, point)
+                return _refuted((left, relation, right), domain, point)
         except OutOfReach as error:
             attempt.obstacle = str(error)
         if proved := attempt.run(budget):
@@ -69,14 +70,34 @@ def prove_sign(expr: Expr, strict: bool, domain: Domain) -> bool:
         return False
 
 
-def _refuted(left: Expr, right: Expr, point: Point) -> Decision:
+def _refuted(statement: Comparison, domain: Domain, point: Point) -> Decision:
+    """Refute the claim, and say so if it is proved to fail only at a closed end, or only by equality."""
+    left, relation, right = statement
     found = counterexample(left, right, point)
-    if found.difference in ("0", "") or found.difference.startswith("[+/-"):
+    if certain_sign(left - right, point):
+        decision = Decision("refuted", "enclosure", "It fails at a point of the domain.", found)
+    else:
         equal = replace(found, right_value=found.left_value, difference="0")
-        return Decision(
-            "refuted", "exact", "The two sides are exactly equal at a point of the domain.", equal
-        )
-    return Decision("refuted", "enclosure", "It fails at a point of the domain.", found)
+        decision = Decision("refuted", "exact", "The two sides are equal at a point of the domain.", equal)
+    for reason, lesser, within in _lesser_claims(statement, domain, point, decision.basis == "exact"):
+        if proved := _Attempt(lesser, within).run(SIDE_BUDGET):
+            return replace(decision, reason=reason, proof=proved.proof, certificate=proved.certificate)
+    return decision
+
+
+def _lesser_claims(
+    statement: Comparison, domain: Domain, point: Point, equal: bool
+) -> Iterator[tuple[str, Comparison, Domain]]:
+    left, relation, right = statement
+    for name, value in point.items():
+        bounds = domain.bounds(name)
+        if value in (bounds.lower, bounds.upper) and bounds.lower != bounds.upper:
+            rest = domain.also(name > value if value == bounds.lower else name < value)
+            reason = f"It fails only at {name} = {value}, an end of its domain, and is proved on the rest."
+            yield reason, statement, rest
+    if equal and point and relation != "!=":
+        reason = f"It fails only by equality: with {'≥' if relation == '>' else '≤'} it is proved."
+        yield reason, (left, f"{relation}=", right), domain
 
 
 def _claim(statement: Comparison, domain: Domain) -> Claim:
@@ -126,7 +147,7 @@ class _Attempt:
             self.obstacle = str(error)
             return None
         reason = "A certificate was found, and replayed from the claim as stated."
-        basis = "enclosure" if any(map(_encloses, checked)) else "exact"
+        basis = basis_of(checked)
         return Decision(
             "proved", basis, reason, excluded=excluded, proof=tell(checked), certificate=certificate
         )
@@ -150,7 +171,3 @@ class _Attempt:
 
     def _holds(self, goal: Goal) -> bool:
         return self.search.prove(goal, self.search.steps + SIDE_BUDGET) is not None
-
-
-def _encloses(proof: Proof) -> bool:
-    return proof.rule == "enclosures" or any(map(_encloses, proof.then))

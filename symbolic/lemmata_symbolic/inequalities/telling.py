@@ -6,6 +6,7 @@ from typing import Any
 import sympy
 from sympy import Expr
 
+from lemmata_symbolic.deciding.decision import Basis
 from lemmata_symbolic.inequalities.checking.algebra import collected, factored
 from lemmata_symbolic.inequalities.checking.goals import Goal
 from lemmata_symbolic.inequalities.checking.regions import RELATION_OF, Interval, Signs
@@ -27,6 +28,12 @@ def tell(proofs: Sequence[Proof]) -> tuple[Step, ...]:
             Step(f"The certificate holds the other {len(steps) - MOST_STEPS} steps."),
         )
     return tuple(steps)
+
+
+def basis_of(proofs: Sequence[Proof]) -> Basis:
+    """A proof rests on enclosures if it covers an interval with them."""
+    covers = any(proof.rule == "enclosures" or basis_of(proof.then) == "enclosure" for proof in proofs)
+    return "enclosure" if covers else "exact"
 
 
 def write(expr: Expr) -> str:

@@ -180,13 +180,22 @@ def quotient(expr: Expr) -> Quotient:
 
 @lru_cache(maxsize=4096)
 def terms(expr: Expr) -> tuple[tuple[Rational, Expr], ...]:
-    """Return the pairs (rational, term) whose products add up to `expr`."""
+    """Return pairs (rational, term) whose products add up to `expr`. x/(x - 1) counts as 1 + 1/(x - 1)."""
     form = quotient(expr)
-    below = form.ring.expression(form.bottom)
-    monomial = form.ring.context.term
+    ring, (constant, below) = form.ring, form.bottom.factor()
+    parts = [(form.top / constant, S.One)]
+    for factor, power in below:
+        divided, base = [], ring.expression(factor)
+        for top, weight in parts:
+            for depth in range(int(power), 0, -1):
+                top, rest = divmod(top, factor)
+                divided.append((rest, weight / base**depth))
+            divided.append((top, weight))
+        parts = divided
     return tuple(
-        (rational(share), form.ring.expression(monomial(exp_vec=powers)) / below)
-        for powers, share in form.top.terms()
+        (rational(share), ring.expression(ring.context.term(exp_vec=powers)) * weight)
+        for top, weight in parts
+        for powers, share in top.terms()
     )
 
 

@@ -112,10 +112,17 @@ class Region:
     def about(self, expr: Expr) -> "Region":
         """Forget what has no bearing on `expr`. That can only enlarge the region."""
         names = set(expr.free_symbols)
-        for _ in self.facts:
-            names = names.union(*(f.free_symbols for f, _ in self.facts if f.free_symbols & names))
+        facts = [fact for fact in self.facts if not self._dangles(fact[0], names)]
+        for _ in facts:
+            names = names.union(*(f.free_symbols for f, _ in facts if f.free_symbols & names))
         return Region(
             tuple(item for item in self.bounds if item[0] in names),
-            tuple(fact for fact in self.facts if fact[0].free_symbols & names),
+            tuple(fact for fact in facts if fact[0].free_symbols & names),
             self.integers & names,
         )
+
+    def _dangles(self, fact: Expr, names: set[Symbol]) -> bool:
+        """Whether it is like t <= T, with t used nowhere else. The bounds hold all that it says of T."""
+        others = names.union(*(other.free_symbols for other, _ in self.facts if other != fact))
+        plain = fact.is_Add and len(fact.args) == 2 and all(a.as_coeff_Mul()[1].is_Symbol for a in fact.args)
+        return plain and not fact.free_symbols <= others

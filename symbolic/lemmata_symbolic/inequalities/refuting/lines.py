@@ -14,8 +14,8 @@ from lemmata_symbolic.inequalities.checking.algebra import derivative, factored
 from lemmata_symbolic.inequalities.checking.goals import Rejected
 from lemmata_symbolic.inequalities.checking.regions import Interval, Region
 from lemmata_symbolic.inequalities.checking.rewriting import rewritten
-from lemmata_symbolic.inequalities.searching.moves import in_order, roots_of
 from lemmata_symbolic.inequalities.searching.probing import nearly
+from lemmata_symbolic.inequalities.searching.zeros import in_order, roots_of
 
 _TEN = Fraction(10)
 _NEAR = [

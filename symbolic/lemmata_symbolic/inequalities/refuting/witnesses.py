@@ -20,8 +20,8 @@ from lemmata_symbolic.inequalities.checking.algebra import collected, derivative
 from lemmata_symbolic.inequalities.checking.goals import narrowed
 from lemmata_symbolic.inequalities.checking.regions import NONNEGATIVE, POSITIVE, RELATIONS, Interval, Region
 from lemmata_symbolic.inequalities.refuting import lines
-from lemmata_symbolic.inequalities.searching.moves import in_order
 from lemmata_symbolic.inequalities.searching.probing import nearly
+from lemmata_symbolic.inequalities.searching.zeros import in_order
 
 FIRST_POINTS = 12
 MORE_POINTS = 120

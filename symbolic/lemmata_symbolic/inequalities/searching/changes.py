@@ -20,8 +20,9 @@ from lemmata_symbolic.inequalities.checking.goals import Goal, Rejected
 from lemmata_symbolic.inequalities.checking.regions import NEGATIVE, NONPOSITIVE, NONZERO, POSITIVE, ZERO
 from lemmata_symbolic.inequalities.checking.rules import by_change, open_factors
 from lemmata_symbolic.inequalities.checking.signs import evident
-from lemmata_symbolic.inequalities.searching.moves import Move, atoms_of, in_order, solved
+from lemmata_symbolic.inequalities.searching.moves import Move
 from lemmata_symbolic.inequalities.searching.probing import observed
+from lemmata_symbolic.inequalities.searching.zeros import atoms_of, in_order, solved
 from lemmata_symbolic.notation import symbol
 
 Candidate = tuple[Symbol, Expr]
@@ -65,10 +66,11 @@ def _foreign(atoms: set[Expr]) -> int:
 
 def ranked(goal: Goal, candidates: Iterator[Candidate], taken: frozenset[Symbol]) -> Iterator[Move]:
     """Yield the best few changes. The one that leaves the goal easiest is free; the rest are guesses."""
+    pairs = [pair for pair in dict.fromkeys(candidates) if pair[0] != pair[1]][:MOST_CANDIDATES]
+    if not pairs:
+        return
     before, scored = difficulty(goal), []
-    for variable, equals in [pair for pair in dict.fromkeys(candidates) if pair[0] != pair[1]][
-        :MOST_CANDIDATES
-    ]:
+    for variable, equals in pairs:
         try:
             *asides, after = by_change(goal, **change(goal, variable, equals, taken).arguments)
             if not after.aside and all(evident(aside.expr, aside.region) <= aside.wanted for aside in asides):
@@ -132,6 +134,15 @@ def for_atoms(goal: Goal) -> Iterator[Candidate]:
     for part in in_order(expr.atoms(sympy.exp)):
         if len(part.free_symbols) > 1 and part.args[0].is_Add:
             yield from _for_each(collected(part.args[0]).as_content_primitive()[1])
+
+
+def for_squares(goal: Goal) -> Iterator[Candidate]:
+    """Name an exponent that holds the square of a sum, before an expansion hides its sign."""
+    for power in in_order(goal.expr.atoms(sympy.exp)):
+        for part in sympy.Add.make_args(power.args[0]):
+            core = part.as_coeff_Mul()[1]
+            if any(f.is_Pow and f.base.is_Add and f.exp.is_positive for f in sympy.Mul.make_args(core)):
+                yield from _for_each(core)
 
 
 def _for_each(equals: Expr) -> Iterator[Candidate]:

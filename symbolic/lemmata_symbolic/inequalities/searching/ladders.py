@@ -24,8 +24,9 @@ from lemmata_symbolic.inequalities.checking.goals import Goal
 from lemmata_symbolic.inequalities.checking.polynomials import polynomial_signs
 from lemmata_symbolic.inequalities.checking.regions import NONNEGATIVE, POSITIVE, ZERO, Interval, Signs
 from lemmata_symbolic.inequalities.checking.signs import span
-from lemmata_symbolic.inequalities.searching.moves import Move, atoms_of
+from lemmata_symbolic.inequalities.searching.moves import Move
 from lemmata_symbolic.inequalities.searching.probing import samples
+from lemmata_symbolic.inequalities.searching.zeros import atoms_of
 
 MOST_WORK = 120_000  # terms, over all the states of one search
 MOST_RUNGS = 60

@@ -6,23 +6,19 @@ from math import lcm
 from typing import Any
 
 import sympy
-from sympy import Abs, Add, Expr, Mul, S, Symbol, default_sort_key
+from sympy import Abs, Add, S, Symbol
 
-from lemmata_numeric.enclosures.balls import enclose
 from lemmata_symbolic.inequalities.checking.algebra import (
     collected,
-    derivative,
     factored,
-    is_exponential,
     is_root,
     quotient,
     terms,
 )
-from lemmata_symbolic.inequalities.checking.goals import Goal, Rejected, defined
+from lemmata_symbolic.inequalities.checking.goals import Goal, defined
 from lemmata_symbolic.inequalities.checking.regions import (
     NEGATIVE,
     NONNEGATIVE,
-    NONPOSITIVE,
     NONZERO,
     POSITIVE,
     RELATION_OF,
@@ -32,12 +28,17 @@ from lemmata_symbolic.inequalities.checking.regions import (
     raised,
     times,
 )
-from lemmata_symbolic.inequalities.checking.rewriting import rewritten
-from lemmata_symbolic.inequalities.checking.rules import coefficients, inverse, open_factors
+from lemmata_symbolic.inequalities.checking.rules import coefficients, open_factors
 from lemmata_symbolic.inequalities.checking.signs import evident
-from lemmata_symbolic.inequalities.searching.probing import observed, samples
-
-_SIMPLE = (S.Zero, S.One, S.Half, S(2), S.NegativeOne, S.Exp1, 1 / S.Exp1)
+from lemmata_symbolic.inequalities.searching.probing import observed
+from lemmata_symbolic.inequalities.searching.zeros import (
+    SIMPLE,
+    atoms_of,
+    by_exponential,
+    in_order,
+    roots_of,
+    vanishes,
+)
 
 
 @dataclass(frozen=True)
@@ -49,72 +50,9 @@ class Move:
     cost: int = 0
 
 
-def in_order(exprs: Any) -> list[Expr]:
-    return sorted(exprs, key=default_sort_key)
-
-
-def atoms_of(expr: Expr) -> list[Expr]:
-    """Return the atoms that depend on a variable."""
-    form = quotient(expr)
-    return [atom for atom in form.ring.used(form.top * form.bottom) if atom.free_symbols]
-
-
-def _by_exponential(expr: Expr, *variables: Symbol) -> list[Expr]:
-    """Group the terms by their exponentials in some variables."""
-    groups: dict[Expr, Expr] = {}
-    for share, term in terms(expr):
-        key = Mul(*(part for part in Mul.make_args(term) if is_exponential(part) and part.has(*variables)))
-        groups[key] = groups.get(key, S.Zero) + share * term
-    return list(groups.values())
-
-
-def solved(expr: Expr, variable: Symbol, region: Region) -> Expr | None:
-    """Return where `expr` vanishes, if it or the logarithms of its two terms hold `variable` in one atom."""
-    holders = [atom for atom in atoms_of(expr) if variable in atom.free_symbols]
-    if not quotient(expr).bottom.is_one():
-        return None
-    if len(holders) != 1:
-        sides = [side if 1 in observed(side, region) else -side for side in _by_exponential(expr, variable)]
-        if len(sides) != 2 or any(evident(side, region) != POSITIVE for side in sides):
-            return None
-        logarithms = collected(rewritten(sympy.log(sides[0]) - sympy.log(sides[1]), region))
-        simple = sum(variable in atom.free_symbols for atom in atoms_of(logarithms)) == 1
-        return (
-            solved(Mul(*(f.expr for f in factored(logarithms)[1] if f.power > 0)), variable, region)
-            if simple
-            else None
-        )
-    constant, *middle, leading = coefficients(expr, holders[0])
-    if any(share != 0 for share in middle):
-        return None
-    unknown = sympy.Dummy(real=True)
-    try:
-        value = inverse(holders[0] ** (len(middle) + 1), variable, unknown)[0]
-    except Rejected:
-        return None
-    root = value.xreplace({unknown: -constant / leading})
-    return None if root.has(sympy.I, sympy.zoo, sympy.nan) else rewritten(root, region)
-
-
-def roots_of(expr: Expr, variable: Symbol, region: Region) -> list[Expr]:
-    """Return the zeros in `variable` that the factors of `expr` show, but for those outside its interval."""
-    found: list[Expr] = []
-    for factor in factored(expr)[1]:
-        if len(evident(factor.expr, region)) == 1:
-            continue
-        root = solved(factor.expr, variable, region)
-        if root is not None:
-            found.append(root)
-        if atoms_of(factor.expr) == [variable] and len(shares := coefficients(factor.expr, variable)) == 3:
-            c, b, a = shares
-            if evident(b**2 - 4 * a * c, region) == POSITIVE:
-                found += [(-b + side * sympy.sqrt(b**2 - 4 * a * c)) / (2 * a) for side in (1, -1)]
-    return [root for root in dict.fromkeys(found) if root.free_symbols or region[variable].surrounds(root)]
-
-
 def _one_sign(seen: Signs, strict: bool) -> Signs | None:
     side = POSITIVE if 1 in seen else NEGATIVE
-    return None if seen >= NONZERO else side if strict else side | ZERO
+    return None if len(seen - ZERO) != 1 else side if strict else side | ZERO
 
 
 def factoring(goal: Goal) -> Move | None:
@@ -147,7 +85,8 @@ def forced_case(goal: Goal) -> Move | None:
         if span.low == span.high:
             return Move("split", {"variable": variable, "at": span.low})
     for fact, signs in region.facts:
-        for variable in in_order(fact.free_symbols) if signs == ZERO or len(fact.free_symbols) == 1 else ():
+        urgent = signs == ZERO or (len(fact.free_symbols) == 1 and signs != NONZERO)
+        for variable in in_order(fact.free_symbols) if urgent else ():
             inner = [part.args[0] for part in in_order(fact.atoms(Abs))]
             for root in roots_of(inner[0] if inner else fact, variable, Region(region.bounds)):
                 if all(evident(need.expr, need.region) <= need.wanted for need in defined(root, region)):
@@ -187,22 +126,16 @@ def splits(goal: Goal) -> Iterator[Move]:
         )
         if region[variable].surrounds(S.Zero):
             points.setdefault(S.Zero, 0 if alone else 1)
-        for point in _SIMPLE:
-            if region[variable].surrounds(point) and _vanishes(goal.expr, variable, point, region):
+        for fact, _ in region.facts:
+            if fact.free_symbols == {variable}:
+                points |= dict.fromkeys(roots_of(fact, variable, Region(region.bounds)), 0)
+        for point in SIMPLE:
+            if region[variable].surrounds(point) and vanishes(goal.expr, variable, point, region):
                 points[point] = 0
         for point, cost in points.items():
             yield Move("split", {"variable": variable, "at": point}, cost)
         if variable in region.integers and region[variable].low.is_Rational:
             yield Move("first integer", {"variable": variable}, 1)
-
-
-def _vanishes(expr: Expr, variable: Symbol, point: Expr, region: Region) -> bool:
-    """Say whether `expr` is seen to be zero when `variable` is at `point`."""
-    for sample in samples(region, frozenset(expr.free_symbols | point.free_symbols))[:5]:
-        value = enclose(expr, {**sample, variable: enclose(point, sample)})
-        if not (value.is_finite() and value.contains(0)):
-            return False
-    return True
 
 
 def orderings(goal: Goal) -> Iterator[Move]:
@@ -233,7 +166,7 @@ def comparisons(goal: Goal) -> Iterator[Move]:
         for part in (having, collected(goal.expr - having)):
             if root.exp.q <= 12 and observed(part, region) <= NONNEGATIVE:
                 yield Move("comparison", {"part": part, "through": "power", "power": root.exp.q}, 1)
-    if len(sides := _by_exponential(goal.expr, *goal.variables)) == 2:
+    if len(sides := by_exponential(goal.expr, *goal.variables)) == 2:
         for part in sides:
             if observed(part, region) == POSITIVE:
                 yield Move("comparison", {"part": part, "through": "log"}, 0 if len(parts) == 2 else 1)
@@ -269,42 +202,3 @@ def sums(goal: Goal) -> Iterator[Move]:
                     {"part": first},
                     0 if len(goal.variables) > 1 and index < len(goal.variables) else 1,
                 )
-
-
-def extremes(goal: Goal) -> Iterator[Move]:
-    """Use a critical point that can be solved for, or concavity between two ends."""
-    for variable in goal.variables:
-        span = goal.region[variable]
-        region = goal.region.along(variable, span)
-        slope = collected(derivative(goal.expr, variable))
-        bend = observed(derivative(slope, variable), region)
-        if span.bounded and bend <= NONPOSITIVE:
-            for strict in (2, 0, 1) if goal.strict else (None,):
-                yield Move("concavity", {"variable": variable, "strict": strict}, 0 if bend <= ZERO else 1)
-        guesses = [point for point in _SIMPLE if span.surrounds(point)]
-        guesses += [other for other in goal.variables if other != variable and region[other] == span]
-        touching = (
-            p
-            for p in guesses
-            if _vanishes(goal.expr, variable, p, region) and _vanishes(slope, variable, p, region)
-        )
-        for root in dict.fromkeys([*roots_of(slope, variable, region), *(() if goal.strict else touching)]):
-            convex = bend <= NONNEGATIVE
-            sure = convex or _vanishes(goal.expr, variable, root, region)
-            yield Move("minimum", {"variable": variable, "at": root, "convex": convex}, 0 if sure else 1)
-
-
-def slopes(goal: Goal) -> Iterator[Move]:
-    """Differentiate once, after a division that leaves a logarithm or an arctangent standing alone."""
-    for variable in goal.variables:
-        span, divisors = goal.region[variable], [S.One]
-        for atom in atoms_of(goal.expr) if quotient(goal.expr).bottom.is_one() else ():
-            if isinstance(atom, sympy.log | sympy.atan | sympy.erf) and variable in atom.free_symbols:
-                leading = coefficients(goal.expr, atom)[-1]
-                if variable in leading.free_symbols:
-                    divisors.insert(0, leading if 1 in observed(leading, goal.region) else -leading)
-        for over in dict.fromkeys(divisors):
-            for end in (name for name in ("low", "high") if getattr(span, name).is_finite):
-                for strict in (1, 0) if goal.strict else (None,):
-                    arguments = {"variable": variable, "end": end, "rates": [S.Zero], "strict": strict}
-                    yield Move("ladder", arguments | ({"over": over} if over != 1 else {}), 1)

@@ -11,7 +11,7 @@ from lemmata_symbolic.inequalities.checking.goals import Goal, Rejected
 from lemmata_symbolic.inequalities.checking.regions import NONNEGATIVE, NONZERO, POSITIVE
 from lemmata_symbolic.inequalities.checking.replay import RULES, Proof
 from lemmata_symbolic.inequalities.checking.signs import evident
-from lemmata_symbolic.inequalities.searching import changes, covering, ladders, moves
+from lemmata_symbolic.inequalities.searching import changes, covering, ladders, moves, slopes
 from lemmata_symbolic.inequalities.searching.moves import Move
 from lemmata_symbolic.inequalities.searching.probing import observed
 
@@ -100,9 +100,9 @@ class Search:
 
     def _moves(self, goal: Goal, factored: bool, taken: frozenset[Symbol]) -> Iterator[Move]:
         """Yield moves, the surest first. After one that loses nothing, no other is tried."""
-        for forced in _safely(
-            lambda: filter(None, [moves.forced_case(goal) or (None if factored else moves.factoring(goal))])
-        ):
+        if not factored:
+            yield from _safely(lambda: changes.ranked(goal, changes.for_squares(goal), taken))
+        for forced in _safely(lambda: _forced(goal, factored)):
             yield forced
             return
         if goal.region.facts:
@@ -123,12 +123,12 @@ class Search:
             lambda: _climbs(goal, guess=True),
             lambda: _shifts(goal, taken),
             lambda: covering.coverings(goal) if alone and goal.region[goal.variables[0]].bounded else (),
-            lambda: moves.extremes(goal),
+            lambda: slopes.extremes(goal),
             lambda: moves.splits(goal),
             lambda: moves.comparisons(goal),
             lambda: moves.sums(goal),
             lambda: _tails(goal) if alone else (),
-            lambda: moves.slopes(goal),
+            lambda: slopes.monotone(goal),
         ]
         guessed = []
         for move in chain.from_iterable(map(_safely, stages)):
@@ -137,6 +137,11 @@ class Search:
             else:
                 yield move
         yield from sorted(guessed, key=lambda move: (move.cost, move.rule == "change"))
+
+
+def _forced(goal: Goal, factored: bool) -> Iterator[Move]:
+    move = (None if factored else moves.factoring(goal)) or moves.forced_case(goal)
+    return iter([move] if move else [])
 
 
 def _size(expr: Expr) -> int:

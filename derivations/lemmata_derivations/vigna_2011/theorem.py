@@ -1,0 +1,158 @@
+"""Theorem 14 and its printed proof, Theorem 15, Corollary 16, and the remarks that make a claim."""
+
+from .lemma import b, plane
+from .model import alpha, c, exponential, logarithmic, paper, power
+from .utilities import INVESTED, section_for
+
+PROOF = "Proof of Theorem 14"
+part = plane.section(assume=["a > 0"])
+part.claim("Theorem 14", r"\frac{\partial VI}{\partial b} > 0")
+
+part.functions("f_a VI_a", of=b)
+part.define(PROOF, r"VI_a(b) := VI(a, b)", part="VI_a", quoted=False)
+part.define(PROOF, r"f_a(b) := \frac{\partial VI}{\partial b}", part="f_a", quoted=False)
+part.claim(
+    PROOF,
+    r"f_a(b) = \frac{\bar{x}_0^2}{(b-1)^2} \left((a^2 + 2a) b^{a^2+2a-1} (b-1)^2 + 2ab^{2a} (1-b) + (b-1) 2ab^{a-1} + (b^a - 1)^2 \right)",
+    part="derivative",
+    using=["50"],
+)
+part.claim(
+    PROOF,
+    r"\lim_{b \rightarrow 1^+} f_a(b) = \bar{x}_0^2 \left(\lim_{b \rightarrow 1^+} (a^2 + 2a) b^{a^2+2a-1} + 2a \lim_{b \rightarrow 1^+} \frac{b^{a-1} - b^{2a}}{b-1} + \left(\lim_{b \rightarrow 1^+} \frac{b^a - 1}{b-1} \right)^2 \right) = 0",
+    part="limit",
+)
+
+
+def margin(inequality: str) -> str:
+    """Return the left side of a printed `left \\geq right`, less its right side."""
+    left, right = inequality.split(r" \geq ")
+    return rf"\left({left} - \left({right}\right)\right)"
+
+
+def equivalent(number: int, before: str, factor: str, after: str, scan: str | None = None) -> None:
+    """Claim that two inequalities are equivalent, because their margins differ by a positive factor."""
+    part.claim(
+        PROOF,
+        rf"\iff {after}",
+        reading=f"{margin(after)} = {factor} {margin(before)}",
+        part=f"equivalence {number}",
+        note="Read as: the margin of this inequality is a positive multiple of the margin of the one before.",
+        using=[(PROOF, "derivative")],
+        scan=scan,
+    )
+
+
+LINES = [
+    r"0 \geq f_a(b)",
+    r"2ab^{2a}(b-1) \geq (a^2 + 2a)b^{a^2+2a-1}(b-1)^2 + (b-1)2ab^{a-1} + (b^a - 1)^2",
+    r"b^{2a} \geq \frac{(a^2+2a)}{2a}b^{a^2+2a-1}(b-1) + b^{a-1} + \frac{(b^a-1)^2}{2a(b-1)}",
+    r"-\frac{(b-1)}{x_0^2}VI_a(b) \geq b \left(\frac{(a^2+2a)}{2a}b^{a^2+2a-1}(b-1) + b^{a-1} + \frac{(b^a-1)^2}{2a(b-1)} \right) - b^{a^2+2a+1} + b^{a^2+2a} - 2b^a + 1",
+    r"-\frac{(b-1)}{x_0^2}VI_a(b) \geq \frac{a}{2}b^{a^2+2a}(b-1) - (b^a - 1) + \frac{b(b^a-1)^2}{2a(b-1)}",
+    r"-\frac{2a(b-1)^2}{x_0^2}VI_a(b) \geq a^2b^{a^2+2a}(b-1)^2 - 2a(b-1)(b^a - 1) + b(b^a - 1)^2",
+]
+equivalent(1, LINES[0], r"\frac{(b-1)^2}{\bar{x}_0^2}", LINES[1])
+equivalent(2, LINES[1], r"\frac{1}{2a(b-1)}", LINES[2])
+equivalent(
+    3,
+    LINES[2],
+    "b",
+    LINES[3],
+    scan="The bar of the riskless fund is easily lost in small type. The lines that follow lack it too, and the proof needs only its sign.",
+)
+equivalent(4, LINES[3], "", LINES[4])
+equivalent(5, LINES[4], "2a(b-1)", LINES[5])
+part.claim(
+    PROOF,
+    r"\iff -\frac{2a(b-1)^2}{x_0^2}VI_a(b) > a^2(b-1)^2 - 2a(b-1)(b^a - 1) + (b^a - 1)^2 \geq 0",
+    reading=r"a^2b^{a^2+2a}(b-1)^2 - 2a(b-1)(b^a - 1) + b(b^a - 1)^2 > a^2(b-1)^2 - 2a(b-1)(b^a - 1) + (b^a - 1)^2 \geq 0",
+    part="last line",
+    note="Read as the bound on the right side of the line before. It gives the one direction that the proof needs.",
+)
+
+crra = section_for(power, r"\gamma < 1", *INVESTED)
+crra.claim("Theorem 15", r"VI(X^*(T)) \neq 0", part="i, only if", quoted=False)
+crra.claim("Theorem 15", r"\lim_{\beta \to 0^+} VI(X^*(T)) = 0", part="i, β", quoted=False)
+crra.claim("Theorem 15", r"\lim_{T \to 0^+} VI(X^*(T)) = 0", part="i, T", quoted=False)
+crra.claim("Theorem 15", r"\lim_{\gamma \to -\infty} VI(X^*(T)) = 0", part="i, γ", quoted=False)
+crra.claim("Theorem 15", r"\frac{\partial}{\partial \gamma} VI(X^*(T)) > 0", part="ii", quoted=False)
+crra.claim("Theorem 15", r"\frac{\partial}{\partial \beta} VI(X^*(T)) > 0", part="iii, β", quoted=False)
+# VI is the product of two positive factors, and each rises with T. Theorem 14 speaks of the first alone.
+crra.claim(
+    "Theorem 15",
+    r"\frac{\partial}{\partial T} \frac{VI(X^*(T))}{\bar{x}_0^2} > 0",
+    part="iii, T, for a given riskless fund",
+    quoted=False,
+)
+crra.claim(
+    "Theorem 15",
+    r"\frac{\partial}{\partial T} \bar{x}_0 > 0",
+    part="iii, T, through the riskless fund",
+    quoted=False,
+)
+crra.claim("Theorem 15", r"\frac{\partial}{\partial x_0} VI(X^*(T)) > 0", part="iv, x_0", quoted=False)
+crra.claim("Theorem 15", r"\frac{\partial}{\partial c} VI(X^*(T)) > 0", part="iv, c", quoted=False)
+
+for item, investor in (("i", exponential), ("ii", logarithmic), ("iii", power)):
+    alone = section_for(investor, "x_0 > 0", "k > 0", r"\gamma < 1")
+    alone.let(c, 0)
+    alone.claim("Corollary 16", r"VI(X^*(T)) > 0", part=item)
+paper.unchecked("Remark 17 compares (60) with formulas of two other papers.")
+
+cara = section_for(exponential, "k > 0")
+cara.let(alpha, exponential.alpha)
+cara.state(
+    "Section 5.1",
+    r"\text{Relative VI} := \frac{VI(X^*(T))}{\text{Var}(\bar{X}(T))}",
+    part="relative VI",
+)
+cara.claim(
+    "Section 5.1",
+    r"\frac{VI(X^*(T))}{\text{Var}(\bar{X}(T))} = \frac{\text{Var}(X^*(T))}{\text{Var}(\bar{X}(T))} - 1",
+    part="relative VI as a ratio",
+)
+cara.claim(
+    "Remark 18",
+    r"\frac{\text{Var}(X^*(T))}{\text{Var}(\bar{X}(T))} = \frac{\beta^2 T}{k^2} \cdot \frac{4\alpha^2}{e^{\beta^2 T} - 1} = \frac{\beta^2 T}{e^{\beta^2 T} - 1} \cdot \frac{4\alpha^2}{k^2} = \frac{\beta^2 T}{e^{\beta^2 T} - 1} \cdot \left(\frac{e^{\beta^2 T} - 1}{\beta^2 T} \right)^2 = \frac{e^{\beta^2 T} - 1}{\beta^2 T}",
+    using=["35", "40"],
+)
+RATIO = r"\frac{Var(X^*(T))}{Var(\bar{X}(T))}"
+cara.claim("Remark 18", rf"\frac{{\partial}}{{\partial T}} {RATIO} > 0", part="rises with T", quoted=False)
+cara.claim(
+    "Remark 18", rf"\frac{{\partial}}{{\partial \beta}} {RATIO} > 0", part="rises with β", quoted=False
+)
+cara.claim("Remark 18", r"e^{-x} > 1 - x", part="footnote 5", assume=[r"x \neq 0"])
+
+mean = section_for(exponential, "k > 0")
+mean.let(r"E(\bar{X}(T))", exponential.mean + exponential.mean_inefficiency)
+mean.claim(
+    "Section 5.1",
+    r"\frac{MI(X^*(T))}{E(\bar{X}(T))} = 1 - \frac{E(X^*(T))}{E(\bar{X}(T))}",
+    part="relative MI as a ratio",
+)
+mean.claim(
+    "Section 5.1",
+    r"\frac{\partial}{\partial k} \frac{MI(X^*(T))}{E(\bar{X}(T))} < 0",
+    part="relative MI depends on k",
+    assume=INVESTED,
+    quoted=False,
+)
+
+# Section 4 says that its results hold for the mean inefficiency too.
+for name, investor in (("exponential", exponential), ("logarithmic", logarithmic)):
+    other = section_for(investor, "k > 0", *INVESTED)
+    other.claim(
+        "Section 4",
+        r"\frac{\partial}{\partial \beta} MI(X^*(T)) > 0",
+        part=f"{name} MI rises with β",
+        quoted=False,
+    )
+    other.claim(
+        "Section 4",
+        r"\frac{\partial}{\partial T} MI(X^*(T)) > 0",
+        part=f"{name} MI rises with T",
+        quoted=False,
+    )
+paper.unchecked(
+    "Section 4 says that MI varies as VI does. That is checked in β and T only, and not for power utility."
+)
