@@ -9,23 +9,20 @@ from typing import Any, Protocol
 import numpy as np
 
 from lemmata_numeric.kernels.arrays import Column, Doubles, Places, taken
-from lemmata_numeric.kernels.graphs.node import Node, in_order
+from lemmata_numeric.kernels.graphs.node import Node
 from lemmata_numeric.kernels.graphs.running import in_numpy
 
 # Writes every place of its output, and returns those that it does not vouch for, or None for all.
 Runner = Callable[[Sequence[Column], Doubles], Places | None]
 
 _BLOCK = 8192
-_LONG_PROGRAM = 150
 
 
 class Backend(Protocol):
     name: str
     has_flags: bool
 
-    def runner(
-        self, value: Node, accepted: Node, arity: int, first: bool = False, watch: bool = False
-    ) -> Runner: ...
+    def runner(self, value: Node, accepted: Node, arity: int, watch: bool = False) -> Runner: ...
 
     def scalar(self, value: Node, accepted: Node, arity: int, general: Callable[..., Any]) -> Any: ...
 
@@ -36,9 +33,7 @@ class Portable:
     name = "portable"
     has_flags = False
 
-    def runner(
-        self, value: Node, accepted: Node, arity: int, first: bool = False, watch: bool = False
-    ) -> Runner:
+    def runner(self, value: Node, accepted: Node, arity: int, watch: bool = False) -> Runner:
         program = in_numpy(value, accepted)
 
         def run(columns: Sequence[Column], out: Doubles) -> Places:
@@ -65,15 +60,10 @@ class Tuned:
         self.machine = machine or host()
         self.has_flags = self.machine.has_flags
 
-    def runner(
-        self, value: Node, accepted: Node, arity: int, first: bool = False, watch: bool = False
-    ) -> Runner:
-        """Later stages see few points, so they use narrower vectors, which compile sooner."""
+    def runner(self, value: Node, accepted: Node, arity: int, watch: bool = False) -> Runner:
         from lemmata_numeric.kernels.native.loop import Loop
 
-        narrowing = 1 if first else 2
-        narrowing *= 2 if len(in_order(value, accepted)) > 4 * _LONG_PROGRAM else 1
-        return Loop(value, accepted, arity, self.machine, self.machine.lanes // narrowing, watch)
+        return Loop(value, accepted, arity, self.machine, watch)
 
     def scalar(self, value: Node, accepted: Node, arity: int, general: Callable[..., Any]) -> Any:
         from lemmata_numeric.kernels.native.scalar import builtin

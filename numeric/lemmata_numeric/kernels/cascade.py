@@ -17,6 +17,8 @@ from lemmata_numeric.kernels.formula import Formula, Limit, Point
 from lemmata_numeric.kernels.graphs.bounds import Mode
 from lemmata_numeric.kernels.graphs.lowering import lower
 from lemmata_numeric.kernels.graphs.node import Node, constant, in_order
+from lemmata_numeric.kernels.graphs.numbers import in_doubles
+from lemmata_numeric.kernels.graphs.running import in_numpy
 from lemmata_numeric.kernels.integrals.gauss import Quadrature
 from lemmata_numeric.kernels.stages import Stage, Workshop
 
@@ -47,13 +49,14 @@ class Cascade:
             return None if forms.complete in (forms.fast, forms.regular) else forms.complete
 
         self.stages = [
-            Stage(shop, lambda: forms.fast, Mode.CAREFUL, first=not backend.has_flags),
+            Stage(shop, lambda: forms.fast, Mode.CAREFUL),
             Stage(shop, regular, Mode.CAREFUL),
             Stage(shop, lambda: forms.fast, Mode.DOUBLED),
+            Stage(shop, regular, Mode.DOUBLED),
             Stage(shop, complete, Mode.CAREFUL),
         ]
         if backend.has_flags:
-            self.stages.insert(0, Stage(shop, lambda: forms.fast, Mode.FLAGGED, first=True))
+            self.stages.insert(0, Stage(shop, lambda: forms.fast, Mode.FLAGGED))
         self.limits: dict[Limit, Stage] = {}
         self.exact_limits: dict[Expr, Exact] = {}
 
@@ -151,9 +154,18 @@ class Cascade:
         except (Singular, NotReal):
             return math.nan
         if value is None:
-            message = f"no precision within reach settles the value at {point}, so the kernel gives NaN"
-            warnings.warn(message, RuntimeWarning, stacklevel=2)
-        return math.nan if value is None else value
+            warnings.warn(
+                f"no precision within reach settles the value at {point}", RuntimeWarning, stacklevel=2
+            )
+            return self._if_overflowing(point)
+        return value
+
+    def _if_overflowing(self, point: Point) -> float:
+        """Return the infinity that doubles give, as for a tower of exponentials, and otherwise NaN."""
+        if any(part.op in ("integral", "erfinv", "erfcinv") for part in in_order(self.program)):
+            return math.nan
+        (plain,) = in_numpy(in_doubles(self.program))([np.float64(x) for x in point])
+        return float(plain) if np.isinf(plain) else math.nan
 
 
 def _attempt(stage: Stage, columns: list[Column], left: Places, values: Doubles) -> Places:

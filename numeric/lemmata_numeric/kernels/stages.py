@@ -53,9 +53,8 @@ class Stage:
         form: Callable[[], Node | None],
         mode: Mode,
         given: Signs = (),
-        first: bool = False,
     ) -> None:
-        self.workshop, self.form, self.mode, self.given, self.first = workshop, form, mode, given, first
+        self.workshop, self.form, self.mode, self.given = workshop, form, mode, given
         self.runner: Runner | None = None
 
     def __call__(self, columns: Sequence[Column], out: Doubles) -> Places:
@@ -74,7 +73,7 @@ class Stage:
         if program is not None:
             try:
                 value, accepted = shop.checked(program, self.mode, self.given)
-                return shop.backend.runner(value, accepted, shop.arity, self.first, self.mode is Mode.FLAGGED)
+                return shop.backend.runner(value, accepted, shop.arity, self.mode is Mode.FLAGGED)
             except OutOfReach:
                 pass
         return lambda columns, out: None

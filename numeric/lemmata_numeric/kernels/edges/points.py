@@ -51,9 +51,13 @@ class Survey:
         self.sums = [part for part in self.parts if part.op in ("add", "sub")]
         self.ordinary = self._ordinary()
 
-    def sites(self) -> list[Site]:
+    def exact_sites(self) -> list[Site]:
+        """Return the sites that lie on an edge, and differ from the ordinary point in one argument."""
         exact = [site for place in range(len(self.ordinary)) for site in self._special(place)]
-        exact += islice(self._roots(DENOMINATOR, self.denominators), MOST_OF_A_KIND)
+        return [*exact, *islice(self._roots(DENOMINATOR, self.denominators), MOST_OF_A_KIND)]
+
+    def sites(self) -> list[Site]:
+        exact = self.exact_sites()
         found = [Site(ORDINARY)]
         for site in exact:
             found += [site, *self._beside(site)]

@@ -96,13 +96,13 @@ class Bounds:
         room = TOLERANCE / self.unit - x.fixed
         if room <= 0:
             raise OutOfReach("the formula rounds too often for double precision")
-        conditions = [x.size < math.inf]
-        if x.absolute is not None:
-            allowed = x.size + 2 * self.tiny / room if self.mode is Mode.CAREFUL else x.size
-            conditions.append(_times_plus(x.relative, x.size, x.absolute) * (1 / room) <= allowed)
-        elif x.relative is not None:
-            conditions.append(x.relative <= room)
-        return every(conditions)
+        if x.absolute is None:
+            return every([x.size < math.inf, *([] if x.relative is None else [x.relative <= room])])
+        error = x.absolute if x.relative is None else fma(x.relative, x.size, x.absolute)
+        if self.mode is Mode.FLAGGED:
+            return fma(error, -1 / room, x.size) >= 0
+        allowed = x.size + 2 * self.tiny / room if self.mode is Mode.CAREFUL else x.size
+        return (x.size < math.inf) & (error * (1 / room) <= allowed)
 
     def has_sign(self, x: Bounded, sign: int | None) -> Node:
         """Return the condition under which `x` certainly has this sign; None means either but zero."""
@@ -208,18 +208,20 @@ class Bounds:
         """Far below zero the argument is clamped, which changes e^x by less than e^-EXP_RANGE."""
         clamped = self.mode is not Mode.FLAGGED and name != "phi"
         inside = either(a.value < -EXP_RANGE, Pair(constant(-EXP_RANGE)), a.pair) if clamped else a.pair
-        if self.doubled and name != "phi":
-            pair, own = getattr(doubling, name)(inside), 1.0
+        if not self.doubled:
+            pair, own = Pair(node(name, inside.high, detail=order)), OWN_ERROR[name] * 2 ** (order or 0)
+        elif order:
+            pair, own = doubling.phi(order, inside), 3**order * math.factorial(order)
         else:
-            a = self.as_double(a)
-            pair = Pair(node(name, inside.high, detail=order))
-            own = OWN_ERROR[name] * 2 ** (order or 0) * DOUBLE / self.unit
+            pair, own = getattr(doubling, name)(inside), 1
         guards = [a.value < EXP_RANGE if clamped else a.size < EXP_RANGE]
         if a.error is not None and (clamped or a.absolute is not None or a.relative is not None):
             guards.append(a.error <= SMALL / self.unit)
         if name == "expm1":
             if a.sign < 0:  # Then it changes by no more than its argument does, in proportion or not.
                 result = replace(a, pair=pair, fixed=a.fixed + own)
+            elif a.absolute is None and a.relative is None:  # x e^x / (e^x - 1) is at most 1 + |x|
+                result = Bounded(pair, a.fixed + own, a.error, None, a.sign)
             else:
                 result = Bounded(pair, own, None, _times_plus(a.error, pair.high + 1, None), a.sign)
             return self.guarded(result, *guards)

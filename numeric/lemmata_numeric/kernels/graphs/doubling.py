@@ -7,11 +7,11 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
-from lemmata_numeric.kernels.graphs.elementary import LN2, SHIFTER, polynomial
+from lemmata_numeric.kernels.graphs.elementary import HALF_LN2, LN2, SHIFTER, polynomial
 from lemmata_numeric.kernels.graphs.node import Node, constant, equal, larger, node, select
 
 UNIT = 2.0**-80
-_DOUBLED_TERMS, _TERMS = 9, 20
+_DOUBLED_TERMS, _TERMS = 8, 19
 
 
 @dataclass(frozen=True)
@@ -80,6 +80,14 @@ def expm1(x: Pair) -> Pair:
     return _two_sum(scale, constant(-1)) + rest.scaled(scale)
 
 
+def phi(order: int, z: Pair) -> Pair:
+    """The recurrence loses up to 3^order order! units."""
+    far = expm1(z) / z
+    for lower in range(1, order):
+        far = (far - _inverse_factorial(lower)) / z
+    return either(abs(z.high) < HALF_LN2, _series(order, z), far)
+
+
 def log(x: Pair) -> Pair:
     return _logarithm(x, x - _ONE)
 
@@ -97,18 +105,27 @@ def _logarithm(x: Pair, excess: Pair) -> Pair:
 
 
 def _reduced(x: Pair) -> tuple[Node, Pair]:
-    """Return 2^n and e^r - 1, where x = n ln 2 + r. The Taylor series' small terms need only doubles."""
+    """Return 2^n and e^r - 1, where x = n ln 2 + r."""
     shifted = x.high * (1 / math.log(2)) + SHIFTER
     n = shifted - SHIFTER
     r = _two_sum(x.high - n * LN2[0], n * -LN2[1])
     r = _two_sum(r.high, _total(r.low, x.low, n * -LN2[2]))
-    total = Pair(polynomial(r.high, [1 / math.factorial(j) for j in range(_DOUBLED_TERMS, _TERMS)]))
-    for j in range(_DOUBLED_TERMS - 1, 0, -1):
-        term = Fraction(1, math.factorial(j))
-        product = total * r
-        leading = _ordered_sum(constant(float(term)), product.high)
-        total = Pair(leading.high, _total(leading.low, product.low, constant(term - Fraction(float(term)))))
-    return node("power_of_two", shifted), total * r
+    return node("power_of_two", shifted), _series(1, r) * r
+
+
+def _series(order: int, z: Pair) -> Pair:
+    """Sum the Taylor series of phi, for |z| <= HALF_LN2. Its small terms need only doubles."""
+    total = Pair(polynomial(z.high, [1 / math.factorial(order + j) for j in range(_DOUBLED_TERMS, _TERMS)]))
+    for j in reversed(range(_DOUBLED_TERMS)):
+        term, product = _inverse_factorial(order + j), total * z
+        leading = _ordered_sum(term.high, product.high)
+        total = Pair(leading.high, _total(leading.low, product.low, term.low))
+    return total
+
+
+def _inverse_factorial(n: int) -> Pair:
+    exact = Fraction(1, math.factorial(n))
+    return Pair(constant(float(exact)), constant(float(exact - Fraction(float(exact)))))
 
 
 def _two_sum(a: Node, b: Node) -> Pair:

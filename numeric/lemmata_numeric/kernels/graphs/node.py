@@ -4,7 +4,7 @@ Equal nodes are one object, so a common subexpression is computed once. The oper
 nodes; `==` stays identity, and `equal` is the comparison of values.
 """
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable
 from functools import reduce
 from typing import Any
 from weakref import WeakValueDictionary
@@ -121,12 +121,12 @@ def every(conditions: Iterable[Node]) -> Node:
     return reduce(Node.__and__, dict.fromkeys(conditions), node("true"))
 
 
-def in_order(*outputs: Node) -> list[Node]:
-    """List the nodes that the outputs need, each after its inputs."""
+def in_order(*outputs: Node, stop: Collection[Node] = ()) -> list[Node]:
+    """List the nodes that the outputs need, each after its inputs. Those in `stop` need none."""
     done: dict[Node, None] = {}
     pending = list(reversed(outputs))
     while pending:
-        waiting = [part for part in pending[-1].inputs if part not in done]
+        waiting = [] if pending[-1] in stop else [part for part in pending[-1].inputs if part not in done]
         if waiting:
             pending += reversed(waiting)
         else:

@@ -1,7 +1,7 @@
 """Write a program as LLVM assembly, on vectors of doubles or on single ones."""
 
 import struct
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from lemmata_numeric.kernels.graphs.doubling import with_split_products
 from lemmata_numeric.kernels.graphs.elementary import with_own_functions
@@ -17,7 +17,7 @@ _TWO_TO_52 = 0x4330000000000000
 
 
 class Assembly:
-    """The instructions of one basic block, and the declarations that they need."""
+    """The instructions of one function, and the declarations that they need."""
 
     def __init__(self, machine: Machine, lanes: int) -> None:
         self.machine, self.lanes = machine, lanes
@@ -39,15 +39,21 @@ class Assembly:
         self.lines.append(f"  {name} = {instruction}")
         return name
 
-    def program(self, outputs: Sequence[Node], arguments: Sequence[str]) -> list[str]:
-        """Emit the program, and return the names of its outputs."""
-        outputs = [with_own_functions(part) for part in outputs]
-        if not self.machine.has_fma:
-            outputs = [rebuilt(part, with_split_products) for part in outputs]
+    def expanded(self, *outputs: Node) -> list[Node]:
+        """Write a program in the operations that this machine has."""
+        parts = [with_own_functions(part) for part in outputs]
+        return parts if self.machine.has_fma else [rebuilt(part, with_split_products) for part in parts]
+
+    def program(
+        self, outputs: Sequence[Node], fetch: Callable[[Node], str], taken: Collection[Node] = ()
+    ) -> list[str]:
+        """Emit an expanded program, and return the names of its outputs. `fetch` gives arguments and `taken`."""
         names: dict[Node, str] = {}
-        for part in in_order(*outputs):
-            inputs = [names[used] for used in part.inputs]
-            names[part] = arguments[part.detail] if part.op == "arg" else self.operation(part, *inputs)
+        for part in in_order(*outputs, stop=taken):
+            fetched = part.op == "arg" or part in taken
+            names[part] = (
+                fetch(part) if fetched else self.operation(part, *(names[used] for used in part.inputs))
+            )
         return [names[part] for part in outputs]
 
     def operation(self, part: Node, *x: str) -> str:

@@ -14,7 +14,7 @@ _COMPILING = threading.Lock()
 
 @dataclass(frozen=True)
 class Machine:
-    """`lanes` is several registers wide, which gives the processor independent work to overlap."""
+    """`lanes` is the number of doubles in a vector. `has_flags`: the loop can read overflow and underflow flags."""
 
     name: str
     features: str
@@ -39,7 +39,7 @@ def host() -> Machine:
     return Machine(
         name=llvm.get_host_cpu_name(),
         features=features.flatten(),
-        lanes=32 if features.get("avx512f") else 16 if features.get("avx") else 8,
+        lanes=8 if features.get("avx512f") else 4,
         has_fma=bool(features.get("fma")) or triple.startswith(("aarch64", "arm64")),
         has_flags=triple.startswith("x86_64"),
     )

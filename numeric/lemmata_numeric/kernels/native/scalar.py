@@ -71,7 +71,7 @@ class _Otherwise:
 def builtin(value: Node, accepted: Node, arity: int, machine: Machine, general: Callable[..., Any]) -> Any:
     """Return a function that gives `value` for floats and ints where `accepted`, and else calls `general`."""
     api, assembly = ctypes.pythonapi, Assembly(machine, 1)
-    results = assembly.program([value, accepted], [f"%x{k}" for k in range(arity)])
+    results = assembly.program(assembly.expanded(value, accepted), lambda part: f"%x{part.detail}")
     known = {"float": id(float), "float64": id(np.float64), "int": id(int)}
     offsets = {"type_offset": _TYPE_OFFSET, "value_offset": _VALUE_OFFSET}
     as_long = pointer(address_of(api.PyLong_AsLongLongAndOverflow))

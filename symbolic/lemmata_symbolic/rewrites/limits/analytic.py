@@ -47,7 +47,9 @@ def _removable(expr: Expr, tending: "Tending") -> list[Surface]:
     own = [surface for part in denominators for surface in _zeros(part, tending)]
     for surface in dict.fromkeys(own):
         tending.hold(surface)
-        (value,) = tending.expansions([(expr, surface.name, surface.level, "+", Facts(Domain()))])
+        (value,) = tending.expansions(
+            [(expr, surface.name, surface.level, "+", Facts(tending.readings.around(expr)))]
+        )
         if value in (oo, -oo):
             raise OutOfReach(f"{expr} has a pole where {surface.gap} is zero")
     return [*own, *inner]

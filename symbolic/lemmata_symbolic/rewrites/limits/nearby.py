@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from sympy import Expr, Symbol
+from sympy import Abs, Expr, Pow, Symbol, log
 
 from lemmata_numeric.enclosures.balls import certain_sign, enclose
 from lemmata_numeric.errors import OutOfReach
@@ -10,6 +10,7 @@ from lemmata_symbolic.calculus.facts import Facts
 from lemmata_symbolic.deciding.domain import Domain
 from lemmata_symbolic.deciding.signs import sign
 from lemmata_symbolic.deciding.zero import is_zero
+from lemmata_symbolic.inequalities.deciding import prove_sign
 
 EXTREME_BITS = 2**14
 _NAMES = {1: "+", -1: "-"}
@@ -35,9 +36,25 @@ class Readings:
     def vanishes(self, expr: Expr) -> bool:
         return self.sign(expr, exactly=False) == 0
 
+    def around(self, expr: Expr) -> Domain:
+        """Return an open neighbourhood of the point, in which the symbols under a root keep their signs."""
+        parts = [
+            part.args[0] for part in expr.atoms(Abs, log, Pow) if not (part.is_Pow and part.exp.is_Integer)
+        ]
+        names = sorted(
+            {name for part in parts for name in part.free_symbols if self.point.get(name)}, key=str
+        )
+        return Domain().also(*(self.sign(name) * name > 0 for name in names))
+
+    def _throughout(self, expr: Expr) -> int | None:
+        found = {"+": 1, "-": -1, "0": 0}.get(sign(expr, self.ranging) or "")
+        if found is None and expr.is_polynomial() and certain_sign(expr, dict.fromkeys(expr.free_symbols, 0)):
+            return next((side for side in (1, -1) if prove_sign(side * expr, True, self.ranging)), None)
+        return found
+
     def _read(self, expr: Expr) -> int:
         if not expr.free_symbols <= self.point.keys():
-            found = {"+": 1, "-": -1, "0": 0}.get(sign(expr.xreplace(self.point), self.ranging) or "")
+            found = self._throughout(expr.xreplace(self.point))
         elif (found := certain_sign(expr, self.point)) is None:
             ball = enclose(expr, self.point, EXTREME_BITS)
             if ball > 0 or ball < 0:
@@ -56,8 +73,8 @@ class Nearby(Facts):
     be divided by. `continued` returns what an expression tends to, and raises if that is not finite.
     """
 
-    def __init__(self, readings: Readings, continued: Callable[[Expr], Expr]) -> None:
-        super().__init__(Domain())
+    def __init__(self, readings: Readings, continued: Callable[[Expr], Expr], around: Domain) -> None:
+        super().__init__(around)
         self.readings, self.continued = readings, continued
 
     def sign(self, expr: Expr) -> str | None:

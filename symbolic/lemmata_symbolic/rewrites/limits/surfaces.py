@@ -40,9 +40,8 @@ def surfaces_of(expr: Expr, point: Mapping[Symbol, Expr]) -> list[Surface]:
     gaps += [
         factor for part in _critical(expr) for factor in _factors(part) if factor.free_symbols <= set(names)
     ]
-    gaps += [a - b for a, b in combinations(names, 2) if point[a] != 0] + [
-        name - point[name] for name in names
-    ]
+    gaps += [name - point[name] for name in names]
+    gaps += [a - side * b for side in (1, -1) for a, b in combinations(names, 2)]
     found: list[Surface] = []
     for gap in dict.fromkeys(gaps):
         if len(found) == MOST_SURFACES or not gap.is_polynomial() or gap.xreplace(point) != 0:

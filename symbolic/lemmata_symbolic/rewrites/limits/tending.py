@@ -128,7 +128,7 @@ class Tending:
         self.hold(surface)
         for part in _parts_without(expr, surface.name):
             self.finite(part)
-        facts = Nearby(self.readings, self.finite)
+        facts = Nearby(self.readings, self.finite, self.readings.around(expr))
         values = self.expansions(
             (expr, surface.name, surface.level, side, facts) for side in self.sides(surface)
         )
@@ -149,7 +149,9 @@ class Tending:
     def by_analyticity(self, expr: Expr) -> Expr:
         """Where a quotient is analytic after all, any path gives its value."""
         surface = removable_surface(expr, self)
-        (value,) = self.expansions([(expr, surface.name, surface.level, "+", Facts(Domain()))])
+        (value,) = self.expansions(
+            [(expr, surface.name, surface.level, "+", Facts(self.readings.around(expr)))]
+        )
         return self.finite(value)
 
     def by_bounds(self, expr: Expr) -> Expr:
@@ -196,7 +198,10 @@ class Tending:
     def by_directions(self, expr: Expr) -> Expr:
         """Put x = p + ε^w u, with u on the faces of a cube. The series must be uniform in u, and agree."""
         singular = [part for part in hazards(expr) if may_vanish(part, self.point)]
-        names = sorted({name for part in singular for name in part.free_symbols} & self.point.keys(), key=str)
+        involved = {name for part in singular for name in part.free_symbols}
+        ends = [gap for gap, _ in self.domain.facts if gap.xreplace(self.point) == 0]
+        involved = involved.union(*(gap.free_symbols for gap in ends if gap.free_symbols & involved))
+        names = sorted(involved & self.point.keys(), key=str)
         names = [name for name in names if self.point[name] == 0] if len(names) > MOST_DIRECTIONS else names
         if not 2 <= len(names) <= MOST_DIRECTIONS or len(expr.free_symbols - self.point.keys()):
             raise OutOfReach("the singularity is not an isolated one in a few symbols")
@@ -238,7 +243,7 @@ class Tending:
                 inner.finite(part)
             try:
                 (value,) = self.expansions(
-                    [(along, real[step], S.Zero, "+", Nearby(inner.readings, inner.finite))]
+                    [(along, real[step], S.Zero, "+", Nearby(inner.readings, inner.finite, Domain()))]
                 )
             except Undefined:
                 continue

@@ -1,0 +1,1 @@
+"""Kernels as source code that needs nothing of Lemmata."""

@@ -1,0 +1,113 @@
+"""Exported kernels as C99 that needs only <math.h>."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from lemmata.kernels.source.names import lines_of
+from lemmata.kernels.source.planning import Plan
+from lemmata.kernels.source.statements import Dialect, Statements
+from lemmata_numeric.kernels.graphs.node import Node
+
+_DIALECT = Dialect(
+    long=lambda text: f"{text}L" if "." in text else f"{text}.0L",
+    library=lambda name: f"{name}l",
+    functions={"and": "&&", "or": "||", "abs": "fabsl", "least": "fminl"}
+    | {name: f"lm_{name}" for name in ("phi", "pick", "min", "max")},
+)
+
+_HELPERS = {
+    "pick": """
+/* Of two equal forms, take the one whose terms are smaller, which has lost less to cancellation. */
+static lm_real lm_pick(lm_real first, lm_real first_size, lm_real second, lm_real second_size)
+{
+    return second_size < first_size || isnan(first_size) ? second : first;
+}
+""",
+    "phi": """
+/* e^z less its first `order` Taylor terms, over z^order. It is 1/order! at 0. */
+static lm_real lm_phi(int order, lm_real z)
+{
+    lm_real value = 1, term = 1;
+    if (fabsl(z) < 2) {
+        for (int k = order + 26; k > order; k--) value = 1 + value * z / k;
+        for (int k = 2; k <= order; k++) value /= k;
+        return value;
+    }
+    value = expm1l(z) / z;
+    for (int k = 1; k < order; k++) value = (value - (term /= k)) / z;
+    return value;
+}
+""",
+    "min": "static lm_real lm_min(lm_real a, lm_real b) { return a < b || isnan(a) ? a : b; }",
+    "max": "static lm_real lm_max(lm_real a, lm_real b) { return a > b || isnan(a) ? a : b; }",
+    "integral": """
+/* Node k, from -128 to 128, of tanh-sinh quadrature, for an integrand that is smooth inside its range. */
+static lm_real lm_node(int k, lm_real low, lm_real high, lm_real *weight)
+{
+    const lm_real step = k / 32.0L, share = 1 / (1 + expl(3 * sinhl(fabsl(step))));
+    *weight = (high - low) * 3 * coshl(step) * share * (1 - share) / 32;
+    return k < 0 ? low + (high - low) * share : high - (high - low) * share;
+}
+""",
+}
+
+_INTEGRAL = """
+    const lm_real lm_low = {low}, lm_high = {high};
+    lm_real lm_total = 0, lm_weight;
+    for (int lm_k = -128; lm_k <= 128; lm_k++) {{
+        const lm_real v0 = lm_node(lm_k, lm_low, lm_high, &lm_weight);
+        if (v0 != lm_low && v0 != lm_high) lm_total += lm_weight * {height};
+    }}
+    return lm_total;
+"""
+
+
+def module(
+    header: Sequence[str], functions: Sequence[str], names: Sequence[str], operations: Iterable[str]
+) -> str:
+    helpers = [text for name, text in _HELPERS.items() if name in set(operations)]
+    parts = (_comment(header), "#include <math.h>", "typedef long double lm_real;", *helpers, *functions)
+    return "\n\n".join(part.strip("\n") for part in parts) + "\n"
+
+
+def function(name: str, args: Sequence[str], plan: Plan, description: Sequence[str]) -> str:
+    calls = {integral.part: f"lm_{name}_integral_{k}" for k, integral in enumerate(plan.integrals, start=1)}
+
+    def body(outputs: Sequence[Node], names: Sequence[str] = args) -> tuple[list[str], list[str]]:
+        written = Statements(outputs, names, _DIALECT, calls)
+        return [
+            f"    const lm_real {target} = {text};" for target, text in written.assignments
+        ], written.results
+
+    parts = []
+    for integral in plan.integrals:
+        call, inner = calls[integral.part], [*args, "v0"]
+        steps, (height,) = body([integral.integrand], inner)
+        parts.append(_static(f"{call}_height", inner, [*steps, f"    return {height};"]))
+        steps, (low, high) = body([integral.low, integral.high])
+        loop = _INTEGRAL.format(low=low, high=high, height=f"{call}_height({', '.join(inner)})")
+        parts.append(_static(call, args, [*steps, loop.strip("\n")]))
+    special = [part for limit in plan.limits for part in (limit.where, limit.value)]
+    steps, (value, *rest) = body([plan.value, *special, *(check for _, check in plan.checks)])
+    lines = [f"    if ({' || '.join(f'isnan({arg})' for arg in args)}) return NAN;"] if args else []
+    lines += [*steps, *(f"    if (!({holds})) return NAN;" for holds in rest[len(special) :])]
+    for limit, where, own in zip(plan.limits, rest[::2], rest[1::2], strict=False):
+        lines += [f"    /* {line} */" for line in lines_of([f"The limit where {limit.text}."])]
+        lines.append(f"    if ({where}) return {own};")
+    parts.append(_static(f"lm_{name}_value", args, [*lines, f"    return {value};"]))
+    public = f"double {name}({_parameters('double', args)})\n{{\n    return (double)lm_{name}_value({', '.join(args)});\n}}"
+    return "\n\n".join([*parts, f"{_comment(description)}\n{public}"])
+
+
+def _static(name: str, args: Sequence[str], lines: Sequence[str]) -> str:
+    words = set(re.findall(r"\w+", "\n".join(lines)))
+    unused = [f"    (void){arg};" for arg in args if arg not in words]
+    return "\n".join([f"static lm_real {name}({_parameters('lm_real', args)})", "{", *unused, *lines, "}"])
+
+
+def _parameters(kind: str, args: Sequence[str]) -> str:
+    return ", ".join(f"{kind} {arg}" for arg in args) or "void"
+
+
+def _comment(paragraphs: Sequence[str]) -> str:
+    return "\n".join(["/*", *(f" * {line}".rstrip() for line in lines_of(paragraphs)), " */"])

@@ -1,0 +1,140 @@
+"""Exported kernels as a Python module that needs only NumPy."""
+
+from collections.abc import Iterable, Sequence
+
+from lemmata.kernels.source.names import lines_of
+from lemmata.kernels.source.planning import Plan
+from lemmata.kernels.source.statements import Dialect, Statements
+from lemmata_numeric.kernels.graphs.node import Node
+
+_DIALECT = Dialect(
+    long=lambda text: f'np.longdouble("{text}")',
+    library=lambda name: f"np.{'arc' + name[1:] if name[:4] in ('asin', 'acos', 'atan') else name}",
+    functions={
+        "and": "&",
+        "or": "|",
+        "min": "np.minimum",
+        "max": "np.maximum",
+        "pow": "np.power",
+        "least": "np.fmin",
+    }
+    | {name: f"_{name}" for name in ("phi", "pick", "erf", "erfc")},
+)
+
+_ALWAYS = """
+def _inputs(*values):
+    return np.broadcast_arrays(*(np.asarray(x, dtype=np.float64).astype(np.longdouble) for x in values))
+
+
+def _output(value, *inputs):
+    for x in inputs:
+        value = np.where(np.isnan(x), np.nan, value)
+    return np.asarray(value, dtype=np.float64)[()]
+
+
+def _require(holds, assumption, *inputs):
+    broken = ~holds & ~np.any(np.isnan(inputs), axis=0)
+    if broken.any():
+        place = f" at index {tuple(np.argwhere(broken)[0].tolist())}" if broken.ndim else ""
+        raise ValueError(f"the assumption {assumption} fails{place}")
+"""
+
+_HELPERS = {
+    "pick": '''
+def _pick(first, first_size, second, second_size):
+    """Of two equal forms, take the one whose terms are smaller, which has lost less to cancellation."""
+    return np.where((second_size < first_size) | np.isnan(first_size), second, first)
+''',
+    "phi": '''
+def _phi(order, z):
+    """Return e^z less its first `order` Taylor terms, over z^order. It is 1/order! at 0."""
+    near, far = np.ones_like(z), np.expm1(z) / z
+    for k in range(order + 26, order, -1):
+        near = 1 + near * z / k
+    for k in range(1, order):
+        far = (far - np.longdouble(1) / math.factorial(k)) / z
+    return np.where(np.abs(z) < 2, near / math.factorial(order), far)
+''',
+    "erf": """
+def _erf(x):
+    return np.asarray(np.frompyfunc(math.erf, 1, 1)(x), dtype=np.longdouble)
+""",
+    "erfc": '''
+def _erfc(x):
+    """Use the double's value, corrected for the part of x that a double does not hold."""
+    near = np.asarray(x, dtype=np.float64)
+    value = np.asarray(np.frompyfunc(math.erfc, 1, 1)(near), dtype=np.longdouble)
+    return value - np.nan_to_num(1.1283791670955126 * np.exp(-x * x) * (x - near)) * (value > 0)
+''',
+    "integral": '''
+def _integrate(integrand, low, high, *inputs):
+    """Tanh-sinh quadrature with a fixed step, for an integrand that is smooth inside its range."""
+    steps = np.arange(-128, 129, dtype=np.longdouble) / 32
+    shares = 1 / (1 + np.exp(3 * np.sinh(np.abs(steps))))
+    weights = 3 * np.cosh(steps) * shares * (1 - shares) / 32
+    low, high, *inputs = (x[..., None] for x in np.broadcast_arrays(low, high, *inputs))
+    total = 0
+    for some in np.array_split(np.arange(len(steps)), min(len(steps), 1 + low.size // 100)):
+        nodes = np.where(steps[some] < 0, low + (high - low) * shares[some], high - (high - low) * shares[some])
+        heights = np.where((nodes == low) | (nodes == high), 0, integrand(*inputs, nodes))
+        total = total + ((high - low) * weights[some] * heights).sum(axis=-1)
+    return total
+''',
+}
+
+
+def module(
+    header: Sequence[str], functions: Sequence[str], names: Sequence[str], operations: Iterable[str]
+) -> str:
+    used = [name for name in _HELPERS if name in set(operations)]
+    imports = "import math\n\n" * bool({"phi", "erf", "erfc"} & set(used)) + "import numpy as np"
+    listed = "".join(f'    "{name}",\n' for name in names)
+    top = f"{_docstring(header, '')}\n\n{imports}\n\n__all__ = [\n{listed}]"
+    return (
+        "\n\n\n".join(part.strip("\n") for part in (top, *functions, _ALWAYS, *map(_HELPERS.get, used)))
+        + "\n"
+    )
+
+
+def function(name: str, args: Sequence[str], plan: Plan, description: Sequence[str]) -> str:
+    listed, after = ", ".join(args), "".join(f", {arg}" for arg in args)
+    calls = {integral.part: f"_{name}_integral_{k}" for k, integral in enumerate(plan.integrals, start=1)}
+
+    def body(outputs: Sequence[Node], names: Sequence[str] = args) -> tuple[list[str], list[str]]:
+        written = Statements(outputs, names, _DIALECT, calls)
+        return [f"    {target} = {text}" for target, text in written.assignments], written.results
+
+    lines = ['@np.errstate(all="ignore")', f"def {name}({listed}):", _docstring(description, "    ")]
+    if args:
+        lines.append(f"    {listed}{',' * (len(args) == 1)} = _inputs({listed})")
+    special = [part for limit in plan.limits for part in (limit.where, limit.value)]
+    for text, check in plan.checks:
+        steps, (holds,) = body([check])
+        lines += [*steps, f"    _require({holds}, {text!a}{after})"]
+    steps, (value, *limits) = body([plan.value, *special])
+    lines += steps
+    if plan.limits:
+        lines.append(f"    v0 = {value}")
+        value = "v0"
+    for limit, where, own in zip(plan.limits, limits[::2], limits[1::2], strict=True):
+        lines += [f"    # {line}" for line in lines_of([f"The limit where {limit.text}."])]
+        lines.append(f"    v0 = np.where({where}, {own}, v0)")
+    lines.append(f"    return _output({value}{after})")
+    for integral in plan.integrals:
+        call = calls[integral.part]
+        steps, (low, high) = body([integral.low, integral.high])
+        lines += [
+            "",
+            "",
+            f"def {call}({listed}):",
+            *steps,
+            f"    return _integrate({call}_height, {low}, {high}{after})",
+        ]
+        steps, (height,) = body([integral.integrand], [*args, "v0"])
+        lines += ["", "", f"def {call}_height({', '.join([*args, 'v0'])}):", *steps, f"    return {height}"]
+    return "\n".join(lines)
+
+
+def _docstring(paragraphs: Sequence[str], indent: str) -> str:
+    first, *rest = (line.replace("\\", "\\\\") for line in lines_of(paragraphs))
+    return "\n".join([f'{indent}"""{first}', *((indent + line).rstrip() for line in rest), f'{indent}"""'])
