@@ -1,18 +1,21 @@
 """The smallest proved edit of a refuted formula, in the author's own text."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import sympy
 
 from lemmata.findings.finding import Repair
 from lemmata.judging.questions import Answer, Question
+from lemmata_numeric.enclosures.balls import Ball
 from lemmata_numeric.errors import InputError
 from lemmata_symbolic.deciding.meanings import Resolver
 from lemmata_symbolic.reading.reader import read_partly
 from lemmata_symbolic.reading.statement import Link, Side, Span
 from lemmata_symbolic.reading.tree import Node
 from lemmata_symbolic.repair.probing import Probe
-from lemmata_symbolic.repair.search import repair
+from lemmata_symbolic.repair.search import reorder, repair
 from lemmata_symbolic.repair.splicing import Splice, spliced
 
 _OTHER_RELATIONS = {
@@ -30,23 +33,32 @@ def repaired(question: Question) -> tuple[str, Repair] | None:
         return None
     if link.relation not in ("=", ":="):
         return _other_relation(question)
-    probe, reference = Probe(context.domain, Resolver(context.meanings)), question.reference
-    probe.ignore_elided(link.right.expr)
-    if isinstance(reference, sympy.Equality) and not probe.satisfy(reference):
-        return None
-    is_value = isinstance(reference, sympy.Expr)
-    sides = [(link.right, probe(reference if is_value else link.left.expr))]
-    if not is_value and not question.left_is_fixed:
-        sides.append((link.left, probe(link.right.expr)))
-    targets = [(side, values) for side, values in sides if values]
-    found = repair(
-        question.statement.source, context.scope, targets, probe, lambda text: _proves(question, text)
+    source, proves = question.statement.source, partial(_proves, question)
+    is_fixed = isinstance(question.reference, sympy.Expr) or question.left_is_fixed
+    sides = [link.right] if is_fixed else [link.right, link.left]
+    probe = Probe(context.domain, Resolver(context.meanings))
+    targets = [
+        (side, values) for side, values in zip(sides, _targets(question, probe), strict=False) if values
+    ]
+    found = repair(source, context.scope, targets, probe, proves) or reorder(
+        source, context.scope, sides, proves
     )
     if found is None:
         return None
     return found.text, Repair(
         found.before, found.after, found.printed_span, found.corrected_span, found.edits
     )
+
+
+def _targets(question: Question, probe: Probe) -> Iterator[list[Ball] | None]:
+    """Yield the values that the right side should have, and then those of the left."""
+    link, reference = question.link, question.reference
+    probe.ignore_elided(link.right.expr)
+    if isinstance(reference, sympy.Expr):
+        yield probe(reference)
+    elif reference is None or probe.satisfy(reference):
+        yield probe(link.left.expr)
+        yield probe(link.right.expr)
 
 
 def _proves(question: Question, text: str) -> bool:

@@ -8,12 +8,14 @@ from sympy import Basic, Expr
 from lemmata_numeric.errors import InputError
 from lemmata_symbolic import notation
 from lemmata_symbolic.matrices import arrays
+from lemmata_symbolic.matrices.shapes import is_one_by_one
 from lemmata_symbolic.reading import calls, limits, operators
 from lemmata_symbolic.reading import vocabulary as known
 from lemmata_symbolic.reading.budget import Budget
 from lemmata_symbolic.reading.conditions import Condition
+from lemmata_symbolic.reading.dots import spelled_out
 from lemmata_symbolic.reading.errors import LimitError, ParseError
-from lemmata_symbolic.reading.guards import function_guards, only_if, power_guards, settled
+from lemmata_symbolic.reading.guards import function_guards, guards_of, only_if, power_guards, settled
 from lemmata_symbolic.reading.naming import undeclared
 from lemmata_symbolic.reading.scope import Scope, is_scalar
 from lemmata_symbolic.reading.spelling import name_latex
@@ -112,7 +114,7 @@ class Builder:
 
     def _unsure(self, node: Node) -> Expr:
         name = name_latex(node.value)
-        advice = rf"declare or define it as a function, or else as a symbol (an assumption on it will do), or write {name} \cdot (...)"
+        advice = rf"define it if it is a function; if not, name it in an assumption or write {name} \cdot"
         raise ParseError(f"{name} before a bracket may be a function or a factor: {advice}", node.span[0])
 
     def _call(self, node: Node) -> Expr:
@@ -122,10 +124,19 @@ class Builder:
         return calls.indexed(self, node)
 
     def _sum(self, node: Node) -> Expr:
+        earlier = len(self.guards)
         terms = [self(term) for term in node.children]
         if len(terms) == 1:
             return terms[0]
         operators.check_reach(self, node, terms)
+        if series := spelled_out(node, terms):
+            kept = (
+                guard
+                for guard in self.guards[earlier:]
+                if guard.exponent is None and not guard.expr.has(series.limits[0][2])
+            )
+            self.guards[earlier:] = [*kept, *guards_of(series)]
+            return series
         return self.budget.result(sympy.Add(*terms), node.span[0])
 
     def _term(self, node: Node) -> Expr:
@@ -146,7 +157,10 @@ class Builder:
             return [self(node)]
         above, below = self.factors(node.children[0]), self.factors(node.children[1])
         if not all(is_scalar(factor) for factor in below):
-            raise ParseError("a vector or a matrix cannot be a denominator", node.children[1].span[0])
+            if not is_one_by_one(sympy.Mul(*below)):
+                raise ParseError("a vector or a matrix cannot be a denominator", node.children[1].span[0])
+            self.require([Guard("nonzero", sympy.Mul(*below))], node)
+            return [*above, arrays.Inverse(sympy.Mul(*below))]
         self.require([Guard("nonzero", factor) for factor in below], node)
         return above + [1 / factor for factor in below]
 
@@ -164,6 +178,7 @@ class Builder:
     def power(self, base: Expr, exponent: Expr, node: Node) -> Expr:
         self.budget.power(base, exponent, node.span[0])
         if not is_scalar(base) and exponent.is_Integer and exponent < 0:
+            self.require(power_guards(base, exponent), node)
             return arrays.Inverse(base) ** -exponent
         if base.is_number and base.is_negative and exponent.is_Rational and exponent.q % 2 and exponent.q > 1:
             raise ParseError(r"this may be the real root or a complex one: write \sqrt[n]{...}", node.span[0])

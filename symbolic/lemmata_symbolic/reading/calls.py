@@ -88,9 +88,8 @@ def indexed(builder: "Builder", node: Node) -> Expr:
     (plain, count), scope = node.value, builder.scope
     children = tuple(map(builder, node.children))
     for value in scope.symbols.values():
-        if isinstance(value, arrays.Array) and value.entries == plain:
-            if count == 2 or 1 in value.shape:
-                return value.entry(*children[:count])
+        if isinstance(value, arrays.Array) and value.entries == plain and (count == 2 or 1 in value.shape):
+            return value.entry(*children[:count])
     refuse_array(plain, node)
     if len(children) > count or f"{plain}_" in scope.functions or not _is_sequence(builder, node):
         return notation.function(plain + "_" * count)(*children)

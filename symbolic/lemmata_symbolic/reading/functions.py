@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from lemmata_symbolic.reading import calculus
+from lemmata_symbolic.reading import calculus, derivatives
 from lemmata_symbolic.reading import vocabulary as known
 from lemmata_symbolic.reading.cursor import Cursor, inside
 from lemmata_symbolic.reading.errors import ParseError
@@ -73,7 +73,7 @@ def _unclear(command: Token, token: Token) -> ParseError:
 def _ends_argument(parser: "Parser", cursor: Cursor) -> bool:
     token = cursor.peek()
     is_function = token.is_command(*known.FUNCTIONS, *known.EXTREMES, *calculus.OPERATORS)
-    return is_function or calculus.starts_differential(parser, cursor)
+    return is_function or derivatives.starts_differential(parser, cursor)
 
 
 def _extreme(parser: "Parser", command: Token, below: Token | None, cursor: Cursor) -> Node:

@@ -6,13 +6,14 @@ from dataclasses import replace
 import sympy
 from sympy import Basic, Expr
 
+from lemmata_symbolic.matrices.shapes import is_one_by_one
 from lemmata_symbolic.reading.scope import is_scalar
 from lemmata_symbolic.reading.statement import Guard
 
 
 def power_guards(base: Expr, exponent: Expr) -> list[Guard]:
     """Return what base^exponent needs. 0^0 counts as undefined, and so does any root of a negative number."""
-    if not is_scalar(base):
+    if not is_scalar(base) and not is_one_by_one(base):
         return []
     if exponent.is_integer:
         return [] if exponent.is_positive else [Guard("nonzero", base)]
@@ -40,6 +41,8 @@ def function_guards(function: type, argument: Expr) -> list[Guard]:
 
 def settled(guard: Guard) -> bool | None:
     """Whether a guard holds or fails whatever its symbols are. None if that depends on them."""
+    if not is_scalar(guard.expr):
+        return None
     if guard.expr.has(sympy.oo, -sympy.oo):
         return True if guard.expr in (sympy.oo, -sympy.oo) and guard.kind == "nonzero" else None
     if guard.kind == "nonzero":
@@ -65,6 +68,19 @@ def needed(guards: Iterable[Guard], integers: Collection[Expr]) -> tuple[Guard, 
     return tuple(dict.fromkeys(guard for guard in relaxed if not settled(guard)))
 
 
+def in_series(guards: Iterable[Guard], index: Expr, low: Expr, high: Expr) -> list[Guard]:
+    """Relax the guards of a term of a sum. Its index is whole, and as in every power series, 0^0 is 1."""
+    whole = [index, *low.free_symbols, *high.free_symbols]
+    counting = {index: sympy.Dummy(integer=True, nonnegative=True) + low} if low.is_Integer else {}
+
+    def is_count(exponent: Expr | None) -> bool:
+        return (
+            exponent is not None and is_whole(exponent, whole) and exponent.xreplace(counting).is_nonnegative
+        )
+
+    return list(needed((guard for guard in guards if not is_count(guard.exponent)), whole))
+
+
 def only_if(guard: Guard, condition: Basic) -> Guard:
     """Return a guard that asks nothing where a condition fails."""
     return replace(guard, expr=sympy.Piecewise((guard.expr, condition), (1, True)))
@@ -86,9 +102,10 @@ def _own(expr: Basic, seen: dict[Basic, list[Guard]]) -> Iterator[Guard]:
         is_limit = isinstance(expr, sympy.Limit)
         ranges = [(expr.args[1], expr.args[2], expr.args[2])] if is_limit else expr.limits
         bound = tuple(tuple(limits) for limits in reversed(ranges) if len(limits) == 3)
-        indices = [limits[0] for limits in bound] if isinstance(expr, sympy.Sum | sympy.Product) else []
-        for guard in needed(_collect(expr.args[0], seen), indices):
-            yield replace(guard, bound=bound + guard.bound)
+        inner = _collect(expr.args[0], seen)
+        for limits in bound if isinstance(expr, sympy.Sum | sympy.Product) else ():
+            inner = in_series(inner, *limits)
+        yield from (replace(guard, bound=bound + guard.bound) for guard in inner)
         yield from (guard for limits in bound for end in limits[1:] for guard in _collect(end, seen))
     elif isinstance(expr, sympy.Piecewise):
         earlier = sympy.false

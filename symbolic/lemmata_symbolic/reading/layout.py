@@ -91,9 +91,9 @@ def _trimmed(printed: Tokens, source: str) -> list[Token]:
     row = list(printed)
     while row and row[0].is_sign("&"):
         row.pop(0)
-    if len(row) > 1 and _EQUATION_NUMBER.fullmatch(source, row[-1].start, row[-1].end):
-        if row[-2].is_sign("&", *_PUNCTUATION) or (row[-1].gap == WIDE and not is_infix(row[-2])):
-            row.pop()
+    is_number = len(row) > 1 and _EQUATION_NUMBER.fullmatch(source, row[-1].start, row[-1].end)
+    if is_number and (row[-2].is_sign("&", *_PUNCTUATION) or (row[-1].gap == WIDE and not is_infix(row[-2]))):
+        row.pop()
     while row and row[-1].is_sign("&"):
         row.pop()
     return row
@@ -155,9 +155,9 @@ def _stands_alone(rest: list[Token]) -> bool:
 
 def _refuse_number_with_comma(line: list[Token], index: int) -> None:
     around = line[max(0, index - 1) : index + 2]
-    if [token.kind for token in around] == ["number", "sign", "number"] and around[2].gap == TIGHT:
-        if not line[-1].kind == "letter" and not any(token.is_command("dots") for token in line):
-            raise ParseError("a number is read with a decimal point and no commas", line[index].start)
+    joins = [token.kind for token in around] == ["number", "sign", "number"] and around[2].gap == TIGHT
+    if joins and not any(token.is_command("dots") for token in line):
+        raise ParseError("a number is read with a decimal point and no commas", line[index].start)
 
 
 def _piece(role: str, items: list[Token], listed: bool = False) -> Iterator[Piece]:

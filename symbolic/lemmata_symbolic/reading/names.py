@@ -130,7 +130,7 @@ def spelled_word(cursor: Cursor, stems: Container[str]) -> str:
         return ""
     following = cursor.peek(len(run))
     called = following.is_group(*BRACKETS) or (following.is_sign("_", "^") and run in ("Var", "Cov"))
-    if run in _WORDS and called and (len(run) > 2 or (run != "tr" and not all(c in stems for c in run))):
+    if run in _WORDS and called:
         return run
     if ((run in _WORDS and len(run) > 2) or (run in known.GREEK and run != "xi") or run == "ln") and not all(
         letter in stems for letter in run

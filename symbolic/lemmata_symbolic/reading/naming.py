@@ -1,5 +1,6 @@
 """Decide what a printed name is: a symbol, a call, a derivative, an entry or a statistic."""
 
+from collections.abc import Container
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -20,7 +21,10 @@ if TYPE_CHECKING:
 def named(parser: "Parser", cursor: Cursor) -> Node:
     """Parse a name with its scripts, and its arguments if it has any."""
     first = cursor.peek()
-    if word := spelled_word(cursor, parser.stems):
+    word = spelled_word(cursor, parser.stems)
+    if word in ("Tr", "tr") and not _mentions(cursor.peek(2).items, parser.scope.array_letters):
+        word = ""  # the time and the rate
+    if word:
         cursor.index += len(word) - 1
         cursor.items[cursor.index] = cursor.peek()._replace(kind="word", text=word, start=first.start)
         if word not in known.STATISTICS:
@@ -218,7 +222,7 @@ def _indexed(parser: "Parser", name: Name, cursor: Cursor) -> Node | None:
     return Node("indexed", span, indices + arguments, (plain, len(indices)))
 
 
-def _mentions(items: Tokens, names: dict[str, str]) -> bool:
+def _mentions(items: Tokens, names: Container[str]) -> bool:
     return any(
         (item.text in names and item.kind == "letter") or _mentions(item.items, names) for item in items
     )

@@ -11,7 +11,7 @@ from sympy.core.function import AppliedUndef
 from lemmata_symbolic import notation
 from lemmata_symbolic.matrices import arrays
 from lemmata_symbolic.reading.errors import ParseError
-from lemmata_symbolic.reading.guards import is_whole, needed
+from lemmata_symbolic.reading.guards import in_series
 from lemmata_symbolic.reading.scope import is_scalar
 from lemmata_symbolic.reading.statement import Guard
 from lemmata_symbolic.reading.tree import Node
@@ -152,15 +152,7 @@ def _series(builder: "Builder", node: Node) -> Expr:
     index, term, guards = _within(builder, name, body)
     if low.has(index) or high.has(index):
         raise ParseError("the range of this sum depends on its own index", node.span[0])
-    whole = [index, *low.free_symbols, *high.free_symbols]
-    counting = {index: sympy.Dummy(integer=True, nonnegative=True) + low} if low.is_Integer else {}
-    kept = [  # In a sum, as in every power series, 0^0 is 1.
-        guard
-        for guard in guards
-        if guard.exponent is None
-        or not (is_whole(guard.exponent, whole) and guard.exponent.xreplace(counting).is_nonnegative)
-    ]
-    _record(builder, list(needed(kept, whole)), index, low, high)
+    _record(builder, in_series(guards, index, low, high), index, low, high)
     return (sympy.Sum if node.value == "sum" else sympy.Product)(term, (index, low, high))
 
 

@@ -6,7 +6,7 @@ The grammar depends on the scope, since r(T-t) is a product or a call as r is de
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from lemmata_symbolic.reading import calculus, functions, limits, naming, tables
+from lemmata_symbolic.reading import calculus, derivatives, functions, limits, naming, tables
 from lemmata_symbolic.reading import vocabulary as known
 from lemmata_symbolic.reading.cursor import Cursor, inside
 from lemmata_symbolic.reading.errors import LimitError, ParseError
@@ -97,11 +97,11 @@ class Parser:
     def divided(self, numerator: Node, cursor: Cursor) -> Node:
         slash = cursor.peek(-1)
         denominator = self.signed_factor(cursor)
-        if starts_factor(cursor.peek()) and not calculus.starts_differential(self, cursor):
+        if starts_factor(cursor.peek()) and not derivatives.starts_differential(self, cursor):
             advice = r"write \frac{a}{bc} or \frac{a}{b}c"
             raise ParseError(f"a/bc may mean a/(bc) or (a/b)c: {advice}", slash.start)
         if numerator.children[-1].kind == "differential" == denominator.kind:
-            return calculus.quotient_of_differentials(numerator, denominator)
+            return derivatives.quotient_of_differentials(numerator, denominator)
         return Node("fraction", (numerator.span[0], cursor.end), (numerator, denominator))
 
     def factor(self, cursor: Cursor) -> Node:
@@ -159,8 +159,8 @@ class Parser:
         token = cursor.peek()
         if token.kind == "number":
             return Node("number", (token.start, cursor.take().end), value=token.text)
-        if calculus.starts_differential(self, cursor):
-            return calculus.differential(self, cursor)
+        if derivatives.starts_differential(self, cursor):
+            return derivatives.differential(self, cursor)
         if starts_name(token):
             return naming.named(self, cursor)
         if token.kind == "group":
@@ -197,7 +197,7 @@ class Parser:
         cursor.take()
         if token.text == "frac":
             top, bottom = cursor.argument(digits=2), cursor.argument()
-            if derivative := calculus.leibniz(self, token, top, bottom, cursor):
+            if derivative := derivatives.leibniz(self, token, top, bottom, cursor):
                 return derivative
             return Node("fraction", (token.start, cursor.end), (self.argument(top), self.argument(bottom)))
         if token.text == "binom":
@@ -270,9 +270,8 @@ def _check_closer(group: Token) -> None:
 
 
 def _check_neighbours(first: Node, second: Node) -> None:
-    if first.kind == "number" and second.kind in ("number", "power"):
-        if second.kind == "number" or second.children[0].kind == "number":
-            raise ParseError(r"two numbers stand side by side: join them, or write \cdot", second.span[0])
+    if first.kind == "number" == (second.children[0] if second.kind == "power" else second).kind:
+        raise ParseError(r"two numbers stand side by side: join them, or write \cdot", second.span[0])
     if first.kind == "number" and second.kind == "fraction" and first.value.isdigit():
         leaves = [node for node in second.walk() if not node.children]
         if len(leaves) == 2 and all(leaf.kind == "number" and leaf.value.isdigit() for leaf in leaves):

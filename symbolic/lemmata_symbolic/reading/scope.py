@@ -64,6 +64,12 @@ class Scope:
         """The declared names without their scripts."""
         return frozenset(re.split(r"[_^]", name)[0] for name in (*self.symbols, *self.functions))
 
+    @cached_property
+    def array_letters(self) -> frozenset[str]:
+        """The letters of the vectors and matrices, without decorations or scripts."""
+        names = (name for name in self.symbols if self.is_array(name))
+        return frozenset(re.split(r"[_^]|bold|bar|hat|tilde|vec|cal", name)[0] for name in names)
+
     def parameters(self, name: str) -> tuple[Expr, ...] | None:
         """Return a function's default arguments, if it has any."""
         declared = self.functions.get(name)

@@ -129,7 +129,7 @@ class Editor:
             )
 
     def _factors(self, site: Site, ratio: Values) -> Iterator[Edit]:
-        start, end = site.node.span
+        start = site.node.span[0]
         first, text = site.node.children[0], self._text(site)
         for multiple, word in self.lexicon.multiples(ratio):
             if (

@@ -17,6 +17,7 @@ from lemmata_symbolic.notation import Differential, Elided, Infimum, Supremum, T
 from lemmata_symbolic.repair.search import BITS
 
 POINTS = 3
+_QUADRATURE_BITS = 53
 _OPERATORS = (sympy.Derivative, sympy.Integral, sympy.Sum, sympy.Product, sympy.Limit, sympy.Subs)
 
 
@@ -35,9 +36,19 @@ class Probe:
 
     def __call__(self, expr: Expr) -> list[Ball] | None:
         try:
-            return self._values(self._plain(expr))
+            return self._by_quadrature(expr) or self._values(self._plain(expr))
         except (OutOfReach, Diverges, InputError, ValueError, TypeError, NotImplementedError):
             return None
+
+    def _by_quadrature(self, expr: Expr) -> list[Ball] | None:
+        """Enclose a proper integral, which is much quicker than finding its closed form."""
+        if not isinstance(expr, sympy.Integral) or expr.has(sympy.oo, -sympy.oo):
+            return None
+        try:
+            values = self._values(self.resolve(expr), _QUADRATURE_BITS)
+        except OutOfReach:
+            return None
+        return values if all(value.is_finite() for value in values) else None
 
     def satisfy(self, equation: sympy.Equality) -> bool:
         """Move one unknown so that an equation holds at every point. Return whether one could be."""
@@ -74,13 +85,13 @@ class Probe:
             expr = evaluate(expr, self.domain).expr
         return frozen(expr).exprs[0]
 
-    def _values(self, expr: Expr) -> list[Ball]:
+    def _values(self, expr: Expr, bits: int = BITS) -> list[Ball]:
         for name in expr.free_symbols:
             for place, point in enumerate(self.points):
                 if name not in point:
                     point[name] = sympy.Rational(random.Random(f"{name} {place}").randint(300, 1700), 1009)
         return [
-            enclose(expr, {name: point[name] for name in expr.free_symbols}, BITS) for point in self.points
+            enclose(expr, {name: point[name] for name in expr.free_symbols}, bits) for point in self.points
         ]
 
 

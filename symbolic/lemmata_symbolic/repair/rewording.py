@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import pairwise
 
 from lemmata_symbolic.reading.scope import Scope
 from lemmata_symbolic.reading.spelling import name_latex
@@ -65,6 +66,29 @@ def _out_of_exponent(source: str, node: Node) -> Iterator[Rewording]:
         yield 1.9, (Splice(inner.span[1], inner.span[1], script), Splice(base.span[1], node.span[1], ""))
 
 
+def reorderings(source: str, root: Node, scope: Scope) -> Iterator[Rewording]:
+    """Yield the edits that 1×1 matrices cannot show: a transpose more or less, or two factors exchanged."""
+
+    def is_array(node: Node) -> bool:
+        return any(part.kind == "name" and scope.is_array(part.value) for part in node.walk())
+
+    mark = next((mark for mark in (r"^\top", r"^{\top}", "^T", "^{T}") if mark in source), "'")
+    for product in (node for node in root.walk() if node.kind == "product"):
+        factors = [factor for factor in product.children if is_array(factor)]
+        for factor in factors:
+            text = source[slice(*factor.span)]
+            if factor.kind in ("name", "bracket"):
+                end = (
+                    factor.span[0] + len(text.partition("(")[0].rstrip())
+                    if factor.kind == "name"
+                    else factor.span[1]
+                )
+                yield 1.2, (Splice(end, end, mark + " " * mark[-1].isalpha()),)
+            elif (at := text.rfind(mark)) >= 0:
+                yield 1.2, (Splice(factor.span[0] + at, factor.span[0] + at + len(mark), ""),)
+        yield from ((1.6, _swapped(source, first, second)) for first, second in pairwise(factors))
+
+
 def within(source: str, atom: Node, scope: Scope) -> Iterator[Rewording]:
     """Yield the edits inside a call, a moment, a derivative or an integral."""
     parts = list(atom.walk())
@@ -101,7 +125,7 @@ def _square_of_moment(source: str, atom: Node) -> Iterator[Rewording]:
 
 def _other_factors(source: str, product: Node) -> Iterator[Rewording]:
     factors = product.children
-    for factor, following in zip(factors, factors[1:], strict=False):
+    for factor, following in pairwise(factors):
         yield 1.1 if factor.kind == "number" else 2, (Splice(factor.span[0], following.span[0], ""),)
     if factors[0].kind != "number":
         yield 1.5, (replacing(source, product, "2" + source[slice(*product.span)]),)

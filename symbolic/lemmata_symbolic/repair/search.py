@@ -18,12 +18,13 @@ from lemmata_symbolic.reading.statement import Side, Span
 from lemmata_symbolic.reading.tree import Node
 from lemmata_symbolic.repair.edits import Edit, Editor
 from lemmata_symbolic.repair.lexicon import Lexicon
-from lemmata_symbolic.repair.rewording import Rewording, regroupings, within
+from lemmata_symbolic.repair.rewording import Rewording, regroupings, reorderings, within
 from lemmata_symbolic.repair.splicing import Splice, shown, spliced, surroundings
 from lemmata_symbolic.repair.valuation import Measure, Site, Valuation, Values, as_balls
 
 BITS = 128
 _SLIGHT = 1.5
+_MOST_REORDERINGS = 12
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class Budget:
     """How much one search may do: proofs asked for, atoms measured, and characters read again in a stage."""
 
     proofs: int = 6
-    atoms: int = 600
+    atoms: int = 400
     characters: int = 15_000
 
 
@@ -90,6 +91,23 @@ def repair(
     return None
 
 
+def reorder(source: str, scope: Scope, sides: Sequence[Side], holds: Callable[[str], bool]) -> Mended | None:
+    """Return a transpose or an exchange of matrices that `holds` accepts. No values screen these."""
+    trees = [side.tree for side in sides if isinstance(side.tree, Node)]
+    found = [_mended(source, tree, *pair) for tree in trees for pair in reorderings(source, tree, scope)]
+    cheapest = sorted(found, key=lambda mended: mended.cost)[:_MOST_REORDERINGS]
+    return next((mended for mended in cheapest if holds(mended.text)), None)
+
+
+def _mended(source: str, root: Node, cost: float, splices: Sequence[Splice], edits: int = 1) -> Mended:
+    start, end = surroundings(source, root, splices)
+    text = spliced(source, splices)
+    moved = (start, len(text) - (len(source) - end))
+    return Mended(
+        text, shown(source[start:end]), shown(text[slice(*moved)]), (start, end), moved, cost, edits
+    )
+
+
 class _Search:
     """The candidates for one side, in stages of rising cost."""
 
@@ -109,18 +127,11 @@ class _Search:
                 return False
         return True
 
-    def mended(self, cost: float, splices: Sequence[Splice], edits: int = 1) -> Mended:
-        start, end = surroundings(self.source, self.root, splices)
-        text = spliced(self.source, splices)
-        moved = (start, len(text) - (len(self.source) - end))
-        before, after = shown(self.source[start:end]), shown(text[slice(*moved)])
-        return Mended(text, before, after, (start, end), moved, cost, edits)
-
     @cached_property
     def fitting(self) -> list[Mended]:
         solved = (edit for site in self.sites for edit in self.editor.solved(site))
         edits = (edit for edit in (*self.plain, *solved) if self.fits(edit.site, edit.value))
-        return [self.mended(edit.cost, edit.splices()) for edit in edits]
+        return [_mended(self.source, self.root, edit.cost, edit.splices()) for edit in edits]
 
     def slight(self) -> Iterator[Mended]:
         yield from (mended for mended in self.fitting if mended.cost <= _SLIGHT)
@@ -154,7 +165,7 @@ class _Search:
             if self.characters > self.budget.characters or self.valuation.spent > self.budget.atoms:
                 return
             if self.fits(site, self.valuation.of_text(text).__getitem__):
-                yield self.mended(cost, splices, edits)
+                yield _mended(self.source, self.root, cost, splices, edits)
 
     def paired(self) -> Iterator[Mended]:
         """Two edits in different terms add their effects, so one can be looked up from the other."""

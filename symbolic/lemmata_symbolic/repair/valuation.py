@@ -28,6 +28,8 @@ Measure = Callable[[Expr], Sequence[Any] | None]
 
 _FLOAT_ERROR = 1e-11
 _MOST_NEEDS = 8
+_OPERATORS = ("integral", "series", "limit")
+_OPERATOR_COST = 10
 _ARITHMETIC = ("sum", "term", "product", "fraction", "power", "root", "bracket", "transpose")
 
 
@@ -66,7 +68,7 @@ class Site:
 
 
 class Valuation:
-    """Values pieces of one source. `spent` counts the atoms that were measured."""
+    """Values pieces of one source. `spent` counts the atoms measured, and more for one like an integral."""
 
     def __init__(self, source: str, scope: Scope, measure: Measure, count: int) -> None:
         self.source, self.scope, self.measure, self.count = source, scope, measure, count
@@ -118,7 +120,7 @@ class Valuation:
     def _atom(self, node: Node, text: str) -> Values:
         key = f"{node.kind} {text}"
         if key not in self._atoms:
-            self.spent += 1
+            self.spent += _OPERATOR_COST if any(part.kind in _OPERATORS for part in node.walk()) else 1
             try:
                 values = self.measure(Builder(self.scope)(node))
             except ParseError:

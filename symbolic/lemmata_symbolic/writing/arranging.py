@@ -50,10 +50,14 @@ def terms_of(expr: Expr) -> list[Product]:
     ordered = (
         expr.as_ordered_terms() if plain else sorted(sympy.Add.make_args(expr), key=sympy.default_sort_key)
     )
-    ordered.sort(key=lambda term: _noise(term))
+    ordered.sort(key=lambda term: (_noise(term), _has_denominator(term)))
     terms = [product_of(term) for term in ordered]
     first = next((place for place, term in enumerate(terms) if not term.is_negative), 0)
     return [terms[first], *terms[:first], *terms[first + 1 :]]
+
+
+def _has_denominator(term: Expr) -> bool:
+    return any(f.is_Pow and f.exp.is_Rational and f.exp < 0 for f in sympy.Mul.make_args(term))
 
 
 def _noise(term: Expr) -> bool:
@@ -125,6 +129,10 @@ def _flat(expr: Expr) -> list[Expr]:
 
 def _gathered(exponent: Expr) -> Expr:
     """Write rT - rt as r(T - t)."""
+    if exponent.is_Mul and any(map(_is_time_gone, exponent.args)):
+        return sympy.Mul(
+            *(f for factor in exponent.args for f in ((-1, -factor) if _is_time_gone(factor) else (factor,)))
+        )
     if not exponent.is_Add or not exponent.is_commutative or exponent.has(*OPERATORS):
         return exponent
     factors = sympy.Mul.make_args(sympy.factor_terms(exponent, clear=False))
@@ -136,17 +144,22 @@ def _gathered(exponent: Expr) -> Expr:
         or any(f.is_Pow and f.exp.is_negative for f in others)
     ):
         return exponent
-    if sums[0].could_extract_minus_sign():
+    if sums[0].could_extract_minus_sign() or _is_time_gone(sums[0]):
         return sympy.Mul(-1, *others, -sums[0])
     return sympy.Mul(*others, sums[0])
+
+
+def _is_time_gone(factor: Expr) -> bool:
+    """Whether a factor is t - T, which is always written as the time to go."""
+    return factor.is_Add and sorted(map(str, factor.args)) == ["-T", "t"]
 
 
 def _rank(factor: Expr) -> tuple[object, ...]:
     base = factor.base if factor.is_Pow else factor
     if base.is_Symbol and (factor is base or factor.exp.is_Integer):
-        # Greek before Latin, and small before capital, as in σ²rT. A d goes last, where it is no differential.
+        # Greek before Latin, small before capital, and time after both. A d goes last: there it is no differential.
         name = base.name
-        return 2, name == "d", name[:1].isupper(), len(name.partition("_")[0]) == 1, name
+        return 2, name == "d", name in ("t", "T"), name[:1].isupper(), len(name.partition("_")[0]) == 1, name
     if isinstance(factor, sympy.exp) or factor is sympy.E:
         rank = 6
     elif factor.is_number and not base.is_Add and not base.is_Function:

@@ -53,16 +53,27 @@ def bracket(text: str, pair: str = "()") -> str:
     return rf"\left{pair[0]}{text}\right{pair[1]}" if TALL.search(text) else f"{pair[0]}{text}{pair[1]}"
 
 
+def unbracketed(text: str) -> str:
+    """Undo `bracket`."""
+    return text[len(r"\left(") : -len(r"\right)")] if text.startswith(r"\left(") else text[1:-1]
+
+
 def is_operator(expr: Expr) -> bool:
     """Whether a derivative is written as an operator, which acts on all that follows it."""
     return expr.is_Derivative and not isinstance(expr.expr, AppliedUndef | sympy.Symbol)
 
 
+def is_step(expr: Basic) -> bool:
+    """Whether this is dW for a vector W."""
+    return isinstance(expr, arrays.Array) and expr.kind == "differential"
+
+
 def is_differential(expr: Expr) -> bool:
-    return isinstance(expr, notation.Differential)
+    return isinstance(expr, notation.Differential) or is_step(expr)
 
 
-def _d(writer: "Writer") -> str:
+def d(writer: "Writer") -> str:
+    """Return the d of a differential, upright if a symbol is called d too."""
     return r"\mathrm{d}" if "d" in writer.taken else "d"
 
 
@@ -110,9 +121,9 @@ def _derivative(writer: "Writer", expr: Any) -> str:
             below = " ".join(writer(variable) for variable, count in counts for _ in range(count))
             below = re.sub(r"(?<![A-Za-z\\])([A-Za-z]) ", r"\1", below)
             return name_latex(operand.func.__name__) + (f"_{{{below}}}" if below[1:] else f"_{below}")
-    d = r"\partial " if len(operand.free_symbols) > 1 or len(counts) > 1 else _d(writer)
-    top = d if order == 1 else f"{d.strip()}^{writer.script(order)} "
-    bottom = " ".join(d + writer(v) + (f"^{writer.script(n)}" if n > 1 else "") for v, n in counts)
+    sign = r"\partial " if len(operand.free_symbols) > 1 or len(counts) > 1 else d(writer)
+    top = sign if order == 1 else f"{sign.strip()}^{writer.script(order)} "
+    bottom = " ".join(sign + writer(v) + (f"^{writer.script(n)}" if n > 1 else "") for v, n in counts)
     if is_operator(expr):
         return rf"\frac{{{top.strip()}}}{{{bottom}}}{bracket(writer(operand), '[]')}"
     return rf"\frac{{{top}{writer(operand)}}}{{{bottom}}}"
@@ -136,7 +147,7 @@ def _differential(writer: "Writer", expr: Expr) -> str:
     operand = expr.args[0]
     text = writer(operand)
     is_simple = operand.is_Symbol or isinstance(operand, AppliedUndef | sympy.Indexed | notation.Expectation)
-    return _d(writer) + (text if is_simple else bracket(text))
+    return d(writer) + (text if is_simple else bracket(text))
 
 
 def _term(writer: "Writer", expr: Expr) -> str:
@@ -208,8 +219,7 @@ def _entry(writer: "Writer", expr: Expr) -> str:
     array, *indices = expr.args
     if isinstance(array, arrays.Array):
         name = array.entries
-        is_step = name.startswith("d") and name[1:] in writer.taken | {array.name[1:].removesuffix("bold")}
-        return _d(writer) * is_step + _subscripted(writer, name[is_step:], indices)
+        return d(writer) * is_step(array) + _subscripted(writer, name[is_step(array) :], indices)
     return f"{bracket(writer(array))}_{{{writer.listed(indices)}}}"
 
 

@@ -10,12 +10,13 @@ from decimal import Context, Decimal
 
 import sympy
 from sympy import Basic, Expr
+from sympy.core.function import AppliedUndef
 
 from lemmata_symbolic.reading.scope import Scope
 from lemmata_symbolic.reading.spelling import name_latex
 from lemmata_symbolic.writing import constructs
 from lemmata_symbolic.writing.arranging import OPERATORS, Product, product_of, terms_of
-from lemmata_symbolic.writing.constructs import TALL, bracket
+from lemmata_symbolic.writing.constructs import TALL, bracket, unbracketed
 
 _CONSTANTS = {
     sympy.oo: r"\infty",
@@ -41,7 +42,9 @@ class Writer:
     def __init__(self, whole: Basic, scope: Scope) -> None:
         self.scope = scope
         self.taken = {name.name for name in whole.atoms(sympy.Symbol)} | set(scope.symbols)
+        self.taken |= {call.name for call in whole.atoms(AppliedUndef)} | set(scope.functions)
         self.small = False
+        self.known: dict[tuple[Expr, bool], str] = {}
 
     def __call__(self, expr: Basic) -> str:
         expr = sympy.sympify(expr, strict=True)
@@ -90,30 +93,43 @@ class Writer:
             and not TALL.search(numerator)
         ):
             return f"{sign}{self.juxtaposed(above, lone=False)}/{denominator}"
-        if len(above) > 1 or below[0].is_Number == len(below) == 1:
-            crowded = "\\frac" in numerator or (len(numerator) > _LONGEST_NUMERATOR and len(above) > 1)
-            place = next(
-                (i for i, f in enumerate(above) if not f.as_base_exp()[0].is_Atom or f.is_Function), None
-            )
-            if crowded and place is not None:
-                numerator, trailing = self.juxtaposed(above[:place]), above[place:] + trailing
+        if len(above) > 1 or (len(below) == 1 and below[0].is_Number):
+            place = self.fitting(above)
+            numerator, trailing = self.juxtaposed(above[:place]), above[place:] + trailing
         fraction = rf"{sign}\frac{{{numerator}}}{{{denominator}}}"
         return f"{fraction} {self.juxtaposed(trailing, among, lone=False)}" if trailing else fraction
+
+    def fitting(self, factors: list[Expr]) -> int:
+        """Count the factors that sit well above the line: those before a fraction, or before it grows long."""
+        length = 0
+        for place, factor in enumerate(factors):
+            text = self.factor(factor)
+            length += len(text)
+            if "\\frac" in text or (length > _LONGEST_NUMERATOR and len(factors) > 1 and not factor.is_Atom):
+                return place
+        return len(factors)
 
     def juxtaposed(self, factors: Sequence[Expr], among: Expr = sympy.S.One, lone: bool = True) -> str:
         """Write factors side by side. A sum that is `lone` needs no brackets."""
         if len(factors) == 1 and lone and factors[0].is_Add:
-            return self.sum(factors[0])
+            return unbracketed(self.factor(factors[0]))
         text = ""
         for place, factor in enumerate(factors):
             written = self.factor(factor)
             reaches = isinstance(factor, OPERATORS) or constructs.is_operator(factor)
             if reaches and (place + 1 < len(factors) or _binds(factor, among)):
                 written = bracket(written)
-            text += _space(text, written, factors[place - 1], factor) + written if text else written
+            text += (
+                _space(text, written, factors[place - 1], factor, self.taken) + written if text else written
+            )
         return text or "1"
 
     def factor(self, expr: Expr) -> str:
+        if (expr, self.small) not in self.known:
+            self.known[expr, self.small] = self._factor(expr)
+        return self.known[expr, self.small]
+
+    def _factor(self, expr: Expr) -> str:
         if expr.is_Add:
             return bracket(self.sum(expr))
         if expr in _CONSTANTS:
@@ -121,7 +137,8 @@ class Writer:
         if expr.is_Number:
             return _number(expr)
         if expr.is_Symbol:
-            return name_latex(expr.name)
+            is_step = constructs.is_step(expr)
+            return constructs.d(self) * is_step + name_latex(expr.name[is_step:])
         if expr is sympy.pi:
             return r"\uppi" if "pi" in self.taken else r"\pi"
         if expr is sympy.E or isinstance(expr, sympy.exp):
@@ -162,7 +179,7 @@ def _binds(factor: Expr, among: Expr) -> bool:
     )
 
 
-def _space(before: str, after: str, left: Expr, right: Expr) -> str:
+def _space(before: str, after: str, left: Expr, right: Expr, taken: set[str]) -> str:
     if after[0].isdigit() or (
         after.startswith(("(", r"\left(")) and not _is_safe_before_bracket(left, right)
     ):
@@ -173,8 +190,9 @@ def _space(before: str, after: str, left: Expr, right: Expr) -> str:
         return "" if not re.search(r"[\^_].$", before) else " "
     if before.isdigit():
         return " " if after[0] == "e" else ""
-    two_letters = re.search(r"(?<![A-Za-z\\^_])[a-z]$", before) and re.fullmatch(r"[A-Za-z]", after)
-    return "" if two_letters and before[-1] + after not in ("ln", "pi", "mu", "nu", "xi", "tr") else " "
+    two_letters = re.search(r"(?<![A-Za-z\\^_])[A-Za-z]$", before) and re.fullmatch(r"[A-Za-z]", after)
+    spells = before[-1] + after in {*taken, "ln", "pi", "mu", "nu", "xi", "tr", "Tr", "Pi", "Xi"}
+    return "" if two_letters and not spells else " "
 
 
 def _is_safe_before_bracket(left: Expr, right: Expr) -> bool:

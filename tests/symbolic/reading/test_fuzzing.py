@@ -17,9 +17,10 @@ SCOPES = [
     Scope(),
     Scope({"t": t, "x": x, "M": array("M", "n", "n")}, {"f": function("f")(t), "V": function("V")(t, x)}),
 ]
-PIECES = r"""x x t y f V M e d E 0 1 2 12 0.5 + - - = < ^ ^ _ ' ! , . & \\ / | ( ) ( ) [ ] { } { } \{ \} \left( \right)
+PIECES = r"""x x t y f V M e d E 0 1 2 12 0.5 + - - = < ^ ^ _ ' ! , . & \\ / | ( ) ( ) [ ] { } { } \{ \}
+\left( \right) dx dt * % $ \ ² − π é
 \left. \right| \frac \sqrt \int \sum \lim \to \infty \partial \ln \sin \exp \max \bar \dot \mathbf \cdot \, \quad \dots
-\in \alpha \Phi \Gamma \binom \text{if} \begin{cases} \end{cases} \begin{pmatrix} \end{pmatrix} dx dt * % $ \ ² − π é""".split()
+\in \alpha \Phi \Gamma \binom \text{if} \begin{cases} \end{cases} \begin{pmatrix} \end{pmatrix}"""
 SEEDS = r"""
 \int_0^T e^{-r(T-s)} \frac{ds}{1+s^2} = \left. \frac{x^3}{3} \right|_{x=0}^{1} + [t^2]_0^1
 \sum_{k=0}^{n} \binom{n}{k} x^k y_{k} \leq \prod_{i=1}^n (1 + i!) , \quad n \in \mathbb{N}
@@ -33,11 +34,13 @@ df = E[f(t)]^2 dt + \mathrm{Tr}[(M M^T)^{-1}] dW_t + \begin{pmatrix} 1 & x \\ t 
 
 def texts(chance, count):
     for _ in range(count):
-        yield chance.choice(["", " "]).join(chance.choices(PIECES, k=chance.randint(1, 7)))
+        yield chance.choice(["", " "]).join(chance.choices(PIECES.split(), k=chance.randint(1, 7)))
         parts = re.findall(r"\\[A-Za-z]+|\\.|.", chance.choice(SEEDS))
         for _ in range(chance.randint(1, 2)):
             place = chance.randrange(len(parts))
-            parts[place : place + chance.randint(0, 3)] = chance.choices(PIECES, k=chance.randint(0, 1))
+            parts[place : place + chance.randint(0, 3)] = chance.choices(
+                PIECES.split(), k=chance.randint(0, 1)
+            )
         yield "".join(part + " " * part[1:].isalpha() for part in parts)
 
 
@@ -63,11 +66,11 @@ def test_any_text_gives_a_reading_or_a_parse_error(scope):
 
 def test_no_letter_or_digit_is_dropped():
     chance, readings = random.Random(5), 0
-    pieces = (
-        r"a b c x \alpha \sigma 2 7 + - ^ _ ( ) { } / \frac \sqrt \sin \cdot \, | ! & \\ = , \quad".split()
-    )
+    pieces = r"a b c x \alpha \sigma 2 7 + - ^ _ ( ) { } / \frac \sqrt \sin \cdot \, | ! & \\ = , \quad"
     for _ in range(6000):
-        text = " ".join(chance.choices(pieces, [4] * 8 + [1] * (len(pieces) - 8), k=chance.randint(2, 7)))
+        text = " ".join(
+            chance.choices(pieces.split(), [4] * 8 + [1] * (len(pieces.split()) - 8), k=chance.randint(2, 7))
+        )
         try:
             chains = read(
                 text, Scope({name: symbol(name) for name in ("a", "b", "c", "x", "alpha", "sigma")})
