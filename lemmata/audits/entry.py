@@ -49,6 +49,7 @@ class Heading:
     numerical: bool
     is_mended: bool
     sources: tuple[int, ...]
+    is_checked: bool = True  # false for a statement or a definition, which claims nothing
 
 
 @dataclass(frozen=True)

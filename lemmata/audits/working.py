@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from lemmata.audits.audit import Audit
+from lemmata.audits.definitions import Definition
 from lemmata.audits.entry import Entry, Heading, Options, Outline
 from lemmata.audits.loading import load
 from lemmata.findings.building import lines_of
@@ -53,7 +54,8 @@ def _heading(entry: Entry, earlier: Sequence[Entry]) -> Heading:
         place for place, other in enumerate(earlier) if id(other) in named or other.label in labels
     )
     is_mended = getattr(entry, "is_mended", False)
-    return Heading(entry.label, entry.part, entry.printed, entry.numerical, is_mended, sources)
+    is_checked = is_mended or not isinstance(entry, Definition)
+    return Heading(entry.label, entry.part, entry.printed, entry.numerical, is_mended, sources, is_checked)
 
 
 @lru_cache(maxsize=8)

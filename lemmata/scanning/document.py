@@ -8,7 +8,11 @@ from os import PathLike
 from pathlib import Path
 
 from lemmata.scanning.documents.loading import load
+from lemmata.scanning.documents.rows import RELATION
 from lemmata_numeric.errors import InputError
+
+_BREAK = r"\\\\\*?(?:\[-?[\d.]+ ?[a-z]{2}\])?"
+_SIGN = rf"{RELATION}|[-+]"
 
 
 class UnknownLabel(InputError, KeyError):
@@ -60,4 +64,10 @@ def plain(latex: str) -> str:
     """Return an equation on one row. Rows inside an environment, such as a matrix's, stay."""
     if r"\begin" in latex:
         return latex
-    return " ".join(re.sub(r"\\\\\*?(?:\[-?[\d.]+ ?[a-z]{2}\])?|(?<!\\)&", " ", latex).split())
+    latex = re.sub(
+        rf"([-+=]|\\times|\\cdot)\s*{_BREAK}(?:\s|&|\\q?quad|\{{\}})*\1(?![a-z]*dots)", r"\1", latex
+    )
+    latex = re.sub(rf"{_BREAK}[\s&]*", " ", latex)
+    latex = re.sub(rf"^[\s&]+|[\s&]+$|&\s*(?={_SIGN})", " ", latex)
+    latex = re.sub(rf"({_SIGN})\s*&", r"\1 ", latex)
+    return " ".join(re.sub(r"(?<!\\)&[\s&]*", r" \\quad ", latex).split())

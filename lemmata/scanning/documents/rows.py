@@ -26,6 +26,7 @@ _PRINTED = re.compile(  # a number set apart from the formula, perhaps with a br
     rf"(?:\\(?:text|mathrm)\s*\{{\s*)?(?:\(\s*({NUMBER})\s*\)|(?<=quad )\(({NUMBER})|(?<=quad )({NUMBER})\))"
     r"(?(1)(?:\s*\}(?<=\)\}))?)[\s.]*$"
 )
+_AFTER_THE_END = re.compile(r"(?<=[^.][.]) \\(?![a-z]?dots)[a-zA-Z]{4,}$")  # a command after the full stop
 _WRAPPER = re.compile(
     r"\\begin\{(equation|align|aligned|alignat|alignedat|flalign|gather|gathered|split|eqnarray|multline"
     r"|multlined|cases|subequations)(\*?)\}(?:\{\d+\}|\[[tbc]\])?(.*)\\end\{\1\2\}[\s.,;]*",
@@ -57,7 +58,10 @@ def split_display(
 
     With `by_row`, as in `align`, a label names only its own row's equation. `labels` name them all.
     """
-    text, printed = _without_number(text.stripped())
+    text = text.stripped()
+    if layout := _AFTER_THE_END.search(text.latex, max(0, len(text.latex) - 40)):
+        text = text.cut(0, layout.start())
+    text, printed = _without_number(text)
     shared, inner = [*labels, *printed], text
     if system := _BRACED.fullmatch(_without_labels(text)[0].latex):
         shared += _without_labels(text)[1]

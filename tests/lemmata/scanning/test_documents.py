@@ -156,7 +156,7 @@ def test_files_as_people_save_them(loaded, encoding, newline):
 
 
 def test_unicode_signs_become_commands(loaded):
-    assert loaded("$$ −λx ≤ Φ(σ) $$").displays[0].text.latex == r"-\lambda x \leq \Phi(\sigma)"
+    assert loaded("$$ −λx ≤ Φ(σ) $$").displays[0].text.latex == r"-\lambda x \le \Phi(\sigma)"
 
 
 def test_includes_and_local_styles_are_followed(loaded, tmp_path):

@@ -1,0 +1,25 @@
+"""`lemmata init`."""
+
+import argparse
+import re
+import shlex
+from pathlib import Path
+
+from lemmata.cli import options as shared
+from lemmata.cli.main import printable
+from lemmata.scanning.drafting import draft
+
+
+def describe(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("document", metavar="DOCUMENT", help="a .tex, .md, .txt or .ipynb file")
+    text = "the file to write, which must not exist (default: audit_NAME.py in this folder)"
+    parser.add_argument("-o", "--output", metavar="FILE.py", help=text)
+
+
+def run(options: argparse.Namespace) -> int:
+    stem = re.sub(r"\W+", "_", Path(options.document).stem).strip("_").lower()
+    out = options.output or f"audit_{stem}.py"
+    with shared.progress_line("Checking") as progress:
+        summary = draft(options.document, out, progress=progress)
+    print(printable(f"Wrote {out}: {summary}.\nRun it with: lemmata audit {shlex.quote(out)}"))
+    return 0

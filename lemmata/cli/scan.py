@@ -1,0 +1,60 @@
+"""`lemmata scan`."""
+
+import argparse
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from lemmata.cli import options as shared
+from lemmata.cli.main import complain
+from lemmata.cli.terminal import describe_results, summary
+from lemmata.findings.finding import Finding
+from lemmata.findings.result import Result
+from lemmata.scanning.scan import SECONDS_A_LINK, scan
+from lemmata_numeric.errors import InputError
+
+_OPEN = ("undecided", "unread")
+
+
+def describe(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("documents", nargs="+", metavar="DOCUMENT", help="a .tex, .md, .txt or .ipynb file")
+    shared.add_run_options(parser)
+    shared.add_timeout(parser)
+    parser.set_defaults(timeout=SECONDS_A_LINK)
+
+
+def run(options: argparse.Namespace) -> int:
+    baseline = shared.baseline_of(options)
+    with shared.progress_line("Checking") as progress:
+        answers = scan(
+            options.documents, scheduler=options.scheduler, progress=progress, seconds=options.timeout
+        )
+    results = [answer for answer in answers if isinstance(answer, Result)]
+    errors = [str(answer) for answer in answers if isinstance(answer, InputError)]
+    findings = [finding for result in results for finding in result.findings]
+    if options.json:
+        for note in (note for result in results for note in result.notes):
+            complain(note)
+    return shared.conclude(
+        findings, options, lambda: "\n\n\n".join(_texts(results, options)), errors, baseline
+    )
+
+
+def _texts(results: Sequence[Result], options: argparse.Namespace) -> Iterator[str]:
+    """Most equations of a document are undecided, so those are listed only on request."""
+    for result in results:
+        listed = [f for f in result.findings if options.all or options.strict or f.verdict not in _OPEN]
+        text = describe_results([replace(result, findings=tuple(sorted(listed, key=_rank)))], options.all)
+        _, _, rest = text.partition("\n")
+        left_out = len(result.findings) - len(listed)
+        hint = f"\n\nAdd --all for the {left_out} undecided or unread, and what would settle each." * bool(
+            left_out
+        )
+        yield "\n".join(filter(None, (summary(result), rest))) + hint
+
+
+def _rank(finding: Finding) -> tuple[int, int]:
+    """Order the suspects by the size of their repairs. The rest keep the document's order."""
+    if finding.verdict != "suspect":
+        return 0, 0
+    repair = finding.repair
+    return (repair.edits, abs(len(repair.after) - len(repair.before))) if repair else (1000, 0)

@@ -1,0 +1,1 @@
+"""What a document has said by the time that it prints a formula."""

@@ -1,0 +1,142 @@
+"""The exact check behind every verdict of `proved`."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import sympy
+from sympy import Basic, Expr
+
+from lemmata.findings.building import finding_of, written
+from lemmata.findings.finding import Finding
+from lemmata.scanning.context.cases import Fact
+from lemmata.scanning.judging.worlds import Context, Identity, Sides, Solution, Step, World
+from lemmata.scanning.screening.substitution import positive, shown
+from lemmata_symbolic.deciding.decide import decide
+from lemmata_symbolic.deciding.decision import Decision
+from lemmata_symbolic.deciding.domain import Domain
+from lemmata_symbolic.deciding.follows import equation_follows
+from lemmata_symbolic.deciding.meanings import Resolver
+from lemmata_symbolic.deciding.signs import sign
+from lemmata_symbolic.reading.statement import Guard
+
+
+@dataclass(frozen=True)
+class Claim:
+    left: Expr
+    relation: str
+    right: Expr
+    guards: tuple[Guard, ...] = ()
+
+
+def prove(world: World, relation: str = "=") -> Finding | None:
+    """Return the finding for a link that holds on these grounds, if only where its parameters are positive."""
+    context = world.context
+    grounds = world.grounds(context.printed)
+    finding = (
+        _follows(world) if isinstance(world, Step) else _decided(context, list(_claims(world, relation)))
+    )
+    if finding is None or not grounds:
+        return finding
+    sources = tuple(dict.fromkeys(fact.source for fact in grounds))
+    if finding.verdict == "undecided":
+        return replace(finding, using=sources, reason=f"Given {listed(grounds)}: {finding.reason}")
+    verb = "It satisfies" if isinstance(world, Solution) else "It follows from"
+    numerical = f" {finding.reason}" * (finding.verdict == "supported")
+    return replace(finding, using=sources, reason=f"{verb} {listed(grounds)}.{numerical}")
+
+
+def listed(facts: Iterable[Fact]) -> str:
+    """Name equations by label, by line, or by their own text if they stand in prose."""
+    sources = dict.fromkeys(fact.source for fact in facts)
+    *first, last = (each if each.startswith(("$", "line ")) else f"({each})" for each in sources)
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def _claims(world: Identity | Solution, relation: str) -> Iterator[Claim]:
+    context = world.context
+    guards = context.case.link.left.guards + context.case.link.right.guards
+    if isinstance(world, Identity):
+        yield _resolved(world.sides(context.printed), relation, guards, world.put.definitions)
+        return
+    definitions = world.put(context.printed).definitions
+    for fact, _ in world.checks(context.printed):
+        yield _resolved((fact.left, fact.right), "=", guards, definitions)
+
+
+def _resolved(sides: Sides, relation: str, guards: Sequence[Guard], definitions: Sequence[Fact]) -> Claim:
+    resolver = Resolver(fact.meaning for fact in reversed(definitions))
+    left, right = (shown(resolver(side)) for side in sides)
+    own = [resolver.guard(guard) for guard in guards]
+    return Claim(left, relation, right, tuple(dict.fromkeys([*own, *resolver.guards])))
+
+
+def domains(context: Context, claims: Sequence[Claim]) -> tuple[Domain, Domain, Domain]:
+    """Return what the display states; that with what the prose and the formula imply; and its positive part."""
+    symbols = set().union(*((c.left + 2 * c.right).free_symbols | c.left.free_symbols for c in claims))
+    stated = Domain().also(*context.case.when)
+    implied = stated
+    real = [condition for claim in claims for condition in _real_where(claim.guards)]
+    for condition in (*(each for each in context.case.assumptions if each.free_symbols <= symbols), *real):
+        known = condition in real and sign(condition.lhs, implied) == "+"
+        if not known and not (narrower := implied.also(condition)).is_empty:
+            implied = narrower
+    return stated, implied, positive(implied, symbols)
+
+
+def _real_where(guards: Iterable[Guard]) -> Iterator[Basic]:
+    """To print a logarithm or a root is to say that its argument is in range."""
+    for guard in guards:
+        inner = guard.expr.has(*(name for name, _, _ in guard.bound))
+        if guard.kind != "nonzero" and not inner and not guard.expr.is_number:
+            yield sympy.Rel(guard.expr, 0, ">" if guard.kind == "positive" else ">=", evaluate=False)
+
+
+def _decided(context: Context, claims: Sequence[Claim]) -> Finding | None:
+    stated, implied, signed = domains(context, claims)
+    supported = None
+    for domain in dict.fromkeys((stated, implied, signed)):
+        decision = _decide_all(claims, domain)
+        if decision.verdict == "proved" and domain not in (stated, implied):
+            return supported or _if_positive(claims, implied, signed)
+        if decision.verdict == "proved" or (decision.verdict == "supported" and domain != signed):
+            added = [each for each in domain.conditions if each not in context.conditions]
+            supported = finding_of(decision, domain, printed="", added=written(added))
+            if decision.verdict == "proved":
+                break
+        elif decision.verdict == "supported" and domain in (stated, implied):
+            supported = finding_of(decision, domain, printed="")
+    return supported
+
+
+def _decide_all(claims: Sequence[Claim], domain: Domain) -> Decision:
+    decisions = []
+    for claim in claims:
+        decisions.append(decide(claim.left, claim.relation, claim.right, domain, claim.guards))
+        if decisions[-1].verdict != "proved":
+            return decisions[-1]
+    return replace(
+        decisions[0], excluded=tuple(dict.fromkeys(e for each in decisions for e in each.excluded))
+    )
+
+
+def _if_positive(claims: Sequence[Claim], implied: Domain, signed: Domain) -> Finding:
+    """Name as few signs as the proof needs."""
+    needed = [each for each in signed.conditions if each not in implied.conditions]
+    for condition in needed[:4] if len(needed) > 1 else ():
+        fewer = [each for each in needed if each != condition]
+        if fewer and _decide_all(claims, implied.also(*fewer)).verdict == "proved":
+            needed = fewer
+    signs = ", ".join(written(needed))
+    reason = (
+        f'It holds if {signs}, which the document does not say. To settle it, declare assume=[r"{signs}"].'
+    )
+    return Finding(None, None, "undecided", "", reason=reason)
+
+
+def _follows(step: Step) -> Finding | None:
+    goal = step.values(step.context.printed)
+    domain = domains(step.context, [Claim(goal[0], "=", goal[1])])[1]
+    if not equation_follows(goal, step.equations, domain):
+        return None
+    note = "The step may divide by quantities that are taken not to be zero."
+    return finding_of(Decision("proved", "exact", ""), domain, printed="", note=note)
