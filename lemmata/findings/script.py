@@ -71,7 +71,7 @@ def _abbreviated(sides: list[Expr]) -> tuple[dict[Symbol, Expr], list[Expr]]:
         side.has(sympy.Integral, sympy.Sum) for side in sides
     ):
         counts = Counter(part for side in sides for part in sympy.preorder_traversal(side))
-        repeated = [part for part, count in counts.items() if count > 1 and sympy.count_ops(part) >= 3]
+        repeated = [part for part, count in counts.items() if count > 1 and sympy.count_ops(part) >= 4]
         if not repeated:
             break
         name = sympy.Dummy(f"u{len(parts) + 1}", real=True)
@@ -97,7 +97,9 @@ def _identifiers(symbols: Iterable[Symbol], taken: set[str]) -> dict[Symbol, str
     """Give each symbol a name of ASCII letters, digits and underscores that means nothing else."""
     names = {}
     for symbol in sorted(symbols, key=sympy.default_sort_key):
-        name = re.sub(r"[^A-Za-z0-9]+", "_", symbol.name.replace("*", "star")).strip("_")
+        name = re.sub(r"[^A-Za-z0-9]+", "_", symbol.name.replace("*", "star").replace("'", "prime")).strip(
+            "_"
+        )
         name = name if name[:1].isalpha() else f"x{name}"
         while name in taken or keyword.iskeyword(name):
             name += "_"

@@ -1,6 +1,7 @@
 """The parts of a report. A `str` is always plain text: each form escapes it."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -126,7 +127,7 @@ def phrase(*parts: Inline | Phrase) -> Phrase:
     return tuple(inline for part in parts for inline in (part if isinstance(part, tuple) else (part,)))
 
 
-def listed(items: list[Inline] | list[Phrase], last: str = " and ") -> Phrase:
+def listed(items: Sequence[Inline | Phrase], last: str = " and ") -> Phrase:
     """Join with commas, and with `last` before the final item."""
     parts: list[Inline | Phrase] = []
     for place, item in enumerate(items):

@@ -49,8 +49,8 @@ def conclusion(findings: Sequence[Finding]) -> Iterator[Block]:
         inherited = sum(finding.root is False for finding in wrong)
         spread = f"; {_many(inherited, 'other claim')} {'fails' if inherited == 1 else 'fail'} only by inheriting one"
         yield paragraph(
-            "A root slip does not follow from the printed formulas that it was obtained from. ",
-            Styled("strong", f"There {'is' if len(rows) == 1 else 'are'} {len(rows)}"),
+            "Root slips are those that do not follow from the printed formulas they were obtained from. ",
+            Styled("strong", f"They occur in {_many(len(rows), 'place')}"),
             spread if inherited else "",
             ".",
         )
@@ -62,17 +62,22 @@ def conclusion(findings: Sequence[Finding]) -> Iterator[Block]:
 
 
 def _rows(roots: list[Finding], findings: Sequence[Finding]) -> Iterator[tuple[Phrase, ...]]:
-    """Yield a row for each formula, and one for all the numbers under a label."""
-    for root in roots:
-        numbers = [other for other in roots if other.cell is not None and other.label == root.label]
-        if root.cell is not None and root is not numbers[0]:
-            continue
-        several = root.cell is not None and len(numbers) > 1
-        part = () if several else part_of(root)
-        change = (f"{len(numbers)} numbers differ",) if several else change_of(root)
-        doubt = " (may be the scan's)" if root.scan_doubt else ""
-        heirs = links(heirs_of(root, findings)) or ("none of those checked",)
-        yield phrase(links([root.label]), part), phrase(change, doubt), heirs
+    """Yield one row for each label, since a slip is inherited by label and not by part."""
+    for label in dict.fromkeys(root.label for root in roots):
+        group = [root for root in roots if root.label == label]
+        numbers = [root for root in group if root.cell is not None]
+        shown = group if len(numbers) < 2 else [root for root in group if root.cell is None]
+        changes = [
+            phrase(part_of(root)[1:], ": " if root.part else "", change_of(root))
+            if len(group) > 1
+            else change_of(root)
+            for root in shown
+        ]
+        changes += [(f"{len(numbers)} numbers differ",)] if len(numbers) > 1 else []
+        doubt = " (may be the scan's)" if any(root.scan_doubt for root in group) else ""
+        what = phrase(*(phrase("; " if place else "", change) for place, change in enumerate(changes)), doubt)
+        heirs = links(heirs_of(group[0], findings)) or ("none found",)
+        yield phrase(links([label]), part_of(group[0]) if len(group) == 1 else ()), what, heirs
 
 
 def _many(count: int, noun: str) -> str:

@@ -132,7 +132,9 @@ def _reasons(finding: Finding, findings: Sequence[Finding]) -> Iterator[Block]:
         elif finding.root and finding.using:
             yield paragraph("It does not follow from ", links(finding.using), " as printed.")
         if finding.root is not False and (heirs := heirs_of(finding, findings)):
-            yield paragraph(Styled("strong", "Inherited by "), links(heirs), ".")
+            alone = sum(f.label == finding.label and f.verdict == "refuted" for f in findings) == 1
+            lead = "Inherited by " if alone else f"The slips of {named(finding.label)} are inherited by "
+            yield paragraph(Styled("strong", lead), links(heirs), ".")
     if finding.cell is not None and finding.cell.from_printed:
         yield paragraph(f"The paper's own formulas give {finding.cell.from_printed}.")
     if finding.scan_doubt:
@@ -171,11 +173,12 @@ def _value(name: str, value: str) -> Inline:
     from lemmata_symbolic.writing.latex import write
 
     fraction = re.fullmatch(r"(-?\d{1,12})(?:/(\d{1,12}))?", value)
-    if fraction is None or not re.fullmatch(r"[\w*]+", name):
+    spelt = re.fullmatch(r"([\w*^,]+)('*(?:\([\w, ]*\))?)", name)
+    if fraction is None or spelt is None:
         return f"{name} = {value}"
     top, bottom = int(fraction[1]), int(fraction[2] or 1)
     shown = f"{Decimal(top) / bottom:f}" if bottom and 10**6 % bottom == 0 else value
-    return Math(f"{write(symbol(name))} = {shown}")
+    return Math(f"{write(symbol(spelt[1]))}{spelt[2]} = {shown}")
 
 
 def _details(finding: Finding) -> Iterator[Block]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from lemmata.findings.finding import VERDICTS, Finding
 from lemmata.findings.result import PrintedTable
-from lemmata.reports.content.blocks import Block, Card, Phrase, Styled, Table, paragraph, phrase, prose
+from lemmata.reports.content.blocks import Aside, Block, Card, Phrase, Styled, Table, paragraph, phrase, prose
 from lemmata.reports.content.evidence import anchor_of, links, named, part_of
 
 
@@ -28,12 +28,24 @@ def _card(label: str | None, findings: list[Finding], table: PrintedTable | None
             for row, cells in enumerate(table.rows)
         )
         blocks.append(Table(tuple(map(prose, table.header)), rows))
+        if any(finding.verdict == "supported" for finding in placed.values()):
+            ours = tuple(
+                tuple(_ours(text, placed.get((row, column))) for column, text in enumerate(cells))
+                for row, cells in enumerate(table.rows)
+            )
+            blocks.append(Aside("Our values", (Table(tuple(map(prose, table.header)), ours),)))
     if loose := [f for f in findings if not any(f is other for other in placed.values())]:
         header = (("number",), ("printed",), ("computed",), ("verdict",))
         blocks.append(Table(header, tuple(map(_row, loose)), (4, 2, 3, 2)))
     counts = {verdict: n for verdict in VERDICTS if (n := sum(f.verdict == verdict for f in findings))}
     badge = ", ".join(f"{count} {verdict}" for verdict, count in counts.items())
-    return Card((named(label),), (*blocks, *_remarks(findings)), badge, tuple(counts), anchor_of(label))
+    return Card(
+        (named(label),),
+        (*blocks, *_remarks(findings), *_reasons(findings, loose)),
+        badge,
+        tuple(counts),
+        anchor_of(label),
+    )
 
 
 def _computed(finding: Finding) -> str:
@@ -47,6 +59,10 @@ def _cell(text: str, finding: Finding | None) -> Phrase:
     if finding.verdict == "refuted":
         return (Styled("marked", text), f" → {_computed(finding)}")
     return (text, f" ({finding.verdict})")
+
+
+def _ours(text: str, finding: Finding | None) -> Phrase:
+    return prose(text) if finding is None else (_computed(finding),)
 
 
 def _row(finding: Finding) -> tuple[Phrase, ...]:
@@ -87,6 +103,14 @@ def _remarks(findings: list[Finding]) -> Iterator[Block]:
             phrase(part_of(group[0])[1:], ": ") if len(group) == 1 < len(findings) and group[0].part else ()
         )
         yield paragraph(lead, prose(note))
-    reasons = dict.fromkeys(finding.reason for finding in findings if finding.reason)
-    for reason in reasons if len(reasons) <= 4 else dict.fromkeys(f.reason for f in wrong[:2]):
-        yield paragraph(prose(reason), minor=True)
+
+
+def _reasons(findings: list[Finding], loose: list[Finding]) -> Iterator[Block]:
+    """Give the reason for each number in the text that is not plainly right, and one for each verdict in a table."""
+    examples = {f.verdict: f for f in reversed(findings) if not any(f is other for other in loose)}
+    for finding in (*examples.values(), *loose):
+        if finding.reason and (finding.verdict != "proved" or len(finding.reason) > 60):
+            lead = phrase("For example, ") if finding in examples.values() else ()
+            yield paragraph(
+                lead, part_of(finding)[1:], ": " if finding.part else "", prose(finding.reason), minor=True
+            )

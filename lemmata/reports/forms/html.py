@@ -120,7 +120,8 @@ class _Page:
             case Table():
                 return self.table(block)
             case Picture(figure):
-                image = f'<img alt="{escape(figure.title)}" src="data:image/svg+xml;base64,{b64encode(figure.render("svg")).decode()}">'
+                drawn = b64encode(figure.render("svg")).decode()
+                image = f'<img alt="{escape(figure.title)}" src="data:image/svg+xml;base64,{drawn}">'
                 caption = f"<strong>{self.phrase(prose(figure.title))}.</strong> {self.phrase(prose(figure.caption))}"
                 return f"<figure>{image}<figcaption>{caption}</figcaption></figure>"
             case Aside(title, blocks):
@@ -142,4 +143,5 @@ class _Page:
             f"<tr>{''.join(f'<td>{self.phrase(cell)}</td>' for cell in row)}</tr>" for row in table.rows
         )
         kind = "prose" if table.shares else "numbers"
-        return f'<div class="table"><table class="{kind}"><thead><tr>{head}</tr></thead><tbody>\n{rows}</tbody></table></div>'
+        inner = f"<thead><tr>{head}</tr></thead><tbody>\n{rows}</tbody>"
+        return f'<div class="table"><table class="{kind}">{inner}</table></div>'

@@ -41,8 +41,8 @@ _PREAMBLE = rf"""\documentclass[a4paper]{{article}}
 _MACROS = r"""\begingroup
 \raggedright \setlength{\parindent}{0pt} \setlength{\parskip}{4pt plus 1pt} \setlength{\fboxsep}{1pt}
 \def\arraystretch{1.1}
-\definecolor{lemmatawrong}{HTML}{B3261E} \definecolor{lemmataright}{HTML}{1A7037} \definecolor{lemmatasoft}{HTML}{59636E}
-\colorlet{lemmatamark}{lemmatawrong}
+\definecolor{lemmatawrong}{HTML}{B3261E} \definecolor{lemmataright}{HTML}{1A7037}
+\definecolor{lemmatasoft}{HTML}{59636E} \colorlet{lemmatamark}{lemmatawrong}
 \def\lemmatabox#1{\fcolorbox{lemmatamark}{lemmatamark!12}{#1}}
 \def\lemmatamark#1{\mathchoice{\lemmatabox{$\displaystyle#1$}}{\lemmatabox{$\textstyle#1$}}%
   {\lemmatabox{$\scriptstyle#1$}}{\lemmatabox{$\scriptscriptstyle#1$}}}
@@ -50,10 +50,11 @@ _MACROS = r"""\begingroup
   \ifdim\wd0>\dimen0 \resizebox{\dimen0}{!}{\usebox0}\else\usebox0\fi\endgroup}
 \def\lemmatapiece#1{\lemmatafit{$\displaystyle#1$}\penalty0\relax}
 \def\lemmataline#1#2{\par\penalty3000\begingroup\leftskip=7em \lineskiplimit=4pt \lineskip=4pt
-  \noindent\hskip-7em\makebox[5.5em][l]{\small\color{lemmatasoft}#1}#2\par\endgroup}
+  \noindent\hskip-7em\makebox[5.5em][l]{\small\color{lemmatasoft}#1}#2\par\endgroup\vskip2pt}
 \def\lemmatacard#1#2#3{\par\csname if@nobreak\endcsname\else
   \vskip0pt plus 6\baselineskip\penalty-100\vskip0pt plus -6\baselineskip\bigskip\fi
-  \hrule height .2pt\nobreak\smallskip\textbf{#1}\hspace*{1em}\hspace*{0pt plus 1fill}{\small\color{#2}\mbox{#3}}\par\nobreak}
+  \hrule height .2pt\nobreak\smallskip\textbf{#1}\hspace*{1em}\hspace*{0pt plus 1fill}%
+  {\small\color{#2}\mbox{#3}}\par\nobreak}
 \def\lemmatacell#1#2{\parbox[t]{#1\linewidth}{\raggedright\linewidth=\hsize\strut#2\strut}\hfill}
 """
 _ESCAPES = {
@@ -170,9 +171,11 @@ def _block(block: Block, pictures: Mapping[str, str]) -> str:
             return _wrapping_table(block) if block.shares else _fitted_table(block)
         case Picture(figure):
             file = pictures[figure.title]
-            image = f"\\IfFileExists{{{file}}}{{\\includegraphics[width=.8\\linewidth]{{{file}}}}}{{(No file {_text(file)}.)}}"
+            image = f"\\includegraphics[width=.8\\linewidth]{{{file}}}"
+            image = f"\\IfFileExists{{{file}}}{{{image}}}{{(No file {_text(file)}.)}}"
             caption = f"\\textbf{{{_phrase(prose(figure.title))}.}} {_phrase(prose(figure.caption))}"
-            return f"\\begin{{minipage}}{{\\linewidth}}\\raggedright\n{image}\n\n{{\\small {caption}\\par}}\n\\end{{minipage}}\\medskip"
+            inner = f"\\raggedright\n{image}\n\n{{\\small {caption}\\par}}\n"
+            return f"\\begin{{minipage}}{{\\linewidth}}{inner}\\end{{minipage}}\\medskip"
         case Aside(title, blocks):
             return f"\\textit{{{_text(title)}.}}\\par\\nobreak\n{_blocks(blocks, pictures)}"
         case Card(title, blocks, badge, verdicts):

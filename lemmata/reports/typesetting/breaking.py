@@ -37,7 +37,10 @@ def is_operator(node: Node) -> bool:
 def lines(row: Row) -> list[list[Row]]:
     """Return each line as its pieces, which are cut inside brackets only if they would fill a page."""
     found = (pieces(tuple(n for n in line if n != TAB), 0.8 * PAGE) for line in split(_opened(row), NEWLINE))
-    return [line for line in found if any(line)]
+    kept = [line for line in found if any(line)]
+    for line in kept[1:]:
+        line[0] = (EMPTY, *line[0]) if _starts_with_operator(line[0]) else line[0]
+    return kept
 
 
 def pieces(row: Row, widest: float = PIECE) -> list[Row]:
@@ -139,7 +142,7 @@ def _pieces(row: Row, level: int, widest: float) -> list[Row]:
 
 def _may_cut(row: Row, place: int, within_products: bool) -> bool:
     before, node = row[place - 1], row[place]
-    if before == EMPTY:
+    if before.parts == EMPTY.parts:
         return False
     if (
         is_operator(before)

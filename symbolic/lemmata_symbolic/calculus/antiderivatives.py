@@ -26,10 +26,13 @@ MOST_DEGREE = 60
 
 def proposals(expr: Expr, x: Symbol, facts: Facts) -> Iterator[Expr]:
     """Yield candidates, the cheapest first. `facts` knows the range of `x`."""
+    if any(call.has(x) for call in expr.atoms(AppliedUndef)) and not expr.has(sympy.Derivative):
+        return
+    if _towering(expr, x):
+        yield from _exact_derivative(expr, x)
+        return
     with suppress(OutOfReach):
         yield _own(elementary(expr), x, facts, depth=2)
-    if expr.has(AppliedUndef) and not expr.has(sympy.Derivative):
-        return
     symbols = sorted(expr.free_symbols, key=lambda s: (s != x, sympy.default_sort_key(s)))
     names = {
         s: Symbol(f"p{k}", real=True, positive=facts.strict_sign(s) == 1 or None)
@@ -38,6 +41,21 @@ def proposals(expr: Expr, x: Symbol, facts: Facts) -> Iterator[Expr]:
     for search in (manualintegrate, _integrate):
         if (found := _searched(search, expr.xreplace(names), names.get(x, x))) is not None:
             yield found.xreplace({name: s for s, name in names.items()})
+
+
+def _towering(expr: Expr, x: Symbol) -> bool:
+    """Whether exponentials at several rates stand in an exponent, where a search is long and in vain."""
+    exponents = (outer.args[0] for outer in expr.atoms(exp))
+    return any(len({inner for inner in exponent.atoms(exp) if inner.has(x)}) > 1 for exponent in exponents)
+
+
+def _exact_derivative(expr: Expr, x: Symbol) -> Iterator[Expr]:
+    """Propose c exp(g), if the integrand is a constant times g' exp(g)."""
+    _, exponent, rest = shape(expr, x)
+    if rest.has(x) and (slope := exponent.diff(x)) != 0:
+        scale = sympy.factor_terms(rest) / sympy.factor_terms(slope)
+        if not scale.has(x):
+            yield scale * exp(exponent)
 
 
 @lru_cache(maxsize=256)

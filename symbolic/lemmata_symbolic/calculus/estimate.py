@@ -49,8 +49,12 @@ def _agreed(first: Any, second: Any) -> Expr:
 def _opened(node: Expr) -> tuple[Callable[[Any], Any], Any, Any]:
     if len(node.limits) != 1 or len(node.limits[0]) != 3 or node.free_symbols:
         raise OutOfReach("only a single definite integral or sum is estimated")
-    if node.function.has(sympy.Integral, sympy.Sum, sympy.Limit, sympy.core.function.AppliedUndef):
-        raise OutOfReach("the body has no numerical value")
+    for part in sympy.preorder_traversal(
+        node.function
+    ):  # so that no name of a user's reaches lambdify's source
+        plain = part.is_number if part.is_Atom else part.is_Add or part.is_Mul or part.is_Pow
+        if not (plain or part == node.limits[0][0] or type(part).__module__.startswith("sympy.functions.")):
+            raise OutOfReach("the body has no numerical value")
     (name, low, high), x = node.limits[0], Dummy()
     ends = [
         mpmath.inf * int(sympy.sign(end)) if end.is_infinite else mpmath.mpf(end.evalf(DIGITS))

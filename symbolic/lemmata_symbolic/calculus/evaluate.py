@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 
 import sympy
 from sympy import Derivative, Dummy, Expr, Integral, Limit, Product, Subs, Sum, Symbol, oo
@@ -48,6 +49,7 @@ def unresolved(expr: Expr) -> bool:
     return bool(expr.has(Integral, Sum, Product, Limit))
 
 
+@lru_cache(maxsize=1024)
 def evaluate(expr: Expr, domain: Domain) -> Evaluated:
     """Evaluate what can be proved, and leave the rest. The result is ±∞ as a whole, or is finite.
 
@@ -187,7 +189,8 @@ class _Walk:
         return summation(self.bound(body, facts.also(whole(k), *ends), k), k, low, high, facts)
 
     def limit(self, node: Expr, facts: Facts) -> Expr:
-        body, name, point, side = *node.args[:3], str(node.args[3])
+        body, name, point = node.args[:3]
+        side = str(node.args[3])
         x, point = Dummy(name.name, real=True), self(point, facts)
         body = body.xreplace({name: x})
         if point.is_infinite:

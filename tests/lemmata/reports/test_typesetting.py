@@ -85,7 +85,40 @@ def test_every_known_command_compiles(tmp_path, typeset):
 
 def test_whatever_parses_compiles_and_is_well_formed(tmp_path, typeset):
     rng = random.Random(0)
-    parts = [r"x", r"2", r"+", r"=", r"{", r"}", r"{", r"}", r"^", r"_", r"'", r"&", r"\\", r"(", r"]", r"|", r"\frac", r"\sqrt", r"\bar", r"\left(", r"\right)", r"\big[", r"\sum", r"\lim", r"\,", r"\mathbb", r"\text{a}", r"\begin{cases}", r"\end{cases}", r"\begin{aligned}", r"\operatorname", r"\underbrace"]
+    parts = [
+        r"x",
+        r"2",
+        r"+",
+        r"=",
+        r"{",
+        r"}",
+        r"{",
+        r"}",
+        r"^",
+        r"_",
+        r"'",
+        r"&",
+        r"\\",
+        r"(",
+        r"]",
+        r"|",
+        r"\frac",
+        r"\sqrt",
+        r"\bar",
+        r"\left(",
+        r"\right)",
+        r"\big[",
+        r"\sum",
+        r"\lim",
+        r"\,",
+        r"\mathbb",
+        r"\text{a}",
+        r"\begin{cases}",
+        r"\end{cases}",
+        r"\begin{aligned}",
+        r"\operatorname",
+        r"\underbrace",
+    ]
     formulas = []
     while len(formulas) < 400:
         source = " ".join(rng.choices(parts, k=rng.randrange(1, 12)))

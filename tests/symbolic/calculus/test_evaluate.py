@@ -112,6 +112,7 @@ INTEGRALS = [
     (Integral(1 / x, (x, 1, y)), [y > 0], log(y)),
     (Integral(1 / x, (x, -2, -1)), [], -log(2)),
     (Integral(log(x), (x, 0, 1)), [], -1),
+    (Integral((exp(x) + 2 * exp(2 * x)) * exp(exp(x) + exp(2 * x)), (x, -oo, 0)), [], E**2 - 1),
     (Integral(sqrt(1 - cos(t)), (t, 0, 4 * pi)), [], 8 * sqrt(2)),
     (Integral(sqrt(1 - sin(t) ** 2), (t, 0, pi)), [], 2),
     (Integral(1 / sqrt(1 - x**2), (x, -1, 1)), [], pi),
@@ -271,6 +272,7 @@ def test_an_indefinite_integral_is_compared_by_its_derivative():
 def test_estimates_agree_with_known_values_and_refuse_a_divergent_series():
     assert abs(estimate(Integral(x / (exp(x) - 1), (x, 0, oo)), {}) - float(settle(pi**2 / 6, {}))) < 1e-14
     assert abs(estimate(Sum(1 / k**a, (k, 1, oo)), {a: sympy.S(3)}) - 1.2020569031595942) < 1e-14
+    assert estimate(Integral(f(x), (x, 0, oo)), {}) is None
     assert estimate(Sum((-1) ** k * sqrt(k), (k, 1, oo)), {}) is None
 
 
