@@ -26,8 +26,20 @@ on_bond, on_stock = holding(rolling_return).ito(log(S)), stock.ito(log(S))
 stock_variance = sum(each**2 for each in on_stock.diffusion)
 covariance = sum(one * other for one, other in zip(on_bond.diffusion, on_stock.diffusion, strict=True))
 
-paper.claim("Section 6.1", r"r(t) - g(0,10)\sigma_r\xi_r - \frac{1}{2}g(0,10)^2\sigma_r^2", part="mean log-return of the bond", equals=on_bond.drift.subs(K, 10), using=["8"])
-paper.claim("Section 6.1", r"\sigma_{sr}^2 + \sigma_s^2", part="variance of the stock's log-return", equals=stock_variance, using=["11"])
+paper.claim(
+    "Section 6.1",
+    r"r(t) - g(0,10)\sigma_r\xi_r - \frac{1}{2}g(0,10)^2\sigma_r^2",
+    part="mean log-return of the bond",
+    equals=on_bond.drift.subs(K, 10),
+    using=["8"],
+)
+paper.claim(
+    "Section 6.1",
+    r"\sigma_{sr}^2 + \sigma_s^2",
+    part="variance of the stock's log-return",
+    equals=stock_variance,
+    using=["11"],
+)
 paper.claim(
     "Section 6.1",
     r"r(t) + \xi_r\sigma_{sr} + \xi_s\sigma_s - \frac{1}{2}\sigma_{sr}^2 - \frac{1}{2}\sigma_s^2",
@@ -35,7 +47,9 @@ paper.claim(
     equals=on_stock.drift,
     using=["11"],
 )
-paper.claim("Section 6.1", r"-g(0,K)\sigma_r\sigma_{sr}", part="covariance", equals=covariance, using=["8", "11"])
+paper.claim(
+    "Section 6.1", r"-g(0,K)\sigma_r\sigma_{sr}", part="covariance", equals=covariance, using=["8", "11"]
+)
 
 # The four parameters that the paper solves for, from the four sample moments that it prints.
 fitted = {xi_r: solve(on_bond.drift.subs(r, b) - Rational("0.071"), xi_r)}
@@ -67,4 +81,6 @@ paper.table(
     instead=IN_TEXT,
     caption="The calibrated parameters of the base scenario.",
 )
-paper.unchecked("The estimates of a, b and σ_r and the four sample moments of section 6.1, which come from market data.")
+paper.unchecked(
+    "The estimates of a, b and σ_r and the four sample moments of section 6.1, which come from market data."
+)

@@ -1,6 +1,5 @@
 """Section 4: the optimal fund, its mean and variance, and the efficient frontier, (31)–(44)."""
 
-
 from sympy import Expr, exp, sqrt
 
 from lemmata_derivations.menoncin_vigna.model import (
@@ -24,8 +23,6 @@ from lemmata_derivations.menoncin_vigna.model import (
     paper,
     q,
     r,
-    r0,
-    rate,
     sigma_r,
     t,
     today,
@@ -57,7 +54,9 @@ moving.claim(
 relative = optimal.ito(x - D).differential.subs(value.rates) / (x - D)
 moving.claim(
     "32",
-    **vectors(r"\frac{d(X^*-D)}{X^*-D} = \left(r - \xi^\top\xi - 2g\xi^\top\omega\right)dt + \left(-\xi^\top - 2g\omega^\top\right)dW(t)"),
+    **vectors(
+        r"\frac{d(X^*-D)}{X^*-D} = \left(r - \xi^\top\xi - 2g\xi^\top\omega\right)dt + \left(-\xi^\top - 2g\omega^\top\right)dW(t)"
+    ),
     equals=relative,
     using=["26", "31"],
 )
@@ -67,10 +66,13 @@ moving.claim(
     equals=relative,
     using=["7", "10", "32"],
 )
-paper.state("33", r"\frac{X^*(T) - D(T,r)}{X^*(0) - D(0,r)} = e^{\Lambda(0,T)}", note="It names Λ. What Λ is, is claimed in (34).")
+paper.state(
+    "33",
+    r"\frac{X^*(T) - D(T,r)}{X^*(0) - D(0,r)} = e^{\Lambda(0,T)}",
+    note="It names Λ. What Λ is, is claimed in (34).",
+)
 
 paths = on_paths(paper)
-paths.let("r(t)", along_path(rate, r, {r: r0}))
 paths.claim(
     "34",
     **vectors(
@@ -111,7 +113,12 @@ full.claim(
     "Remark 8",
     r"\mathbb{E}_0^{\mathbb{Q}}\left[e^{\Lambda(0,T)}e^{-\int_0^T r(u)\,du}\right] = 1",
     reading="1",
-    equals=lambda: distance.girsanov([xi_r, xi_s]).expectation(exp(L), horizon=T, discount=r).value.subs(today).subs(L, 0),
+    equals=lambda: (
+        distance.girsanov([xi_r, xi_s])
+        .expectation(exp(L), horizon=T, discount=r)
+        .value.subs(today)
+        .subs(L, 0)
+    ),
     using=["34"],
     note="The left side is derived by Feynman–Kac.",
 )
@@ -135,8 +142,15 @@ forward.claim(
     reading=r"dW_r(t) = (-g(t,T)\sigma_r - \xi_r)dt + dW_r^{\mathbb{F}_T}(t), \quad dW_s(t) = -\xi_s dt + dW_s^{\mathbb{F}_T}(t)",
     using=["7", "10", "after 36"],
 )
-forward.let(r"\mathbb{E}_0^{\mathbb{F}_T}[\Lambda(0,T)]", distance.girsanov(forward_prices).moment(L, start=START).subs(t, T))
-forward.claim("38", r"e^{\mathbb{E}_0^{\mathbb{F}_T}[\Lambda(0,T)] + \frac{1}{2}\mathbb{V}_0[\Lambda(0,T)]} = \frac{1}{B(0,T)}", using=["Remark 8"])
+forward.let(
+    r"\mathbb{E}_0^{\mathbb{F}_T}[\Lambda(0,T)]",
+    distance.girsanov(forward_prices).moment(L, start=START).subs(t, T),
+)
+forward.claim(
+    "38",
+    r"e^{\mathbb{E}_0^{\mathbb{F}_T}[\Lambda(0,T)] + \frac{1}{2}\mathbb{V}_0[\Lambda(0,T)]} = \frac{1}{B(0,T)}",
+    using=["Remark 8"],
+)
 forward.claim(
     "39",
     **vectors(
@@ -155,7 +169,13 @@ def true_variance() -> Expr:
     return gap**2 * (growth(2) - growth(1) ** 2)
 
 
-full.claim("after 39", r"\mathbb{E}_0[X^*(T)] = \gamma - (D(0,r_0) - x_0)e^{\mathbb{E}_0[\Lambda(0,T)] + \frac{1}{2}\mathbb{V}_0[\Lambda(0,T)]}", part="mean", equals=true_mean, using=["33"])
+full.claim(
+    "after 39",
+    r"\mathbb{E}_0[X^*(T)] = \gamma - (D(0,r_0) - x_0)e^{\mathbb{E}_0[\Lambda(0,T)] + \frac{1}{2}\mathbb{V}_0[\Lambda(0,T)]}",
+    part="mean",
+    equals=true_mean,
+    using=["33"],
+)
 full.claim(
     "after 39",
     r"\mathbb{V}_0[X^*(T)] = (D(0,r_0) - x_0)^2 e^{2\mathbb{E}_0[\Lambda(0,T)]}\left(e^{2\mathbb{V}_0[\Lambda(0,T)]} - e^{\mathbb{V}_0[\Lambda(0,T)]}\right)",
@@ -163,7 +183,12 @@ full.claim(
     equals=true_variance,
     using=["33"],
 )
-full.claim("40", r"\mathbb{E}_0[X^*(T)] = \gamma - \frac{D(0,r_0) - x_0}{B(0,T)}e^{-\mathbb{V}_0[\Lambda(0,T)]}", equals=true_mean, using=["38", "39", "after 39"])
+full.claim(
+    "40",
+    r"\mathbb{E}_0[X^*(T)] = \gamma - \frac{D(0,r_0) - x_0}{B(0,T)}e^{-\mathbb{V}_0[\Lambda(0,T)]}",
+    equals=true_mean,
+    using=["38", "39", "after 39"],
+)
 full.claim(
     "41",
     r"\mathbb{V}_0[X^*(T)] = \left(\frac{D(0,r_0)-x_0}{B(0,T)}\right)^2\frac{e^{\mathbb{V}_0[\Lambda(0,T)]}-1}{e^{2\mathbb{V}_0[\Lambda(0,T)]}}",

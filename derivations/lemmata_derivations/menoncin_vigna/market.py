@@ -15,7 +15,6 @@ from lemmata_derivations.menoncin_vigna.model import (
     log_price,
     paper,
     r,
-    r0,
     rate,
     rolling_return,
     stock,
@@ -23,7 +22,7 @@ from lemmata_derivations.menoncin_vigna.model import (
     t,
     x,
 )
-from lemmata_derivations.menoncin_vigna.notation import ON_PATHS, along_path, on_paths
+from lemmata_derivations.menoncin_vigna.notation import ON_PATHS, on_paths
 
 F = r"f(t,T) = \left(\frac{1-e^{-a(T-t)}}{a} - (T-t)\right)\left(b - \frac{\sigma_r\xi_r}{a} - \frac{1}{2}\frac{\sigma_r^2}{a^2}\right) - \frac{\sigma_r^2}{4a^3}\left(1-e^{-a(T-t)}\right)^2"
 G = r"g(t,T) = \frac{1-e^{-a(T-t)}}{a}"
@@ -31,14 +30,20 @@ returns = ImmutableMatrix([rolling_return, stock_return])
 
 
 def holding(earned: list[Expr]) -> SDE:
-    return SDE(drift={S: S * earned[0]}, diffusion={S: [S * each for each in earned[1:]]}, time=t, noise=[W_r, W_s])
+    return SDE(
+        drift={S: S * earned[0]}, diffusion={S: [S * each for each in earned[1:]]}, time=t, noise=[W_r, W_s]
+    )
 
 
 paper.state("1", r"dr(t) = a(b - r(t))dt + \sigma_r dW_r(t)")
 
 paths = on_paths(paper)
-paths.let("r(t)", along_path(rate, r, {r: r0}))
-paths.claim("after 1", r"r(t) = b + (r_0-b)e^{-at} + \int_0^t e^{-a(t-s)}\sigma_r\,dW_r(s)", using=["1"], note=ON_PATHS)
+paths.claim(
+    "after 1",
+    r"r(t) = b + (r_0-b)e^{-at} + \int_0^t e^{-a(t-s)}\sigma_r\,dW_r(s)",
+    using=["1"],
+    note=ON_PATHS,
+)
 paths.claim(
     "2",
     r"\int_0^T r(t)\,dt = \int_0^T \left(b+(r_0-b)e^{-at}\right)dt + \int_0^T\left(\int_0^t e^{-a(t-s)}\sigma_r\,dW_r(s)\right)dt"
@@ -50,7 +55,13 @@ paths.claim(
 
 paper.let("r(t)", r)
 paper.state("3", r"dS_0(t) = r(t)S_0(t)dt")
-paper.claim("4", r"B(t,T) = e^{f(t,T) - g(t,T)r(t)}", where=[F, G], equals=bond.value, note="With f and g as (5) and (6) print them.")
+paper.claim(
+    "4",
+    r"B(t,T) = e^{f(t,T) - g(t,T)r(t)}",
+    where=[F, G],
+    equals=bond.value,
+    note="With f and g as (5) and (6) print them.",
+)
 paper.let("f(t,T)", log_price.subs(r, 0))
 paper.let("g(t,T)", duration)
 paper.claim("5", F)
@@ -77,7 +88,13 @@ assets.claim(
     r" = r(t)dt - g(t,T)\sigma_r\left(\xi_r dt + dW_r(t)\right) = \left(r(t) - g(t,T)\sigma_r\xi_r\right)dt - g(t,T)\sigma_r dW_r(t)",
     using=["4", "7"],
 )
-assets.claim("after 7", r"B_K(t) = e^{f(0,K) - g(0,K)r(t)}", part="rolling bond", equals=bond.value.subs(T, t + K), using=["4"])
+assets.claim(
+    "after 7",
+    r"B_K(t) = e^{f(0,K) - g(0,K)r(t)}",
+    part="rolling bond",
+    equals=bond.value.subs(T, t + K),
+    using=["4"],
+)
 assets.let("B_K(t)", S)
 assets.let("dB_K(t)", holding(rolling_return).ito(S).differential)
 assets.claim(
@@ -88,12 +105,18 @@ assets.claim(
     "It is not Itô's lemma applied to the price printed before it: that price passes from one bond to the next, and has another drift.",
 )
 
-paper.state("9", r"\frac{dS(t)}{S(t)} = r(t)dt + \sigma_{sr}dW_r^{\mathbb{Q}}(t) + \sigma_s dW_s^{\mathbb{Q}}(t)")
+paper.state(
+    "9", r"\frac{dS(t)}{S(t)} = r(t)dt + \sigma_{sr}dW_r^{\mathbb{Q}}(t) + \sigma_s dW_s^{\mathbb{Q}}(t)"
+)
 paper.state("10", r"dW_s^{\mathbb{Q}}(t) = \xi_s dt + dW_s(t)")
 paper.let(r"dW_s^{\mathbb{Q}}(t)", r"\xi_s dt + dW_s(t)")
 assets.let("S(t)", S)
 assets.let("dS(t)", stock.ito(S).differential)
-assets.claim("11", r"\frac{dS(t)}{S(t)} = \left(r(t) + \xi_r\sigma_{sr} + \xi_s\sigma_s\right)dt + \sigma_{sr}dW_r(t) + \sigma_s dW_s(t)", using=["7", "9", "10"])
+assets.claim(
+    "11",
+    r"\frac{dS(t)}{S(t)} = \left(r(t) + \xi_r\sigma_{sr} + \xi_s\sigma_s\right)dt + \sigma_{sr}dW_r(t) + \sigma_s dW_s(t)",
+    using=["7", "9", "10"],
+)
 assets.claim(
     "12",
     r"dr(t) = a(b - r(t))dt + \begin{bmatrix} \sigma_r & 0 \end{bmatrix} dW(t)",
@@ -106,9 +129,23 @@ matrices = paper.section()
 for name, columns in ((r"\mu", 1), (r"\xi", 1), (r"\omega", 1), (r"\Sigma", 2)):
     matrices.matrix(name, 2, columns)
 matrices.matrix(r"\mathbf{1}", 2, 1, kind="ones")
-matrices.claim("after 11", r"\mu = \begin{bmatrix} r(t) - g(0,K)\sigma_r\xi_r \\ r(t) + \xi_r\sigma_{sr} + \xi_s\sigma_s \end{bmatrix}", part="μ", equals=returns[:, 0], using=["8", "11"])
-matrices.claim("after 11", r"\Sigma = \begin{bmatrix} -g(0,K)\sigma_r & 0 \\ \sigma_{sr} & \sigma_s \end{bmatrix}", part="Σ", equals=returns[:, 1:], using=["8", "11"])
-matrices.let(r"\mu", r"\begin{bmatrix} r - g(0,K)\sigma_r\xi_r \\ r + \xi_r\sigma_{sr} + \xi_s\sigma_s \end{bmatrix}")
+matrices.claim(
+    "after 11",
+    r"\mu = \begin{bmatrix} r(t) - g(0,K)\sigma_r\xi_r \\ r(t) + \xi_r\sigma_{sr} + \xi_s\sigma_s \end{bmatrix}",
+    part="μ",
+    equals=returns[:, 0],
+    using=["8", "11"],
+)
+matrices.claim(
+    "after 11",
+    r"\Sigma = \begin{bmatrix} -g(0,K)\sigma_r & 0 \\ \sigma_{sr} & \sigma_s \end{bmatrix}",
+    part="Σ",
+    equals=returns[:, 1:],
+    using=["8", "11"],
+)
+matrices.let(
+    r"\mu", r"\begin{bmatrix} r - g(0,K)\sigma_r\xi_r \\ r + \xi_r\sigma_{sr} + \xi_s\sigma_s \end{bmatrix}"
+)
 matrices.let(r"\Sigma", r"\begin{bmatrix} -g(0,K)\sigma_r & 0 \\ \sigma_{sr} & \sigma_s \end{bmatrix}")
 matrices.define("12", r"\omega = \begin{bmatrix} \sigma_r \\ 0 \end{bmatrix}", part="ω")
 matrices.define("Remark 2", r"\xi = \begin{bmatrix} \xi_r \\ \xi_s \end{bmatrix}")

@@ -52,7 +52,9 @@ def return_on(market: SDE, log_of_price: Expr) -> list[Expr]:
 # The rolling bond earns, at each moment, the return of the bond that then has K years to run.
 bond_return, stock_return = return_on(rate, log_price), return_on(stock, log(S))
 rolling_return = [each.subs(T, t + K) for each in bond_return]
-gains = [w_r * on_bond + w_s * on_stock for on_bond, on_stock in zip(rolling_return, stock_return, strict=True)]
+gains = [
+    w_r * on_bond + w_s * on_stock for on_bond, on_stock in zip(rolling_return, stock_return, strict=True)
+]
 fund = SDE(
     drift={x: (x - w_r - w_s) * r + gains[0] + c, r: rate.drift[r]},
     diffusion={x: gains[1:], r: rate.diffusion[r]},
@@ -111,4 +113,6 @@ def in_full(short: Expr) -> Expr:
 paper.derivation("The price of a bond", bond)
 paper.derivation("The HJB equation and its solution", value)
 paper.derivation("The mean and variance of Λ", lambda: distance.moments(L, L**2, start=START))
-paper.derivation("The efficient frontier, with P = B(0,T), I the integral of B(0,s), and v the variance of Λ", line)
+paper.derivation(
+    "The efficient frontier, with P = B(0,T), I the integral of B(0,s), and v the variance of Λ", line
+)

@@ -1,11 +1,12 @@
 """How the paper's vectors and stochastic integrals are read."""
 
+from functools import cache
 from typing import TypedDict
 
 from sympy import Expr, exp
 
 from lemmata import SDE, Audit
-from lemmata_derivations.menoncin_vigna.model import paper, t
+from lemmata_derivations.menoncin_vigna.model import paper, r, r0, rate, t
 
 PRODUCTS = {
     r"\xi^\top\xi": r"(\xi_r^2 + \xi_s^2)",
@@ -44,12 +45,18 @@ def vectors(latex: str) -> Quoted:
     return {"latex": latex, "reading": reading}
 
 
+@cache
+def rate_on_path() -> Expr:
+    return along_path(rate, r, {r: r0})
+
+
 def on_paths(part: Audit) -> Audit:
     """Return a section in which the Brownian motions follow the paths of `ON_PATHS`."""
     paths = part.section()
     paths.assume("k > a", added=True)
     paths.let("dW_r(t)", "m_r e^{k t} dt")
     paths.let("dW_s(t)", "m_s e^{k t} dt")
+    paths.let("r(t)", rate_on_path())
     return paths
 
 

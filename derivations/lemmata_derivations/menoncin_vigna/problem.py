@@ -60,7 +60,9 @@ square.claim(
     using=["18"],
     note="The two costs differ by a positive factor and a constant.",
 )
-paper.state("20", r"(P_\gamma) \quad \min J(w(\cdot)) \equiv \mathbb{E}\left[\frac{1}{2}(X(T) - \gamma)^2\right]")
+paper.state(
+    "20", r"(P_\gamma) \quad \min J(w(\cdot)) \equiv \mathbb{E}\left[\frac{1}{2}(X(T) - \gamma)^2\right]"
+)
 
 paper.claim("after 20", r"V(T,x,r) = \frac{1}{2}(x - \gamma)^2", same_as=hjb.terminal, using=["20"])
 generator = paper.section()
@@ -103,13 +105,17 @@ paper.claim("after 23", r"D(T,r) = \gamma", part="D", same_as=value.terminal[D])
 paper.claim("after 23", r"A(T,r) = 1", part="A", same_as=value.terminal[A])
 paper.claim(
     "24",
-    **vectors(r"0 = A_t + A_r\left(\mu_r - 2\omega^\top\xi\right) + \frac{1}{2}A_{rr}\omega^\top\omega - A\cdot\left(2r - \xi^\top\xi\right)"),
+    **vectors(
+        r"0 = A_t + A_r\left(\mu_r - 2\omega^\top\xi\right) + \frac{1}{2}A_{rr}\omega^\top\omega - A\cdot\left(2r - \xi^\top\xi\right)"
+    ),
     same_as=value.odes[A],
     using=["23"],
 )
 paper.claim(
     "25",
-    **vectors(r"0 = D_t + D_r\left(\mu_r - \omega^\top\xi\right) + \frac{1}{2}D_{rr}\omega^\top\omega - rD - c"),
+    **vectors(
+        r"0 = D_t + D_r\left(\mu_r - \omega^\top\xi\right) + \frac{1}{2}D_{rr}\omega^\top\omega - rD - c"
+    ),
     same_as=value.odes[D],
     using=["23"],
 )
@@ -118,24 +124,45 @@ moving = paper.section()
 moving.let("dD", rate.ito(D).differential)
 moving.claim(
     "Remark 5",
-    **vectors(r"dD = \left(D_t + D_r\left(\mu_r - \omega^\top\xi\right) + \frac{1}{2}D_{rr}\omega^\top\omega\right)dt + D_r\omega^\top dW^{\mathbb{Q}}(t)"),
+    **vectors(
+        r"dD = \left(D_t + D_r\left(\mu_r - \omega^\top\xi\right) + \frac{1}{2}D_{rr}\omega^\top\omega\right)dt + D_r\omega^\top dW^{\mathbb{Q}}(t)"
+    ),
     using=["7", "12"],
 )
 moving.let("dD", rate.ito(D).differential.subs(value.rates))
 moving.claim(
     "26",
-    **vectors(r"dD = (D\,r + c)\,dt + D_r\omega^\top dW^{\mathbb{Q}}(t) = \left(D\,r + c + D_r\omega^\top\xi\right)dt + D_r\omega^\top dW(t)"),
+    **vectors(
+        r"dD = (D\,r + c)\,dt + D_r\omega^\top dW^{\mathbb{Q}}(t) = \left(D\,r + c + D_r\omega^\top\xi\right)dt + D_r\omega^\top dW(t)"
+    ),
     using=["Remark 5", "25"],
     note="The scan prints the product of D and r, and the derivative of D in r, alike. The two before + c are taken as products.",
 )
 
 solved = paper.section()
 solved.functions(r"W_r^{\mathbb{Q}_2}", of=t)
-solved.state("after 26", r"dW_r^{\mathbb{Q}_2}(t) = 2\xi_r dt + dW_r(t)", part="definition", note="The first component of the printed vector equation.")
+solved.state(
+    "after 26",
+    r"dW_r^{\mathbb{Q}_2}(t) = 2\xi_r dt + dW_r(t)",
+    part="definition",
+    note="The first component of the printed vector equation.",
+)
 solved.let(r"dW_r^{\mathbb{Q}_2}(t)", r"2\xi_r dt + dW_r(t)")
-solved.claim("after 26", **vectors(r"\mu_r dt + \omega^\top dW(t) = \left(\mu_r - 2\omega^\top\xi\right)dt + \omega^\top dW^{\mathbb{Q}_2}(t)"), part="drift")
+solved.claim(
+    "after 26",
+    **vectors(
+        r"\mu_r dt + \omega^\top dW(t) = \left(\mu_r - 2\omega^\top\xi\right)dt + \omega^\top dW^{\mathbb{Q}_2}(t)"
+    ),
+    part="drift",
+)
 solved.let("B(t,T)", bond.value)
-solved.claim("27", r"D(t,r) = -c\int_t^T B(t,s)\,ds + \gamma B(t,T)", equals=value[D], using=["25"], note="The lines before it state its Feynman–Kac form.")
+solved.claim(
+    "27",
+    r"D(t,r) = -c\int_t^T B(t,s)\,ds + \gamma B(t,T)",
+    equals=value[D],
+    using=["25"],
+    note="The lines before it state its Feynman–Kac form.",
+)
 solved.let("z(t)", 2 * r)
 solved.let("dz(t)", rate.ito(2 * r).differential)
 solved.claim(
@@ -151,12 +178,24 @@ solved.claim(
     r"A(t,r) = e^{\xi^\top\xi(T-t)}\,\mathbb{E}_t^{\mathbb{Q}_2}\left[e^{-\int_t^T z(v)\,dv}\right]",
     reading=r"A(t,r) = e^{(\xi_r^2 + \xi_s^2)(T-t)}",
     part="expectation",
-    equals=lambda: value[A] / rate.girsanov([2 * xi_r, 2 * xi_s]).expectation(1, horizon=T, discount=2 * r).value,
+    equals=lambda: (
+        value[A] / rate.girsanov([2 * xi_r, 2 * xi_s]).expectation(1, horizon=T, discount=2 * r).value
+    ),
     using=["24"],
     note="Both sides are divided by the expectation, which is derived from (1) under the new measure.",
 )
-solved.claim("28", **vectors(r"A(t,r) = e^{\xi^\top\xi(T-t)}e^{f_2(t,T)-2g(t,T)r(t)}"), part="closed form", where=[F2], equals=value[A], using=["24"], note="With f_2 as it is printed below (28).")
-solved.claim("after 28", F2, equals=value[A].exp.subs(r, 0) - (xi_r**2 + xi_s**2) * (T - t), using=["5", "after 27"])
+solved.claim(
+    "28",
+    **vectors(r"A(t,r) = e^{\xi^\top\xi(T-t)}e^{f_2(t,T)-2g(t,T)r(t)}"),
+    part="closed form",
+    where=[F2],
+    equals=value[A],
+    using=["24"],
+    note="With f_2 as it is printed below (28).",
+)
+solved.claim(
+    "after 28", F2, equals=value[A].exp.subs(r, 0) - (xi_r**2 + xi_s**2) * (T - t), using=["5", "after 27"]
+)
 
 controls.claim(
     "29",
@@ -175,4 +214,10 @@ solved.claim(
     using=["29", "after 29"],
     note="The scan has σ_S and σ_Sr for σ_s and σ_sr. Its minus before ξ_r could stand before the whole fraction; it is taken as part of the numerator.",
 )
-solved.claim("30", r"w_s^*(t) = (D(t,r)-x(t))\frac{\xi_s}{\sigma_s}", part="stock", equals=value.feedback[w_s], using=["29"])
+solved.claim(
+    "30",
+    r"w_s^*(t) = (D(t,r)-x(t))\frac{\xi_s}{\sigma_s}",
+    part="stock",
+    equals=value.feedback[w_s],
+    using=["29"],
+)

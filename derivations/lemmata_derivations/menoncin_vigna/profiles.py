@@ -38,13 +38,26 @@ PATHS = 10_000
 
 constant_rate = highest_ruin.subs(v, variance_log.subs(flat).subs(xi_s, Rational("0.33")))
 paper.number(HERE, "10.8%", in_full(highest_ruin), at=BASE, part="highest probability of ruin", using=["53"])
-paper.number(HERE, "1.34%", constant_rate, at={T: 20}, part="the same at a constant rate, ξ_s = 0.33", using=["after 53"])
+paper.number(
+    HERE,
+    "1.34%",
+    constant_rate,
+    at={T: 20},
+    part="the same at a constant rate, ξ_s = 0.33",
+    using=["after 53"],
+)
 paper.number(HERE, "8", in_full(highest_ruin) / constant_rate, at=BASE, part="their ratio")
 paper.number("Figure 2", "8.43", intercept, at=BASE, part="intercept")
 paper.number("Figure 2", "0.99", slope, at=BASE, part="slope")
-paper.number("Figure 2", "0.01%", in_full(ruin), at=BASE | {kappa: "1.15"}, part="ruin at κ = 1.15", using=["51"])
-paper.number("Figure 2", "0.1%", in_full(ruin), at=BASE | {kappa: "1.28"}, part="ruin at κ = 1.28", using=["51"])
-paper.number("Figure 2", "0.5%", in_full(ruin), at=BASE | {kappa: "1.5"}, part="ruin at κ = 1.5", using=["51"])
+paper.number(
+    "Figure 2", "0.01%", in_full(ruin), at=BASE | {kappa: "1.15"}, part="ruin at κ = 1.15", using=["51"]
+)
+paper.number(
+    "Figure 2", "0.1%", in_full(ruin), at=BASE | {kappa: "1.28"}, part="ruin at κ = 1.28", using=["51"]
+)
+paper.number(
+    "Figure 2", "0.5%", in_full(ruin), at=BASE | {kappa: "1.5"}, part="ruin at κ = 1.5", using=["51"]
+)
 
 
 @cache
@@ -58,7 +71,9 @@ def sampled(exact: Expr, scatter: Expr) -> Callable[[Any], Estimate]:
 
     def estimate(place: Any) -> Estimate:
         numbers = short_values() | place.at
-        value, noise = (float(each.subs(gamma, kappa * line.intercept).xreplace(numbers)) for each in (exact, scatter))
+        value, noise = (
+            float(each.subs(gamma, kappa * line.intercept).xreplace(numbers)) for each in (exact, scatter)
+        )
         return Estimate(value, 0.0, "simulation", noise=noise / root(PATHS), method="the lognormal law")
 
     return estimate

@@ -38,12 +38,20 @@ short.let(r"\mathbb{E}_0[X^*(T)]", mean)
 
 by_aversion = short.section(assume=[r"\alpha > 0"])
 by_aversion.let(r"\gamma", best_target)
-by_aversion.claim("after 44", r"\gamma = \frac{1}{2\alpha} + \mathbb{E}_0[X^*(T)]", part="target", using=["17", "18"])
-by_aversion.claim("45", r"\frac{1}{2\alpha} = \frac{D(0,r_0) - x_0}{B(0,T)}e^{-\mathbb{V}_0[\Lambda(0,T)]}", using=["40", "after 44"])
+by_aversion.claim(
+    "after 44", r"\gamma = \frac{1}{2\alpha} + \mathbb{E}_0[X^*(T)]", part="target", using=["17", "18"]
+)
+by_aversion.claim(
+    "45",
+    r"\frac{1}{2\alpha} = \frac{D(0,r_0) - x_0}{B(0,T)}e^{-\mathbb{V}_0[\Lambda(0,T)]}",
+    using=["40", "after 44"],
+)
 
 either_sign = short.section(assume=[r"\alpha \neq 0"])
 either_sign.let(r"\gamma", best_target)
-either_sign.claim("46", r"\alpha > 0 \iff D(0,r_0) > x_0", reading=r"\alpha \cdot (D(0,r_0) - x_0) > 0", using=["45"])
+either_sign.claim(
+    "46", r"\alpha > 0 \iff D(0,r_0) > x_0", reading=r"\alpha \cdot (D(0,r_0) - x_0) > 0", using=["45"]
+)
 holding = paper.section()
 holding.let("w_s^*", value.feedback[w_s].subs(D, x + q))
 holding.claim(
@@ -56,12 +64,21 @@ holding.claim(
     note="The amount in the stock, where q = D − X* has the sign that Remark 6 and (46) give it. "
     "The proposition does not say that ξ_s/σ_s is positive, and needs it.",
 )
-either_sign.claim("47", r"\alpha > 0 \iff \gamma > \chi_T", reading=r"\alpha \cdot (\gamma - \chi_T) > 0", using=["42", "46"])
+either_sign.claim(
+    "47",
+    r"\alpha > 0 \iff \gamma > \chi_T",
+    reading=r"\alpha \cdot (\gamma - \chi_T) > 0",
+    using=["42", "46"],
+)
 by_aversion.claim("48", r"\alpha = \frac{e^{\mathbb{V}_0[\Lambda(0,T)]}}{2(\gamma - \chi_T)}", using=["45"])
 by_aversion.let(r"\hat{\alpha}", alpha)
 by_aversion.let(r"\hat{\gamma}", best_target)
-by_aversion.claim("49", r"\hat{\alpha} = \frac{e^{\mathbb{V}_0[\Lambda(0,T)]}}{2(\hat{\gamma} - \chi_T)}", using=["48"])
-by_aversion.claim("50", r"\hat{\gamma} = \chi_T + \frac{e^{\mathbb{V}_0[\Lambda(0,T)]}}{2\hat{\alpha}}", using=["48"])
+by_aversion.claim(
+    "49", r"\hat{\alpha} = \frac{e^{\mathbb{V}_0[\Lambda(0,T)]}}{2(\hat{\gamma} - \chi_T)}", using=["48"]
+)
+by_aversion.claim(
+    "50", r"\hat{\gamma} = \chi_T + \frac{e^{\mathbb{V}_0[\Lambda(0,T)]}}{2\hat{\alpha}}", using=["48"]
+)
 
 short.claim(
     "51",
@@ -74,12 +91,33 @@ short.claim(
 )
 BOUND = r"\Phi\left(\frac{\ln B(0,T) + \mathbb{E}_0[\Lambda(0,T)]}{\sqrt{\mathbb{V}_0[\Lambda(0,T)]}}\right)"
 short.let(r"\Phi(q)", erfc(-q / sqrt(2)) / 2)
-short.claim("52", rf"\mathbb{{P}}\{{X^*(T)<0\}} = {BOUND}", reading=BOUND, equals=highest_ruin, using=["51"], note="The limit of (51) as κ grows.")
+short.claim(
+    "52",
+    rf"\mathbb{{P}}\{{X^*(T)<0\}} = {BOUND}",
+    reading=BOUND,
+    equals=highest_ruin,
+    using=["51"],
+    note="The limit of (51) as κ grows.",
+)
 
 short.let("p", ruin)
 RANGE = rf"\left[0, {BOUND}\right)"
-short.claim("53", RANGE, part="lower end", reading=r"\lim_{\kappa \to 1^+} p = 0", using=["51"], note="p is the probability of ruin.")
-short.claim("53", RANGE, part="upper end", reading=rf"\lim_{{\kappa \to \infty}} p = {BOUND}", using=["52"], note="p is the probability of ruin.")
+short.claim(
+    "53",
+    RANGE,
+    part="lower end",
+    reading=r"\lim_{\kappa \to 1^+} p = 0",
+    using=["51"],
+    note="p is the probability of ruin.",
+)
+short.claim(
+    "53",
+    RANGE,
+    part="upper end",
+    reading=rf"\lim_{{\kappa \to \infty}} p = {BOUND}",
+    using=["52"],
+    note="p is the probability of ruin.",
+)
 short.claim(
     "53",
     RANGE,

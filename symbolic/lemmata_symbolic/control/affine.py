@@ -25,7 +25,7 @@ class _Problem:
     context: Context
 
     def attempt(self, ansatz: Expr, unknowns: Sequence[Expr], payoff: Expr, horizon: Expr) -> Solution:
-        """Each link is proved: that the ODEs imply the PDE, that the terminal values fit, and the ODEs' solution."""
+        """Each link is proved: the ODEs imply the PDE, the terminal values fit, and the ODEs are solved."""
         residual = ansatz.diff(self.time) - substitute(self.slope, {self.u: ansatz})
         matched = match_equation(residual, unknowns, self.time, self.states, self.context)
         terminal = match_terminal(ansatz, payoff, {}, unknowns, self.states, self.context)
@@ -63,8 +63,8 @@ class _Problem:
                 continue
             return replace(found, values={self.u: scale * found.values[self.u]})
         raise NotClosed(
-            f"no closed form for {self.u.diff(self.time)} = {self.slope} with the terminal value {weight * shape}: "
-            "the solution is not a polynomial times the exponential of a linear or quadratic form"
+            f"no closed form for {self.u.diff(self.time)} = {self.slope} with the terminal value "
+            f"{weight * shape}: the solution is not that times a polynomial and the exponential of a quadratic"
         )
 
     def _ansatze(self, degree: int, shape: Expr, payoff: Expr) -> Iterator[tuple[Expr, list[Expr]]]:

@@ -3,20 +3,23 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations_with_replacement
+from math import comb
 
 from sympy import Add, Expr, Mul, S, Symbol, exp, solve
 
 from lemmata_symbolic.control import polynomials
 from lemmata_symbolic.control.context import Context
-from lemmata_symbolic.control.errors import NotClosed
+from lemmata_symbolic.control.errors import ControlError, NotClosed
 from lemmata_symbolic.control.matching import bases_in, coefficients, make_positive, solve_linear_system
 from lemmata_symbolic.control.unknowns import functions_in, jets, marks_for, reverse
 from lemmata_symbolic.notation import function
 
+MOST_UNKNOWNS = 60
+
 
 @dataclass(frozen=True)
 class Matched:
-    """The time derivative of each unknown. With them the PDE holds wherever each of `positive` is positive."""
+    """The time derivative of each unknown. With them the PDE holds wherever all of `positive` are."""
 
     slopes: Mapping[Expr, Expr]
     positive: tuple[Expr, ...]
@@ -25,7 +28,7 @@ class Matched:
 def match_equation(
     residual: Expr, unknowns: Sequence[Expr], time: Symbol, states: Sequence[Symbol], context: Context
 ) -> Matched:
-    """Find the time derivatives of `unknowns` that make `residual` vanish for all states, and prove that they do."""
+    """Find, with proof, the time derivatives of `unknowns` that make `residual` vanish for all states."""
     marks = marks_for(dict.fromkeys([*jets(residual, unknowns), *(y.diff(time) for y in unknowns)]))
     free = [x for x in states if not any(y.has(x) for y in unknowns)]
     frozen = residual.xreplace(marks)
@@ -71,7 +74,7 @@ def match_terminal(
     states: Sequence[Symbol],
     context: Context,
 ) -> dict[Expr, Expr]:
-    """Find values of the `unknowns` that are not `given` at which `ansatz` equals `payoff`, and prove that it does."""
+    """Find, with proof, values of the `unknowns` that are not `given` at which `ansatz` equals `payoff`."""
     marks = marks_for(y for y in unknowns if y not in given)
     free = [x for x in states if not any(y.has(x) for y in unknowns)]
     frozen, open_ = ansatz.xreplace({**given, **marks}), list(marks.values())
@@ -92,6 +95,10 @@ def polynomial_ansatz(
     states: Sequence[Symbol], degree: int, time: Symbol, beside: Sequence[Expr]
 ) -> tuple[Expr, list[Expr]]:
     """Return the general polynomial of this degree, and its coefficients: new functions A(t), B(t), …"""
+    if comb(len(states) + degree, degree) > MOST_UNKNOWNS:
+        raise ControlError(
+            f"a polynomial of degree {degree} in {tuple(states)} has over {MOST_UNKNOWNS} coefficients"
+        )
     monomials = [
         Mul(*each) for n in range(degree, -1, -1) for each in combinations_with_replacement(states, n)
     ]
@@ -115,7 +122,7 @@ def degree_of(parts: Sequence[Expr], states: Sequence[Symbol], context: Context)
 
 
 def _same_shapes(ansatz: Expr, payoff: Expr, states: Sequence[Symbol], context: Context) -> list[Expr]:
-    """Return equations that make the bases and exponents of the ansatz vary with the states as the payoff's do."""
+    """Return equations that make the ansatz's bases and exponents vary as the payoff's do."""
     gaps = []
     for x in states:
         ours, theirs = (

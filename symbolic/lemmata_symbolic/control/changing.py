@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from sympy import Dummy, Expr, Symbol, solve
+from sympy import Dummy, Expr, Symbol, exp, log, solve
 
 from lemmata_symbolic.control.context import Context
 from lemmata_symbolic.control.errors import ControlError
@@ -34,15 +34,19 @@ def invert(
 
 
 def _solve_for(x: Symbol, z: Symbol, definition: Expr, context: Context) -> Expr | None:
-    slope = context.cancel(definition.diff(x))
-    if slope == 0:
-        return None
-    if not slope.has_free(x):
-        proposals = [(z - context.cancel(definition - slope * x)) / slope]
-    else:
-        old, target = Dummy(), Dummy()
-        try:
-            proposals = [each.subs(target, z) for each in solve(definition.subs(x, old) - target, old)]
-        except NotImplementedError:
-            return None
+    proposals = _proposals(x, definition, z, context)
     return next((each for each in proposals if context.is_zero(each.xreplace({z: definition}) - x)), None)
+
+
+def _proposals(x: Symbol, left: Expr, right: Expr, context: Context) -> list[Expr]:
+    """Solve left = right for x: undo logarithms, exponentials and linear maps, and ask SymPy about the rest."""
+    if isinstance(left, log | exp):
+        return _proposals(x, left.args[0], exp(right) if isinstance(left, log) else log(right), context)
+    slope = context.cancel(left.diff(x))
+    if not slope.has_free(x):
+        return [] if slope == 0 else [(right - context.cancel(left - slope * x)) / slope]
+    old, target = Dummy(), Dummy()
+    try:
+        return [each.subs(target, right) for each in solve(left.subs(x, old) - target, old)]
+    except NotImplementedError:
+        return []

@@ -46,7 +46,7 @@ from lemmata_symbolic.notation import symbol
 
 @dataclass(frozen=True)
 class Context:
-    """`domain` holds the stated assumptions. The flags of the symbols in an expression are added as it comes."""
+    """`domain` holds the stated assumptions. The flags of an expression's symbols are added as it comes."""
 
     domain: Domain = EVERYWHERE
 
@@ -113,8 +113,9 @@ class Context:
 
     def compact(self, expr: Expr, by: Sequence[Expr] = ()) -> Expr:
         """Return a short form: tidied whole, or collected by the powers of `by`."""
-        if expr.is_Atom:
+        if not expr.has(Add, exp, log) and all(each.exp.is_Integer for each in expr.atoms(Pow)):
             return expr
+        expr = expr.replace(_has_long_exponentials, self._merged)
         marks = marks_for(part for part in expr.atoms(Integral, exp, log, Pow) if _is_best_left_whole(part))
         frozen = expr.xreplace(marks)
         whole = shorten(frozen, self.tidy)
@@ -124,6 +125,12 @@ class Context:
         if not by or not whole.has_free(*by):
             return whole
         return min(self.grouped(whole, by), whole, key=size)
+
+    def _merged(self, product: Expr) -> Expr:
+        exponent = Add(*(factor.exp for factor in product.args if isinstance(factor, exp)))
+        return Mul(
+            exp(self.compact(exponent)), *(factor for factor in product.args if not isinstance(factor, exp))
+        )
 
     def put(self, expr: Expr, values: Mapping[Expr, Expr]) -> Expr:
         """Substitute. A function that becomes an exponential first cancels against its own derivatives."""
@@ -150,7 +157,7 @@ class Context:
         return Add(*(shape * self.compact(weight) for shape, weight in terms.items()))
 
     def polynomial(self, expr: Expr, variables: Sequence[Symbol]) -> dict[Expr, Expr] | None:
-        """Return {monomial: coefficient}, without zeros, or None if `expr` is no polynomial in `variables`."""
+        """Return {monomial: coefficient}, without zeros, or None if `expr` is no polynomial."""
         for simplified in (lambda: expr, lambda: self.cancel(expr), lambda: self.tidy(expr)):
             terms = spread(simplified(), variables)
             if all(is_monomial(shape, variables) for shape in terms):
@@ -193,6 +200,10 @@ def _is_best_left_whole(part: Expr) -> bool:
     if part.is_Pow:
         return not part.exp.is_Integer and (part.base.is_Add or part.base.is_Mul)
     return isinstance(part, Integral) or part.args[0].has(exp, log, Integral, sin, cos)
+
+
+def _has_long_exponentials(part: Basic) -> bool:
+    return part.is_Mul and sum(isinstance(f, exp) and _is_best_left_whole(f) for f in part.args) > 1
 
 
 def _needs_relations(expr: Expr) -> bool:

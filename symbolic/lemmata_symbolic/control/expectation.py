@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from sympy import Expr, Gt
+from sympy import Expr, Gt, Symbol
 
 from lemmata_symbolic.control.affine import solve_pde
 from lemmata_symbolic.control.context import provided
@@ -24,8 +24,10 @@ class FeynmanKac(Derived):
         end = accept_horizon(sde, horizon)
         payoff = sde._accept(payoff, "the payoff").subs(t, end)
         given = [payoff, end, sde._accept(running, "running"), sde._accept(discount, "discount")]
-        taken = {each.name for part in (*sde._parts, *given) for each in functions_in(part)}
-        self._u = function(next(name for name in ("u", "U", "phi", "mean") if name not in taken))(
+        taken = {
+            each.name for part in (*sde._parts, *given) for each in (*functions_in(part), *part.atoms(Symbol))
+        }
+        self._u = function(next((name for name in ("u", "U", "G", "phi") if name not in taken), "u_mean"))(
             t, *sde.states
         )
         self._context = sde._context.also_nonnegative(end - t)

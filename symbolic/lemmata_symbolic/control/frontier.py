@@ -122,5 +122,5 @@ def _coefficients(expr: Expr, target: Symbol, degree: int, place: str, context: 
 def frontier(
     mean: Any, variance: Any, *, target: Symbol, weight: Symbol, assume: Iterable[Basic | str] = ()
 ) -> Frontier:
-    """Return the efficient frontier, from the final mean and variance under the policy for the least E(X − target)²."""
+    """Return the frontier, from the final mean and variance under the policy for the least E(X − target)²."""
     return Frontier(mean, variance, target, weight, assume)

@@ -22,7 +22,7 @@ from lemmata_symbolic.notation import Infimum, Supremum, function
 class HJB(Derived):
     """V_t + opt {generator(V) + running − discount·V} = 0, with V equal to the terminal cost at the horizon.
 
-    `value`, `hamiltonian`, `equation` and `terminal` exist for any problem; the rest is derived when first used.
+    `value`, `hamiltonian`, `equation` and `terminal` exist for any problem. The rest is derived on demand.
     """
 
     def __init__(
@@ -99,7 +99,7 @@ class HJB(Derived):
         return System(self, self._ansatz(ansatz), terminal or {})
 
     def solve(self, ansatz: Expr | None = None, *, terminal: Mapping[Expr, Any] | None = None) -> Value:
-        """Return the value function and the optimal policy. The default ansatz is a polynomial in the states."""
+        """Return the value function and the optimal policy. The default ansatz is a polynomial."""
         return Value(self, self._ansatz(ansatz), terminal or {})
 
     def _ansatz(self, given: Expr | None) -> Expr:

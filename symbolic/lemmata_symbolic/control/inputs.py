@@ -54,6 +54,6 @@ def distinct_names(*parts: Basic) -> None:
 
 def unused_symbol(preferred: str, parts: Iterable[Basic]) -> Symbol:
     """Return a symbol named by the first of the `preferred` letters that `parts` do not use."""
-    taken = {each.name for part in parts for each in part.atoms(Symbol)}
+    taken = {each.name for part in parts for each in part.atoms(Symbol) if not each.is_Dummy}
     names = [*preferred, *(f"{preferred[0]}_{index}" for index in range(1, len(taken) + 2))]
     return symbol(next(name for name in names if name not in taken))

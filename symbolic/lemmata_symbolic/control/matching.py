@@ -42,10 +42,24 @@ def needs_positive_base(part: Expr) -> bool:
 
 
 def bases_in(expr: Expr, context: Context) -> list[Expr]:
-    """Return the factors of the bases of the real powers and logarithms in `expr`."""
-    parts = (each.args[0] for each in expr.atoms(Pow, log) if needs_positive_base(each))
-    factors = {factor.as_base_exp()[0] for part in parts for factor in Mul.make_args(context.cancel(part))}
-    return sorted((each for each in factors if each.free_symbols), key=default_sort_key)
+    """Return expressions which, if positive, make each real power and logarithm in `expr` real.
+
+    A product gives one for each factor of unknown sign. That may ask for more than is needed.
+    """
+    found = set()
+    for part in filter(needs_positive_base, expr.atoms(Pow, log)):
+        side, open_ = 1, []
+        for factor in Mul.make_args(part.args[0]):
+            base, power = factor.as_base_exp()
+            known = context.sign(factor)
+            if known == "-":
+                side = -side
+            elif known != "+" and not power.is_even and not needs_positive_base(factor):
+                open_.append(base)
+        found |= {*(side * base for base in open_[:1]), *open_[1:]}
+        if not open_ and part.args[0].is_Add:
+            found.add(part.args[0])
+    return sorted((each for each in found if each.free_symbols), key=default_sort_key)
 
 
 def make_positive(
@@ -54,14 +68,13 @@ def make_positive(
     """Rename each base that is an unknown, or is linear in a state, so that (x + a)^γ becomes p^γ."""
     forward: dict[Symbol, Expr] = {}
     back: dict[Symbol, Expr] = {}
-    renamed, unknowns = list(states), set(unknowns)
-    for base in bases_in(expr, context):
-        if context.sign(base) == "-":
-            continue
-        p = Dummy("p", positive=True)
-        if base in unknowns:
-            forward[base], back[p] = p, base
-    for base in bases_in(expr, context):
+    renamed, bases = list(states), bases_in(expr, context)
+    for u in unknowns:
+        for side in (1, -1):
+            if side * u in bases and u not in forward:
+                p = Dummy("p", positive=True)
+                forward[u], back[p] = side * p, side * u
+    for base in bases:
         held = [x for x in states if base.has(x)]
         if len(held) == 1 and held[0] not in forward and not base.diff(held[0]).has(held[0]):
             x, p = held[0], Dummy("p", positive=True)
@@ -73,7 +86,8 @@ def make_positive(
 def coefficients(expr: Expr, states: Sequence[Symbol], context: Context) -> dict[Expr, Expr]:
     """Return the coefficients of the different functions of `states` in the numerator of `expr`.
 
-    If they all vanish, so does `expr`. Powers of one base share a generator if their exponents differ by an integer.
+    If they all vanish, so does `expr`. Powers of one base share a generator if their exponents
+    differ by an integer.
     """
     generators: dict[tuple[Expr, Expr], Symbol] = {}
     meaning: dict[Symbol, Expr] = {}
@@ -103,7 +117,9 @@ def coefficients(expr: Expr, states: Sequence[Symbol], context: Context) -> dict
     rational = walk(expr)
     variables = [*states, *meaning]
     factors = [
-        each for each in Mul.make_args(context.cancel(rational)) if not (isinstance(each, exp) or each.as_base_exp()[1].is_negative)
+        each
+        for each in Mul.make_args(context.cancel(rational))
+        if not (isinstance(each, exp) or each.as_base_exp()[1].is_negative)
     ]
     terms = context.polynomial(Mul(*factors), variables)
     if terms is None:

@@ -1,7 +1,6 @@
 """First- and second-order conditions."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 from sympy import Expr, Matrix, Mul, S, Symbol, solve
 
@@ -61,29 +60,24 @@ def leading_minors(hessian: Matrix, context: Context) -> list[Expr]:
     return [context.cancel(hessian[:n, :n].det(method="berkowitz")) for n in range(1, hessian.rows + 1)]
 
 
-@dataclass(frozen=True)
-class Signed:
-    """An expression has the sign of `rest`, wherever none of `squares` vanishes."""
-
-    rest: Expr
-    squares: tuple[Expr, ...]
-
-
-def strip_known_signs(
+def unsigned_part(
     expr: Expr, values: Mapping[Expr, Expr], positive: Sequence[Expr], context: Context
-) -> Signed:
-    """Drop the factors whose sign is known once the unknown functions have their `values`."""
-    rest, squares = [], []
+) -> Expr:
+    """Return what is left of a product without the factors of known sign: it has the product's sign.
+
+    The signs are those once the unknown functions have their `values`. A factor that is only known
+    not to change sign, such as a square, is taken to be non-zero.
+    """
+    sides = {side * each: side for each in positive for side in (S.One, S.NegativeOne)}
+    named = {"+": S.One, "0+": S.One, "-": S.NegativeOne, "0-": S.NegativeOne, "0": S.Zero}
+    rest = []
     for factor in Mul.make_args(expr):
         base, power = factor.as_base_exp()
-        if base in positive or not power.is_Integer:
+        if not power.is_Integer:
             continue
-        sign = context.sign(context.cancel(base.xreplace(values)), thorough=bool(power.is_odd))
-        if sign in ("+", "-", "0"):
-            rest.append({"+": S.One, "-": S.NegativeOne, "0": S.Zero}[sign] ** abs(power))
-        elif power.is_even or sign in ("0+", "0-"):
-            squares.append(base)
-            rest.append(S.NegativeOne**power if sign == "0-" else S.One)
-        else:
-            rest.append(base)
-    return Signed(Mul(*rest), tuple(squares))
+        side = next((side for each, side in sides.items() if context.cancel(each - base) == 0), None)
+        if side is None:
+            sign = context.sign(context.cancel(base.xreplace(values)), thorough=bool(power.is_odd))
+            side = named.get(sign or "", base if power.is_odd else S.One)
+        rest.append(side ** (power % 2 or 2))
+    return Mul(*rest)

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
-from types import MappingProxyType
 from typing import Any
 
 from sympy import Add, Basic, Eq, Expr, S, Symbol
@@ -52,8 +51,8 @@ class SDE(Derived):
         if not self.states or time in self.states:
             raise ControlError("drift needs at least one state, and time cannot be one")
         rows = _rows(mapping(diffusion, "diffusion"), self.states)
-        self.drift = MappingProxyType({x: expression(drift[x], f"the drift of {x}") for x in self.states})
-        self.diffusion = MappingProxyType(rows)
+        self.drift = {x: expression(drift[x], f"the drift of {x}") for x in self.states}
+        self.diffusion = dict(rows)
         self.noise = _noise(noise, len(rows[self.states[0]]))
         distinct_names(*self._parts)
         self._context = Context().assuming(assume, self._parts)
@@ -91,16 +90,17 @@ class SDE(Derived):
     def ito(self, f: Expr) -> Dynamics:
         """Apply Itô's lemma to f(time, states)."""
         f = self._accept(f, "the argument of Itô's lemma")
-        if f in self.states:
-            drift, diffusion = self.drift[f], self.diffusion[f]
-        else:
-            drift = self._tidy(f.diff(self.time) + self.generator(f))
-            diffusion = tuple(
-                self._tidy(Add(*(f.diff(x) * self.diffusion[x][i] for x in self.states)))
-                for i in range(len(self.noise))
-            )
+        drift, *diffusion = self._ito(f) if f in self.states else map(self._tidy, self._ito(f))
         shocks = (entry * Differential(w) for entry, w in zip(diffusion, self.noise, strict=True))
-        return Dynamics(drift, diffusion, Add(drift * Differential(self.time), *shocks))
+        return Dynamics(drift, tuple(diffusion), Add(drift * Differential(self.time), *shocks))
+
+    def _ito(self, f: Expr) -> list[Expr]:
+        """Return the drift of f, and then its diffusions, as they come."""
+        slopes = {x: f.diff(x) for x in self.states}
+        shocks = (
+            Add(*(slopes[x] * self.diffusion[x][i] for x in self.states)) for i in range(len(self.noise))
+        )
+        return [f.diff(self.time) + self.generator(f), *shocks]
 
     def equation(self, f: Expr) -> Eq:
         """Return df = … dt + … dW, for a state or for any function of time and the states."""
@@ -108,7 +108,7 @@ class SDE(Derived):
         return equation(Differential(f), right)
 
     def change(self, new: Mapping[Symbol, Expr]) -> "SDE":
-        """Return the SDE of new states. Each replaces the first old state that it determines; the others stay."""
+        """Return the SDE of new states. Each replaces the first old state that it determines."""
         given = {
             variable(z, "each new state"): self._accept(value, f"the new state {z}")
             for z, value in mapping(new, "a change of state").items()
@@ -120,14 +120,16 @@ class SDE(Derived):
                 raise ControlError(f"the new state {z} needs a name that the model does not use yet")
         replaced, inverse = invert(given, self.states, self._context)
         definitions = {replaced.get(x, x): given[replaced[x]] if x in replaced else x for x in self.states}
-        dynamics = {z: self.ito(value) for z, value in definitions.items()}
+        dynamics = {z: [each.subs(inverse) for each in self._ito(value)] for z, value in definitions.items()}
         changed = self._rebuilt(
-            {z: each.drift.subs(inverse) for z, each in dynamics.items()},
-            {z: [entry.subs(inverse) for entry in each.diffusion] for z, each in dynamics.items()},
+            {z: each[0] for z, each in dynamics.items()},
+            {z: each[1:] for z, each in dynamics.items()},
             "By Itô's lemma",
             [("Change the state", equation(z, value)) for z, value in given.items()],
+            self._context.substituted(inverse).also_positive(
+                z for z in given if self._context.sign(given[z]) == "+"
+            ),
         )
-        changed._context = self._context.substituted(inverse)
         changed._origin = {z: value.subs(self._origin) for z, value in definitions.items()}
         changed._inverse = {x: value.subs(inverse) for x, value in self._inverse.items()} | inverse
         return changed
@@ -233,12 +235,13 @@ class SDE(Derived):
         diffusion: Mapping[Symbol, Sequence[Expr]],
         caption: str,
         lines: Iterable[Line] = (),
+        context: Context | None = None,
     ) -> "SDE":
         new = copy(self)
         vars(new).pop("steps", None)
-        new.states = tuple(drift)
-        new.drift = MappingProxyType({x: new._tidy(value) for x, value in drift.items()})
-        new.diffusion = MappingProxyType({x: tuple(map(new._tidy, row)) for x, row in diffusion.items()})
+        new.states, new._context = tuple(drift), context or self._context
+        new.drift = {x: new._tidy(value) for x, value in drift.items()}
+        new.diffusion = {x: tuple(map(new._tidy, row)) for x, row in diffusion.items()}
         new._history, new._caption = (*self._lines(), *lines), caption
         return new
 

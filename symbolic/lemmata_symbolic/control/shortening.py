@@ -24,17 +24,15 @@ def shorten(expr: Expr, tidy: Tidy) -> Expr:
         return _by_denominator(whole, tidy)
     forms = [whole]
     if (terms := _by_exponential(whole)) is not None and len(terms) > 1:
-        forms.append(
-            Add(*(_by_denominator(tidy(weight), tidy) * exp(power) for power, weight in terms.items()))
-        )
+        forms.append(Add(*(_coefficient(weight, tidy) * exp(power) for power, weight in terms.items())))
     product, *sums = (
-        form.xreplace({each: exp(_exponent(each.exp, tidy)) for each in form.atoms(exp)}) for form in forms
+        form.xreplace({each: exp(_coefficient(each.exp, tidy)) for each in form.atoms(exp)}) for form in forms
     )
     return sums[0] if sums and size(product) > WORTH_A_PRODUCT * size(sums[0]) else product
 
 
-def _exponent(exponent: Expr, tidy: Tidy) -> Expr:
-    return _by_denominator(tidy(exponent), tidy)
+def _coefficient(expr: Expr, tidy: Tidy) -> Expr:
+    return _by_denominator(tidy(expr), tidy) if size(expr) > 4 else expr
 
 
 def _by_denominator(expr: Expr, tidy: Tidy) -> Expr:

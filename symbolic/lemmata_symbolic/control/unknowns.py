@@ -13,11 +13,13 @@ def substitute(expr: Expr, values: Mapping[Expr, Expr]) -> Expr:
         for each in expr.atoms(Derivative)
         if each not in values and each.expr in values
     }
+    if any(name in values for each in expr.atoms(Integral) for name in each.variables):
+        return expr.xreplace(derivatives).subs(values, simultaneous=True)
     return expr.xreplace({**values, **derivatives})
 
 
 def derivative(expr: Expr, x: Symbol) -> Expr:
-    """Return `expr.diff(x)`, without the questions that SymPy asks about each part: they take most of its time."""
+    """Return `expr.diff(x)`, without SymPy's questions about each part, which take most of its time."""
     if not expr.has_free(x):
         return S.Zero
     if expr.is_Add:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from sympy import Expr, Gt, S, Symbol
+from sympy import Expr, Gt, Pow, S, Symbol, log
 from sympy.utilities.iterables import strongly_connected_components
 
 from lemmata_symbolic.control.affine import solve_pde
@@ -12,9 +12,9 @@ from lemmata_symbolic.control.ansatz import match_equation, match_terminal
 from lemmata_symbolic.control.context import provided
 from lemmata_symbolic.control.errors import ControlError, NotClosed
 from lemmata_symbolic.control.inputs import mapping
-from lemmata_symbolic.control.matching import bases_in, make_positive
+from lemmata_symbolic.control.matching import bases_in, make_positive, needs_positive_base
 from lemmata_symbolic.control.odes.systems import Solution, solve_odes
-from lemmata_symbolic.control.optimum import leading_minors, strip_known_signs
+from lemmata_symbolic.control.optimum import leading_minors, unsigned_part
 from lemmata_symbolic.control.record import Derived, Line, equation
 from lemmata_symbolic.control.unknowns import functions_in, jets, marks_for, reverse, substitute
 
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 class System(Derived):
-    """The equations under which an ansatz solves the HJB equation. `odes` and `terminal` are keyed by unknown."""
+    """The equations under which an ansatz solves the HJB equation, keyed by unknown function."""
 
     def __init__(self, hjb: "HJB", ansatz: Expr, terminal: Mapping[Expr, Any]) -> None:
         self._hjb, self.ansatz, sde = hjb, ansatz, hjb._sde
@@ -117,25 +117,29 @@ class Value(System):
         hessian = hjb.hessian.applyfunc(lambda entry: hjb._sense * self._put(entry, "the Hessian"))
         minors = [self._simplified(each) for each in leading_minors(hessian, self._context)]
         self.convexity = tuple(Gt(each, 0, evaluate=False) for each in minors)
-        positive = [*self._positive, *bases_in(hjb.hamiltonian, self._context)]
+        powers = filter(needs_positive_base, hjb.hamiltonian.atoms(Pow, log))
+        positive = [*self._positive, *(each.args[0] for each in powers)]
         region = self._context.also_positive([*self._solution.positive, *self._solution.lasting])
         closed = {part: substitute(part, self._values) for m in minors for part in jets(m, self._unknowns)}
-        signs = [strip_known_signs(each, closed, positive, region) for each in minors]
+        signs = [unsigned_part(each, closed, positive, region) for each in minors]
         for minor, sign in zip(minors, signs, strict=True):
-            if sign.rest.is_number and sign.rest <= 0:
+            if sign.is_number and sign <= 0:
                 raise ControlError(
                     f"the stationary point is no {'minimum' if hjb._sense == 1 else 'maximum'}: "
                     f"the second-order condition {minor} > 0 fails"
                 )
-        self._open = tuple(dict.fromkeys(sign.rest for sign in signs if not sign.rest.is_number))
+        self._open = tuple(dict.fromkeys(sign for sign in signs if not sign.is_number))
         self.convex = not self._open
 
     @cached_property
     def policy(self) -> Mapping[Symbol, Expr]:
-        """The optimal control in closed form, in the states that the SDE had before any change of state."""
+        """The optimal control in closed form, in the states from before any change of state."""
         sde = self._hjb._sde
         states = [*(x for x in sde.states if x not in sde._origin), *sde._inverse]
-        rules = {u: self._context.put(rule, self._values).xreplace(sde._origin) for u, rule in self.feedback.items()}
+        rules = {
+            u: self._context.put(rule, self._values).xreplace(sde._origin)
+            for u, rule in self.feedback.items()
+        }
         long = any(len(y.args) > 1 for y in self._unknowns)
         return rules if long else {u: self._context.compact(rule, by=states) for u, rule in rules.items()}
 

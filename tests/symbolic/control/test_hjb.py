@@ -1,5 +1,7 @@
 """Control problems against their textbook solutions."""
 
+import pickle
+
 import mpmath
 import pytest
 from sympy import Function, Matrix, Rational, exp, log, oo, sqrt, symbols, tanh
@@ -202,3 +204,33 @@ def test_a_wrong_ansatz_is_refused(ansatz, terminal, message):
 def test_bad_input_is_named(build, message):
     with pytest.raises(InputError, match=message):
         build()
+
+
+def test_a_power_of_a_shortfall_is_read_below_the_target():
+    hjb = minimize((gamma - x) ** g, merton, control=y, horizon=T, assume=[g > 1])
+    value = hjb.solve(B * (A - x) ** g)
+    assert is_zero(x * value.policy[y] - sharpe * (gamma * exp(-r * tau) - x) / (sigma * (g - 1)))
+    assert value.convex
+    assert [is_zero(each.lhs - gamma * exp(-r * tau) + x) for each in value.conditions] == [True]
+    with pytest.raises(InputError, match="no maximum"):
+        maximize((gamma - x) ** g, merton, control=y, horizon=T, assume=[g > 1]).solve(B * (A - x) ** g)
+
+
+def test_coupled_riccati_equations_are_derived_but_not_solved():
+    hjb = minimize(0, SDE({x: z, z: u}, {z: [1]}, t), control=u, horizon=T, running=x**2 + u**2)
+    system = hjb.match(A * x**2 + B * x * z + C * z**2 + Function("D")(t))
+    assert is_zero(system.odes[A].rhs - (B**2 / 4 - 1)) and is_zero(system.odes[C].rhs - (C**2 - B))
+    with pytest.raises(InputError, match="no closed form"):
+        hjb.solve()
+
+
+def test_results_can_be_sent_to_another_process():
+    value = pickle.loads(pickle.dumps(maximize(log(x), merton, control=y, horizon=T).solve(log(x) + A)))
+    assert is_zero(value.policy[y] - sharpe / sigma)
+
+
+def test_a_rate_that_varies_in_time_leaves_its_integral():
+    rate = Function("rho")
+    market = SDE(drift={x: rate(t) * x + mu * u}, diffusion={x: [sigma * u]}, time=t)
+    policy = minimize((x - gamma) ** 2, market, control=u, horizon=T).solve().policy[u]
+    assert is_zero(policy.replace(rate, lambda _: r).doit() - mu * (gamma * exp(-r * tau) - x) / sigma**2)

@@ -110,3 +110,8 @@ def test_steps_are_latex_and_names_stay_text():
 def test_bad_input_is_named(build, message):
     with pytest.raises(InputError, match=message):
         build()
+
+
+def test_a_new_state_keeps_the_sign_of_its_definition():
+    root = SDE(drift={x: mu * x}, diffusion={x: [sigma * x]}, time=t, assume=[x > 0]).change({z: sqrt(x)})
+    assert root.diffusion[z] == (sigma * z / 2,)

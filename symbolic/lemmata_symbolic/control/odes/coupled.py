@@ -39,7 +39,7 @@ def solve_coupled(
 
 
 def _eigenvalues(matrix: Matrix, context: Context) -> Sequence[Expr] | None:
-    """Return them with multiplicity, if the characteristic polynomial has only linear and quadratic factors."""
+    """Return them with multiplicity, if the characteristic polynomial's factors are at most quadratic."""
     z = Dummy("z", real=True)
     characteristic = context.cancel((z * eye(matrix.rows) - matrix).det(method="berkowitz"))
     found: list[Expr] = []

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from sympy import Add, Expr, I, S, Symbol, cos, cosh, exp, log, sin, sinh
 
 from lemmata_symbolic.control.context import Context
-from lemmata_symbolic.control.unknowns import derivative
+from lemmata_symbolic.control.unknowns import derivative, value_at
 
 
 class Term(NamedTuple):
@@ -56,7 +56,7 @@ class Exponentials:
             rate = self.context.cancel(derivative(expr.exp, self.s))
             if rate.has(self.s):
                 raise OutsideClass
-            return [Term(S.One, 0, rate, self.context.cancel(expr.exp.xreplace({self.s: S.Zero})))]
+            return [Term(S.One, 0, rate, self.context.cancel(value_at(expr.exp, self.s, S.Zero)))]
         if isinstance(expr, sin | cos | sinh | cosh):
             return self.read(expr.rewrite(exp))
         if expr.is_Pow:
@@ -119,7 +119,7 @@ class Exponentials:
         return self.reduced(particular + [term._replace(rate=rate) for term in missing])
 
     def write(self, terms: Terms) -> Expr:
-        """Return the sum as an expression. Complex rates come in conjugate pairs, so its real part is taken."""
+        """Return the sum's real part, which is all of it: complex rates come in conjugate pairs."""
         return Add(*(self._real_part(term) * self.s**term.degree for term in terms))
 
     def _real_part(self, term: Term) -> Expr:

@@ -23,7 +23,9 @@ def integral(integrand: Expr, s: Symbol, context: Context) -> Expr:
     if closed is not None:
         return closed
     inner = Dummy("s", real=True)
-    return Integral(context.compact(integrand).xreplace({s: inner}), (inner, 0, s))
+    constant, varying = context.compact(integrand).as_independent(s, as_Add=True)
+    weight, varying = varying.as_independent(s, as_Add=False)
+    return constant * s + weight * Integral(varying.xreplace({s: inner}), (inner, 0, s))
 
 
 def exponential(exponent: Expr, context: Context) -> Expr:

@@ -28,7 +28,7 @@ def solve_riccati(a: Expr, b: Expr, c: Expr, s: Symbol, start: Expr, context: Co
     discriminant = context.cancel(b**2 - 4 * a * c)
     # With ac ≤ 0 and a·y(0) ≤ 0, the root d of the discriminant is at least |b|, and b ≥ g.
     lasts = all(context.sign(a * each) in ("-", "0-", "0") for each in (c, start))
-    roots = {}
+    roots: dict[Symbol, Expr] = {}
     if discriminant == 0:
         below, above, shift = 1 - g * s / 2, f * s, g / 2
     elif context.sign(discriminant) == "-":

@@ -16,7 +16,7 @@ from lemmata_symbolic.control.unknowns import derivative, marks_for, reverse, va
 
 @dataclass(frozen=True)
 class Solution:
-    """Closed forms. They hold where none of `excluded` is zero, for as long as each of `positive` stays positive.
+    """Closed forms. They hold where none of `excluded` is zero, while each of `positive` stays positive.
 
     Each of `lasting` is known to stay positive.
     """
@@ -124,7 +124,9 @@ def _vanishes(expr: Expr, roots: Mapping[Symbol, Expr], context: Context) -> boo
         return context.is_zero(expr)
     bases = {each.base: Dummy("p", positive=True) for each in powers}
     whole = {each: each.exp // 1 if each.exp.is_Rational else 0 for each in powers}
-    short = expr.xreplace({each: each.base**n * bases[each.base] ** (each.exp - n) for each, n in whole.items()})
+    short = expr.xreplace(
+        {each: each.base**n * bases[each.base] ** (each.exp - n) for each, n in whole.items()}
+    )
     for factor in Mul.make_args(context.cancel(context.tidy(short))):
         base, power = factor.as_base_exp()
         base = base.xreplace(reverse(bases))
@@ -139,7 +141,11 @@ def _vanishes(expr: Expr, roots: Mapping[Symbol, Expr], context: Context) -> boo
 
 
 def _has_long_base(power: Pow) -> bool:
-    return not power.exp.is_Integer and (power.base.is_Add or power.base.is_Mul) and power.base.has(Function, Integral)
+    return (
+        not power.exp.is_Integer
+        and (power.base.is_Add or power.base.is_Mul)
+        and power.base.has(Function, Integral)
+    )
 
 
 def _reduce(monomial: Expr, roots: Mapping[Symbol, Expr]) -> Expr:
