@@ -5,7 +5,31 @@ half a second to import.
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from lemmata.audits.audit import Audit as Audit
+    from lemmata.audits.running import audit as audit
+    from lemmata.findings.finding import Finding as Finding
+    from lemmata.findings.result import Result as Result
+    from lemmata.kernels.building import kernel as kernel
+    from lemmata.numerical.simulating import simulate as simulate
+    from lemmata.numerical.solving import solve_hjb as solve_hjb
+    from lemmata.parsing import latex as latex
+    from lemmata.parsing import parse as parse
+    from lemmata.replaying import replay as replay
+    from lemmata.scanning.document import Document as Document
+    from lemmata.verifying import verify as verify
+    from lemmata_numeric.errors import InputError as InputError
+    from lemmata_numeric.errors import OutOfReach as OutOfReach
+    from lemmata_numeric.estimate import Estimate as Estimate
+    from lemmata_symbolic.control import SDE as SDE
+    from lemmata_symbolic.control import frontier as frontier
+    from lemmata_symbolic.control import maximize as maximize
+    from lemmata_symbolic.control import minimize as minimize
+    from lemmata_symbolic.deciding.solving import solve as solve
+    from lemmata_symbolic.matrices.arrays import transpose as transpose
+    from lemmata_symbolic.reading.errors import ParseError as ParseError
 
 _EXPORTS = {
     "Audit": "lemmata.audits.audit",

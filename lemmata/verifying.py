@@ -22,8 +22,11 @@ from lemmata_numeric.errors import InputError
 from lemmata_symbolic.deciding.adopting import adopt
 from lemmata_symbolic.deciding.definedness import require_consistent
 from lemmata_symbolic.deciding.meanings import Meaning
+from lemmata_symbolic.matrices.arrays import array
+from lemmata_symbolic.matrices.declaring import declared_shape, identity_beside
 from lemmata_symbolic.reading.errors import ParseError
 from lemmata_symbolic.reading.guards import guards_of
+from lemmata_symbolic.reading.names import plain_name
 from lemmata_symbolic.reading.reader import infer_scope, read
 from lemmata_symbolic.reading.scope import Scope
 from lemmata_symbolic.reading.statement import Chain, Guard, Side, Statement
@@ -82,8 +85,9 @@ def check(claim: Any, assume: Sequence[Any] = (), where: Sequence[Any] = ()) -> 
 
 def _context(claim: Any, assume: list[Any], where: list[Any]) -> Context:
     ready = [adopt(item)[0] for item in (claim, *assume, *where) if not isinstance(item, str | bool)]
+    arrays, assume = _arrays(assume), [item for item in assume if not declared_shape(item)]
     given = Scope(
-        {s.name: s for item in ready for s in item.atoms(Symbol)},
+        {s.name: s for item in ready for s in item.atoms(Symbol)} | arrays,
         {call.name: call for item in ready for call in sorted(item.atoms(AppliedUndef), key=str)},
     )
     texts = [[item for item in items if isinstance(item, str)] for items in (assume, where)]
@@ -103,6 +107,13 @@ def _context(claim: Any, assume: list[Any], where: list[Any]) -> Context:
             continue  # SymPy has settled it from a symbol's flags, and those come with the claim
         context = context.assuming([condition])
     return context
+
+
+def _arrays(assume: list[Any]) -> dict[str, Any]:
+    """Return the vectors and matrices that assumptions declare, and beside them the identity I."""
+    shapes = filter(None, map(declared_shape, assume))
+    arrays = [array(plain_name(name.strip()), *shape) for names, *shape in shapes for name in names]
+    return {"I": identity_beside(arrays)} | {each.name: each for each in arrays} if arrays else {}
 
 
 def _definition(equation: Any) -> Meaning:

@@ -118,6 +118,7 @@ class Claim:
             "reading": self.reading,
             "using": self.using,
             "note": self.note,
+            "scan_doubt": self.scan if self.reading else None,
         }
 
     def _findings(self) -> list[Finding]:

@@ -49,6 +49,7 @@ class Definition:
             "printed": self.printed,
             "reading": self.reading,
             "note": self.note,
+            "scan_doubt": self.scan if self.reading else None,
         }
         if self.meaning is None:
             return [

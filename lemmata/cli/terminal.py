@@ -110,7 +110,7 @@ def _slip(finding: Finding, repeated: bool) -> str:
             ", inherited" + " from " * bool(finding.inherits) + ", ".join(map(_bracketed, finding.inherits))
         )
     head = f"{printable(title(finding))}: {_verdict(finding.verdict)}{printable(origin)}"
-    plain = finding.witness is not None and finding.basis == "enclosure" and finding.verdict == "refuted"
+    plain = finding.witness is not None and finding.reason.startswith("An enclosure of the difference")
     rows = [
         ("printed", "the same formula" if repeated else finding.printed),
         ("read as", finding.reading),

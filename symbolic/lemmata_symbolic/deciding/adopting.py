@@ -8,6 +8,7 @@ from sympy.core.function import AppliedUndef
 
 from lemmata_numeric.errors import InputError
 from lemmata_symbolic.matrices.arrays import explicit
+from lemmata_symbolic.matrices.declaring import from_sympy
 from lemmata_symbolic.notation import function, symbol
 
 
@@ -22,6 +23,7 @@ def adopt(expr: Any) -> tuple[Basic, tuple[Basic, ...]]:
         expr = sympy.sympify(expr, strict=True)
     except sympy.SympifyError:
         raise InputError(f"expected a SymPy expression or a number, not {type(expr).__name__}") from None
+    expr = from_sympy(expr)
     scalars = [s for s in expr.atoms(Symbol) if type(s) is Symbol and s.is_commutative]
     conditions = tuple(
         c for s in sorted(expr.free_symbols & set(scalars), key=default_sort_key) for c in _flags(s)

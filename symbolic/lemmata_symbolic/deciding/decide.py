@@ -34,7 +34,8 @@ def decide(left: Expr, relation: str, right: Expr, domain: Domain, guards: Seque
         if relation == "approx":
             return _approximately(decide(left, "=", right, domain, guards))
         relation = "=" if relation == ":=" else relation
-        if has_matrices(left) or has_matrices(right):
+        bearing = domain.about(left.free_symbols | right.free_symbols).conditions
+        if any(map(has_matrices, (left, right, *bearing))):
             return decide_matrices(left, relation, right, domain, guards)
         if relation == "=" and (derivatives := differentiated(left, right)):
             decision = decide(derivatives[0], "=", derivatives[1], domain, guards)
@@ -74,8 +75,12 @@ def _decide_scalars(
         return Decision(
             "undecided", "exact", "No point that meets the assumptions was found; they may be contradictory."
         )
+    sums = sympy.Tuple(left, right).atoms(sympy.Sum, sympy.Product)
+    indices = {index for each in sums for index in each.variables}
     try:
-        return replace(decision, excluded=exclusions([*guards, *further, *_nonzero(decision)], domain))
+        return replace(
+            decision, excluded=exclusions([*guards, *further, *_nonzero(decision)], domain, indices)
+        )
     except Undefined as error:
         return Decision("undecided", "exact", f"No point is found where it fails, but {error}.")
 

@@ -4,7 +4,7 @@ A proof may exclude the zeros of a denominator, provided that they fill no part 
 It may not pass over a part where a root or a logarithm is not real.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 from functools import lru_cache
 
 import sympy
@@ -19,19 +19,34 @@ from lemmata_symbolic.deciding.signs import is_nonzero, sign
 from lemmata_symbolic.deciding.tidy import as_product
 from lemmata_symbolic.deciding.unknowns import frozen
 from lemmata_symbolic.deciding.zero import cases
+from lemmata_symbolic.matrices.arrays import Array
 from lemmata_symbolic.reading.statement import Guard
 
 GENERIC_POINTS = 6
+NEARBY = sympy.Rational(1, 10**9)
 
 
 class Undefined(Exception):
     """A side may be undefined on more than isolated points. The message says which part of it."""
 
 
-def exclusions(guards: Iterable[Guard], domain: Domain) -> tuple[Expr, ...]:
-    """Return the factors that must not vanish for the guards to hold, or raise `Undefined`."""
-    excluded = [factor for guard in dict.fromkeys(guards) for factor in _exclusions(guard, domain)]
-    return tuple(sorted(set(excluded), key=default_sort_key))
+def exclusions(guards: Iterable[Guard], domain: Domain, indices: Set[Expr] = frozenset()) -> tuple[Expr, ...]:
+    """Return the factors that must not vanish for the guards to hold, or raise `Undefined`.
+
+    `indices` are the bound variables that run over whole numbers.
+    """
+    excluded: set[Expr] = set()
+    for guard in dict.fromkeys(guards):
+        bound = [entry for entry in guard.bound if guard.expr.has(entry[0])]
+        if not bound:
+            excluded.update(_exclusions(guard.kind, guard.expr, domain))
+        elif limits := [(name, low) for name, low, high in bound if low == high and name not in indices]:
+            _require_near(guard, *limits[0], domain)
+        else:
+            for inside in _ranges(guard.bound, domain, indices):
+                zeros = _exclusions(guard.kind, guard.expr, inside)
+                _require_no_term_at(zeros, inside, indices)
+    return tuple(sorted(excluded, key=default_sort_key))
 
 
 def proves_sign(expr: Expr, strict: bool, domain: Domain) -> bool:
@@ -51,7 +66,7 @@ def proves_sign(expr: Expr, strict: bool, domain: Domain) -> bool:
 @lru_cache(maxsize=1024)
 def is_inhabited(domain: Domain) -> bool:
     """Return whether a point of the domain is known. A claim about no points is not called proved."""
-    plain = Domain(frozen(*domain.conditions).exprs)
+    plain = Domain(frozen(*(c for c in domain.conditions if not c.has(Array))).exprs)
     return next(points(plain, plain.symbols, 8), None) is not None
 
 
@@ -70,29 +85,45 @@ def require_consistent(domain: Domain) -> None:
 
 
 @lru_cache(maxsize=10_000)
-def _exclusions(guard: Guard, domain: Domain) -> tuple[Expr, ...]:
-    bound = [entry for entry in guard.bound if guard.expr.has(entry[0])]
-    if any(low == high for _, low, high in bound):
-        return ()  # under a limit: the method that takes the limit answers for the neighbourhood
-    if guard.kind != "nonzero":
-        for inside in _ranges(guard.bound, domain) if bound else [domain]:
-            if not proves_sign(guard.expr, False, inside):
-                needed = ">" if guard.kind == "positive" else ">="
-                raise Undefined(
-                    f"a side is real only where {guard.expr} {needed} 0, which the assumptions do not secure"
-                )
-    if guard.kind == "nonnegative" or bound:
-        return ()
-    return tuple(_vanishing(guard.expr, domain))
+def _exclusions(kind: str, expr: Expr, domain: Domain) -> tuple[Expr, ...]:
+    if kind != "nonzero" and not proves_sign(expr, False, domain):
+        needed = ">" if kind == "positive" else ">="
+        raise Undefined(f"a side is real only where {expr} {needed} 0, which the assumptions do not secure")
+    return () if kind == "nonnegative" else tuple(_vanishing(expr, domain))
 
 
-def _ranges(bound: Sequence[tuple[Expr, Expr, Expr]], domain: Domain) -> list[Domain]:
-    """Return domains that cover the inside of the integrals, whichever end is the lower."""
+def _ranges(bound: Sequence[tuple[Expr, Expr, Expr]], domain: Domain, indices: Set[Expr]) -> list[Domain]:
+    """Return domains that cover the terms of the sums, and the inside of the integrals either way round."""
     found = [domain]
-    for variable, low, high in bound:
-        orders = [(low, high), (high, low)]
-        found = [d.also(variable > a, variable < b) for d in found for a, b in orders]
+    for name, low, high in bound:
+        if name in indices:
+            found = [
+                d.also(Contains(name, S.Integers, evaluate=False), name >= low, name <= high) for d in found
+            ]
+        elif low != high:
+            found = [d.also(name > a, name < b) for d in found for a, b in ((low, high), (high, low))]
     return [d for d in found if not d.is_empty]
+
+
+def _require_no_term_at(zeros: Iterable[Expr], inside: Domain, indices: Set[Expr]) -> None:
+    """An integral can pass over a point, but a sum cannot pass over a term."""
+    for zero in zeros:
+        if len(zero.free_symbols) == 1 and zero.free_symbols <= indices and zero.is_polynomial():
+            (index,) = zero.free_symbols
+            for root in zero.as_poly(index).ground_roots():
+                if root.is_Integer and not inside.also(sympy.Eq(index, root)).is_empty:
+                    raise Undefined(f"the term of a sum at {index} = {root} is undefined")
+
+
+def _require_near(guard: Guard, name: Expr, point: Expr, domain: Domain) -> None:
+    """The method that takes a limit answers for its neighbourhood, but cannot see what SymPy has cancelled."""
+    steps = [sympy.sign(point) / NEARBY] if point.is_infinite else [point + NEARBY, point - NEARBY]
+    nearby = [guard.expr.subs(name, step) for step in steps]
+    failing = (
+        ("0",) if guard.kind == "nonzero" else ("-",) if guard.kind == "nonnegative" else ("-", "0", "0-")
+    )
+    if all(sign(value, domain) in failing for value in nearby):
+        raise Undefined(f"the expression under a limit is undefined near {name} = {point}")
 
 
 def _vanishing(expr: Expr, domain: Domain) -> Iterable[Expr]:

@@ -56,7 +56,7 @@ def refute_among(
 def _at(left: Expr, relation: str, right: Expr, point: Point) -> Decision | Callable[[], bool | None]:
     """Return a refutation at the point, or else a way to ask whether the claim seems to hold there."""
     try:
-        first, second = (evaluate(side.subs(point), Domain()).expr for side in (left, right))
+        first, second = (evaluate(_bound_apart(side).subs(point), Domain()).expr for side in (left, right))
     except Diverges as error:
         return _no_value(str(error), right, point)
     if first.is_infinite or second.is_infinite:
@@ -66,6 +66,16 @@ def _at(left: Expr, relation: str, right: Expr, point: Point) -> Decision | Call
     if found.counterexample is not None:
         return Decision("refuted", "enclosure", EXCLUDES_ZERO, replace(found.counterexample, at=point))
     return lambda: True if found.agreed and relation == "=" else _seems_to_hold(first, relation, second)
+
+
+def _bound_apart(expr: Expr) -> Expr:
+    """Rename the variable of each limit, since `subs` would give it a value too."""
+
+    def renamed(body: Expr, name: Expr, *rest: Expr) -> Expr:
+        own = sympy.Dummy(name.name, real=True)
+        return sympy.Limit(body.subs(name, own), own, *rest)
+
+    return expr.replace(sympy.Limit, renamed)
 
 
 def divergence(
