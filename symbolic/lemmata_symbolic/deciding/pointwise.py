@@ -12,7 +12,7 @@ import mpmath
 import sympy
 from sympy import Expr, S
 
-from lemmata_numeric.enclosures.balls import decimal, settle
+from lemmata_numeric.enclosures.balls import certain_sign, decimal, settle
 from lemmata_numeric.errors import OutOfReach
 from lemmata_symbolic.calculus.estimate import estimate
 from lemmata_symbolic.calculus.evaluate import Diverges, evaluate, unresolved
@@ -30,6 +30,13 @@ def decide_pointwise(
     left: Expr, relation: str, right: Expr, domain: Domain, guards: Sequence[Guard]
 ) -> Decision:
     """Refute the claim at a sample point, or support it at all of them."""
+    if relation != "=" and not (left - right).free_symbols:
+        with suppress(OutOfReach):
+            side = certain_sign(left - right, {})
+            if side and sympy.Rel(sympy.Integer(side), 0, relation):
+                return Decision(
+                    "proved", "enclosure", "The sides are constants, and their enclosures are apart."
+                )
     symbols = symbols_of(left, right, guards)
     outcomes = []
     for point in _defined(points(domain, symbols, POINTS), guards):
