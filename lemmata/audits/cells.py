@@ -1,6 +1,7 @@
 """The entry that judges a printed number, or every cell of a table."""
 
 import inspect
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
@@ -50,6 +51,7 @@ class NumbersEntry:
     instead: tuple[Values, ...] = ()
     using: tuple[str, ...] = ()
     numerical: bool = False
+    among: int = 0
     table: PrintedTable | None = None
     decimal: str = "."
     note: str | Mapping[str, str] | None = None
@@ -125,7 +127,7 @@ class NumbersEntry:
         return replace(
             finding,
             witness=Witness(point, cell.number.text, found.computed, found.difference),
-            correction=replace(cell.number, text=found.computed).latex,
+            correction=re.sub(r"e\+?(-?\d+)", r" \\times 10^{\1}", found.computed).replace("%", r"\%"),
             scan_doubt=self._remark(self.scan, cell),
         )
 
@@ -167,7 +169,7 @@ class NumbersEntry:
         if reference is None:
             return None
         if isinstance(reference, Estimate):
-            return compare_estimate(cell.number, reference, len(self.cells))
+            return compare_estimate(cell.number, reference, max(len(self.cells), self.among))
         if isinstance(reference, float):
             raise InputError("a float has no error bar: give an exact expression, or an Estimate")
         return self._exact(cell, reference, at)

@@ -58,7 +58,10 @@ def compare_estimate(number: PrintedNumber, estimate: Estimate, cells: int) -> C
     room += float(number.unit)
     gap = float(number.value) - estimate.value
     agrees = abs(gap) <= room
-    computed, error = number.write(ball(float(estimate.value))), _rough(number, estimate.error)
+    computed, error = (
+        number.write(ball(float(estimate.value)), _digits(estimate)),
+        _rough(number, estimate.error),
+    )
     reason = (
         f"{estimate.method or 'the ' + estimate.basis} gives {computed} ± {error}; the printed number is "
         f"{_rough(number, abs(gap))} away, {'within' if agrees else 'beyond'} the {_rough(number, room)} "
@@ -68,6 +71,14 @@ def compare_estimate(number: PrintedNumber, estimate: Estimate, cells: int) -> C
     return Comparison(
         "within error" if agrees else "differs", estimate.basis, reason, computed, error, difference
     )
+
+
+def _digits(estimate: Estimate) -> int:
+    """Return how many digits reach the second of the error, or 0 where there is no error to go by."""
+    if not estimate.value or not estimate.error:
+        return 0
+    places = math.floor(math.log10(abs(estimate.value))) - math.floor(math.log10(abs(estimate.error)))
+    return min(max(places + 2, 1), 12)
 
 
 def _rough(number: PrintedNumber, size: float) -> str:

@@ -35,9 +35,9 @@ class PrintedNumber:
     def latex(self) -> str:
         return re.sub(r"(?<!\\)%", r"\\%", self.text.replace("$", "").replace("−", "-"))
 
-    def write(self, value: Ball) -> str:
-        """Write another value in this number's unit, with a few more digits than it has."""
-        digits = max(6, len(str(int(abs(self.value) / self.unit))) + 2)
+    def write(self, value: Ball, digits: int = 0) -> str:
+        """Write another value in this number's unit, by default with a few more digits than it has."""
+        digits = digits or max(6, len(str(int(abs(self.value) / self.unit))) + 2)
         with ctx.workprec(PRECISIONS[0] + 4 * digits):
             return decimal(value * 100, digits) + "%" if self.percent else decimal(value, digits)
 

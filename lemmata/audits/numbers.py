@@ -41,6 +41,7 @@ class NumberClaims:
         from_printed: Callable[[Any], Any] | None = None,
         using: Sequence[str] = (),
         numerical: bool = False,
+        among: int = 0,
         digits: int | None = None,
         decimal: str = ".",
         note: str | None = None,
@@ -51,12 +52,13 @@ class NumberClaims:
         `reference` is an expression, LaTeX, or a callable that gives an expression or an `Estimate`.
         `instead` holds values that the paper may have computed with, in place of those it states.
         `from_printed(printed)` gives the same quantity by the paper's own formulas, those of `using`.
+        `among` counts all the figures that are tested from one simulated run of the paper's.
         """
         with _located(label):
             if reference is None:
                 raise InputError("the number needs a reference to be compared with")
             cell = PrintedCell(read_number(printed, decimal, digits), reference, _step(from_printed), part)
-            shared = self._shared(at, instead, using, numerical, note, scan)
+            shared = self._shared(at, instead, using, numerical, among, note, scan)
         self.add(NumbersEntry(self.name, label, part, cell.number.latex, (cell,), self.context, **shared))
 
     def table(
@@ -71,6 +73,7 @@ class NumberClaims:
         from_printed: Sequence[Callable[[Any], Any] | None] | None = None,
         using: Sequence[str] = (),
         numerical: bool = False,
+        among: int = 0,
         digits: int | None = None,
         decimal: str = ".",
         caption: str = "",
@@ -97,7 +100,7 @@ class NumberClaims:
             for key in (key for each in (note, scan) if isinstance(each, Mapping) for key in each):
                 if key not in names:
                     raise InputError(f"a remark is keyed by {key!r}, which is no row, column or cell")
-            shared = self._shared(at, instead, using, numerical, note, scan)
+            shared = self._shared(at, instead, using, numerical, among, note, scan)
         self.add(
             NumbersEntry(
                 self.name, label, None, "", cells, self.context, table=table, decimal=decimal, **shared
@@ -110,9 +113,12 @@ class NumberClaims:
         instead: Given | Sequence[Given],
         using: Sequence[str],
         numerical: bool,
+        among: int,
         note: Remarks,
         scan: Remarks,
     ) -> dict[str, Any]:
+        if not isinstance(among, int) or among < 0:
+            raise InputError(f"`among` is a count of figures, not {among!r}")
         others = instead if isinstance(instead, list | tuple) else [instead]
         changes: tuple[Values, ...] = tuple(read_values(each, self.context) for each in others)
         return {
@@ -120,6 +126,7 @@ class NumberClaims:
             "instead": changes,
             "using": (using,) if isinstance(using, str) else tuple(using),
             "numerical": numerical,
+            "among": among,
             "note": note,
             "scan": scan,
         }

@@ -115,6 +115,10 @@ paper.number(
 )
 
 # The tables do not say at what wealth the shares are taken. The text and the captions beside them have 2.5.
+paper.unchecked(
+    "The wealth at which Tables 1 to 4 take their shares is not stated, and the audit takes 2.5. No other would do: "
+    "the ratio of the two shares does not depend on wealth, and differs from the printed one in every row."
+)
 WEALTH = Rational(5, 2)
 TABLES: dict[str, Any] = {
     "columns": [share(bond, T, WEALTH), share(stock, T, WEALTH), line.mean, line.variance],

@@ -6,7 +6,7 @@ from sympy import Add, Eq, Expr, Mul
 
 from lemmata import solve, transpose
 
-from .model import M, delta, dt, eta, in_M, line, moments, optimal, paper, t, x
+from .model import M, T, delta, dt, eta, in_M, line, moments, optimal, paper, t, x
 from .problem import Delta, X, vectors
 
 paths = vectors.section()
@@ -81,6 +81,13 @@ rates.claim(
     scan="This is the initial condition, and (3.24) has 0 in the same place: a 0 may have been scanned as t.",
 )
 
+
+def at_the_end(printed: Any) -> Expr:
+    """Return (3.27), with (3.28) and (3.29) written out, at the final time."""
+    terms = {printed[label].lhs: printed[label].rhs for label in ("3.28", "3.29")}
+    return printed["3.27"].rhs.xreplace(terms).xreplace({t: T})
+
+
 solved = paper.section()
 solved.functions("X^*", of=t)
 solved.let(r"E(X^*(t))", moments[x])
@@ -112,6 +119,7 @@ solved.claim(
     "3.31",
     r"E(X^{*2}(T)) = x_0^2 \exp[-(M-2r)T] + \frac{4M^3\eta^2}{(M-2r)(2M+r)^2}(1 - \exp[-(M-2r)T]) + \frac{(\eta+c)^2}{5(2M+r)^2}(1 - \exp[-5MT]) - \frac{4M^2\eta^2}{(3M-r)(2M+r)^2}(1 - \exp[-3MT+rT]) - \left(\frac{c^2(4M+r)(3M+2r)}{r(M-2r)(2M+r)^2} + \frac{8cM^2\eta(M+r)}{r(M-2r)(2M+r)^2} \right) \exp[-(M-2r)T] - \frac{2c}{r} \left(x_0(1 + \exp[rT]) + \frac{\eta}{r^2 + Mr - 2M^2} - \frac{c(3M+r)}{r(M-r)(2M+r)} \right) \exp[-(M-r)T] + \frac{4c^2M^2 \exp[-3MT](1 - (1 - \frac{r}{M} + \frac{r\eta}{c}) \exp[rT])}{r(3M-r)(2M+r)^2} + \frac{12\eta M^2 c}{(2M+r)^2} \left(\frac{1}{(M-r)(M-2r)} - \frac{1}{3(3M-r)} \right) + \frac{c^2(13M^2 + 9Mr + 2r^2)}{(M-r)(M-2r)(2M+r)^2} + \frac{2c(c(M-r) \exp[-3MT] + 5M(c-\eta) + r(c-\eta))}{3(3M-r)(2M+r)^2} - \frac{2c\eta \exp[-3MT]}{2M+r} \left(\frac{1}{3r} - \frac{2M}{(3M-r)(2M+r)} \left(\frac{M}{r} + 1 \right) \exp[rT] \right)",
     using=["3.27"],
+    step=at_the_end,
 )
 
 weighted = solved.section()

@@ -42,6 +42,8 @@ def equation_follows(claim: Equation, premises: Sequence[Equation], domain: Doma
             continue
         if outcomes[-1]:
             return True
+        if method is _as_solution and outcomes[-1] is False and sympy.Tuple(*premises).has(Derivative):
+            return False  # no rearranging makes a formula solve a differential equation that it fails
     return False if False in outcomes else None
 
 

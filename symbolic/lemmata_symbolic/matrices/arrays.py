@@ -19,20 +19,23 @@ KINDS = ("general", "symmetric", "identity", "ones")
 
 
 class Array(Symbol):
-    """A named vector or matrix. `entries` is the letter of its entries, as sigma is for Sigma."""
+    """A named vector or matrix. `entries` is the letter of its entries, as sigma is for Sigma.
 
-    __slots__ = ("entries", "kind", "shape")
+    Its kind is held in `form`, since SymPy has a `kind` of its own.
+    """
+
+    __slots__ = ("entries", "form", "shape")
 
     def __new__(cls, name: str, shape: Shape, kind: str = "general", entries: str = "") -> "Array":
         made = Symbol.__xnew__(cls, name, commutative=False)
-        made.shape, made.kind, made.entries = shape, kind, entries or name
+        made.shape, made.form, made.entries = shape, kind, entries or name
         return made
 
     def __getnewargs_ex__(self) -> tuple[tuple[Any, ...], dict[str, Any]]:
-        return (self.name, self.shape, self.kind, self.entries), {}
+        return (self.name, self.shape, self.form, self.entries), {}
 
     def _hashable_content(self) -> tuple[Any, ...]:
-        return (self.name, *self.shape, self.kind, self.entries)
+        return (self.name, *self.shape, self.form, self.entries)
 
     def _eval_power(self, exponent: Expr) -> Expr | None:
         return Inverse(self) ** -exponent if exponent.is_Integer and exponent < 0 else None

@@ -15,7 +15,7 @@ def terms_by_differential(left: Expr, right: Expr) -> list[tuple[str, Expr, Expr
     A scalar differential is divided out, and a vector stays. Terms that are elided are left out.
     """
     both = sympy.Tuple(left, right)
-    steps = {array for array in both.atoms(Array) if array.kind == "differential"} | both.atoms(Differential)
+    steps = {array for array in both.atoms(Array) if array.form == "differential"} | both.atoms(Differential)
     if not all(side == 0 or _degree(side, steps) == 1 for side in both):
         return []
     terms = []

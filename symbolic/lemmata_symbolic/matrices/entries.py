@@ -84,14 +84,14 @@ class Entries:
         rows, columns = map(self._whole, array.shape)
         if min(rows, columns) < 1:
             raise Undefined
-        if array.kind in ("identity", "ones"):
-            return sympy.eye(rows) if array.kind == "identity" else sympy.ones(rows, columns)
+        if array.form in ("identity", "ones"):
+            return sympy.eye(rows) if array.form == "identity" else sympy.ones(rows, columns)
         self.indices |= set(map(sympy.Integer, range(1, max(rows, columns) + 1)))
         return Matrix(rows, columns, lambda i, j: self._cell(array, int(i) + 1, int(j) + 1))
 
     def _cell(self, array: Array, row: int, column: int) -> Expr:
         indices = [index for index, size in zip((row, column), array.shape, strict=True) if size != 1]
-        name = _entry(array.entries, sorted(indices) if array.kind == "symmetric" else indices)
+        name = _entry(array.entries, sorted(indices) if array.form == "symmetric" else indices)
         if array not in self._filled:
             return name
         draws = random.Random(f"{name} {self._draw}")

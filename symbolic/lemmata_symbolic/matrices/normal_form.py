@@ -197,16 +197,16 @@ class NormalForm:
 
 
 def _spell(array: Array) -> Word:
-    if array.kind == "identity":
+    if array.form == "identity":
         return ()
-    if array.kind == "ones" and array.shape != (1, 1):
+    if array.form == "ones" and array.shape != (1, 1):
         rows, columns = (Letter(Array("1", (n, S.One), "ones"), (n, S.One)) for n in array.shape)
         return tuple(letter for letter in (rows, columns.transpose()) if letter.shape != (1, 1))
-    return (Letter(array, array.shape, array.kind == "symmetric" or array.shape == (1, 1)),)
+    return (Letter(array, array.shape, array.form == "symmetric" or array.shape == (1, 1)),)
 
 
 def _is_ones(letter: Letter) -> bool:
-    return isinstance(letter.atom, Array) and letter.atom.kind == "ones"
+    return isinstance(letter.atom, Array) and letter.atom.form == "ones"
 
 
 def _rows(matrix: Expr, axis: int = 0) -> Expr:

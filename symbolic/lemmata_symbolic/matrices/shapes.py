@@ -87,6 +87,14 @@ def scalar(expr: Basic) -> Expr:
     return found.expr
 
 
+def is_one_by_one(expr: Basic) -> bool:
+    """Whether an expression in vectors and matrices is a scalar, as u'v is."""
+    try:
+        return conform(expr).shape is None
+    except (NonConforming, OutOfReach):
+        return False
+
+
 def alike(terms: list[Shaped], verb: str) -> list[Shaped]:
     """Bring the terms of a sum, or the sides of an equation, to one shape.
 

@@ -93,6 +93,7 @@ def _instance(claim: MatrixClaim, entries: Entries, sizes: Sizes) -> Instance | 
     if any(guard.kind == "nonzero" and guard.expr == 0 for guard in guards):
         return None
     guards += [Guard("nonzero", determinant) for determinant in entries.determinants]
+    domain = replace(domain, typical=claim.typical)
     return Instance({**entries.sizes, **entries.values}, _pairs(left, right), domain, tuple(guards))
 
 

@@ -65,7 +65,7 @@ def is_operator(expr: Expr) -> bool:
 
 def is_step(expr: Basic) -> bool:
     """Whether this is dW for a vector W."""
-    return isinstance(expr, arrays.Array) and expr.kind == "differential"
+    return isinstance(expr, arrays.Array) and expr.form == "differential"
 
 
 def is_differential(expr: Expr) -> bool:
