@@ -9,7 +9,8 @@ import sympy
 from lemmata.findings.finding import Repair
 from lemmata.judging.questions import Answer, Question
 from lemmata_numeric.enclosures.balls import Ball
-from lemmata_numeric.errors import InputError
+from lemmata_numeric.errors import InputError, OutOfReach
+from lemmata_symbolic.calculus.evaluate import Diverges, evaluate, unresolved
 from lemmata_symbolic.deciding.meanings import Resolver
 from lemmata_symbolic.reading.reader import read_partly
 from lemmata_symbolic.reading.statement import Link, Side, Span
@@ -88,12 +89,22 @@ def _is_proved(question: Question, link: Link) -> bool:
     )
 
 
+def _is_only_sampled(question: Question) -> bool:
+    """With an integral that has symbols and no closed form, no inequality is proved, and trying is slow."""
+    gap = question.context.resolve(question.link.left.expr - question.link.right.expr)
+    try:
+        left = evaluate(gap, question.context.domain).expr if unresolved(gap) else gap
+    except (Diverges, OutOfReach):
+        return True
+    return unresolved(left) and bool(left.free_symbols)
+
+
 def _other_relation(question: Question) -> tuple[str, Repair] | None:
     link, source = question.link, question.statement.source
     between = source[link.left.span[1] : link.right.span[0]]
     printed = between.strip()
     start = link.left.span[1] + between.index(printed)
-    if not printed or any(mark in printed for mark in ("&", "\\\\")):
+    if not printed or any(mark in printed for mark in ("&", "\\\\")) or _is_only_sampled(question):
         return None
     for relation, latex in _OTHER_RELATIONS.get(link.relation, {}).items():
         if _is_proved(question, replace(link, relation=relation)):  # type: ignore[arg-type]

@@ -9,3 +9,9 @@ from lemmata import verify
 def test_a_constant_integral_with_no_closed_form_is_compared_by_its_enclosure(bound, verdict):
     finding = verify(rf"\int_0^1 e^{{e^x}} dx {bound}")
     assert (finding.verdict, finding.basis) == (verdict, "enclosure")
+
+
+def test_another_relation_is_offered_only_where_it_can_be_proved():
+    assert verify(r"\int_0^1 e^{e^x} dx < 6").repair.after == ">"
+    finding = verify(r"\int_0^1 e^{a e^x} dx < 0")
+    assert (finding.verdict, finding.repair) == ("refuted", None)
