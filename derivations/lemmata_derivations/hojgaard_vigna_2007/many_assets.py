@@ -1,6 +1,6 @@
 """Section 4: n risky assets, (41) to (52)."""
 
-from sympy import Eq, Expr, Sum, sqrt, symbols
+from sympy import Eq, Expr, sqrt, symbols
 
 from lemmata import SDE, transpose
 
@@ -11,6 +11,7 @@ from .model import (
     gamma,
     line,
     mean,
+    moments,
     paper,
     r,
     sigma,
@@ -23,7 +24,7 @@ from .model import (
 )
 
 part = paper.section()
-n, i, j, Delta = part.symbols(r"n i j \Delta")
+n, j, Delta = part.symbols(r"n j \Delta")
 Sigma = part.matrix(r"\Sigma", n, n, entries=r"\sigma")
 B = part.matrix(r"\mathbf{B}", 1, n, entries="B")
 shares = part.matrix(r"\mathbf{y}", n, 1, entries="y")
@@ -36,9 +37,8 @@ part.let(r"Z(t)", z)
 
 # By (41), a portfolio earns each asset's excess drift on its share, and has a loading on each dW_j.
 excess, spread = symbols("m v", real=True)
-loading = Sum(shares.entry(i) * Sigma.entry(i, j), (i, 1, n))
-PORTFOLIO = {excess: Sum(shares.entry(i) * B.entry(i), (i, 1, n)), spread: Sum(loading**2, (j, 1, n))}
-noise = transpose(shares) * Sigma * W.differential
+loadings = transpose(shares) * Sigma
+PORTFOLIO = {excess: B * shares, spread: loadings * transpose(loadings)}
 fund = SDE(drift={x: x * (excess + r) + c}, diffusion={x: [x * sqrt(spread)]}, time=t)
 shifted = fund.change({z: x - gamma})
 
@@ -48,7 +48,9 @@ def equation(sde: SDE, of: Expr) -> Eq:
     lemma = sde.ito(of)
     drift = lemma.drift.xreplace(PORTFOLIO) * sde.ito(t).differential
     return Eq(
-        sde.equation(of).lhs, drift + (lemma.diffusion[0] / sqrt(spread)).cancel() * noise, evaluate=False
+        sde.equation(of).lhs,
+        drift + (lemma.diffusion[0] / sqrt(spread)).cancel() * loadings * W.differential,
+        evaluate=False,
     )
 
 
@@ -121,6 +123,7 @@ best.claim(
     using=["42", "47"],
     note="(49) squares this bracket once, as it should, so the slip goes no further.",
 )
+best.claim("48", r"\bar{X}(0) &= x_0", part="start", equals=moments[x].subs(t, 0))
 ITO = r"d\bar{X}^2(t) &= \{2\bar{X}(t) [(r - \Delta^2)\bar{X}(t) + e^{-r(T-t)}\Delta^2(\gamma + \frac{c}{r}) + c - \Delta^2\frac{c}{r}] + \\ &+ [\gamma e^{-r(T-t)} - \bar{X}(t) - \frac{c}{r}(1 - e^{-r(T-t)})]^2 Tr[(\mathbf{B}(\Sigma\Sigma^T)^{-1}\Sigma)(\mathbf{B}(\Sigma\Sigma^T)^{-1}\Sigma)^T]\} dt \\ &+ \{\dots\} d\mathbf{W}(t)"
 best.claim(
     "49", ITO, reading=ITO.replace("Tr[", r"\operatorname{Tr}["), same_as=equation(fund, x**2), using=["47"]
@@ -132,6 +135,7 @@ best.claim(
     using=["49"],
     scan="A lone exponent is easily lost in scanning, and (22) has the square in the same place.",
 )
+best.claim("50", r"\bar{X}^2(0) &= x_0^2", part="start", equals=moments[x**2].subs(t, 0))
 
 # From here on Δ is a parameter of its own, which (49) shows to play the part of δ.
 plain = paper.section()

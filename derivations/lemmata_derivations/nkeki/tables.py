@@ -85,7 +85,7 @@ paper.number(
     using=["3.32", "4.5"],
 )
 
-START = {"at": AT, "using": ["3.20", "3.32"]}
+START: dict[str, Any] = {"at": AT, "using": ["3.20", "3.32"]}
 paper.number(
     "Section 5",
     "-1.60143",

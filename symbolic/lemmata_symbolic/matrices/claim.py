@@ -7,7 +7,7 @@ import sympy
 from sympy import Basic, Expr, Symbol
 
 from lemmata_numeric.errors import InputError, OutOfReach
-from lemmata_symbolic.matrices.arrays import has_matrices
+from lemmata_symbolic.matrices.arrays import Array, has_matrices
 from lemmata_symbolic.matrices.shapes import NonConforming, Shaped, alike, conform
 from lemmata_symbolic.reading.statement import Guard, Relation
 
@@ -30,7 +30,12 @@ class MatrixClaim:
     def map(self, change: Callable[[Basic], Basic]) -> "MatrixClaim":
         """Apply one substitution to every part."""
         guards = tuple(replace(guard, expr=change(guard.expr)) for guard in self.guards)
-        conditions = tuple(map(change, self.conditions))
+        conditions = tuple(
+            each.func(*map(change, each.args), evaluate=False)
+            if each.is_Relational and each.has(Array)
+            else change(each)
+            for each in self.conditions
+        )
         return replace(
             self, left=change(self.left), right=change(self.right), conditions=conditions, guards=guards
         )

@@ -28,7 +28,10 @@ def declared_shape(assumption: object) -> tuple[list[str], str, str] | None:
 def identity_beside(arrays: Iterable[Array]) -> Expr:
     """Return what I means beside these arrays. Where they have several sizes, it fits any, as 1 does."""
     sizes = {size for each in arrays for size in each.shape} - {S.One}
-    return array("I", *[*sizes] * 2, kind="identity") if len(sizes) == 1 else S.One
+    if len(sizes) != 1:
+        return S.One
+    (size,) = sizes
+    return array("I", size, size, "identity")
 
 
 def from_sympy(expr: Basic) -> Basic:

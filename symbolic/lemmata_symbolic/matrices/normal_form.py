@@ -106,8 +106,9 @@ class NormalForm:
             return self._collect([(tuple(letter.invert() for letter in reversed(lead)), 1 / matrix[lead])])
         flipped = self._transpose(matrix)
         first = min(matrix, flipped, key=lambda each: sorted(map(words.order, each)))
-        atom = Add(*(c * words.product(word) for word, c in first.items()))
         size = lead[0].shape[0]
+        identity = Array("I", (size, size), "identity")
+        atom = Add(*(c * (words.product(word) if word else identity) for word, c in first.items()))
         letter = Letter(atom, (size, size), matrix == flipped, first is not matrix, inverted=True)
         self._relate(letter, matrix)
         self._relate(letter.transpose(), flipped)

@@ -137,7 +137,7 @@ def _conditions(condition: Basic, entries: Entries, sizes: Sizes) -> list[Basic]
             if indices:
                 continue
             raise
-        if left.has(sympy.nan, sympy.zoo) or right.has(sympy.nan, sympy.zoo):
+        if any(side.has(sympy.nan, sympy.zoo, sympy.I) for side in (left, right)):
             raise Undefined
         found += [condition.func(a, b) for _, a, b in _pairs(left, right)]
     return found
