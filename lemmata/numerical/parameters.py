@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
-from math import isinf
+from math import inf, isinf
 from numbers import Integral, Real
 from typing import Any
 
@@ -34,6 +34,8 @@ class Parameters:
         }
         for _ in given:
             self._values.update({name: self._put(self._values[name]) for name in given})
+            if circular := [name for name in given if name in map(str, self._values[name].free_symbols)]:
+                raise InputError(f"the value of {circular[0]} depends on itself")
 
     def _put(self, expr: Basic) -> Basic:
         return expr.xreplace({each: self._values.get(str(each), each) for each in expr.free_symbols})
@@ -66,7 +68,7 @@ def exact(value: Any, place: str) -> Basic:
     """Return a number or a formula as a SymPy object. Text is read as a number, and never evaluated."""
     if isinstance(value, Basic):
         return inert(value)
-    if isinstance(value, Real) and isinf(value):
+    if isinstance(value, Real) and value in (inf, -inf):
         return sympy.oo if float(value) > 0 else -sympy.oo
     if isinstance(value, Real | Decimal | str) and len(str(value).lower().partition("e")[2]) <= 4:
         try:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from sympy import Basic, Expr, Symbol
+from sympy import Basic, Expr, Rel, Symbol
 
 from lemmata.numerical.parameters import Parameters, by_name, whole
 from lemmata_numeric.errors import InputError, OutOfReach
@@ -87,7 +87,17 @@ class _Model:
     def compiled(self, expressions: Sequence[Expr]) -> Callable[..., list[Any]]:
         used = {p: rule for p, rule in self.functions.items() if any(each.has(p) for each in expressions)}
         function = vectorise(expressions, [self.parameters.time, *self.parameters.states, *used])
-        return lambda *point: function(*point, *(rule(*point) for rule in used.values()))
+        return lambda *point: function(*point, *(_called(rule, p, point) for p, rule in used.items()))
+
+
+def _called(rule: Callable[..., Any], control: Symbol, point: Sequence[Any]) -> Array:
+    try:
+        return np.broadcast_to(np.asarray(rule(*point), dtype=float), np.shape(point[1]))
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"the policy for {control} must take the time and an array for each state,"
+            f" and give a number or a like array: {error}"
+        ) from error
 
 
 class Simulation:
@@ -165,4 +175,7 @@ class Simulation:
         events = self._evaluate(condition)
         if events.dtype != bool:
             raise InputError(f"{condition} is not a condition, such as x > 1")
+        for relation in condition.atoms(Rel):
+            if np.isnan(self._evaluate(relation.lhs - relation.rhs)).any():
+                raise OutOfReach(f"{relation} is neither true nor false at the end of some paths")
         return events

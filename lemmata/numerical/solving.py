@@ -104,7 +104,7 @@ def _strategy(objective: Any, values: Parameters, aversion: Any, std: Any, growt
     if not named:
         if aversion is not None or std is not None:
             raise InputError("aversion and std apply only to a named strategy")
-        return Expected(values.expression(objective, "the objective", values.states))
+        return Expected(values.expression(objective, "the objective", [values.time, *values.states]))
     if (aversion is None) == (std is None):
         raise InputError(f'the objective "{objective}" needs either aversion or std')
     aversion = None if aversion is None else values.number(aversion, "aversion", positive=True)

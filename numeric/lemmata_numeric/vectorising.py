@@ -76,7 +76,8 @@ def vectorise(expressions: Sequence[Basic], arguments: Sequence[Symbol]) -> Call
             cse=True,
         )
         with np.errstate(all="ignore"):
-            function(*[np.ones(2)] * len(names))
-    except (NameError, NotImplementedError, TypeError) as error:
+            if any(np.iscomplexobj(value * 1.0) for value in function(*[np.ones(2)] * len(names))):
+                raise TypeError("its value is complex")
+    except (NameError, NotImplementedError, OverflowError, TypeError) as error:
         raise InputError(f"NumPy cannot evaluate {', '.join(map(str, expressions))}: {error}") from error
     return function

@@ -8,7 +8,7 @@ NAME = "hojgaard-vigna-2007"
 
 @pytest.fixture(scope="module")
 def formulas(audited):
-    return [finding for finding in audited(NAME).findings if not finding.label.startswith("Table")]
+    return [f for f in audited(NAME).findings if not f.label.startswith("Table") and f.basis != "simulation"]
 
 
 def test_the_root_slips_are_these_and_all_else_is_proved(formulas):

@@ -68,8 +68,9 @@ SHORTFALL = (
 )
 NOTES = dict.fromkeys(POLICIES, ONE_STREAM) | {"lifestyle": LIFESTYLE}
 NOTES |= {f"mean shortfall, {column}": SHORTFALL for column in ("mv-cut", "mv-not cut", "lifestyle")}
-SIMULATED: dict[str, Any] = {"columns": cell, "numerical": True, "note": NOTES}
-IN_TEXT: dict[str, Any] = {"numerical": True, "note": ONE_STREAM}
+FIGURES = 3 * (45 + 2)  # three tables, each with two probabilities in the text
+IN_TEXT: dict[str, Any] = {"numerical": True, "among": FIGURES, "note": ONE_STREAM}
+SIMULATED: dict[str, Any] = IN_TEXT | {"columns": cell, "note": NOTES}
 
 paper.table(
     "Table 1",

@@ -165,7 +165,15 @@ SQUARE = (
 figure_4: dict[str, Any] = {"at": TABLE_2 | {lam: "0.604"}, "instead": ONE_THIRD, "numerical": True}
 paper.number("Figure 4", "1.23824", converged("wealth", "std"), part="Std", **figure_4)
 paper.number("Figure 4", "6.40227", converged("wealth", "mean"), part="mean", **figure_4)
-paper.number("Figure 4", "1.52262", root_of_variation("wealth"), part="Q_std", note=SQUARE, **figure_4)
+paper.number(
+    "Figure 4",
+    "1.52262",
+    root_of_variation("wealth"),
+    at=figure_4["at"] | ONE_THIRD,
+    part="Q_std",
+    numerical=True,
+    note=SQUARE,
+)
 paper.number(
     "Figure 4", "1.52262", converged("wealth", "variation"), part="Q_std read as its square", **figure_4
 )

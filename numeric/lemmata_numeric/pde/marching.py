@@ -75,7 +75,8 @@ class Scheme:
         problem, nodes, steps = self.problem, self.nodes, self.mesh.steps
         dt = problem.horizon / steps
         remaining = dt * np.arange(1, steps + 1)
-        weights = reward.aversion * np.exp(2 * reward.growth * remaining)
+        with np.errstate(over="ignore"):
+            weights = reward.aversion * np.exp(2 * reward.growth * remaining)
         unknowns = np.array([reward.terminal, nodes, nodes**2, 0 * nodes])
         floor = self.size_of(reward)
         policies = np.empty((steps if keep_policies else 0, len(nodes)))

@@ -7,6 +7,7 @@ beta are quadratics.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -114,7 +115,7 @@ def _check_wall(problem: Problem, wall: float, inward_drift: float, variance: fl
         )
 
 
-def _evaluate(polynomial: Array, at: Array | float) -> Array:
+def _evaluate(polynomial: Array, at: Array | float) -> Any:
     return polynomial[0] + at * (polynomial[1] + at * polynomial[2])
 
 

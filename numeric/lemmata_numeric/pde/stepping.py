@@ -145,9 +145,9 @@ def _solve(dt: float, alpha: Array, beta: Array, pivot: Array, x: Array) -> None
     alpha[middle], beta[middle], pivot[middle] = a * p, b * p, p
     left = right = x[middle] = (x[middle] + a * from_left + b * from_right) * p
     for distance in range(1, middle + 1):
-        i, j = np.uint64(middle - distance), np.uint64(middle + distance)
-        left = x[i] = x[i] + beta[i] * left
-        right = x[j] = x[j] + alpha[j] * right
+        k, m = np.uint64(middle - distance), np.uint64(middle + distance)
+        left = x[k] = x[k] + beta[k] * left
+        right = x[m] = x[m] + alpha[m] * right
 
 
 @_compiled
@@ -163,7 +163,7 @@ def _solve_again(alpha: Array, beta: Array, pivot: Array, x: Array, y: Array) ->
     xl = xr = x[middle] = x[middle] * pivot[middle] + alpha[middle] * xl + beta[middle] * xr
     yl = yr = y[middle] = y[middle] * pivot[middle] + alpha[middle] * yl + beta[middle] * yr
     for distance in range(1, middle + 1):
-        i, j = np.uint64(middle - distance), np.uint64(middle + distance)
-        xl, yl = x[i] + beta[i] * xl, y[i] + beta[i] * yl
-        xr, yr = x[j] + alpha[j] * xr, y[j] + alpha[j] * yr
-        x[i], y[i], x[j], y[j] = xl, yl, xr, yr
+        k, m = np.uint64(middle - distance), np.uint64(middle + distance)
+        xl, yl = x[k] + beta[k] * xl, y[k] + beta[k] * yl
+        xr, yr = x[m] + alpha[m] * xr, y[m] + alpha[m] * yr
+        x[k], y[k], x[m], y[m] = xl, yl, xr, yr

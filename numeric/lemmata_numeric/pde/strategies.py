@@ -4,10 +4,13 @@ from dataclasses import dataclass, field
 from math import exp, log
 from typing import Protocol
 
+import numpy as np
 from sympy import Expr
 
 from lemmata_numeric.pde.marching import Marched, Reward, Scheme
 from lemmata_numeric.pde.searching import Search
+
+SAMPLES = 64  # points at which an objective is averaged around a node
 
 
 @dataclass(frozen=True)
@@ -38,13 +41,16 @@ class Strategy(Protocol):
 
 @dataclass
 class Expected:
-    """E[terminal(z(T))]."""
+    """E[terminal(z(T))]. It is averaged around each node, or a kink between nodes would spoil the extrapolation."""
 
     terminal: Expr
 
     def reward(self, scheme: Scheme, parameter: float) -> Reward:
         objective = scheme.problem.field("the objective", self.terminal)
-        return Reward(objective(scheme.problem.horizon, scheme.nodes)[0, 0])
+        gaps = np.diff(scheme.nodes)
+        widths = np.pad(np.minimum(gaps[:-1], gaps[1:]), 1)
+        points = scheme.nodes + np.outer((np.arange(SAMPLES) + 0.5) / SAMPLES - 0.5, widths)
+        return Reward(objective(scheme.problem.horizon, points.ravel()).reshape(points.shape).mean(axis=0))
 
     def level(self, scheme: Scheme, parameter: float, marched: Marched) -> Level:
         return _level(scheme, marched, marched.value)

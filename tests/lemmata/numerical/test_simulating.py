@@ -97,6 +97,8 @@ def test_a_path_that_explodes_or_leaves_the_domain_is_a_named_failure():
             run(sde, paths=200)
     with pytest.raises(OutOfReach, match="no finite value"):
         run(paths=200).mean(log(x - 2))
+    with pytest.raises(OutOfReach, match="neither true nor false"):
+        run(paths=200).probability(log(x - 2) > 0)
 
 
 @pytest.mark.parametrize(
@@ -109,6 +111,9 @@ def test_a_path_that_explodes_or_leaves_the_domain_is_a_named_failure():
         ({"at": {**AT, b: float("nan")}}, "the value of b must be a number"),
         ({"at": {**AT, b: I}}, "no real value"),
         ({"at": {**AT, b: Function("f")(1)}}, r"f\(1\) has no numerical value"),
+        ({"at": {**AT, a: b, b: a + 1}}, "depends on itself"),
+        ({"at": {**AT, b: 10**400}}, "NumPy cannot evaluate"),
+        ({"at": {a: 1, b: 1}, "policy": {sigma: lambda state: 1}}, "policy for sigma must take the time"),
         ({"start": {y: 1}}, "start must give a value to x"),
         ({"start": 1}, "start must be a dictionary"),
         ({"horizon": 0}, "horizon must be positive"),

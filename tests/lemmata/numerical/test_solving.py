@@ -4,7 +4,8 @@ from functools import cache
 
 import numpy as np
 import pytest
-from sympy import Function, Rational, exp, log, oo, sqrt, symbols
+from scipy.special import ndtr
+from sympy import Function, Max, Rational, exp, log, oo, sqrt, symbols
 
 from lemmata import SDE, InputError, OutOfReach, frontier, maximize, minimize, simulate, solve_hjb
 
@@ -114,6 +115,14 @@ def test_a_utility_gives_mertons_proportion_or_the_bound():
     capped = solved(sqrt(w), bounds=(0, 1), **merton)
     assert capped.policy(1, 2.0) == 1 and capped.aversion is None
     assert capped.mean.value == pytest.approx(np.exp(5 * (0.03 + 0.15**2)), rel=1e-5)
+
+
+@pytest.mark.parametrize("strike", [1, 1.07, 1.2])
+def test_a_kinked_payoff_under_uncertain_volatility_has_the_price_at_the_highest(strike):
+    stock = SDE(drift={w: 0}, diffusion={w: [p * w]}, time=t)
+    price = solved(Max(w - strike, 0), stock, horizon=1, bounds=(0.1, 0.3), domain=(0, oo), steps=160).value
+    upper = -np.log(strike) / 0.3 + 0.15
+    assert abs(price.value - (ndtr(upper) - strike * ndtr(upper - 0.3))) <= price.error < 1e-4
 
 
 def test_coefficients_and_bounds_may_depend_on_time_and_state():

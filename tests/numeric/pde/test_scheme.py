@@ -3,6 +3,7 @@
 from dataclasses import replace
 from math import inf
 
+import numba
 import numpy as np
 import pytest
 from sympy import Rational, S, oo, symbols
@@ -13,6 +14,7 @@ from lemmata_numeric.pde.grid import interpolate, make_nodes
 from lemmata_numeric.pde.marching import Mesh, Reward, Scheme
 from lemmata_numeric.pde.problem import Problem
 from lemmata_numeric.pde.searching import Search
+from lemmata_numeric.pde.stepping import _compiled
 
 t, z, p = symbols("t z p", real=True)
 DRIFT, VARIANCE = Rational(1, 2) + z * (p - 1) / 5, (z * p / 4) ** 2
@@ -97,3 +99,13 @@ def test_a_search_finds_a_distant_root_and_says_when_there_is_none():
     assert Search("").find(lambda x: (np.arctan(x - 20), x)) == pytest.approx(20, abs=1e-5)
     with pytest.raises(OutOfReach, match="no strategy with luck"):
         Search("luck").find(lambda x: (np.tanh(x) - 2, x))
+
+
+def test_the_steps_compile_where_nothing_can_be_cached():
+    def double(x):
+        return 2 * x
+
+    double.__code__ = double.__code__.replace(co_filename="<nowhere>")
+    with pytest.raises(RuntimeError, match="cannot cache"):
+        numba.njit(cache=True)(double)
+    assert _compiled(double)(1.5) == 3
