@@ -172,7 +172,7 @@ def partial(parser: "Parser", cursor: Cursor) -> Node:
     """Parse ∂_x f, ∂_{xy} f or ∂_x² f."""
     command = cursor.take()
     below, above = cursor.scripts()
-    names, variables = Cursor(inside(below) if below else (), command.end), []
+    names, variables = Cursor(inside(below) if below else (), command.end), list[Node]()
     while not variables or not names.done:
         variables.append(variable(parser, names))
     order = _whole(inside(above), above.start) if above else len(variables)

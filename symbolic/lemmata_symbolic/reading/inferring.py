@@ -13,7 +13,7 @@ from sympy import Basic, Expr
 
 from lemmata_symbolic.notation import function, symbol
 from lemmata_symbolic.reading.conditions import Condition
-from lemmata_symbolic.reading.errors import ParseError
+from lemmata_symbolic.reading.doubts import is_doubtful
 from lemmata_symbolic.reading.scope import NORMAL_CDF, Scope
 from lemmata_symbolic.reading.tree import Node
 
@@ -75,6 +75,8 @@ class Uses:
             if part.kind == "indexed" and any(p.value == variable.value for p in part.walk()):
                 is_sequence = node.kind == "series" and len(part.children) == part.value[1]
                 (self.sequences if is_sequence else self.processes).add(part.value[0])
+                if is_sequence and part.value[1] == 2:
+                    self.sequences.add(f"{part.value[0]}_")
 
 
 def trees_of(conditions: Iterable[Condition]) -> list[Node]:
@@ -98,7 +100,7 @@ def inferred(scope: Scope, uses: Uses, assumed: Iterable[str] = ()) -> Scope:
                 functions[name] = _CONVENTIONAL[name]
     known = scope.also(symbols, functions)
     for name in uses.alone:
-        if name == "i" and name not in assumed and _may_be_imaginary(uses.nodes):
+        if name not in assumed and is_doubtful(name, uses.nodes):
             continue
         is_factor = all(map(_is_sum, uses.applied.get(name, ()))) and not _is_differentiated(name, uses)
         # Where a derivative of z(t) is written out, z_t is a name of its own.
@@ -159,7 +161,7 @@ def _placed(variables: list[str], applied: list[tuple[Node, ...]]) -> list[str]:
                     if missing or name in variables
                 )
             )
-    order = list(*orders) if len(orders) == 1 else []
+    order: list[str] = list(*orders) if len(orders) == 1 else []
     return order if sorted(order) == sorted(variables) else []
 
 
@@ -171,38 +173,3 @@ def _is_plain(name: str, scope: Scope) -> bool:
     for parameter in sorted(map(str, scope.parameters(letter) or ()), key=len, reverse=True):
         below = below.replace(parameter, "")
     return "_" not in name or bool(below.strip("{}, "))
-
-
-def _may_be_imaginary(nodes: list[Node]) -> bool:
-    """Whether i is used as the imaginary unit is: in e^{iπ}, in e^{ix} beside a sine, or in i² = -1."""
-    exponents = [
-        {part.value for part in node.children[-1].walk() if part.kind in ("name", "constant")}
-        for node in nodes
-        if (node.kind == "power" and node.children[0].value == "e")
-        or (node.kind == "function" and node.value == "exp")
-    ]
-    has_wave = any(node.kind == "function" and node.value in ("sin", "cos") for node in nodes)
-    leaves = [node.value for node in nodes if not node.children]
-    is_square = leaves == ["i", "2", "1"] and any(node.kind == "name" and node.value == "i" for node in nodes)
-    return is_square or any("i" in names and (has_wave or "pi" in names) for names in exponents)
-
-
-def check_imaginary(trees: list[Node], scope: Scope) -> None:
-    """Refuse an i that may be √-1. Read as a real symbol, it would refute a true formula."""
-    nodes = [node for tree in trees for node in tree.walk()]
-    is_index = any(node.kind == "series" and node.children[1].value == "i" for node in nodes)
-    if "i" not in scope and not is_index and _may_be_imaginary(nodes):
-        place = next(node.span[0] for node in nodes if node.kind == "name" and node.value == "i")
-        raise ParseError("complex numbers are not read: declare i as a symbol if it is real", place)
-
-
-def check_differentials(tree: Node, scope: Scope) -> None:
-    """Refuse a sum in which only some terms have a d: there it may well be a factor."""
-    for node in tree.walk() if "d" not in scope else ():
-        if node.kind == "sum" and len(node.children) > 1:
-            found = [[p for p in term.walk() if p.kind == "differential"] for term in node.children]
-            if any(found) and not all(found):
-                advice = r"declare d as a symbol, or write \cdot after it"
-                raise ParseError(
-                    f"this d may be a differential or a factor: {advice}", max(found, key=len)[0].span[0]
-                )

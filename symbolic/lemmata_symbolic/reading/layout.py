@@ -38,7 +38,7 @@ def _flattened(items: Tokens) -> list[Token]:
     """Replace each environment that only lays out equations by its rows."""
     flat: list[Token] = []
     for item in items:
-        leads = not flat or flat[-1].is_sign("\\\\", "&", *_PUNCTUATION) or flat[-1].kind == "prose"
+        leads = not flat or flat[-1].is_sign("\\\\", "&", *_PUNCTUATION) or _is_connective(flat[-1])
         if leads and item.is_group("{") and has_relation(item.items):
             flat += _flattened(item.items)
         elif item.kind != "environment":
@@ -49,6 +49,10 @@ def _flattened(items: Tokens) -> list[Token]:
         else:
             flat.append(item)
     return flat
+
+
+def _is_connective(token: Token) -> bool:
+    return token.kind == "prose" or token.is_command("Rightarrow", "iff")
 
 
 def _listed(items: Tokens) -> Tokens:

@@ -209,13 +209,17 @@ def _indexed(parser: "Parser", name: Name, cursor: Cursor) -> Node | None:
     plain, scope = name.plain(below=False), parser.scope
     if not name.below or name.primes or name.dots:
         return None
-    is_entry = any(getattr(value, "entries", None) == plain for value in scope.symbols.values())
-    if not (is_entry or f"{plain}_" in scope or _mentions(name.below, parser.bound)):
+    shapes = [value.shape for value in scope.symbols.values() if getattr(value, "entries", None) == plain]
+    if not (shapes or f"{plain}_" in scope or _mentions(name.below, parser.bound)):
         return None
     parts = split(name.below, ",")
     is_one = f"{plain}_" in scope.functions or name.below[0].text == "2"  # B_{2t} and x_{2k}, but a_{ij}
     if len(parts) == 1 and all(item.kind in ("letter", "number") for item in name.below):
         parts = parts if is_one else [(item,) for item in name.below]
+    first = name.below[0]
+    has_two = f"{plain}__" in scope or any(1 not in shape for shape in shapes)
+    if has_two and len(name.below) == 1 and first.text.isdigit() and len(first.text) == 2:  # a_{12}
+        parts = [(first._replace(text=digit),) for digit in first.text]
     indices = tuple(parser.expression(part, name.end) for part in parts)
     arguments = parser.arguments(cursor.take()) if _are_arguments(parser, cursor.peek()) else ()
     span = (name.start, cursor.end if arguments else name.end)

@@ -64,7 +64,7 @@ def _within(builder: "Builder", name: Node, body: Node) -> tuple[Expr, Expr, lis
 
 
 def _record(builder: "Builder", guards: list[Guard], *bound: Expr) -> None:
-    builder.guards += [replace(guard, bound=(bound, *guard.bound)) for guard in guards]  # type: ignore[arg-type]
+    builder.guards += [replace(guard, bound=(bound, *guard.bound)) for guard in guards]
 
 
 def _differential(builder: "Builder", node: Node) -> Expr:
@@ -141,7 +141,8 @@ def _against_process(builder: "Builder", node: Node) -> tuple[Expr, Expr, list[G
     if len(names) != 1 or measure.kind == "unsure":
         raise ParseError("it is not clear which variable this integral runs over", measure.span[0])
     step = Node("differential", measure.span, (measure,), "d")
-    variable, product, guards = _within(builder, *names.values(), Node("product", node.span, (body, step)))
+    (name,) = names.values()
+    variable, product, guards = _within(builder, name, Node("product", node.span, (body, step)))
     return variable, product / notation.Differential(variable), guards
 
 

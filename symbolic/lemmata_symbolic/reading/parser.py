@@ -153,6 +153,8 @@ class Parser:
             return Node("transpose" if above[0].text == "top" else "prime", span, (base,))
         if len(above) == 1 and above[0].is_sign("+") and base.kind == "bracket":
             return Node("function", span, (base, Node("number", (end, end), (), "0")), "max")
+        if len(above) == 1 and above[0][:2] == ("letter", "T") and "T" not in self.scope:
+            return Node("power", span, (base, Node("name", (above[0].start, above[0].end), (), "T")))
         return Node("power", span, (base, self.expression(above, end - 1)))
 
     def primary(self, cursor: Cursor) -> Node:

@@ -11,11 +11,12 @@ from sympy import Basic, Expr
 from lemmata_symbolic.notation import function, symbol
 from lemmata_symbolic.reading.building import Builder
 from lemmata_symbolic.reading.conditions import Condition, parse_conditions
+from lemmata_symbolic.reading.doubts import check_differentials, check_letters
 from lemmata_symbolic.reading.drafts import Draft, drafts
 from lemmata_symbolic.reading.errors import LimitError, ParseError
 from lemmata_symbolic.reading.groups import nest
 from lemmata_symbolic.reading.heads import Head, head_of
-from lemmata_symbolic.reading.inferring import Uses, check_differentials, check_imaginary, inferred, trees_of
+from lemmata_symbolic.reading.inferring import Uses, inferred, trees_of
 from lemmata_symbolic.reading.layout import pieces
 from lemmata_symbolic.reading.parser import Parser
 from lemmata_symbolic.reading.scope import Scope
@@ -56,7 +57,7 @@ def read_partly(text: str, scope: Scope) -> tuple[PartialChain, ...]:
         if not scope.strict:
             scope = _settled(scope, _trees(found))
             found = drafts(text, scope)
-            check_imaginary(_trees(found), scope)
+            check_letters(_trees(found), scope)
         builder = Builder(scope)
         return tuple(_built(draft, builder, text) for draft in found)
 

@@ -34,8 +34,10 @@ class Scope:
     A name in both maps is a function only before a bracket that holds no sum.
 
     A key that ends in an underscore declares all subscripts of a letter: among the symbols, `x_` makes
-    x_1 and x_k entries of one sequence, and among the functions, `B_` makes B_t and B_0 values of one
-    process. In a strict scope, an undeclared name is an error, and nothing is inferred.
+    x_1 and x_k entries of one sequence (with `x__` too, x_{12} has two indices), and among the functions,
+    `B_` makes B_t and B_0 values of one process.
+
+    In a strict scope, an undeclared name is an error, and nothing is inferred.
     """
 
     symbols: Mapping[str, Expr] = field(default_factory=dict)

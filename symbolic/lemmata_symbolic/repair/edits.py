@@ -92,9 +92,7 @@ class Editor:
         """Leave out a factor or an exponent that has become 1."""
         if site.parent and site.parent.node.kind == "product" and len(site.parent.node.children) > 1:
             return self._without_factor(site)
-        above = site.parent
-        while above and above.node.alone() is site.node:
-            above = above.parent
+        above = next((each for each in site.ancestors() if each.node.alone() is not site.node), None)
         if above and above.node.kind == "power" and above.node.children[1].alone() is site.node:
             return Splice(above.node.children[0].span[1], above.node.span[1], "")
         return None

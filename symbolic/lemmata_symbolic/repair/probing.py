@@ -36,19 +36,11 @@ class Probe:
 
     def __call__(self, expr: Expr) -> list[Ball] | None:
         try:
-            return self._by_quadrature(expr) or self._values(self._plain(expr))
+            if isinstance(expr, sympy.Integral) and not expr.has(sympy.oo, -sympy.oo):
+                return self._values(self.resolve(expr), _QUADRATURE_BITS)  # far quicker than a closed form
+            return self._values(self._plain(expr))
         except (OutOfReach, Diverges, InputError, ValueError, TypeError, NotImplementedError):
             return None
-
-    def _by_quadrature(self, expr: Expr) -> list[Ball] | None:
-        """Enclose a proper integral, which is much quicker than finding its closed form."""
-        if not isinstance(expr, sympy.Integral) or expr.has(sympy.oo, -sympy.oo):
-            return None
-        try:
-            values = self._values(self.resolve(expr), _QUADRATURE_BITS)
-        except OutOfReach:
-            return None
-        return values if all(value.is_finite() for value in values) else None
 
     def satisfy(self, equation: sympy.Equality) -> bool:
         """Move one unknown so that an equation holds at every point. Return whether one could be."""
@@ -104,7 +96,7 @@ def _as_rate(operand: Expr) -> Expr:
 
 def _scalar(expr: Expr) -> Expr:
     if isinstance(expr, Array):
-        return sympy.S.One if expr.kind in ("identity", "ones") else symbol(expr.name)
+        return sympy.S.One if expr.form in ("identity", "ones") else symbol(expr.name)
     if isinstance(expr, Explicit | Unit | Entry | sympy.Indexed | sympy.MatrixBase):
         raise OutOfReach("a matrix that is written out has no one value")
     if isinstance(expr, Transposed | Trace | Infimum | Supremum):

@@ -25,6 +25,7 @@ from lemmata_symbolic.repair.valuation import Measure, Site, Valuation, Values, 
 BITS = 128
 _SLIGHT = 1.5
 _MOST_REORDERINGS = 12
+_LONGEST_REORDERED = 200
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Budget:
 
     proofs: int = 6
     atoms: int = 400
-    characters: int = 15_000
+    characters: int = 5_000
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,7 @@ def repair(
 def reorder(source: str, scope: Scope, sides: Sequence[Side], holds: Callable[[str], bool]) -> Mended | None:
     """Return a transpose or an exchange of matrices that `holds` accepts. No values screen these."""
     trees = [side.tree for side in sides if isinstance(side.tree, Node)]
+    trees = [tree for tree in trees if tree.span[1] - tree.span[0] <= _LONGEST_REORDERED]
     found = [_mended(source, tree, *pair) for tree in trees for pair in reorderings(source, tree, scope)]
     cheapest = sorted(found, key=lambda mended: mended.cost)[:_MOST_REORDERINGS]
     return next((mended for mended in cheapest if holds(mended.text)), None)
@@ -200,13 +202,12 @@ class _Search:
                 before, after = self.source[slice(*span)], spliced(self.source, edit.splices(), span)
                 groups["".join(before.split()), "".join(after.split())].append(edit)
         for edits in sorted(groups.values(), key=lambda edits: edits[0].cost):
-            if len(edits) > 1:
+            values = {id(edit.site.node): edit.value(0) for edit in edits}
+            above = {id(site.node) for edit in edits for site in edit.site.ancestors()}
+            if len(edits) > 1 and self.valuation.changed(self.root, values, above).overlaps(self.target[0]):
                 splices = tuple(splice for edit in edits for splice in edit.splices())
                 yield from self.read_again(self.sites[0], [(2 + edits[0].cost, splices)], len(edits))
 
 
 def _enclosing_sum(site: Site) -> Site | None:
-    above = site.parent
-    while above and not (above.node.kind == "sum" and len(above.node.children) > 1):
-        above = above.parent
-    return above
+    return next((s for s in site.ancestors() if s.node.kind == "sum" and len(s.node.children) > 1), None)

@@ -5,7 +5,7 @@ Names, calls, moments, derivatives and integrals are atoms, whose values the cal
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import product
@@ -58,6 +58,12 @@ class Site:
     needs: list[Values] = field(default_factory=list)
     is_atom: bool = False
 
+    def ancestors(self) -> Iterator["Site"]:
+        site = self.parent
+        while site is not None:
+            yield site
+            site = site.parent
+
     def whole(self, point: int, value: Ball) -> Ball:
         """Return the value of the whole side if this node had another."""
         site: Site | None = self
@@ -104,6 +110,17 @@ class Valuation:
                 parts = [self._values(child, source, shift, known) for child in node.children]
                 known[id(node)] = tuple(_combined(node, column) for column in zip(*parts, strict=True))
         return known[id(node)]
+
+    def changed(self, node: Node, values: dict[int, Ball], above: set[int]) -> Ball:
+        """Return a node's value at the first point, with new `values` for some nodes, by their ids.
+
+        `above` holds the ids of the ancestors of those.
+        """
+        if id(node) in values:
+            return values[id(node)]
+        if id(node) not in above:
+            return self.of(node)[0]
+        return _combined(node, [self.changed(child, values, above) for child in node.children])
 
     def is_atom(self, node: Node) -> bool:
         if node.kind == "function":

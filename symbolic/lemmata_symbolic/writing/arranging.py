@@ -67,7 +67,7 @@ def _noise(term: Expr) -> bool:
 
 def product_of(expr: Expr) -> Product:
     """Part a product into its coefficient, numerator and denominator, with its exponentials as one."""
-    coefficient, factors, exponents, ordered = sympy.S.One, [], [], []
+    coefficient, factors, exponents, ordered = sympy.S.One, list[Expr](), [], []
     for factor in _flat(expr):
         if factor.is_Number and factor.is_finite:
             coefficient *= factor
@@ -85,7 +85,7 @@ def product_of(expr: Expr) -> Product:
         exponent = _gathered(sympy.Add(*exponents) if exponents[1:] else exponents[0])
         factors.append(sympy.E if exponent == 1 else sympy.exp(exponent, evaluate=False))
     coefficient, factors = _one_root(coefficient, factors)
-    above, below, last = [], [], []
+    above, below, last = list[Expr](), [], list[Expr]()
     for factor in sorted(factors, key=_rank):
         if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
             below.append(

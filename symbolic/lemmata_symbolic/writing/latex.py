@@ -41,7 +41,7 @@ class Writer:
 
     def __init__(self, whole: Basic, scope: Scope) -> None:
         self.scope = scope
-        self.taken = {name.name for name in whole.atoms(sympy.Symbol)} | set(scope.symbols)
+        self.taken: set[str] = {name.name for name in whole.atoms(sympy.Symbol)} | set(scope.symbols)
         self.taken |= {call.name for call in whole.atoms(AppliedUndef)} | set(scope.functions)
         self.small = False
         self.known: dict[tuple[Expr, bool], str] = {}
@@ -165,6 +165,7 @@ class Writer:
         """Write something that a superscript or a factorial sign follows."""
         text = self(expr)
         is_name = expr.is_Symbol and "^" not in text and not text.endswith("'")
+        is_name = is_name or (expr.is_Derivative and "(" not in text and not TALL.search(text))
         is_whole = expr.is_Integer and text.isdigit()
         closed = isinstance(expr, constructs.CLOSED) and "^" not in text.partition("(")[0]
         return text if is_name or is_whole or closed or expr is sympy.pi else bracket(text)
@@ -188,7 +189,7 @@ def _space(before: str, after: str, left: Expr, right: Expr, taken: set[str]) ->
         return r" \, "
     if after.startswith(("(", r"\left(")):
         return "" if not re.search(r"[\^_].$", before) else " "
-    if before.isdigit():
+    if before.replace(".", "").isdigit():
         return " " if after[0] == "e" else ""
     two_letters = re.search(r"(?<![A-Za-z\\^_])[A-Za-z]$", before) and re.fullmatch(r"[A-Za-z]", after)
     spells = before[-1] + after in {*taken, "ln", "pi", "mu", "nu", "xi", "tr", "Tr", "Pi", "Xi"}

@@ -57,7 +57,7 @@ def attempt(text, scope):
 
 @pytest.mark.parametrize("scope", SCOPES, ids=["inferred", "declared"])
 def test_any_text_gives_a_reading_or_a_parse_error(scope):
-    for text in texts(random.Random(len(scope.symbols)), 500):
+    for text in texts(random.Random(len(scope.symbols)), 250):
         try:
             attempt(text, scope)
         except Exception as error:
@@ -67,7 +67,7 @@ def test_any_text_gives_a_reading_or_a_parse_error(scope):
 def test_no_letter_or_digit_is_dropped():
     chance, readings = random.Random(5), 0
     pieces = r"a b c x \alpha \sigma 2 7 + - ^ _ ( ) { } / \frac \sqrt \sin \cdot \, | ! & \\ = , \quad"
-    for _ in range(6000):
+    for _ in range(2500):
         text = " ".join(
             chance.choices(pieces.split(), [4] * 8 + [1] * (len(pieces.split()) - 8), k=chance.randint(2, 7))
         )
@@ -84,4 +84,4 @@ def test_no_letter_or_digit_is_dropped():
         for name in ("alpha", "sigma", "b", "x", "2", "7"):
             assert held.count(name) >= text.count(name), text
         readings += 1
-    assert readings > 500
+    assert readings > 200

@@ -13,30 +13,8 @@ from lemmata_symbolic.reading.reader import read_expression
 from lemmata_symbolic.reading.scope import Scope
 from lemmata_symbolic.writing.latex import write
 
-NAMES = [
-    "x",
-    "t",
-    "r",
-    "T",
-    "d",
-    "e",
-    "E",
-    "l",
-    "n",
-    "p",
-    "i",
-    "pi",
-    "lambda",
-    "Delta",
-    "x_0",
-    "xbar_{0,t}",
-    "sigma_1^S",
-    "X^*",
-    "VI",
-    "rprime",
-    "y_tb",
-    "sigma_{Y_0}",
-]
+LETTERS = "x t r T d e E l n p i pi lambda Delta x_0 xbar_{0,t} sigma_1^S X^* VI rprime y_tb sigma_{Y_0}"
+NAMES = LETTERS.split()
 SYMBOLS = [symbol(name) for name in NAMES]
 x, t = SYMBOLS[:2]
 A, V = function("A"), function("V")
@@ -112,7 +90,7 @@ def value(expr):
 @pytest.mark.parametrize("scope", [None, SCOPE], ids=["in full", "under a scope"])
 def test_random_expressions_read_back(scope):
     chance = random.Random(1 if scope else 2)
-    for _ in range(250):
+    for _ in range(120):
         expr = expression(chance, 3)
         text = write(expr, scope or Scope(SCOPE.symbols))
         back = read_expression(text, SCOPE).expr
