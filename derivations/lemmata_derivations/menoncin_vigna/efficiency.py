@@ -1,5 +1,7 @@
 """Section 4: the optimal fund, its mean and variance, and the efficient frontier, (31)–(44)."""
 
+from functools import cache
+
 from sympy import Expr, exp, sqrt
 
 from lemmata_derivations.menoncin_vigna.model import (
@@ -14,8 +16,6 @@ from lemmata_derivations.menoncin_vigna.model import (
     bond_return,
     distance,
     gamma,
-    gap,
-    growth,
     line,
     log_discount,
     mean_log,
@@ -30,6 +30,7 @@ from lemmata_derivations.menoncin_vigna.model import (
     value,
     variance_log,
     x,
+    x0,
     xi_r,
     xi_s,
 )
@@ -161,12 +162,18 @@ forward.claim(
 )
 
 
+@cache
+def growth() -> Expr:
+    """Return the mean of e^(qΛ) by Feynman–Kac, with no appeal to the normal law."""
+    return distance.expectation(exp(q * L), horizon=T).value.subs(today).subs(L, 0)
+
+
 def true_mean() -> Expr:
-    return gamma - gap * growth(1)
+    return gamma - (D.subs(today) - x0) * growth().subs(q, 1)
 
 
 def true_variance() -> Expr:
-    return gap**2 * (growth(2) - growth(1) ** 2)
+    return (D.subs(today) - x0) ** 2 * (growth().subs(q, 2) - growth().subs(q, 1) ** 2)
 
 
 full.claim(

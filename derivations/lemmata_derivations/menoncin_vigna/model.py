@@ -1,7 +1,5 @@
 """The short rate (1), the stock (9), and all that the engine derives from them."""
 
-from functools import cache
-
 from sympy import Expr, erfc, exp, log, oo, sqrt
 
 from lemmata import SDE, Audit, frontier, minimize, solve
@@ -77,12 +75,6 @@ variance_log = distance.variance(L, start=START).subs(t, T)
 today = {t: 0, r: r0}
 log_discount = log_price.subs(today)
 gap = value[D].subs(today) - x0
-
-
-@cache
-def growth(power: int) -> Expr:
-    """Return the mean of e^(power·Λ) by Feynman–Kac, with no appeal to the normal law."""
-    return distance.expectation(exp(power * L), horizon=T).value.subs(today).subs(L, 0)
 
 
 # From here on three long formulas have short names: P for B(0,T), I for the integral of B(0,s), and v for
