@@ -30,7 +30,9 @@ class Comparison:
 
     @property
     def verdict(self) -> str:
-        return {"differs": "refuted", "within error": "supported"}.get(self.agreement, "proved")
+        return {"differs": "refuted", "within error": "supported", "unclear": "undecided"}.get(
+            self.agreement, "proved"
+        )
 
 
 def compare_exact(number: PrintedNumber, expr: Expr, at: Point) -> Comparison:
@@ -53,9 +55,10 @@ def compare_estimate(number: PrintedNumber, estimate: Estimate, cells: int) -> C
     if estimate.basis == "simulation":
         spread = NormalDist().inv_cdf(1 - FALSE_ALARM / (2 * cells))
         room = spread * math.hypot(estimate.error, estimate.noise)
+        furthest = spread * (abs(estimate.error) + abs(estimate.noise))
     else:
-        room = GRID_ROOM * (abs(estimate.error) + abs(estimate.noise))
-    room += float(number.unit)
+        room = furthest = GRID_ROOM * (abs(estimate.error) + abs(estimate.noise))
+    room, furthest = room + float(number.unit), furthest + float(number.unit)
     gap = float(number.value) - estimate.value
     agrees = abs(gap) <= room
     computed, error = (
@@ -67,6 +70,9 @@ def compare_estimate(number: PrintedNumber, estimate: Estimate, cells: int) -> C
         f"{_rough(number, abs(gap))} away, {'within' if agrees else 'beyond'} the {_rough(number, room)} "
         "that the errors of both computations and the printed precision allow"
     )
+    if room < abs(gap) <= furthest:
+        reason += ", but so narrowly that another seed of ours could reverse it"
+        return Comparison("unclear", estimate.basis, reason, computed, error)
     difference = f"[{gap:.6g} +/- {room:.3g}]"
     return Comparison(
         "within error" if agrees else "differs", estimate.basis, reason, computed, error, difference

@@ -48,7 +48,7 @@ class Cell:
     """A printed number beside ours. Row and column count from zero in the finding's table, if any."""
 
     computed: str
-    agreement: str  # "rounds", "truncates", "within error" or "differs"
+    agreement: str  # "rounds", "truncates", "within error", "unclear" or "differs"
     row: int | None = None
     column: int | None = None
     error: str = ""

@@ -37,7 +37,9 @@ def test_every_cell_is_judged_and_most_are_noise(paper, label):
     findings = cells(paper, label).values()
     verdicts = [finding.verdict for finding in findings]
     assert len(findings) == (36 if label == "Table 9" else 45)
-    assert set(verdicts) <= {"supported", "refuted"} and verdicts.count("supported") > 0.65 * len(verdicts)
+    assert verdicts.count("supported") > 0.65 * len(verdicts)
+    assert {finding.part for finding in findings if finding.verdict == "refuted"} <= CONDITIONAL
+    assert all("another seed" in finding.reason for finding in findings if finding.verdict == "undecided")
     assert all(finding.basis == "simulation" and finding.note for finding in findings)
     spreads = [finding for finding in findings if finding.part.lower().startswith(("5th", "95th", "st"))]
     assert {finding.verdict for finding in spreads} == {"supported"}
@@ -46,7 +48,10 @@ def test_every_cell_is_judged_and_most_are_noise(paper, label):
 @pytest.mark.parametrize("label", ["Table 1", "Table 2", "Table 3"])
 def test_the_mean_shortfall_is_not_the_conditional_one_that_the_text_defines(label):
     found = cells("hojgaard-vigna-2007", label)
-    assert {found[part].verdict for part in CONDITIONAL} == {"refuted"}
+    assert sorted(found[part].verdict for part in CONDITIONAL) in (
+        ["refuted"] * 3,
+        ["refuted", "refuted", "undecided"],
+    )
     assert all("average over all paths" in found[part].note for part in CONDITIONAL)
 
 
@@ -62,7 +67,7 @@ def test_one_shift_of_the_random_stream_explains_table_2_as_its_notes_say():
     at = simulated.LOW | simulated.SETTINGS
     study = Study(shifted, model.y, simulated.POLICIES, start=model.x0, horizon=model.T, at=at, fine=False)
     found = cells("hojgaard-vigna-2007", "Table 2")
-    assert any(each.verdict == "refuted" for part, each in found.items() if part not in CONDITIONAL)
+    assert any(each.verdict == "undecided" for part, each in found.items() if part not in CONDITIONAL)
     for part, finding in found.items():
         row, column = part.split(", ")
         printed = number(finding.printed)
