@@ -36,7 +36,9 @@ def answers(claim):
 
 def true_links(paper):
     """Return each proved scalar equation of a paper, with its claim."""
-    claims = [entry for entry in load(paper).record.entries if isinstance(entry, Claim) and _is_equation(entry)]
+    claims = [
+        entry for entry in load(paper).record.entries if isinstance(entry, Claim) and _is_equation(entry)
+    ]
     return [
         (claim, answer.question)
         for claim in claims
@@ -84,13 +86,20 @@ def _edited(source, span, kind, scope, chance):
     for found in TOKEN.finditer(source, *span):
         token, before, after = found[0], source[: found.start()].rstrip(), source[found.end() :].lstrip()
         is_script = before.endswith(("_", "^", "_{"))
-        is_symbol = token in names and not is_script and not after.startswith(("_", "^*")) and "bar" not in before[-5:]
+        is_symbol = (
+            token in names
+            and not is_script
+            and not after.startswith(("_", "^*"))
+            and "bar" not in before[-5:]
+        )
         is_argument = before.endswith("(") and after.startswith(")")
         if kind == "sign" and token in "+-" and not after.startswith("\\\\"):
             edits.append((found, "+" if token == "-" else "-"))
         elif kind == "coefficient" and token.isdigit() and not is_script:
             edits.append((found, str(int(token) + chance.choice([1, 2, 3]))))
-        elif kind == "coefficient" and is_symbol and not is_argument and before.endswith(("+", "-", "(", "[")):
+        elif (
+            kind == "coefficient" and is_symbol and not is_argument and before.endswith(("+", "-", "(", "["))
+        ):
             edits.append((found, chance.choice("23") + token))
         elif kind == "exponent" and token.isdigit() and before.endswith("^"):
             edits.append((found, chance.choice("134")))
@@ -110,7 +119,9 @@ def _posed(claim, question, text):
         statement = replace(claim, reading=text).statement
     except InputError:
         return None
-    old, new = ([side for chain in each.chains for side in chain.sides] for each in (question.statement, statement))
+    old, new = (
+        [side for chain in each.chains for side in chain.sides] for each in (question.statement, statement)
+    )
     if len(old) != len(new):
         return None
     moved = {before.span: after for before, after in zip(old, new, strict=True)}
@@ -120,7 +131,9 @@ def _posed(claim, question, text):
 
 def _differs(original, mutant):
     context = original.context
-    changes = [getattr(mutant.link, side).expr - getattr(original.link, side).expr for side in ("left", "right")]
+    changes = [
+        getattr(mutant.link, side).expr - getattr(original.link, side).expr for side in ("left", "right")
+    ]
     try:
         change = _concrete(context.resolve(changes[0] + changes[1] * 2))
     except InputError:
@@ -136,8 +149,14 @@ def _concrete(expr):
 
     def stand_in(call):
         rate = sympy.Rational(random.Random(call.func.__name__).randint(20, 90), 101)
-        return sympy.exp(rate * sum(argument / (place + 2) for place, argument in enumerate(call.args))) + rate
+        return (
+            sympy.exp(rate * sum(argument / (place + 2) for place, argument in enumerate(call.args))) + rate
+        )
 
     expr = expr.replace(lambda part: isinstance(part, unknown), stand_in)
-    expr = expr.replace(lambda part: isinstance(part, notation.Infimum | notation.Supremum), lambda part: part.args[0])
-    return expr.replace(lambda part: isinstance(part, sympy.Derivative | sympy.Subs), lambda part: part.doit())
+    expr = expr.replace(
+        lambda part: isinstance(part, notation.Infimum | notation.Supremum), lambda part: part.args[0]
+    )
+    return expr.replace(
+        lambda part: isinstance(part, sympy.Derivative | sympy.Subs), lambda part: part.doit()
+    )

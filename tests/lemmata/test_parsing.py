@@ -26,6 +26,14 @@ def test_declared_objects_come_back_as_the_callers_own():
     assert lemmata.parse(lemmata.latex(expr), symbols=[lam, x0], functions=[f, V]) == expr
 
 
+def test_a_subscript_on_a_function_is_a_derivative_only_if_its_arguments_are_known():
+    t, x = sympy.symbols("t x", real=True)
+    assert lemmata.parse("V_x(t, x)", functions=["V"]) == sympy.Function("V", real=True)(t, x).diff(x)
+    assert lemmata.parse(r"\frac{dV}{dx}", functions=["V"]) == sympy.Function("V", real=True)(x).diff(x)
+    with pytest.raises(lemmata.ParseError, match="declare V with its arguments"):
+        lemmata.parse("V_{xx}", functions=["V"])
+
+
 def test_undeclared_symbols_are_real_and_plainly_named():
     found = lemmata.parse(r"\delta x_0 \lambda").free_symbols
     assert found == {sympy.Symbol(name, real=True) for name in ("delta", "x_0", "lambda")}

@@ -110,6 +110,7 @@ class Builder:
         if self.scope.strict:
             raise undeclared(plain, node.span[0])
         calls.refuse_array(plain, node)
+        calls.refuse_derivative(plain, self.scope, node)
         return notation.symbol(plain)
 
     def _unsure(self, node: Node) -> Expr:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from lemmata_symbolic.reading.conditions import sides_of
 from lemmata_symbolic.reading.cursor import Cursor, inside
 from lemmata_symbolic.reading.derivatives import partial, variable
 from lemmata_symbolic.reading.errors import ParseError
@@ -20,6 +21,10 @@ def _series(parser: "Parser", cursor: Cursor) -> Node:
     command = cursor.take()
     below, above = cursor.scripts()
     start = Cursor(inside(below) if below else (), command.end)
+    sides, relations = sides_of(start.items)
+    if not above and [relation.text for relation in relations] == ["<=", "<="] and all(sides):  # 1 ≤ k ≤ n
+        start = Cursor([*sides[1], relations[0]._replace(text="="), *sides[0]])
+        above = Token("group", "{", sides[2][0].start, sides[2][-1].end, items=sides[2], closer="}")
     advice = rf"write its range as \{command.text}_{{k=0}}^n"
     if not starts_name(start.peek()):
         raise ParseError(advice, command.start)

@@ -11,6 +11,7 @@ from lemmata_symbolic.matrices import arrays
 from lemmata_symbolic.reading import limits
 from lemmata_symbolic.reading.errors import LimitError, ParseError
 from lemmata_symbolic.reading.guards import guards_of
+from lemmata_symbolic.reading.scope import Scope
 from lemmata_symbolic.reading.spelling import name_latex
 from lemmata_symbolic.reading.tree import Node
 
@@ -23,6 +24,14 @@ def refuse_array(plain: str, node: Node) -> None:
     if re.match(r"[^_^]+(bold|vec)", plain):
         reason = f"{name_latex(plain)} is printed as a vector or a matrix: declare its shape in an audit file"
         raise ParseError(reason, node.span[0])
+
+
+def refuse_derivative(plain: str, scope: Scope, node: Node) -> None:
+    """Refuse an undeclared V_z where V is a function whose arguments are not known."""
+    letter, _, below = plain.partition("_")
+    if below.isalpha() and letter in scope.functions and scope.parameters(letter) is None:
+        advice = f"declare {name_latex(letter)} with its arguments, or {name_latex(plain)} as a symbol"
+        raise ParseError(f"this may be a derivative or a name of its own: {advice}", node.span[0])
 
 
 def call(builder: "Builder", node: Node) -> Expr:

@@ -139,6 +139,8 @@ def _close(opener: Token, items: list[Token], closer: Token) -> Token:
     joined: list[Token] = []
     for row in split(items, "\\\\"):
         joined = join_rows(joined, [item for item in row if not item.is_sign("&")])
+    if opener.text == "{" and len(joined) == 1 and joined[0].is_command("d"):
+        return joined[0]._replace(start=opener.start, end=closer.end, gap=opener.gap)
     return opener._replace(kind="group", end=closer.end, items=_checked(joined), closer=closer.text)
 
 

@@ -61,6 +61,8 @@ class Uses:
         for part in node.children[0].walk():
             if part.kind == "name" and part.value.partition("_")[2] in names:
                 self.processes.add(part.value.partition("_")[0])
+            elif part is operand and part.kind == "call" and not part.children:
+                self.variables[part.value[0]].update(dict.fromkeys(names))
             elif (part is operand and part.kind in ("name", "unsure") and part.value not in names) or (
                 part.kind == "unsure" and [a.alone().value for a in part.children] == names
             ):
@@ -89,10 +91,17 @@ def inferred(scope: Scope, uses: Uses, assumed: Iterable[str] = ()) -> Scope:
     functions: dict[str, Basic] = {f"{name}_": function(f"{name}_") for name in uses.processes}
     symbols, functions = ({k: v for k, v in kind.items() if k not in scope} for kind in (symbols, functions))
     for name, declared in scope.functions.items():
+        for other in list(uses.applied) if scope.parameters(name) is None else ():
+            if other.startswith(f"{name}_") and other not in scope:  # V_x(t, x) shows V's arguments too
+                uses.applied[name] = uses.applied[name] + uses.applied[other]
         if scope.parameters(name) is None and (parameters := _parameters(name, uses, scope)):
             functions[name] = declared(*parameters)
     for name in dict.fromkeys([*uses.alone, *uses.applied, *uses.variables]):
-        if name not in scope and _is_function(name, uses):
+        if (
+            name not in scope
+            and _is_function(name, uses)
+            and _is_plain(name, scope.also(functions=functions))
+        ):
             parameters = _parameters(name, uses, scope)
             conventional = name in _CONVENTIONAL and name not in uses.alone
             functions[name] = function(name)(*parameters) if parameters else function(name)
@@ -169,6 +178,8 @@ def _is_plain(name: str, scope: Scope) -> bool:
     """Whether a name is a symbol of its own: not a vector, an entry of a family, or a derivative like V_t."""
     letter, _, below = name.partition("_")
     if "bold" in letter or "vec" in letter[1:] or (below and f"{letter}_" in scope):
+        return False
+    if below.isalpha() and letter in scope.functions and scope.parameters(letter) is None:
         return False
     for parameter in sorted(map(str, scope.parameters(letter) or ()), key=len, reverse=True):
         below = below.replace(parameter, "")

@@ -30,6 +30,8 @@ def named(parser: "Parser", cursor: Cursor) -> Node:
         if word not in known.STATISTICS:
             return functions.applied(parser, cursor.take(), cursor)
     name = read_name(cursor, parser.stems)
+    if (braces := cursor.peek()).is_group("{") and len(braces.items) == 1 and braces.items[0].is_group("("):
+        cursor.items[cursor.index] = braces.items[0]._replace(start=braces.start, end=braces.end)  # f{(x)}
     plain, name = _identified(parser, name)
     if plain not in parser.scope and plain not in parser.bound:
         if name.stem in known.STATISTICS and _is_statistic(parser, name, cursor):

@@ -141,9 +141,9 @@ class Parser:
             raise ParseError("a subscript is read only on a name", mark.start)
         if node.kind == "bracket" and node.value == "{":
             _check_braces(node, raised=True)
-        if node.kind == "function" and node.value in ("ln", "log") and _is_compound(node.children[0]):
-            advice = r"write (\ln(x))^2 or \ln(x^2)"
-            raise ParseError(f"this may be a power of the logarithm or of its argument: {advice}", mark.start)
+        if node.kind == "function" and node.value in known.FUNCTIONS and _may_take_power(node):
+            advice = rf"write (\{node.value}(x))^2 or \{node.value}(x^2)"
+            raise ParseError(f"this may be a power of the function or of its argument: {advice}", mark.start)
         return self.raised(node, inside(above), cursor.end)
 
     def raised(self, base: Node, above: Sequence[Token], end: int) -> Node:
@@ -281,8 +281,13 @@ def _check_neighbours(first: Node, second: Node) -> None:
             raise ParseError(f"this may be a mixed number or a product: {advice}", first.span[0])
 
 
-def _is_compound(node: Node) -> bool:
-    return sum(not part.children for part in node.walk()) > 1
+def _may_take_power(function: Node) -> bool:
+    """Whether an exponent could be the argument's own, as in ln(1+x)^2, or in sin{x}^2, whose braces do not show."""
+    argument = function.children[0]
+    if argument.value == "{":
+        shown = [node for node in argument.walk() if node.kind not in ("sum", "term", "product")][1]
+        return shown.kind != "bracket" or shown.span != argument.children[0].span
+    return function.value in ("ln", "log") and sum(not part.children for part in argument.walk()) > 1
 
 
 def _check_braces(node: Node, raised: bool = False) -> None:

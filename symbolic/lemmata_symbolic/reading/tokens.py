@@ -21,6 +21,8 @@ _OLD_FONT = re.compile(r"\{\s*\\(rm|it|bf|cal)\s+([A-Za-z]+)\s*\}")
 _ARGUMENT = re.compile(r"\*?\s*")
 _ROW_SPACING = re.compile(r"\*?(?:\[\s*-?[0-9.]+\s*(?:pt|em|ex|mm|cm|in)\s*\])?")
 _BRACKET_COMMANDS = ("{", "}", "|", "lfloor", "rfloor", "lceil", "rceil")
+_FENCES = {"$": "$", "$$": "$$", r"\[": r"\]", r"\(": r"\)"}
+_FENCED = re.compile(r"\s*(\$\$?|\\[\[(])([^$]*)(\$\$?|\\[\])])\s*", re.DOTALL)
 _PAIRS = {"<=": "<=", ">=": ">="}
 
 
@@ -57,6 +59,9 @@ def tokenize(source: str) -> list[Token]:
     """Return the flat tokens of a formula."""
     if len(source) > limits.LENGTH:
         raise LimitError(f"a formula may have at most {limits.LENGTH:,} characters", limits.LENGTH)
+    fenced = _FENCED.fullmatch(source)
+    if fenced and _FENCES[fenced[1]] == fenced[3]:
+        source = " " * fenced.start(2) + fenced[2]
     scanner = _Scanner(source, [])
     while scanner.at < len(source):
         scanner.step()
@@ -191,6 +196,8 @@ class _Scanner:
             self.skip(end, THIN)
         elif name in known.WIDE_SPACES:
             self.skip(end, WIDE)
+        elif name in known.TRANSPARENT and self.source.startswith("{}", end):
+            self.skip(end + 2)
         elif name in known.STYLES or name in known.TRANSPARENT or name == "!":
             self.skip(end)
         elif name in known.LABELS or name == "hspace":
