@@ -6,24 +6,20 @@ from typing import Any
 from lemmata.findings.finding import Finding
 from lemmata.findings.result import Derivation, Result
 from lemmata.reports.content.blocks import (
-    Aside,
     Block,
     Bullets,
     Card,
-    Display,
     Math,
     Picture,
     Report,
     Section,
-    Styled,
-    Table,
     listed,
     paragraph,
-    phrase,
     prose,
 )
 from lemmata.reports.content.conclusion import conclusion, counts_of
-from lemmata.reports.content.evidence import card_of, named, steps_of
+from lemmata.reports.content.evidence import card_of, merged, steps_of
+from lemmata.reports.content.kernels import kernel_blocks
 from lemmata.reports.content.numbers import number_cards
 
 _VERDICTS = (
@@ -36,6 +32,7 @@ _VERDICTS = (
 def compose(result: Result, figures: Mapping[str, Any]) -> Report:
     findings = result.findings
     formulas = [finding for finding in findings if finding.cell is None]
+    holding = [finding for finding in formulas if finding.verdict in ("proved", "supported")]
 
     def cards(*verdicts: str, root: bool | None = None) -> list[Block]:
         chosen = (f for f in formulas if f.verdict in verdicts and root in (None, _is_root(f)))
@@ -55,9 +52,9 @@ def compose(result: Result, figures: Mapping[str, Any]) -> Report:
         "Tables and numbers": numbers,
         "Figures": [Picture(figure) for figure in figures.values()],
         "The derivation": [derivation_card(derivation) for derivation in result.derivations],
-        "Formulas that hold, with their proofs": cards("proved", "supported"),
+        "Formulas that hold, with their proofs": [card_of(finding) for finding in merged(holding)],
         "Definitions": cards("definition"),
-        "Kernels": list(_kernels(result)),
+        "Kernels": list(kernel_blocks(result.kernels)),
         "What was not checked": [*_limits(result), *cards("undecided", "unread")],
     }
     kept = tuple(Section(title, tuple(blocks)) for title, blocks in sections.items() if blocks)
@@ -89,39 +86,3 @@ def _limits(result: Result) -> Iterator[Block]:
         yield paragraph(
             "Where a finding says so, the audit assumes more than the paper does: ", conditions, "."
         )
-
-
-def _kernels(result: Result) -> Iterator[Block]:
-    from lemmata_symbolic.writing.latex import write
-
-    if result.kernels:
-        yield paragraph(
-            "Each verified formula is compiled to a kernel, and tried where floating point is apt to fail. "
-            "The tables count the digits that agree with mpmath, for the kernel and for the formula "
-            "evaluated as it is written."
-        )
-    for name, kernel in result.kernels.items():
-        label = getattr(result.kernels, "label", lambda _: "")(name)
-        edges = kernel.edges()
-        title = phrase(f"{name}({', '.join(edges.names)})", f", for {named(label)}" if label else "")
-        summary = f"Accurate at {sum(edge.holds for edge in edges.rows)} of {len(edges.rows)} points"
-        yield Card(title, (Display(Math(write(kernel.expr))), Aside(summary, tuple(_edge_table(edges)))))
-
-
-def _edge_table(edges: Any) -> Iterator[Block]:
-    for ordinary in [edge for edge in edges.rows if edge.kind == "ordinary"][:1]:
-        yield paragraph(f"Each row says how it differs from the point {ordinary.where}.", minor=True)
-    rows = (
-        (
-            edge.kind,
-            "" if edge.kind == "ordinary" else edge.where,
-            f"{edge.kernel:.13g}",
-            f"{edge.digits:.0f}" if edge.holds else Styled("marked", f"{edge.digits:.0f}"),
-            f"{edge.plain_digits:.0f}",
-        )
-        for edge in edges.rows
-    )
-    header = ("edge", "point", "kernel", "its digits", "digits as written")
-    yield Table(tuple(map(phrase, header)), tuple(tuple(map(phrase, row)) for row in rows))
-    if edges.skipped:
-        yield paragraph(f"Not compared, since mpmath did not settle: {'; '.join(edges.skipped)}.", minor=True)

@@ -2,7 +2,10 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
+from itertools import groupby
+from typing import Any
 
 from lemmata.findings.finding import Finding, Line, Witness
 from lemmata.reports.content.blocks import (
@@ -20,6 +23,10 @@ from lemmata.reports.content.blocks import (
     phrase,
     prose,
 )
+from lemmata.reports.typesetting.tree import NotTypeset, parse
+
+SHORT = 24
+_TOKEN = re.compile(r"\\[a-zA-Z]+|\\.|[\d.]+|\S")
 
 
 def named(label: str | None) -> str:
@@ -71,19 +78,66 @@ def change_of(finding: Finding) -> Phrase:
         return (finding.printed.replace("\\%", "%"), " should be ", finding.cell.computed)
     repair = finding.repair
     if repair is None:
-        return (
-            "false as printed" + "; a corrected form is given" * bool(finding.correction or finding.verified),
-        )
+        return ("false as printed",)
     if not repair.after.strip():
         return (Math(repair.before), " should be left out")
     if not repair.before.strip():
         return (Math(repair.after), " is missing")
-    return (Math(repair.before), " should be ", Math(repair.after))
+    before, after = _narrowed(
+        Math(repair.before, (0, len(repair.before))), Math(repair.after, (0, len(repair.after)))
+    )
+    if max(len(repair.before), len(repair.after)) <= SHORT:
+        before, after = Math(repair.before), Math(repair.after)
+    return (before, " should be ", after)
+
+
+def _narrowed(first: Math, second: Math) -> tuple[Math, Math]:
+    """Shrink two long marks to the tokens in which they differ. One of them may vanish."""
+    if first.mark is None or second.mark is None:
+        return first, second
+    one, other = (list(_TOKEN.finditer(math.latex, *math.mark)) for math in (first, second) if math.mark)
+    if max(first.mark[1] - first.mark[0], second.mark[1] - second.mark[0]) <= SHORT:
+        return first, second
+    for end in (0, -1):
+        while one and other and one[end][0] == other[end][0]:
+            del one[end], other[end]
+    narrow = [
+        Math(m.latex, (t[0].start(), t[-1].end()) if t else None) for m, t in ((first, one), (second, other))
+    ]
+    return (narrow[0], narrow[1]) if any(map(_shows_a_mark, narrow)) else (first, second)
+
+
+def _shows_a_mark(math: Math) -> bool:
+    try:
+        return parse(math.latex, math.mark) != parse(math.latex)
+    except NotTypeset:
+        return False
 
 
 def card_of(finding: Finding, findings: Sequence[Finding] = ()) -> Card:
     blocks = (*_formulas(finding), *_reasons(finding, findings), *_details(finding))
     return Card(title_of(finding), blocks, badge_of(finding), (finding.verdict,), anchor_of(finding.label))
+
+
+def merged(findings: Iterable[Finding]) -> Iterator[Finding]:
+    """Join the parts of one printed formula that share a verdict, so that the formula is shown once."""
+    runs = groupby(findings, lambda f: (f.label, f.printed, f.reading, f.verdict, f.assumptions))
+    return (_joined(list(run)) for _, run in runs)
+
+
+def _joined(group: list[Finding]) -> Finding:
+    if len(group) == 1:
+        return group[0]
+    fields: dict[str, Any] = {
+        name: between.join(dict.fromkeys(filter(None, (getattr(f, name) for f in group))))
+        for name, between in (("part", "; "), ("reason", " "), ("note", " "), ("scan_doubt", " "))
+    }
+    for name in ("added", "excluded"):
+        fields[name] = tuple(dict.fromkeys(item for f in group for item in getattr(f, name)))
+    proof = tuple(
+        line for f in group if f.proof for line in (Line(f"For {f.part}:" if f.part else ""), *f.proof)
+    )
+    return replace(group[0], proof=proof, **fields)
 
 
 def steps_of(lines: Iterable[Line]) -> tuple[Block, ...]:
@@ -98,7 +152,6 @@ def steps_of(lines: Iterable[Line]) -> tuple[Block, ...]:
 
 def _formulas(finding: Finding) -> Iterator[Block]:
     repair, wrong = finding.repair, finding.verdict in ("refuted", "suspect")
-    mark = repair.printed_span if repair else None
     if finding.cell is not None:
         error = f" ± {finding.cell.error}" if finding.cell.error else ""
         yield paragraph(
@@ -111,11 +164,15 @@ def _formulas(finding: Finding) -> Iterator[Block]:
         )
         return
     caption = "Printed" if wrong or finding.reading else ""
-    yield Display(Math(finding.printed, None if finding.reading else mark), caption)
+    printed, corrected = _narrowed(
+        Math(finding.reading or finding.printed, repair.printed_span if repair else None),
+        Math(finding.correction or finding.verified or "", repair.corrected_span if repair else None),
+    )
     if finding.reading:
-        yield Display(Math(finding.reading, mark), "Read as")
-    if wrong and (correction := finding.correction or finding.verified):
-        yield Display(Math(correction, repair.corrected_span if repair else None), "Corrected")
+        yield Display(Math(finding.printed), caption)
+    yield Display(printed, "Read as" if finding.reading else caption)
+    if wrong and corrected.latex:
+        yield Display(corrected, "Corrected")
     if repair:
         yield paragraph(Styled("strong", "The change: "), change_of(finding), ".")
 

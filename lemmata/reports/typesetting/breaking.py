@@ -142,7 +142,7 @@ def _pieces(row: Row, level: int, widest: float) -> list[Row]:
 
 def _may_cut(row: Row, place: int, within_products: bool) -> bool:
     before, node = row[place - 1], row[place]
-    if before.parts == EMPTY.parts:
+    if before.parts == EMPTY.parts or (place == len(row) - 1 and is_operator(node)):
         return False
     if (
         is_operator(before)

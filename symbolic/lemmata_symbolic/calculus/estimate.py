@@ -53,7 +53,9 @@ def _opened(node: Expr) -> tuple[Callable[[Any], Any], Any, Any]:
         node.function
     ):  # so that no name of a user's reaches lambdify's source
         plain = part.is_number if part.is_Atom else part.is_Add or part.is_Mul or part.is_Pow
-        if not (plain or part == node.limits[0][0] or type(part).__module__.startswith("sympy.functions.")):
+        if not (
+            plain or part == node.limits[0][0] or str(type(part).__module__).startswith("sympy.functions.")
+        ):
             raise OutOfReach("the body has no numerical value")
     (name, low, high), x = node.limits[0], Dummy()
     ends = [

@@ -1,26 +1,40 @@
 """The reports of the built-in papers."""
 
+import functools
+
 import mpmath
 import pytest
 
 from lemmata.audits.registry import papers
-from lemmata.reports.writing import write_report
+from lemmata.reports.content.composing import compose
+from lemmata.reports.forms.html import to_html
+from lemmata.reports.forms.latex import to_latex
 
 pytestmark = pytest.mark.parametrize("paper", sorted(papers()))
 
 
-def test_latex_compiles_with_its_figures_and_nothing_off_the_page(paper, audited, tmp_path, typeset):
-    result = audited(paper)
-    write_report(result, tmp_path / "report.tex")
+@pytest.fixture(scope="module")
+def composed(audited):
+    """Compose each report once for both forms, since the kernels' tables take a while."""
+    return functools.cache(lambda paper: compose(audited(paper), audited(paper).figures))
+
+
+def test_latex_compiles_with_its_figures_and_nothing_off_the_page(
+    paper, audited, composed, tmp_path, typeset
+):
+    figures = audited(paper).figures
+    files = {title: f"figure-{number}.pdf" for number, title in enumerate(figures)}
+    for title, name in files.items():
+        (tmp_path / name).write_bytes(figures[title].render("pdf"))
+    (tmp_path / "report.tex").write_text(to_latex(composed(paper), files), "ascii")
     text = typeset(tmp_path / "report.tex")
-    assert "U+" not in text
-    assert "No file" not in text
-    assert "\\frac" not in text
-    assert len(list(tmp_path.glob("report-figure-*.pdf"))) == len(result.figures) > 0
+    assert figures
+    assert "Accurate at" in text
+    assert not [fault for fault in ("U+", "No file", "\\frac", "did not finish") if fault in text]
 
 
-def test_html_fits_a_phone(paper, audited, tmp_path, browser):
-    write_report(audited(paper), tmp_path / "report.html")
+def test_html_fits_a_phone(paper, composed, tmp_path, browser):
+    (tmp_path / "report.html").write_text(to_html(composed(paper)), "utf-8")
     page = browser.new_page(viewport={"width": 375, "height": 700}, offline=True)
     page.goto((tmp_path / "report.html").as_uri())
     assert page.evaluate("document.documentElement.scrollWidth") <= 375

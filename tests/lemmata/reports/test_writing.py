@@ -1,10 +1,13 @@
 import json
 import re
+from dataclasses import replace
 
 import nbformat
 import pytest
 
 import lemmata
+from lemmata.findings.finding import Finding, Repair
+from lemmata.findings.result import Result
 from lemmata.reports.writing import SUFFIXES, write_report
 
 AUDIT = r"""
@@ -48,7 +51,7 @@ def test_latex_compiles_alone_and_inside_another_document(result, tmp_path, type
         r"\documentclass[12pt]{article}\usepackage{amsmath,amssymb,graphicx,xcolor}"
         r"\begin{document}Dear editor\input{body}\input{body}Yours\end{document}"
     )
-    assert typeset(tmp_path / "referee.tex").count("Root slips") == 2
+    assert typeset(tmp_path / "referee.tex").count("2 of 6 claims hold") == 2
 
 
 def test_hostile_text_stays_text_in_latex(hostile, tmp_path, typeset):
@@ -66,8 +69,6 @@ def test_hostile_text_stays_text_in_markdown(hostile, tmp_path):
 
 
 def test_hostile_text_stays_text_in_a_notebook(hostile, tmp_path):
-    from dataclasses import replace
-
     harmless = tuple(replace(finding, witness=None) for finding in hostile.findings)
     notebook = nbformat.reads(written(replace(hostile, findings=harmless), tmp_path / "out.ipynb"), 4)
     for cell in notebook.cells:
@@ -123,3 +124,20 @@ def test_jupyter_shows_typeset_mathematics(result):
     assert "2 of 6 claims hold" in result._repr_markdown_()
     assert "**8%** → 9.13%" in result.select("Table 1")._repr_markdown_()
     assert "m^{\\prime} = rm" in result.derivations[0]._repr_markdown_()
+
+
+def test_a_long_change_is_marked_only_where_it_differs():
+    term = r" 2 \left(x_0 + \frac{c}{r}\right) e^{rT}"
+    repair = Repair(f"+{term}", f"-{term}", (2, 3 + len(term)), (2, 3 + len(term)))
+    shown = Finding(
+        None, None, "refuted", f"a +{term}", correction=f"a -{term}", repair=repair
+    )._repr_markdown_()
+    assert set(re.findall(r"\\boxed\{(.*?)\}", shown)) == {"+", "-"}
+
+
+def test_a_chain_that_holds_is_shown_once(tmp_path):
+    links = [Finding("x", "7", "proved", "a = b = c", f"link {k}", excluded=(f"x_{k} > 0",)) for k in (1, 2)]
+    text = written(Result("x", tuple(links)), tmp_path / "out.md")
+    assert text.count("a = b = c") == 1
+    assert "link 1; link 2" in text
+    assert "$x_{1} > 0$ and $x_{2} > 0$" in text
