@@ -11,6 +11,7 @@ from lemmata_symbolic.deciding.domain import Domain
 from lemmata_symbolic.deciding.ratios import RingFull
 from lemmata_symbolic.deciding.zero import is_zero
 from lemmata_symbolic.rewrites.bases import basis_of
+from lemmata_symbolic.rewrites.conjugates import conjugate_parts
 from lemmata_symbolic.rewrites.layers import Layer
 from lemmata_symbolic.rewrites.pairs import is_arithmetic, paired
 from lemmata_symbolic.rewrites.remainders import remainders
@@ -51,7 +52,17 @@ class _Stabiliser:
         except (OutOfReach, RingFull):
             if is_arithmetic(forms[0]) and not expr.has(Best):
                 return forms[0].func(*map(self, forms[0].args))
-        return self.inside(_best(forms))
+        return _best([*map(self.inside, forms), *self.rationalised(expr)])
+
+    def rationalised(self, expr: Expr) -> list[Expr]:
+        factors = []
+        for factor in Mul.make_args(expr):
+            base, power = factor.args if factor.is_Pow and factor.exp.is_Integer else (factor, 1)
+            parts = conjugate_parts(base)
+            if parts and parts[0] != 0 and self.proved(parts[0], base * parts[1]):
+                factors.append((factor, (self(parts[0]) / self.inside(paired(parts[1]))) ** power))
+        others = [self.inside(paired(f)) for f in Mul.make_args(expr) if f not in dict(factors)]
+        return [Mul(*others, *dict(factors).values())] if factors else []
 
     def factored(self, expr: Expr) -> list[Expr]:
         """Factor over a basis of exponentials, and give each factor its own forms."""
@@ -116,7 +127,8 @@ def _rebuilt(expr: Expr, *inner: Expr) -> Expr:
 
 
 def _best(forms: list[Expr]) -> Expr:
-    distinct = list(dict.fromkeys(forms))
+    flat = (inner for form in forms for inner in (form.args if isinstance(form, Best) else [form]))
+    distinct = list(dict.fromkeys(flat))
     return distinct[0] if len(distinct) == 1 else Best(*distinct)
 
 

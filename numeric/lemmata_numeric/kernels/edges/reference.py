@@ -1,12 +1,13 @@
 """The original expression in mpmath, at a precision raised until the value settles.
 
-It shares no code with the kernels. At a point with no value it looks from several directions, close
+It uses none of the kernels' forms or programs. At a point with no value it looks from several directions, close
 by. That is a cross-check of a limit that was derived elsewhere, and proves nothing on its own.
 """
 
 import math
 import random
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import mpmath
@@ -15,6 +16,7 @@ from mpmath import mpf
 from sympy import Basic, Expr, Symbol
 
 from lemmata_numeric.kernels.formula import Point
+from lemmata_numeric.kernels.integrals.estimating import scaled_quadrature
 
 MOST_BITS = 2**15
 LARGEST_EXPONENT = 2**12
@@ -55,22 +57,73 @@ def reference(expr: Expr, args: Sequence[Symbol], conditions: Sequence[Basic], p
 
 
 def settled(expr: Expr, at: At) -> Any:
-    """Start from enough bits to span the parts' sizes, since too few can give the same wrong value twice."""
-    bits, previous = 128, None
+    return _settled(expr, at)[0]
+
+
+def _settled(expr: Expr, at: At) -> tuple[Any, int]:
+    """Return the value, and a precision that was enough.
+
+    Two precisions must agree, and both must span the parts' sizes, since too few bits can give the
+    same wrong value twice. Too few can also make a part seem undefined, or enormous.
+    """
+    bits, previous = 192, None
     while bits <= MOST_BITS:
         walk = _Walk(at)
         try:
             with mpmath.workprec(bits):
                 value = walk(expr)
-        except NoValue:
+        except (NoValue, Unsettled):
             if bits >= 4 * min(walk.spread, 1024) + 512:
                 raise
             value = None
-        enough = bits >= min(3 * walk.spread, MOST_BITS // 8)
-        if enough and None not in (value, previous) and _agree(value, previous) and (value or bits > 1200):
-            return mpf(0) if abs(value) < _NEGLIGIBLE else value
-        bits, previous = max(2 * bits, min(3 * walk.spread, MOST_BITS // 8) + 128), value if enough else None
+        needed = min(3 * walk.spread, MOST_BITS // 8)
+        if (
+            bits >= needed
+            and None not in (value, previous)
+            and _agree(value, previous)
+            and (value or bits > 1200)
+        ):
+            return mpf(0) if abs(value) < _NEGLIGIBLE else value, bits
+        bits, previous = (2 * bits, value) if bits >= needed else (max(needed, bits + 64), None)
     raise Unsettled
+
+
+@lru_cache(maxsize=256)
+def _integral(expr: Any, values: tuple[tuple[Symbol, Any], ...]) -> Any:
+    """The integrand has the precision that it needs inside the range, and the quadrature a fixed one."""
+    at, ((variable, *ends),) = dict(values), expr.limits
+    finite = not any(end.is_infinite for end in ends)
+    if finite and (width := settled(ends[1] - ends[0], at)) == 0:
+        return mpf(0)
+    integrand = (
+        expr.function.xreplace({variable: ends[0] + (ends[1] - ends[0]) * variable})
+        if finite
+        else expr.function
+    )
+    span = (
+        [0, 1]
+        if finite
+        else [mpmath.inf * int(sympy.sign(x)) if x.is_infinite else settled(x, at) for x in ends]
+    )
+    inner = min(max(mpf(0.37), min(span) + 0.3), max(span) - 0.3)
+    bits = _settled(integrand, {**at, variable: inner})[1]
+    fixed: dict[Expr, Any] = {}
+
+    def height(x: Any) -> Any:
+        with mpmath.workprec(bits):
+            walk = _Walk({**at, variable: x})
+            walk.known |= fixed
+            value = walk(integrand)
+        if not fixed:
+            fixed.update({part: known for part, known in walk.known.items() if not part.has(variable)})
+        return value
+
+    with mpmath.workdps(_QUADRATURE_DIGITS):
+        for method, degree in (("gauss-legendre", 5), ("tanh-sinh", 7)):
+            value, error = scaled_quadrature(height, span, method, degree)
+            if error <= 1e-20 * abs(value):
+                return value * (width if finite else 1)
+    return None
 
 
 def _agree(a: Any, b: Any) -> bool:
@@ -157,31 +210,7 @@ class _Walk:
         return (_NAMES.get(expr.func) or getattr(mpmath, expr.func.__name__))(*parts)
 
     def integral(self, expr: Any) -> Any:
-        """The integrand has the working precision, and the quadrature a fixed one."""
-        ((variable, *ends),) = expr.limits
-        low, high = (mpmath.inf * int(sympy.sign(end)) if end.is_infinite else self(end) for end in ends)
-        bits, finite = mpmath.mp.prec, mpmath.isfinite(low) and mpmath.isfinite(high)
-        fixed = {part: value for part, value in self.known.items() if not part.has(variable)}
-
-        def height(share: Any) -> Any:
-            with mpmath.workprec(bits):
-                walk = _Walk({})
-                walk.known = {**fixed, variable: low + (high - low) * share if finite else +share}
-                value = walk(expr.function)
-            if len(fixed) <= len(self.known):
-                fixed.update({part: value for part, value in walk.known.items() if not part.has(variable)})
-                self.spread = max(self.spread, min(walk.spread, 400))
-            return value
-
-        span = [0, 1] if finite else [low, high]
-        with mpmath.workdps(_QUADRATURE_DIGITS):
-            scale = abs(mpmath.quad(height, span, maxdegree=1)) or 1
-            for method, degree in (("gauss-legendre", 5), ("tanh-sinh", 7)):
-                value, error = mpmath.quad(
-                    lambda x: height(x) / scale, span, method=method, error=True, maxdegree=degree
-                )
-                if error <= 1e-20 * abs(value):
-                    break
-            else:
-                raise Unsettled
-        return value * scale * (high - low if finite else 1)
+        value = _integral(expr, tuple((name, x) for name, x in self.at.items() if name in expr.free_symbols))
+        if value is None:
+            raise Unsettled
+        return value

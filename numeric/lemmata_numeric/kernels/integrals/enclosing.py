@@ -11,6 +11,7 @@ from sympy import Expr, Symbol
 from lemmata_numeric.enclosures.balls import Ball, enclose
 from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.kernels.functions import defined
+from lemmata_numeric.kernels.integrals.estimating import scaled_quadrature
 
 _GOOD_BITS = 60
 _FAR, _NEAR = 2**20, sympy.Rational(1, 2**10)
@@ -71,14 +72,10 @@ def _estimated(integrand: Expr, limits: tuple[Any, ...], at: Mapping[Symbol, flo
     for digits in (40, 60):
         with mpmath.workdps(digits):
             span = [end._to_mpmath(mpmath.mp.prec) for end in ends]
-            scale = abs(mpmath.quad(height, span, maxdegree=2)) or 1
-            if not mpmath.isfinite(scale):
-                return arb.nan()
-            value, error = mpmath.quad(
-                lambda x, scale=scale: height(x) / scale, span, error=True, maxdegree=6
-            )
-            results.append((value * scale, error * scale))
+            results.append(scaled_quadrature(height, span, "tanh-sinh", 6))
     (rough, _), (value, error) = results
     return (
-        arb(value) + arb(0, arb(error + abs(value - rough))) if mpmath.isfinite(value + rough) else arb.nan()
+        arb(value) + arb(0, arb(error + abs(value - rough)))
+        if mpmath.isfinite(value + rough + error)
+        else arb.nan()
     )

@@ -1,0 +1,221 @@
+"""Kernels against lambdify, numexpr, numba.vectorize and SymEngine. Needs the `bench` dependency group.
+
+Each time is the least of several runs on 10^6 ordinary points, with every fallback and the
+allocation of the result included. By default every fifth of the papers' kernels is measured, and with
+`--all` each one. Those with erf or an integral are shown apart, since not every rival can run them.
+"""
+
+import os
+import statistics
+import sys
+import time
+import tracemalloc
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numba
+import numexpr
+import numpy as np
+import symengine
+import sympy
+from sympy import exp, log, sqrt
+
+import lemmata
+from lemmata.audits.loading import load
+from lemmata_derivations import PAPERS
+
+POINTS = 10**6
+RANGES = {
+    "t": (0, 20), "T": (20, 40), "r r_0 b g": (0.005, 0.08), "c": (0.05, 0.2), "x_0 what_0": (0.5, 2),
+    "x w": (1, 10), "delta beta xi xi_s theta^I": (0.1, 0.6), "M": (0.02, 0.3), "mu": (0.09, 0.15),
+    "sigma sigma_s sigma_1 sigma_1^S sigma_2^S": (0.1, 0.3), "sigma_r sigma_sr": (0.005, 0.03),
+    "xi_r": (-0.4, 0), "a": (0.02, 1), "alpha k lambda": (0.1, 5), "gamma F F_T m eta": (5, 60),
+    "pi": (0.05, 0.2), "kappa": (1.05, 2), "n K": (1, 40),
+}  # fmt: skip
+RANGE_OF = {name: span for names, span in RANGES.items() for name in names.split()}
+RISK_AVERSE = (-4, -0.1)  # gamma as the exponent of a power utility
+
+
+@dataclass
+class Case:
+    name: str
+    kernel: Any
+    build: float
+
+    def points(self, count: int = POINTS) -> list[np.ndarray]:
+        chance = np.random.default_rng(0)
+        spans = [
+            RISK_AVERSE if x.name == "gamma" and "power" in self.name else RANGE_OF[x.name]
+            for x in self.kernel.args
+        ]
+        return [chance.uniform(*span, count) for span in spans]
+
+    def plain(self) -> tuple[list[sympy.Symbol], sympy.Expr]:
+        names = sympy.symbols(f"v:{len(self.kernel.args)}")
+        return names, self.kernel.expr.xreplace(dict(zip(self.kernel.args, names, strict=True)))
+
+
+def built(name: str, build: Callable[[], Any]) -> Case:
+    started = time.perf_counter()
+    return Case(name, build(), time.perf_counter() - started)
+
+
+def from_papers(step: int) -> Iterator[Case]:
+    recipes = [(f"{p} {name}", recipe) for p in PAPERS for name, recipe in load(p).record.kernels.items()]
+    for name, recipe in recipes[::step]:
+        yield built(name, lambda recipe=recipe: recipe.kernel)
+
+
+def from_elsewhere() -> Iterator[Case]:
+    r, g, n, a, b, sigma, T, t, x = sympy.symbols("r g n a b sigma T t x", real=True)
+    root = sqrt(a**2 + 2 * sigma**2)
+    below = (root + a) * (exp(root * T) - 1) + 2 * root
+    formulas = {
+        "annuity": (1 - (1 + r) ** -n) / r,
+        "growing annuity": (1 - ((1 + g) / (1 + r)) ** n) / (r - g),
+        "increasing annuity": ((1 + r) * (1 - (1 + r) ** -n) / r - n * (1 + r) ** -n) / r,
+        "square-root model, bond": (2 * root * exp((a + root) * T / 2) / below) ** (2 * a * b / sigma**2)
+        * exp(-2 * (exp(root * T) - 1) / below * r),
+        "square-root model, variance": r * sigma**2 / a * (exp(-a * t) - exp(-2 * a * t))
+        + b * sigma**2 / (2 * a) * (1 - exp(-a * t)) ** 2,
+        "Nelson-Siegel yield": b
+        + r * (1 - exp(-a * t)) / (a * t)
+        + g * ((1 - exp(-a * t)) / (a * t) - exp(-a * t)),
+        "softplus": log(1 + exp(a * x)) / a,
+    }
+    for name, formula in formulas.items():
+        yield built(
+            name, lambda formula=formula: lemmata.kernel(formula, sorted(formula.free_symbols, key=str))
+        )
+
+
+def cost(
+    function: Callable[..., Any], points: list[Any], runs: int = 7, clock: Any = time.thread_time
+) -> float:
+    """Return nanoseconds a point."""
+    function(*(x[:20_000] for x in points))
+    times = []
+    for _ in range(runs):
+        started = clock()
+        function(*points)
+        times.append(clock() - started)
+    return min(times) * 1e9 / len(points[0])
+
+
+def call_cost(function: Callable[..., Any], point: list[float]) -> float:
+    times = []
+    for _ in range(5):
+        started = time.thread_time()
+        for _ in range(2000):
+            function(*point)
+        times.append(time.thread_time() - started)
+    return min(times) * 1e9 / 2000
+
+
+def rivals(case: Case, points: list[np.ndarray]) -> dict[str, float]:
+    names, expr = case.plain()
+    vectorized = numba.vectorize([f"f8({','.join(['f8'] * len(names))})"])(
+        sympy.lambdify(names, expr, "math", cse=True)
+    )
+    rows, llvm = np.stack(points, axis=1), symengine.Lambdify(names, [expr], backend="llvm", cse=True)
+    text, keys = str(expr).replace("Abs", "abs"), list(map(str, names))
+    return {
+        "numexpr": cost(lambda *xs: numexpr.evaluate(text, dict(zip(keys, xs, strict=True))), points, 3),
+        "numba": cost(vectorized, points, 3),
+        "SymEngine": cost(llvm, [rows], 3),
+    }
+
+
+def measure(case: Case) -> dict[str, float]:
+    points, (names, expr) = case.points(), case.plain()
+    plain = sympy.lambdify(names, expr, "numpy")
+    row = {"kernel": cost(case.kernel, points), "lambdify": cost(plain, points, 3)}
+    row["cse"] = cost(sympy.lambdify(names, expr, "numpy", cse=True), points, 3)
+    row["rival"] = min(rivals(case, points).values())
+    row["floor"] = cost(lemmata.kernel(sum(names), names), points)
+    os.environ["LEMMATA_THREADS"] = "2"
+    row["two threads"] = cost(case.kernel, points, clock=time.perf_counter)
+    os.environ["LEMMATA_THREADS"] = "1"
+    point = [float(x[0]) for x in points]
+    row["scalar"] = call_cost(case.kernel, point) / call_cost(plain, point)
+    if "r" in (labels := [x.name for x in case.kernel.args]):
+        points[labels.index("r")][:] = 0
+        row["r = 0"] = cost(case.kernel, points, 3) / row["kernel"]
+    shown = " | ".join(
+        f"{row[key]:.1f}" for key in ("kernel", "two threads", "floor", "lambdify", "cse", "rival")
+    )
+    print(f"| {case.name} | {shown} |", flush=True)
+    return row
+
+
+def scaling(case: Case) -> tuple[float, float]:
+    """Return the cost of a point among 10^7 over that among 10^6, and the megabytes beyond the result."""
+    small, large = cost(case.kernel, case.points()), case.points(10 * POINTS)
+    ratio = cost(case.kernel, large, 3) / small
+    tracemalloc.start()
+    extra = -case.kernel(*large).nbytes + tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return ratio, extra / 1e6
+
+
+def main() -> None:
+    os.environ["LEMMATA_THREADS"] = "1"
+    numexpr.set_num_threads(1)
+    np.seterr(all="ignore")
+    cases = list(from_papers(1 if "--all" in sys.argv else 5))
+    slower = [case for case in cases if case.kernel.expr.has(sympy.Integral, sympy.erf, sympy.erfc)]
+    print("| ns a point | kernel | two threads | memory floor | lambdify | with cse | fastest rival |")
+    print("|---|---|---|---|---|---|---|")
+    papers = [measure(case) for case in cases if case not in slower]
+    others = [measure(case) for case in from_elsewhere()]
+
+    def mean(rows: list[dict[str, float]], over: str, under: str | None = "kernel") -> float:
+        return statistics.geometric_mean(row[over] / (row[under] if under else 1) for row in rows)
+
+    linear, memory = scaling(cases[0])
+    figures = [
+        (
+            f"{len(papers)} of the papers' kernels: speed over lambdify",
+            f"{mean(papers, 'lambdify'):.1f}×",
+            "6× (aim 10×)",
+        ),
+        (
+            "over the fastest of numexpr, numba and SymEngine",
+            f"{mean(papers, 'rival'):.1f}×",
+            "2.5× (aim 4×)",
+        ),
+        (
+            "ns a point: one thread, two threads, memory floor",
+            ", ".join(f"{mean(papers, key, None):.1f}" for key in ("kernel", "two threads", "floor")),
+            "",
+        ),
+        (f"{len(others)} other formulas: speed over lambdify with cse", f"{mean(others, 'cse'):.1f}×", "3×"),
+        (
+            "a scalar call over lambdify's, at worst",
+            f"{max(row['scalar'] for row in papers + others):.2f}",
+            "1",
+        ),
+        (
+            "r = 0 throughout over an ordinary array, at worst",
+            f"{max(row.get('r = 0', 0) for row in papers + others):.1f}",
+            "5",
+        ),
+        (
+            "median time to build a paper's kernel",
+            f"{statistics.median(case.build for case in cases):.2f} s",
+            "1 s",
+        ),
+        ("10^7 points: time a point over that at 10^6", f"{linear:.2f}", "1"),
+        ("10^7 points: memory beyond the result", f"{memory:.1f} MB", "constant"),
+    ]
+    figures += [
+        (f"{case.name}: ns a point", f"{cost(case.kernel, case.points(20_000), 2):.0f}", "")
+        for case in slower
+    ]
+    print("\n| figure | measured | target |\n|---|---|---|")
+    print("\n".join(f"| {' | '.join(figure)} |" for figure in figures))
+
+
+if __name__ == "__main__":
+    main()
