@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from sympy import Add, Expr
+from sympy import Add, Eq, Expr
 
 from lemmata.findings.finding import Repair
 from lemmata.judging.questions import Answer, Question
@@ -47,7 +47,7 @@ def correct(question: Question) -> Correction:
 def _derived(question: Question) -> Correction:
     true_side = question.true_side(question.context)
     if true_side is None:
-        return Correction()
+        return _derived_equation(question)
     try:
         compact = _compact(evaluate(true_side, question.context.stated).expr, question.context.stated)
     except (OutOfReach, Diverges):
@@ -58,6 +58,15 @@ def _derived(question: Question) -> Correction:
     if not Answer.to(replace(question, link=link)).holds:
         return Correction()
     text = formula(question, replace(link, right=Side(_in_printed_letters(compact, question))))
+    return Correction(text, text)
+
+
+def _derived_equation(question: Question) -> Correction:
+    """Where the printed equation is not solved for what the derived one is, give that one whole."""
+    if not isinstance(question.reference, Eq):
+        return Correction()
+    sides = (_in_printed_letters(side, question) for side in question.reference.args)
+    text = " = ".join(write(side, question.context.scope) for side in sides)
     return Correction(text, text)
 
 
@@ -74,7 +83,7 @@ def _in_printed_letters(expr: Expr, question: Question) -> Expr:
     """Write the model's x as the paper's X(t), where the printed formula does."""
     printed = question.link.left.expr, question.link.right.expr
     renames = [
-        Meaning(meaning.body, meaning.head)
+        Meaning(meaning.body, meaning.head, meaning.variables)
         for meaning in question.context.meanings
         if (meaning.body.is_Symbol or is_unknown(meaning.body))
         and size(meaning.head) > 1
