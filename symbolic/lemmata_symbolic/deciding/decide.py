@@ -53,6 +53,10 @@ def _decide_scalars(
         return Decision(
             "undecided", "exact", "A side is undefined: it divides by zero, or has a form such as 0/0."
         )
+    if left.has(Elided) or right.has(Elided):
+        return Decision(
+            "undecided", "exact", r"Dots stand for terms that are not printed: write them with \sum."
+        )
     try:
         first, second = evaluate(left, domain), evaluate(right, domain)
     except Diverges as error:

@@ -1,6 +1,7 @@
 import pytest
 import sympy
 
+import lemmata
 from lemmata_symbolic.notation import function, symbol
 from lemmata_symbolic.reading.errors import ParseError
 from lemmata_symbolic.reading.reader import infer_scope, read, read_conditions, read_definition
@@ -69,6 +70,10 @@ def test_a_subscript_that_an_operator_binds_is_an_index_throughout():
 def test_what_the_input_does_not_settle_is_refused(claim, advice):
     with pytest.raises(ParseError, match=advice):
         first(claim)
+
+
+def test_dots_on_both_sides_do_not_cancel():
+    assert lemmata.verify(r"1 + 2 + \cdots + 10 = 3 + 4 + \cdots + 6").verdict == "undecided"
 
 
 def test_the_reference_claims_are_all_read(cases):
