@@ -1,7 +1,11 @@
-import mpmath
+import math
+
 import pytest
+from scipy.integrate import quad
 from scipy.optimize import brentq
 from sympy import Rational
+
+from lemmata.audits.entry import Options
 
 NAME = "menoncin-vigna"
 
@@ -60,18 +64,18 @@ def frontier_by_quadrature(a, b, sigma_r, xi_r, r_0, x_0, c, T, xi_s=1, **_):
     """The intercept and the variance of Λ, from the forward curve and with none of the engine's formulas."""
 
     def g(s):
-        return -mpmath.expm1(-a * s) / a
+        return -math.expm1(-a * s) / a
 
     def forward(s):
         return r_0 + (a * (b - r_0) - sigma_r * xi_r) * g(s) - (sigma_r * g(s)) ** 2 / 2
 
     def bond(s):
-        return mpmath.exp(-mpmath.quad(forward, [0, s]))
+        return math.exp(-quad(forward, 0, s)[0])
 
-    intercept = (x_0 + c * mpmath.quad(bond, [0, T], method="gauss-legendre", maxdegree=4)) / bond(T)
+    intercept = (x_0 + c * quad(bond, 0, T)[0]) / bond(T)
     return {
         "intercept": intercept,
-        "slope": mpmath.quad(lambda s: (xi_r + sigma_r * g(s)) ** 2 + xi_s**2, [0, T]),
+        "slope": quad(lambda s: (xi_r + sigma_r * g(s)) ** 2 + xi_s**2, 0, T)[0],
     }
 
 
@@ -92,14 +96,14 @@ def test_each_refutation_shows_in_an_independent_computation(result):
 
 
 def test_the_reference_values(result, cases):
+    from lemmata_derivations.menoncin_vigna import calibration, model
+
     def call(name, at):
         kernel = result.kernels[name]
         return float(kernel(*(at[str(argument)] for argument in kernel.args)))
 
     def today(at):
         return at | {"t": 0, "r": at["r_0"]}
-
-    from lemmata_derivations.menoncin_vigna import calibration, model
 
     def exactly(expr, at):
         return float(expr.subs({name: at[name.name] for name in expr.free_symbols}))
@@ -128,7 +132,6 @@ def test_the_reference_values(result, cases):
 
 
 def test_a_wrong_stochastic_integral_is_refused_on_the_test_paths():
-    from lemmata.audits.entry import Options
     from lemmata_derivations.menoncin_vigna import notation, paper
 
     part = notation.on_paths(paper)

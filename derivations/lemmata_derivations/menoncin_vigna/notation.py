@@ -9,6 +9,7 @@ from lemmata import SDE, Audit
 from lemmata_derivations.menoncin_vigna.model import paper, r, r0, rate, t
 
 PRODUCTS = {
+    r"A\left(2r": r"A \cdot \left(2r",
     r"\xi^\top\xi": r"(\xi_r^2 + \xi_s^2)",
     r"\omega^\top\xi": r"\sigma_r \xi_r ",
     r"\xi^\top\omega": r"\sigma_r \xi_r ",

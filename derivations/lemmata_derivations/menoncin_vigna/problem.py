@@ -106,7 +106,7 @@ paper.claim("after 23", r"A(T,r) = 1", part="A", same_as=value.terminal[A])
 paper.claim(
     "24",
     **vectors(
-        r"0 = A_t + A_r\left(\mu_r - 2\omega^\top\xi\right) + \frac{1}{2}A_{rr}\omega^\top\omega - A\cdot\left(2r - \xi^\top\xi\right)"
+        r"0 = A_t + A_r\left(\mu_r - 2\omega^\top\xi\right) + \frac{1}{2}A_{rr}\omega^\top\omega - A\left(2r - \xi^\top\xi\right)"
     ),
     same_as=value.odes[A],
     using=["23"],

@@ -207,6 +207,15 @@ small.claim(
     quoted=False,
     note=BY_SLOPE,
 )
+small.claim(
+    HERE,
+    r"\frac{\partial h}{\partial \sigma_r} < 0",
+    part="item 7, small −ξ_r, the intercept is reversed",
+    where=AT_ZERO,
+    assume=[r"0 \leq s < T"],
+    quoted=False,
+    note=BY_TERM,
+)
 small.let(r"\chi_T", intercept)
 small.claim(
     HERE,
@@ -280,6 +289,9 @@ base.claim(
     part="factor on halving T",
     quoted=False,
     note="q is the intercept at T over that at T/2.",
+)
+paper.unchecked(
+    "The remarks of section 6.2 on which parameter has the largest effect, which describe Table 2."
 )
 paper.unchecked(
     "Figure 1, and the level of about 11.5 at which its frontiers cross, which is read off the figure."

@@ -81,6 +81,14 @@ by_aversion.claim(
 )
 
 short.claim(
+    "after 50",
+    r"\mathbb{P}\{X^*(T)<0\} = \mathbb{P}\left\{\Lambda(0,T) > \ln\frac{\gamma}{D(0,r_0) - x_0}\right\}",
+    reading=r"\gamma + (x_0 - D(0,r_0))e^{\ln\frac{\gamma}{D(0,r_0) - x_0}} = 0",
+    assume=[r"\gamma > 0", "D(0,r_0) > x_0"],
+    using=["33"],
+    note="The final wealth falls as Λ rises, and is zero at the printed threshold.",
+)
+short.claim(
     "51",
     r"\mathbb{P}\{X^*(T)<0\} = \mathbb{P}\left\{\Lambda(0,T) > -\ln B(0,T) + \ln\left(1+\frac{1}{\kappa-1}\right)\right\}",
     reading=r"-\ln B(0,T) + \ln\left(1+\frac{1}{\kappa-1}\right)",

@@ -34,7 +34,7 @@ from lemmata_symbolic.control.errors import ControlError
 from lemmata_symbolic.control.inputs import several
 from lemmata_symbolic.control.polynomials import is_monomial, spread
 from lemmata_symbolic.control.shortening import shorten
-from lemmata_symbolic.control.unknowns import marks_for, reverse, substitute
+from lemmata_symbolic.control.unknowns import jets, marks_for, reverse, substitute
 from lemmata_symbolic.deciding.adopting import adopt
 from lemmata_symbolic.deciding.domain import Domain
 from lemmata_symbolic.deciding.factoring import MOST_PARTS, factor_plainly
@@ -139,7 +139,10 @@ class Context:
             for each in expr.atoms(Derivative)
             if isinstance(values.get(each.expr), exp) and each not in values
         }
-        return substitute(self.tidy(expr.xreplace(relative)) if relative else expr, values)
+        if relative:
+            expr = self.tidy(expr.xreplace(relative))
+            expr = self.grouped(expr, jets(expr, values))
+        return substitute(expr, values)
 
     def grouped(self, expr: Expr, by: Sequence[Expr]) -> Expr:
         """Return a sum with one term for each product of powers of `by`, and short coefficients."""
