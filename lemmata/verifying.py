@@ -144,7 +144,7 @@ def _side(expr: Basic) -> Side:
     def adopted(guard: Guard) -> Guard:
         bound = tuple(tuple(adopt(part)[0] for part in entry) for entry in guard.bound)
         exponent = None if guard.exponent is None else adopt(guard.exponent)[0]
-        return Guard(guard.kind, adopt(guard.expr)[0], bound, exponent)  # type: ignore[arg-type]
+        return Guard(guard.kind, adopt(guard.expr)[0], bound, exponent)
 
     return Side(adopt(expr)[0], tuple(map(adopted, guards_of(expr))))
 

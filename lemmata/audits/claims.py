@@ -14,7 +14,7 @@ from lemmata.findings.finding import Finding
 from lemmata.judging.chains import EQUALITIES, against_equation, against_value, as_it_stands, follow_chain
 from lemmata.judging.context import Context
 from lemmata.judging.correcting import formula
-from lemmata.judging.origins import follows_from_print
+from lemmata.judging.origins import follows_from_print, restates
 from lemmata.judging.questions import Answer
 from lemmata.judging.reporting import findings_of
 from lemmata_numeric.errors import InputError, OutOfReach
@@ -225,6 +225,10 @@ class Claim:
         except (ParseError, OutOfReach):
             return {}
         if link.relation not in EQUALITIES:
+            claims = (source for source in self.sources if isinstance(source, Claim))
+            links = (other for claim in claims for chain in claim.statement.chains for other in chain.links)
+            if any(restates(link, other, context) for other in links):
+                return {None: True}
             printed = context.meaning(*meanings_of(premises))
             return {None: True if Answer.to(as_it_stands(self.statement, link, printed)).holds else None}
         return {None: follows_from_print((link.left.expr, link.right.expr), premises, context)}

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from lemmata.audits.entry import Options
 from lemmata.findings.finding import Finding
@@ -13,6 +14,8 @@ from lemmata_symbolic.deciding.follows import Equation
 from lemmata_symbolic.deciding.meanings import Meaning
 from lemmata_symbolic.reading.reader import read
 from lemmata_symbolic.writing.latex import write
+
+_MISTYPED = "The formulas that use this definition fail as it stands, and hold once it is mended."
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,7 @@ class Definition:
 
     def judge(self, options: Options) -> Sequence[Finding]:
         """A definition that differs from what was meant comes back refuted, pending the formulas that use it."""
-        fields = {
+        fields: dict[str, Any] = {
             "paper": self.paper,
             "label": self.label,
             "printed": self.printed,
@@ -51,30 +54,14 @@ class Definition:
             "note": self.note,
             "scan_doubt": self.scan if self.reading else None,
         }
+        plain = Finding(verdict="definition", part=self.part, **fields)
         if self.meaning is None:
-            return [
-                Finding(
-                    verdict="definition",
-                    part=self.part,
-                    reason="It states the problem, and claims nothing.",
-                    **fields,
-                )
-            ]  # type: ignore[arg-type]
+            return [replace(plain, reason="It states the problem, and claims nothing.")]
         if self.meant is not None:
             statement = read(self.reading or self.printed, self.context.scope)
-            answer = Answer.to(
-                against_value(statement, statement.chains[0].links[0], self.meant.body, self.context)
-            )
-            if answer.is_refuted:
-                reason = (
-                    "The formulas that use this definition fail as it stands, and hold once it is mended."
-                )
-                findings = findings_of(replace(answer, part=self.part), reason=reason, **fields)  # type: ignore[arg-type]
+            question = against_value(statement, statement.chains[0].links[0], self.meant.body, self.context)
+            if (answer := Answer.to(question)).is_refuted:
+                findings = findings_of(replace(answer, part=self.part), reason=_MISTYPED, **fields)
                 return [replace(finding, root=True, scan_doubt=self.scan) for finding in findings]
         text = f"{write(self.meaning.head)} = {write(self.meaning.body)}"
-        reason = "It names a symbol, and claims nothing."
-        return [
-            Finding(
-                verdict="definition", part=self.part, reason=reason, read_as=text, verified=text, **fields
-            )
-        ]  # type: ignore[arg-type]
+        return [replace(plain, reason="It names a symbol, and claims nothing.", read_as=text, verified=text)]

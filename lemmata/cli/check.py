@@ -16,15 +16,14 @@ _OPTION = re.compile(r"-h|--|--[a-z][a-z-]+(=.*)?", re.DOTALL)
 
 
 def describe(parser: argparse.ArgumentParser) -> None:
-    latex = {"type": lambda text: text.removeprefix(_SHIELD)}
-    repeated = {"action": "append", "default": [], **latex}
     parser.add_argument(
-        "claim", metavar="CLAIM", help="an equation, an inequality or a chain, in LaTeX", **latex
-    )  # type: ignore[arg-type]
-    parser.add_argument("--assume", metavar="COND", help="a condition, such as 'x > 0'", **repeated)  # type: ignore[arg-type]
-    parser.add_argument(
-        "--where", metavar="DEFINITION", help="a definition, such as 'f(x) = x^2'", **repeated
-    )  # type: ignore[arg-type]
+        "claim", metavar="CLAIM", type=_latex, help="an equation, an inequality or a chain, in LaTeX"
+    )
+    for flag, name, text in (
+        ("--assume", "COND", "a condition, such as 'x > 0'"),
+        ("--where", "DEFINITION", "a definition, such as 'f(x) = x^2'"),
+    ):
+        parser.add_argument(flag, metavar=name, type=_latex, action="append", default=[], help=text)
     shared.add_verdict_options(parser)
     shared.add_timeout(parser)
     parser.epilog = "Example: lemmata check 'e^x > 1 + x' --assume 'x > 0'"
@@ -34,6 +33,10 @@ def shield(arguments: Sequence[str]) -> list[str]:
     """Keep LaTeX that begins with a minus sign from being taken for an option."""
 
     return [text if _OPTION.fullmatch(text) or text[:1] != "-" else _SHIELD + text for text in arguments]
+
+
+def _latex(text: str) -> str:
+    return text.removeprefix(_SHIELD)
 
 
 def run(options: argparse.Namespace) -> int:

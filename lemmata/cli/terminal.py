@@ -68,7 +68,7 @@ def _sections(result: Result, everything: bool) -> Iterator[str]:
     slips = [finding for finding in formulas if finding.verdict in ("refuted", "suspect")]
     slips.sort(key=lambda finding: (finding.verdict == "suspect", finding.root is False))
     for before, finding in zip([None, *slips], slips, strict=False):
-        yield _slip(finding, repeated=before is not None and before.printed == finding.printed)
+        yield _slip(finding, before)
     for table in result.tables:
         cells = [f for f in result.findings if f.label == table.label and f.cell and f.cell.row is not None]
         if cells and (everything or any(cell.verdict == "refuted" for cell in cells)):
@@ -103,7 +103,8 @@ def _tree(findings: Sequence[Finding]) -> list[str]:
     return lines
 
 
-def _slip(finding: Finding, repeated: bool) -> str:
+def _slip(finding: Finding, before: Finding | None) -> str:
+    """A second slip in one formula does not repeat what the first has shown."""
     origin = ", a root slip" if finding.root else ""
     if finding.root is False:
         origin = (
@@ -112,11 +113,14 @@ def _slip(finding: Finding, repeated: bool) -> str:
     head = f"{printable(title(finding))}: {_verdict(finding.verdict)}{printable(origin)}"
     plain = finding.witness is not None and finding.reason.startswith("An enclosure of the difference")
     rows = [
-        ("printed", "the same formula" if repeated else finding.printed),
+        ("printed", finding.printed),
         ("read as", finding.reading),
         *_evidence(finding),
         ("why", None if plain else finding.reason),
     ]
+    if before is not None and (before.label, before.printed) == (finding.label, finding.printed):
+        shown = {before.printed, before.reading, before.correction, before.note} - {None}
+        rows = [(name, "as above" if text in shown else text) for name, text in rows]
     return "\n".join([head, *_rows(rows)])
 
 

@@ -15,7 +15,7 @@ from lemmata_symbolic.writing.latex import write
 
 def finding_of(decision: Decision, domain: Domain, **fields: Any) -> Finding:
     """Return the finding of a decision on a domain. `fields` add to its own, or replace them."""
-    own = {
+    own: dict[str, Any] = {
         "paper": None,
         "label": None,
         "verdict": decision.verdict,

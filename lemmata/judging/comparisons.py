@@ -22,7 +22,7 @@ from lemmata_symbolic.matrices.deciding import has_matrices
 from lemmata_symbolic.matrices.differentials import terms_by_differential
 from lemmata_symbolic.notation import Differential, Elided, Infimum, Supremum
 from lemmata_symbolic.reading.guards import guards_of
-from lemmata_symbolic.reading.statement import Guard, Side
+from lemmata_symbolic.reading.statement import Guard, Relation, Side
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Comparison:
     """`printed relation expected`. `part` names the differential, where an SDE is taken term by term."""
 
     printed: Expr
-    relation: str
+    relation: Relation
     expected: Expr
     domain: Domain
     guards: tuple[Guard, ...] = ()
@@ -46,7 +46,7 @@ def derived(expr: Expr) -> Side:
 
 
 def compare_sides(
-    printed: Side, relation: str, expected: Side, context: Context, free: bool = False
+    printed: Side, relation: Relation, expected: Side, context: Context, free: bool = False
 ) -> list[Comparison]:
     """Put the meanings into both sides. With `free`, unknown functions may take any values."""
     resolver = Resolver(context.meanings)

@@ -11,7 +11,7 @@ from lemmata_numeric.errors import OutOfReach
 from lemmata_symbolic.calculus.evaluate import Diverges, evaluate, unresolved
 from lemmata_symbolic.deciding.domain import Domain
 from lemmata_symbolic.deciding.meanings import Meaning, Resolver
-from lemmata_symbolic.deciding.tidy import size, tidy
+from lemmata_symbolic.deciding.tidy import for_reading, size
 from lemmata_symbolic.deciding.unknowns import is_unknown, unknowns
 from lemmata_symbolic.deciding.zero import is_zero
 from lemmata_symbolic.notation import Differential
@@ -74,9 +74,10 @@ def _compact(expr: Expr, domain: Domain) -> Expr:
     """Keep the dt and dW terms of a differential apart."""
     steps = [unknown for unknown in unknowns(expr) if isinstance(unknown, Differential)]
     terms = [
-        tidy(expr.xreplace({other: int(other == step) for other in steps}), domain) * step for step in steps
+        for_reading(expr.xreplace({other: int(other == step) for other in steps}), domain) * step
+        for step in steps
     ]
-    return Add(*terms) if steps and is_zero(expr - Add(*terms), domain) else tidy(expr, domain)
+    return Add(*terms) if steps and is_zero(expr - Add(*terms), domain) else for_reading(expr, domain)
 
 
 def _in_printed_letters(expr: Expr, question: Question) -> Expr:

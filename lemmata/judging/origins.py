@@ -6,9 +6,11 @@ import sympy
 from sympy import Expr
 
 from lemmata.judging.context import Context
+from lemmata_symbolic.deciding.decide import decide
 from lemmata_symbolic.deciding.follows import Equation, equation_follows
 from lemmata_symbolic.deciding.meanings import Meaning, Resolver
 from lemmata_symbolic.deciding.unknowns import is_unknown
+from lemmata_symbolic.reading.statement import Link
 
 
 def follows_from_print(claim: Equation, premises: Sequence[Equation], context: Context) -> bool | None:
@@ -35,6 +37,13 @@ def follows_from_print(claim: Equation, premises: Sequence[Equation], context: C
         if outcomes[-1]:
             return True
     return False if False in outcomes else None
+
+
+def restates(link: Link, premise: Link, context: Context) -> bool:
+    """Whether two inequalities differ only by terms moved from one side to the other."""
+    first, second = (context.resolve(each.left.expr - each.right.expr) for each in (link, premise))
+    same = link.relation == premise.relation
+    return same and decide(first, "=", second, context.domain).verdict == "proved"
 
 
 def is_renaming(meaning: Meaning) -> bool:

@@ -48,10 +48,8 @@ def test_every_cell_is_judged_and_most_are_noise(paper, label):
 @pytest.mark.parametrize("label", ["Table 1", "Table 2", "Table 3"])
 def test_the_mean_shortfall_is_not_the_conditional_one_that_the_text_defines(label):
     found = cells("hojgaard-vigna-2007", label)
-    assert sorted(found[part].verdict for part in CONDITIONAL) in (
-        ["refuted"] * 3,
-        ["refuted", "refuted", "undecided"],
-    )
+    verdicts = {found[part].verdict for part in CONDITIONAL}
+    assert verdicts == ({"refuted", "undecided"} if label == "Table 3" else {"refuted"})
     assert all("average over all paths" in found[part].note for part in CONDITIONAL)
 
 

@@ -19,10 +19,12 @@ from lemmata_symbolic.deciding.unknowns import OPERATORS, name_of, unknowns
 from lemmata_symbolic.deciding.witness import find_counterexample, is_defined, symbols_of
 from lemmata_symbolic.notation import Elided, Infimum, Supremum
 from lemmata_symbolic.reading.guards import needed
-from lemmata_symbolic.reading.statement import Guard
+from lemmata_symbolic.reading.statement import Guard, Relation
 
 
-def decide(left: Expr, relation: str, right: Expr, domain: Domain, guards: Sequence[Guard] = ()) -> Decision:
+def decide(
+    left: Expr, relation: Relation, right: Expr, domain: Domain, guards: Sequence[Guard] = ()
+) -> Decision:
     """Decide `left relation right` on the whole domain.
 
     `guards` say where the sides were defined before SymPy simplified them. In a counterexample,

@@ -50,6 +50,19 @@ def size(expr: sympy.Basic) -> int:
     return own + sum(map(size, expr.args))
 
 
+def for_reading(expr: Expr, domain: Domain = EVERYWHERE) -> Expr:
+    """Return `tidy`'s form, or a plain sum over the exponentials if there are several and it is not much longer."""
+    short = tidy(expr, domain)
+    try:
+        form = normal_form(short, where_real(short, domain))
+        spread = (
+            _Writer(form.algebra).as_sum(form.ratio) if len(form.ratio.numerator) <= MOST_TERMS else short
+        )
+    except OutOfReach:
+        return short
+    return spread if len(short.atoms(sympy.exp)) > 2 and size(spread) <= 1.4 * size(short) else short
+
+
 @lru_cache(maxsize=4096)
 def as_product(expr: Expr, domain: Domain = EVERYWHERE) -> Expr:
     """Return `expr` as a product of powers of irreducible factors, or unchanged if that is out of reach."""

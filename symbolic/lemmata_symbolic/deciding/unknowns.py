@@ -53,7 +53,12 @@ def frozen(*exprs: Basic) -> Frozen:
         {call for unknown in symbols for call in unknown.atoms(AppliedUndef)}, key=default_sort_key
     )
     apart = [
-        Ne(sum((a - b) ** 2 for a, b in zip(first.args, second.args, strict=False)).xreplace(symbols), 0)
+        Ne(
+            sympy.Add(*((a - b) ** 2 for a, b in zip(first.args, second.args, strict=False))).xreplace(
+                symbols
+            ),
+            0,
+        )
         for first, second in combinations(calls, 2)
         if first.func == second.func and not (first.has(second) or second.has(first))
     ]
