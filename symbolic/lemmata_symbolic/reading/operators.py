@@ -19,6 +19,8 @@ from lemmata_symbolic.reading.tree import Node
 if TYPE_CHECKING:
     from lemmata_symbolic.reading.building import Builder
 
+_COUNTERS = ("i", "j", "k", "m", "n", "N")
+
 
 def check_reach(builder: "Builder", node: Node, terms: list[Expr]) -> None:
     """Refuse a sum of terms where it is not clear how many of them an operator acts on."""
@@ -161,6 +163,8 @@ def _limit(builder: "Builder", node: Node) -> Expr:
     body, name, target = node.children
     point = builder(target)
     variable, operand, guards = _within(builder, name, body)
+    if point is sympy.oo and name.value in _COUNTERS:  # a sequence, in which (-1)^n has a value
+        guards = in_series(guards, variable, sympy.S.Zero, sympy.S.Zero)
     _record(builder, guards, variable, point, point)
     return sympy.Limit(operand, variable, point, node.value)
 

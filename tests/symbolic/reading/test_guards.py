@@ -30,6 +30,8 @@ def guards(text):
         (r"\int_0^a \frac{x}{x} dx", [Guard("nonzero", x, ((x, 0, a),))]),
         (r"\left. \frac{x}{x} \right|_{x=a}", [Guard("nonzero", a)]),
         (r"\sum_{k=0}^n x^k", []),
+        (r"\lim_{n \to \infty} x^n", []),
+        (r"\lim_{a \to \infty} x^a", [Guard("positive", x, ((a, sympy.oo, sympy.oo),), a)]),
         (r"\frac{x^2}{1 + x^2} + 2^x + \sqrt{x^2}", []),
     ],
 )
