@@ -43,7 +43,9 @@ def decide_pointwise(
         if isinstance(outcome := _at(left, relation, right, point), Decision):
             return outcome
         outcomes.append(outcome())
-    if outcomes.count(True) >= (POINTS // 2 if symbols else 1) and False not in outcomes:
+    # Where a limit has no estimate, it may well not exist.
+    unsettled = None in outcomes and (left.has(sympy.Limit) or right.has(sympy.Limit))
+    if outcomes.count(True) >= (POINTS // 2 if symbols else 1) and False not in outcomes and not unsettled:
         where = f" at {outcomes.count(True)} points" if symbols else ""
         reason = f"No closed form was found, but it holds numerically{where}, to {ESTIMATED_DIGITS} digits or more."
         return Decision("supported", "sampling", reason)

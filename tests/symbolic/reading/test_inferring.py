@@ -76,6 +76,12 @@ def test_dots_on_both_sides_do_not_cancel():
     assert lemmata.verify(r"1 + 2 + \cdots + 10 = 3 + 4 + \cdots + 6").verdict == "undecided"
 
 
+def test_a_sequence_may_have_a_negative_base():
+    assert lemmata.verify(r"\lim_{n \to \infty} r^n = 0", assume=["-1 < r < 1"]).verdict == "proved"
+    swinging = lemmata.verify(r"\lim_{n \to \infty} r^n = \infty", assume=["r^2 > 1"])
+    assert swinging.verdict in ("refuted", "undecided")
+
+
 def test_the_reference_claims_are_all_read(cases):
     claims = [*cases("identities.json"), *cases("inequalities.json"), *cases("errata.json")]
     for case in claims:
