@@ -24,10 +24,13 @@ from lemmata.scanning.scan import scan
 
 DOCUMENTS = Path(__file__).resolve().parents[2] / "shared" / "documents"
 DISPLAYS, SCALAR = 224, 172
-SLIPS = 120
+SLIPS = 125
 ACCUSED = ("refuted", "suspect")
 
-_LETTER = r"(?<![\\a-zA-Z_])(?<!_\{)[a-cf-zA-DF-Z](?![a-zA-Z_(']|\\left|\^\{?\*)|\\(?:lambda|sigma|mu|tau|alpha|delta)(?![a-z_(])"
+_LETTER = (
+    r"(?<![\\a-zA-Z_])(?<!_\{)[a-cf-zA-DF-Z](?![a-zA-Z_(']|\\left|\^\{?\*)"
+    r"|\\(?:lambda|sigma|mu|tau|alpha|delta)(?![a-z_(])"
+)
 # Each kind of slip: what it looks for in the right side of a link, and what it leaves there.
 KINDS = {
     "sign": (r"(?<!_\{.)[-+]", lambda found, _: "-" if found == "+" else "+"),
@@ -86,7 +89,9 @@ def planted(path: str, place: int, slip: str) -> str | None:
     changed = plan(replace(contents, displays=tuple(displays)), path)[place]
     if changed.case is None or agreement(changed.case.link.right.expr, item.case.link.right.expr) == "always":
         return None
-    return judge(changed.case, changed.finding).verdict
+    finding = judge(changed.case, changed.finding)
+    # A general solution with a constant's sign or size changed is still a solution.
+    return None if finding.reason.startswith("It satisfies") else finding.verdict
 
 
 _PLANS: dict[str, tuple] = {}
@@ -125,7 +130,6 @@ def real_documents() -> Iterator[tuple[str, str, str]]:
             verdicts[result.title, max(line for line in starts if line <= finding.line)].add(finding.verdict)
     count = Counter(verdict for found in verdicts.values() for verdict in found)
     yield "displays found", f"{len(verdicts)} of {DISPLAYS}", "98%"
-    # At worst, every display that is not scalar is among those that are read.
     scalar = sum(not {"unread"} & found and not is_array(*key) for key, found in verdicts.items())
     yield "scalar displays read in full", f"{scalar} of {SCALAR}", "85%"
     yield "displays with a link proved", str(count["proved"]), "40"
@@ -155,7 +159,7 @@ def is_array(name: str, line: int) -> bool:
 
 
 def lecture(equations: int) -> str:
-    """Return a document of different equations: definitions, chains, calculus, solutions, steps and conditions."""
+    """Return different definitions, chains, integrals, derivatives, solutions, steps and conditions."""
     blocks = []
     for n in range(2, 2 + equations // 10):
         blocks += [

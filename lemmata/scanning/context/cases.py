@@ -86,6 +86,11 @@ class Case:
     premises: tuple[Fact, ...] = ()
     problems: tuple[tuple[Fact, ...], ...] = ()  # each a differential equation, then its conditions
 
+    @property
+    def is_expected(self) -> bool:
+        """Whether its place or its words say that it comes from what went before."""
+        return bool(self.length > 1 or self.is_sequel or self.cues.derived or self.cues.cited)
+
 
 def is_variable(expr: Basic) -> bool:
     """Whether an argument stands for any value, as t does, and not for one, as t_0, x^* and T do."""

@@ -52,6 +52,11 @@ class Memory:
         """Whether no equation so far has this name in it."""
         return name is not None and name not in self._seen
 
+    def forget(self, name: str | None) -> None:
+        """Drop the recent equations about a name that is being given a new meaning."""
+        if name in self._definitions or name in self._passing or name in self._values:
+            self._recent = [fact for fact in self._recent if name not in fact.names]
+
     def learn(self, fact: Fact, labels: Iterable[str] = (), defines: bool = True) -> None:
         """Take in an equation. Of a chain's several facts, only one `defines` its head."""
         self._recent = [*(each for each in self._recent[-2 * MOST_PREMISES :] if each.gap != fact.gap), fact]

@@ -26,7 +26,7 @@ _CUMULATIVE = re.compile(
 )
 _DENSITY = re.compile(r"densi|p\.?d\.?f|dichte", re.I)
 _CALCULUS = re.compile(
-    r"differentia|derivative|\bODE|diferencial|derivada|dérivée|différentiel|ableitung", re.I
+    r"differentia|derivative|solution|\bODE|diferencial|derivada|dérivée|différentiel|ableitung", re.I
 )
 _LONE_D = re.compile(r"(?<![\\a-zA-Z_^{])d\s*(?:$|[-+=<>,)]|\\cdot|\\[lg]e)|\\frac\{[^{}]*\}\{d\}")
 _NUMBER_PI = re.compile(r"\\(?:sin|cos|tan|arc|int|sum|lim|Gamma)|\\sqrt\s*\{\s*2?\s*\\pi|3\.14")
@@ -56,7 +56,9 @@ class Names:
                     self._functions[name] += [use] * use.is_function
         self._alone = {name for uses in self._uses for name in uses.alone}
         self._normal = _normal_functions(prose)
-        self._primes_differentiate = any(map(_CALCULUS.search, prose))
+        self._primes_differentiate = any(map(_CALCULUS.search, prose)) or any(
+            "''" in each for each in formulas
+        )
         self._lone_d = [place for place, formula in enumerate(formulas) if _LONE_D.search(formula)]
         self._letters = {name for name, latex in (("e", "e"), ("pi", r"\pi")) if _is_letter(latex, formulas)}
 

@@ -139,6 +139,8 @@ class _Planner:
     def lifetime(self, fact: Fact, latex: str, words: str, mark: re.Match[str]) -> float:
         """Return the last display that an equation in prose bears on. Most are only cases or examples."""
         before = words[max(0, mark.start() - 80) : mark.start()]
+        if fact.right.is_number and fact.key and not fact.left.is_Symbol:
+            return fact.display - 1  # as in "the case f(t) = 0"
         if fact.right.is_number or is_hypothetical(before):
             return fact.display if leads_on(words[mark.end() :]) else fact.display - 1
         if fact.key and (":=" in latex or introduces(before) or self.memory.is_new(fact.key)):
@@ -207,6 +209,8 @@ class _Planner:
                     case = replace(item.case, cues=cues, is_sequel=number > 0)
                     item = replace(item, case=_with_context(case, memory))
                 yield item
+            if stated[number] and (cues.posed or chain.relations[0] == ":="):
+                self.memory.forget(stated[number][-1][0].key)
             for fact, defines in stated[number]:
                 self.learn(fact, [label for label, _ in equation.labels], defines)
             if cues.posed or cues.condition:

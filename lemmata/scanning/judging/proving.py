@@ -1,7 +1,10 @@
 """The exact check behind every verdict of `proved`."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache, partial
+from itertools import repeat
 
 import sympy
 from sympy import Basic, Expr
@@ -10,13 +13,16 @@ from lemmata.findings.building import finding_of, written
 from lemmata.findings.finding import Finding
 from lemmata.scanning.context.cases import Fact
 from lemmata.scanning.judging.worlds import Context, Identity, Sides, Solution, Step, World
+from lemmata.scanning.screening.floats import agreement, is_concrete
 from lemmata.scanning.screening.substitution import positive, shown
+from lemmata_symbolic.calculus.evaluate import Diverges, evaluate, unresolved
 from lemmata_symbolic.deciding.decide import decide
 from lemmata_symbolic.deciding.decision import Decision
 from lemmata_symbolic.deciding.domain import Domain
 from lemmata_symbolic.deciding.follows import equation_follows
 from lemmata_symbolic.deciding.meanings import Resolver
 from lemmata_symbolic.deciding.signs import sign
+from lemmata_symbolic.deciding.zero import is_zero
 from lemmata_symbolic.reading.statement import Guard
 
 
@@ -93,19 +99,42 @@ def _real_where(guards: Iterable[Guard]) -> Iterator[Basic]:
 
 def _decided(context: Context, claims: Sequence[Claim]) -> Finding | None:
     stated, implied, signed = domains(context, claims)
-    supported = None
-    for domain in dict.fromkeys((stated, implied, signed)):
-        decision = _decide_all(claims, domain)
-        if decision.verdict == "proved" and domain not in (stated, implied):
-            return supported or _if_positive(claims, implied, signed)
-        if decision.verdict == "proved" or (decision.verdict == "supported" and domain != signed):
-            added = [each for each in domain.conditions if each not in context.conditions]
-            supported = finding_of(decision, domain, printed="", added=written(added))
-            if decision.verdict == "proved":
-                break
-        elif decision.verdict == "supported" and domain in (stated, implied):
-            supported = finding_of(decision, domain, printed="")
-    return supported
+    decided = cache(partial(_decide_all, claims))
+    # An integral is costly, so the narrowest domain, where a proof is likeliest, settles whether to go on.
+    is_costly = any(unresolved(claim.left) or unresolved(claim.right) for claim in claims)
+    if is_costly and not any(map(_has_closed_form, claims, repeat(signed))):
+        reason = "No closed form was found, but the sides agree to 9 digits at each point tried."
+        supported = finding_of(Decision("supported", "sampling", reason), signed, printed="")
+        is_sure = (
+            len(claims) == 1
+            and agreement(claims[0].left, claims[0].right, context.conditions, claims[0].relation) == "always"
+        )
+        return (
+            replace(
+                supported, added=written(each for each in signed.conditions if each not in context.conditions)
+            )
+            if is_sure
+            else None
+        )
+    if is_costly and decided(signed).verdict not in ("proved", "supported"):
+        return None
+    for verdict in ("proved", "supported"):
+        for domain in (stated, implied):
+            if is_costly and not any(map(_has_closed_form, claims, repeat(domain))):
+                continue
+            if decided(domain).verdict == verdict:
+                added = written(each for each in domain.conditions if each not in context.conditions)
+                return finding_of(decided(domain), domain, printed="", added=added)
+    return _if_positive(claims, implied, signed) if decided(signed).verdict == "proved" else None
+
+
+def _has_closed_form(claim: Claim, domain: Domain) -> bool:
+    """Whether no integral is left that only numbers could check."""
+    with suppress(Diverges):
+        gap = evaluate(claim.left, domain).expr - evaluate(claim.right, domain).expr
+        left = [each for each in gap.atoms(sympy.Integral) if is_concrete(each) and len(each.limits[0]) == 3]
+        return not left or is_zero(gap, domain)
+    return True
 
 
 def _decide_all(claims: Sequence[Claim], domain: Domain) -> Decision:
@@ -124,7 +153,12 @@ def _if_positive(claims: Sequence[Claim], implied: Domain, signed: Domain) -> Fi
     needed = [each for each in signed.conditions if each not in implied.conditions]
     for condition in needed[:4] if len(needed) > 1 else ():
         fewer = [each for each in needed if each != condition]
-        if fewer and _decide_all(claims, implied.also(*fewer)).verdict == "proved":
+        domain = implied.also(*fewer)
+        if (
+            fewer
+            and all(map(_has_closed_form, claims, repeat(domain)))
+            and _decide_all(claims, domain).verdict == "proved"
+        ):
             needed = fewer
     signs = ", ".join(written(needed))
     reason = (

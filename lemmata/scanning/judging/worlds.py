@@ -52,11 +52,14 @@ class Context:
         return tuple(fact.lifted(self.functions) for fact in facts)
 
     @cached_property
+    def known(self) -> frozenset[str]:
+        """The names of which the equations at hand speak."""
+        return frozenset().union(*(fact.names for fact in (*self.premises, *self.definitions, *self.values)))
+
+    @cached_property
     def is_fresh(self) -> bool:
         """Whether the link gives a value to a name of which nothing at hand speaks."""
-        known = (*self.premises, *self.definitions, *self.values)
-        key = self.own.key
-        return key is not None and not self.problems and all(key not in fact.names for fact in known)
+        return self.own.key is not None and not self.problems and self.own.key not in self.known
 
     def repeated(self, sides: Sides) -> Fact | None:
         """Return the earlier equation that has just these sides."""
@@ -228,13 +231,15 @@ def solutions(context: Context) -> Iterator[Solution]:
     if name is None or not isinstance(context.sides[0], AppliedUndef):
         return
     definitions = tuple(fact for fact in context.definitions if fact.key != name)
+    # A value counts only where the formula has put it in: one that keeps the letter claims more.
+    fixed = tuple(fact for fact in context.values if fact.key not in context.own.names)
     latest = True
     for problem in context.problems:
         world = Solution(context, problem, definitions)
         if (latest or problem[0].source in context.case.cues.cited) and world.is_closed():
             latest = False
             yield world
-            valued = replace(world, others=definitions + context.values)
+            valued = replace(world, others=definitions + fixed)
             if valued.grounds(context.printed) != world.grounds(context.printed):
                 yield valued
 

@@ -17,8 +17,10 @@ from lemmata_symbolic.calculus.estimate import estimate
 from lemmata_symbolic.deciding.unknowns import OPERATORS
 
 TOLERANCE = 1e-9
-RANGES = ((0.3, 1.4), (0.1, 0.9), (1.1, 2.9), (0.2, 2.2), (0.2, 2.2))
+RANGES = ((0.3, 1.4), (0.1, 0.9), (1.1, 2.9), (0.2, 2.2))
+SMALL = ((0.02, 0.1), (0.01, 0.1))  # for series that converge nowhere else
 TRIES = 30
+MOST_TERMS = 600
 
 Agreement = Literal["always", "sometimes", "never", "undefined"]
 Compiled = Callable[["Point"], float]
@@ -96,7 +98,8 @@ def holds(left: Expr, relation: str, right: Expr, point: Point) -> bool | None:
     if math.isnan(first) or math.isnan(second):
         return None
     scale = sum(abs(term) for side in terms for term in side)
-    equal = first == second or (math.isfinite(scale) and abs(first - second) <= TOLERANCE * scale + 1e-12)
+    noise = 1e-12 if first == 0 or second == 0 else 0
+    equal = first == second or (math.isfinite(scale) and abs(first - second) <= TOLERANCE * scale + noise)
     if relation == "=" or equal:
         return equal and relation in ("=", "<=", ">=")
     return relation == "!=" or (first < second) == ("<" in relation)
@@ -105,16 +108,24 @@ def holds(left: Expr, relation: str, right: Expr, point: Point) -> bool | None:
 def agreement(left: Expr, right: Expr, conditions: Sequence[Basic] = (), relation: str = "=") -> Agreement:
     """Say at how many of a few points the relation holds. They are positive where the conditions allow."""
     whole = frozenset(str(each.args[0]) for each in conditions if isinstance(each, sympy.Contains))
-    seen = {holds(left, relation, right, point) for point in sample(conditions, whole)} - {None}
+    for ranges in (RANGES, SMALL):
+        if seen := {holds(left, relation, right, point) for point in sample(conditions, whole, ranges)} - {
+            None
+        }:
+            break
     return (
         "undefined" if not seen else "sometimes" if len(seen) > 1 else "always" if True in seen else "never"
     )
 
 
-def sample(conditions: Sequence[Basic], whole: frozenset[str] = frozenset()) -> Iterator[Point]:
+def sample(
+    conditions: Sequence[Basic],
+    whole: frozenset[str] = frozenset(),
+    ranges: Sequence[tuple[float, float]] = RANGES,
+) -> Iterator[Point]:
     """Yield a point of each range that meets the conditions, or else of a wider range."""
     bounds = [each for each in conditions if not isinstance(each, sympy.Contains | sympy.Eq)]
-    for number, (low, high) in enumerate(RANGES):
+    for number, (low, high) in enumerate(ranges):
         for attempt in range(TRIES):
             ends = (
                 (low, high)
@@ -159,17 +170,40 @@ def _compiled(expr: Basic) -> Compiled:
 
 @lru_cache(maxsize=1000)
 def _estimated(expr: Expr, at: tuple[tuple[sympy.Symbol, float], ...]) -> float:
-    is_single = (
-        isinstance(expr, sympy.Integral) and len(expr.limits) == 1 and not expr.function.has(*_OPERATORS)
-    )
-    if is_single and (quick := _quadrature(expr, at)) is not None:
-        return quick
+    if isinstance(expr, sympy.Integral) and len(expr.limits) == 1:
+        return _quadrature(expr, at)
+    if isinstance(expr, sympy.Sum) and len(expr.limits) == 1 and (total := _summed(expr, at)) is not None:
+        return total
     found = estimate(expr, {name: sympy.Rational(number).limit_denominator(10**7) for name, number in at})
     return math.nan if found is None else float(found)
 
 
-def _quadrature(integral: Expr, at: tuple[tuple[sympy.Symbol, float], ...]) -> float | None:
-    """Return an integral by the tanh-sinh rule, if that settles."""
+def _summed(series: Expr, at: tuple[tuple[sympy.Symbol, float], ...]) -> float | None:
+    """Add up a series, unless its terms shrink too slowly for that. One whose terms stay large is NaN."""
+    point = Point(0)
+    point.update((str(name), number) for name, number in at)
+    index, low, high = series.limits[0]
+    first, last = value(low, point), value(high, point)
+    if not math.isfinite(first) or math.isnan(last):
+        return None
+    terms: list[float] = []
+    while first + len(terms) <= last and len(terms) < MOST_TERMS:
+        point[str(index)] = first + len(terms)
+        terms.append(value(series.function, point))
+        if (
+            math.isinf(last)
+            and len(terms) > 20
+            and all(abs(term) <= 1e-17 * abs(sum(terms)) for term in terms[-4:])
+        ):
+            break
+    if len(terms) < MOST_TERMS:
+        return sum(terms)
+    return math.nan if math.isinf(last) and not abs(terms[-1]) < abs(terms[MOST_TERMS // 2]) else None
+
+
+def _quadrature(integral: Expr, at: tuple[tuple[sympy.Symbol, float], ...]) -> float:
+    """Return an integral by the tanh-sinh rule, or adaptively if it has a kink, or NaN if neither settles."""
+    nested = integral.function.has(*_OPERATORS)
     point = Point(0)
     point.update((str(name), number) for name, number in at)
     variable, *limits = integral.limits[0]
@@ -182,8 +216,14 @@ def _quadrature(integral: Expr, at: tuple[tuple[sympy.Symbol, float], ...]) -> f
         return 0.0 if not math.isfinite(found) and (abs(x) > 100 or x in (low, high)) else found
 
     with suppress(ArithmeticError, ValueError):
-        inner = [x for x in (-4, -1, 0, 1, 4, 16) if low < x < high]
-        total, error = mpmath.fp.quad(integrand, [low, *inner, high], error=True, maxdegree=6)
-        if error <= 1e-11 * max(abs(total), 0.01) and abs(total) < 1e15:
+        ends = [low, *(x for x in (-4, -1, 0, 1, 4, 16) if low < x < high), high]
+        total, error = mpmath.fp.quad(integrand, ends, error=True, maxdegree=4 if nested else 6)
+        if error > 1e-11 * max(abs(total), 0.01) and not nested:
+            from scipy.integrate import quad
+
+            total, error, *_ = quad(
+                integrand, low, high, epsabs=1e-13, epsrel=1e-11, limit=100, full_output=True
+            )
+        if error <= 1e-10 * max(abs(total), 0.01) and abs(total) < 1e15:
             return float(total)
-    return None
+    return math.nan

@@ -35,7 +35,7 @@ class Substitution:
             self._known[expr] = sympy.nan
             with suppress(InputError, OutOfReach, Diverges, ValueError):
                 put = self._resolver(expr) if self.definitions else expr
-                if put.has(*_OPERATORS) or not all(map(is_concrete, put.atoms(sympy.Integral))):
+                if put.has(*_OPERATORS) or not all(map(_is_plain, put.atoms(sympy.Integral))):
                     put = _evaluated(put, Domain().also(*self.conditions).about(put.free_symbols))
                 self._known[expr] = put
         return self._known[expr]
@@ -49,6 +49,10 @@ class Substitution:
         with suppress(InputError):
             resolver(sympy.Tuple(*exprs))
         return tuple(fact for fact in self.definitions if fact.meaning in resolver.used)
+
+
+def _is_plain(integral: Expr) -> bool:
+    return is_concrete(integral) and len(integral.limits) == 1 and not integral.function.has(sympy.Integral)
 
 
 @lru_cache(maxsize=4096)
