@@ -142,7 +142,7 @@ class Claim:
         """The true formula is the printed one, with what the definitions were meant to say put in."""
         labels = tuple(dict.fromkeys(meaning.label or "" for meaning in mended))
         link, resolve = answer.question.link, Resolver(mended)
-        left, right = (replace(side, expr=resolve(side.expr)) for side in (link.left, link.right))
+        left, right = (Side(resolve(side.expr)) for side in (link.left, link.right))
         true = formula(answer.question, replace(link, left=left, right=right))
         names = ", ".join(str(meaning.head) for meaning in mended)
         fields: dict[str, Any] = {

@@ -15,6 +15,7 @@ from lemmata_symbolic.deciding.tidy import for_reading, size
 from lemmata_symbolic.deciding.unknowns import is_unknown, unknowns
 from lemmata_symbolic.deciding.zero import is_zero
 from lemmata_symbolic.notation import Differential
+from lemmata_symbolic.reading.echo import spelled, was_simplified
 from lemmata_symbolic.reading.statement import Link, Side
 from lemmata_symbolic.writing.latex import write
 
@@ -31,11 +32,15 @@ class Correction:
 
 
 def formula(question: Question, link: Link) -> str:
-    """Write a link as the engine read it."""
-    if link.left.span == link.right.span and question.link.left is question.link.right:
-        return write(link.right.expr)
-    left = question.left_latex or write(link.left.expr)
-    return f"{left} {_RELATIONS.get(link.relation, link.relation)} {write(link.right.expr)}"
+    """Write a link as the engine read it. A side that SymPy simplified keeps its own text."""
+
+    def written(side: Side) -> str:
+        return spelled(side, question.statement.source) if was_simplified(side) else write(side.expr)
+
+    if question.link.left is question.link.right:
+        return written(link.right)
+    relation = _RELATIONS.get(link.relation, link.relation)
+    return f"{question.left_latex or written(link.left)} {relation} {written(link.right)}"
 
 
 def correct(question: Question) -> Correction:
@@ -52,7 +57,7 @@ def _derived(question: Question) -> Correction:
         compact = _compact(evaluate(true_side, question.context.stated).expr, question.context.stated)
     except (OutOfReach, Diverges):
         return Correction()
-    if compact == question.link.left.expr or unresolved(compact) and compact.has(question.link.left.expr):
+    if compact == question.link.left.expr or (unresolved(compact) and compact.has(question.link.left.expr)):
         return Correction()
     link = replace(question.link, right=Side(compact))
     if not Answer.to(replace(question, link=link)).holds:

@@ -139,3 +139,17 @@ def test_a_claim_that_runs_out_of_time_is_undecided(monkeypatch):
     finding = verify("x = x", timeout=0.1)
     assert finding.verdict == "undecided"
     assert "time limit" in finding.reason
+
+
+@pytest.mark.parametrize(
+    ("claim", "read_as"),
+    [
+        (r"\frac{x}{x} = 1", r"\frac{x}{x} = 1"),
+        (r"\sqrt{x^2} = x", r"\sqrt{x^2} = x"),
+        (r"\ln 2x - \ln 2x = 0", r"\ln (2 \cdot x) - \ln (2 \cdot x) = 0"),
+        (r"2^3 4 = 32", r"2^3 \cdot 4 = 32"),
+        (r"e^rT = T e^r", "T e^r = T e^r"),
+    ],
+)
+def test_the_reading_that_is_shown_hides_nothing_that_sympy_cancelled(claim, read_as):
+    assert verify(claim).read_as == read_as
