@@ -11,7 +11,6 @@ a, b, _ = plane.symbols(r"a b \bar{x}_0")
 plane.functions("VI", of=(a, b))
 plane.assume("b > 1", r"\bar{x}_0 > 0")
 plane.define("50", VI, part="as a function of a and b")
-plane.claim("before 51", r"\frac{\partial VI}{\partial a} > 0", assume=["a > 0"])
 plane.claim("51", r"\frac{\partial VI}{\partial b} > 0", assume=["a > 0"])
 
 PROOF = "Proof of Lemma 11"

@@ -25,7 +25,7 @@ rates.claim(
     r"E(X^*(T)) = e^{AT} \left(x_0 + \frac{c}{r} (1 - e^{-rT}) \right) = \bar{x}_0 e^{\frac{\beta^2 T}{1-\gamma}}",
 )
 rates.claim(
-    "after 46",
+    "before 47",
     r"\text{Var}(X^*(T)) = (e^{KT} - e^{2AT})(x_0 + \frac{c}{r}(1 - e^{-rT}))^2 = (e^{\frac{\beta^2 T}{(1-\gamma)^2}} - 1)(E(X^*(T)))^2",
     part="variance",
 )

@@ -80,7 +80,7 @@ chosen.claim("Theorem 4", r"E(X^*(T)) = E(\bar{X}(T))", part="ii, mean", quoted=
 chosen.claim("Theorem 4", r"Var(X^*(T)) = Var(\bar{X}(T))", part="ii, variance", quoted=False)
 chosen.claim("Theorem 4", r"F > \bar{x}_0", part="ii, the target meets (21)", quoted=False)
 
-matching = part.section()
+matching = part.section(assume=AMBITIOUS)
 matching.let(alpha, targeted.alpha)
 matching.state("29", r"E(\bar{X}(T)) = E(X^*(T))", note="It fixes α, for (30) to (32).")
 matching.claim(

@@ -34,10 +34,8 @@ def decide_inequality(left: Expr, relation: str, right: Expr, domain: Domain) ->
     A proof may exclude the zeros of a denominator. It counts only once its certificate has been replayed.
     """
     hunt, attempt = Hunt(left, relation, right, domain), _Attempt((left, relation, right), domain)
-    for look, budget in (
-        (hunt.glance, FIRST_BUDGET if len(hunt.variables) > 1 else 0),
-        (hunt.pursue, FULL_BUDGET),
-    ):
+    first = FIRST_BUDGET if len(hunt.variables) > 1 else FIRST_BUDGET // 8
+    for look, budget in ((hunt.glance, first), (hunt.pursue, FULL_BUDGET)):
         try:
             if (point := look()) is not None:
                 return _refuted((left, relation, right), domain, point)
@@ -72,7 +70,7 @@ def prove_sign(expr: Expr, strict: bool, domain: Domain) -> bool:
 
 def _refuted(statement: Comparison, domain: Domain, point: Point) -> Decision:
     """Refute the claim, and say so if it is proved to fail only at a closed end, or only by equality."""
-    left, relation, right = statement
+    left, _, right = statement
     found = counterexample(left, right, point)
     if certain_sign(left - right, point):
         decision = Decision("refuted", "enclosure", "It fails at a point of the domain.", found)

@@ -8,7 +8,7 @@ from sympy import Expr, Rational
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_symbolic.inequalities.checking.goals import Rejected
-from lemmata_symbolic.inequalities.checking.rewriting import FUNCTIONS
+from lemmata_symbolic.inequalities.checking.rewriting import FUNCTIONS, MOST_BITS
 from lemmata_symbolic.notation import symbol
 
 _CONSTANTS = {"e": sympy.E, "pi": sympy.pi}
@@ -19,7 +19,7 @@ _NUMBER = re.compile(r"-?[0-9]+(/[1-9][0-9]*)?")
 
 
 def encode(expr: Expr) -> Any:
-    if expr.is_Rational and max(abs(expr.p), expr.q).bit_length() < 12_000:
+    if expr.is_Rational and max(abs(expr.p), expr.q).bit_length() <= MOST_BITS:
         return str(expr)
     if expr.is_Symbol and not _NUMBER.fullmatch(expr.name) and expr == symbol(expr.name):
         return expr.name

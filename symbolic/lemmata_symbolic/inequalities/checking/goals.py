@@ -145,7 +145,7 @@ def _implied_bounds(expr: Expr, signs: Signs, region: Region) -> Iterator[tuple[
     for variable in names:
         rest, own = expr.as_independent(variable, as_Add=True)
         if (slope := own / variable).is_Rational and slope != 0:
-            for point in dict.fromkeys([S.Zero, *ends]):
+            for point in dict.fromkeys([S.Zero, (-rest / slope).as_coeff_Add()[0], *ends]):
                 gap = evident(-rest / slope - point, region)
                 yield variable, point, plus(times(signs, evident(slope, region)), gap)
 

@@ -22,6 +22,8 @@ def polynomial_signs(polynomial: Polynomial, box: Sequence[Interval]) -> Signs:
     """
     used = [index for index, degree in enumerate(polynomial.degrees()) if degree > 0]
     found: set[int] = set()
+    if len(polynomial) > 8 and _is_seen_to_change(polynomial, box):
+        return ANY
     for count, cell in enumerate(_cells(polynomial, [(index, box[index]) for index in used])):
         signs = ANY if cell is None else {_sign(c) for c in cell.coeffs()} or ZERO
         if len(signs) > 1 and len(used) == 1 and cell is not None:
@@ -30,6 +32,20 @@ def polynomial_signs(polynomial: Polynomial, box: Sequence[Interval]) -> Signs:
         if found >= NONZERO or count > MOST_CELLS:
             return ANY
     return frozenset(found)
+
+
+def _is_seen_to_change(polynomial: Polynomial, box: Sequence[Interval]) -> bool:
+    """Look at a few points first: an expansion in many variables is far dearer."""
+
+    def inside(span: Interval, step: Any) -> Any:
+        low, high = (fmpq(end.p, end.q) if end.is_Rational else None for end in (span.low, span.high))
+        if low is None:
+            return step - 1 if high is None else high - step
+        return low + step if high is None else low + (high - low) * step / (1 + step)
+
+    steps = (fmpq(1, 64), fmpq(64), fmpq(1, 2), fmpq(3))
+    points = ([inside(span, steps[(i * turn + turn) % 4]) for i, span in enumerate(box)] for turn in range(4))
+    return {_sign(polynomial(*point)) for point in points} >= NONZERO
 
 
 def _sign(number: Any) -> int:
@@ -58,7 +74,7 @@ def _pieces(polynomial: Polynomial, index: int, span: Interval) -> Iterator[Poly
     x = generators[index]
 
     def at(source: Polynomial, value: Any) -> Polynomial:
-        return source.compose(*generators[:index], value + 0 * x, *generators[index + 1 :])
+        return source.compose(*generators[:index], value, *generators[index + 1 :])
 
     inner = [S.Zero] if span.surrounds(S.Zero) else []
     for low, high in pairwise([span.low, *inner, span.high]):
@@ -72,7 +88,7 @@ def _pieces(polynomial: Polynomial, index: int, span: Interval) -> Iterator[Poly
             turned = {(*p[:index], top - p[index], *p[index + 1 :]): c for p, c in unit.terms()}
             yield at(context.from_dict(turned), 1 + x)
     for point in inner + [span.low] * span.low_closed + [span.high] * span.high_closed:
-        yield at(polynomial, fmpq(point.p, point.q))
+        yield polynomial.subs({index: fmpq(point.p, point.q)})
 
 
 def _on_half_line(polynomial: Polynomial, index: int) -> Signs:

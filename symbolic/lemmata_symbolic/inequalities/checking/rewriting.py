@@ -38,6 +38,7 @@ _SPELLED_OUT: dict[type, Callable[..., Expr]] = {
     sympy.Min: lambda x, *rest: (x + (y := sympy.Min(*rest)) - Abs(x - y, evaluate=False)) / 2,
 }
 _SMOOTH = (Add, Mul, exp, sympy.sin, sympy.cos, sympy.atan, sympy.erf)
+MOST_BITS = 4000
 FUNCTIONS = (*_SMOOTH, *_SPELLED_OUT, sympy.Pow, log, Abs)
 
 
@@ -47,6 +48,8 @@ def rewritten(expr: Expr, region: Region) -> Expr:
     if expr.is_Atom:
         if not (expr.is_Symbol or expr.is_Rational or expr in (S.Pi, S.Exp1)):
             raise OutOfReach(f"{expr} is not an exact real number")
+        if expr.is_Rational and max(abs(expr.p), expr.q).bit_length() > MOST_BITS:
+            raise OutOfReach("a number has thousands of digits")
         return expr
     if expr.func not in FUNCTIONS:
         raise OutOfReach(f"{expr.func.__name__} is outside the prover's class")

@@ -15,7 +15,7 @@ from lemmata_symbolic.inequalities.checking.goals import Rejected
 from lemmata_symbolic.inequalities.checking.regions import Interval, Region
 from lemmata_symbolic.inequalities.checking.rewriting import rewritten
 from lemmata_symbolic.inequalities.searching.probing import nearly
-from lemmata_symbolic.inequalities.searching.zeros import in_order, roots_of
+from lemmata_symbolic.inequalities.searching.zeros import in_order, roots_of, size
 
 _TEN = Fraction(10)
 _NEAR = [
@@ -26,6 +26,7 @@ _FAR = [
 ]
 STEPS = sorted({*_NEAR, *_FAR})
 MOST_REFINEMENTS = 260
+LARGEST = 120  # nodes of an expression that is still worth factoring
 
 
 def grid(span: Interval) -> list[Fraction]:
@@ -49,7 +50,8 @@ def landmarks(expr: Expr, variable: Symbol, span: Interval) -> list[Expr]:
     found = [span.low] * span.low_closed + [span.high] * span.high_closed
     region = Region().within(variable, span)
     sums = in_order(part for part in expr.atoms(sympy.Add) if part.has(variable) and part != expr)
-    for part in (expr, None, *sums[:8]):
+    whole = (expr, None) if size(expr) <= LARGEST else ()
+    for part in (*whole, *[part for part in sums if size(part) <= LARGEST // 4][:8]):
         try:
             form = derivative(rewritten(expr, region), variable) if part is None else rewritten(part, region)
             found += roots_of(form, variable, region)

@@ -23,7 +23,8 @@ from lemmata_symbolic.inequalities.refuting import lines
 from lemmata_symbolic.inequalities.searching.probing import nearly
 from lemmata_symbolic.inequalities.searching.zeros import in_order
 
-FIRST_POINTS = 12
+FIRST_POINTS = 3
+READABLE_POINTS = 16
 MORE_POINTS = 120
 MOST_LINES = 14
 
@@ -65,6 +66,7 @@ class Hunt:
         return sign is not None
 
     def _proposals(self) -> Iterator[Point]:
+        yield from points(self.domain, self.variables, READABLE_POINTS)
         bases = list(points(self.domain, self.variables, 3 if len(self.variables) > 1 else 1))
         free = [name for name in self.variables if name not in self.domain.solved]
         yield from self._stationary(bases[0]) if bases else ()

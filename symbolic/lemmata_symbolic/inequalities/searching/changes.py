@@ -117,6 +117,9 @@ def for_atoms(goal: Goal) -> Iterator[Candidate]:
                 ratio = slopes[0] / slopes[1]
                 yield variable, log(ratio + collected(above - ratio * below) / below)
         yield from ((variable, _signed(goal, log(part))) for part in own if part.count(variable) == 1)
+        for part in own:
+            for power in in_order(part.atoms(sympy.exp)) if part.count(variable) == 1 else ():
+                yield variable, _signed(goal, log(sympy.expand_mul(part / power)))
     powers = in_order(part for part in expr.atoms(sympy.Pow) if part.free_symbols)
     exponents = [atom.args[0] for atom in atoms_of(expr) if is_exponential(atom)]
     for part in powers:

@@ -82,7 +82,9 @@ class _Climb:
         ]
         rates = [ring.quotient(derivative(ring.atoms[i].args[0], variable)) for i in self.moving]
         self.rates = [top for top, _ in rates]
-        self.possible = bottom.is_one() and all(below.is_one() for _, below in rates)
+        plain = len(bottom) == 1 and all(map(is_exponential, ring.used(bottom)))
+        self.possible = plain and all(below.is_one() for _, below in rates)
+        self.shift = self.rate(min(self.exponentials(bottom)))  # falling exponentials were multiplied away
         region = goal.region.along(variable, goal.region[variable])
         self.box = [span(atom, region) for atom in ring.atoms]
         self.loose = [Interval(S.Zero) if i in self.moving else side for i, side in enumerate(self.box)]
@@ -122,7 +124,10 @@ class _Climb:
                 return
             if used and (last <= NONNEGATIVE or (guess and len(left) == 1)):
                 budget.results -= 1
-                yield [self.ring.expression(self.rate(powers)) for powers in used], [*signs, last]
+                yield (
+                    [self.ring.expression(self.rate(powers) - self.shift) for powers in used],
+                    [*signs, last],
+                )
                 return
             value = current.subs({self.index: 0} | dict.fromkeys(self.moving, 1))
             first = polynomial_signs(value, self.box)

@@ -14,6 +14,7 @@ from lemmata_symbolic.inequalities.checking.regions import Interval, Region, Sig
 Point = Mapping[Symbol, Any]
 
 _STEPS = [Fraction(n, 400) for n in (200, 800, 400, 25, 2800, 500, 2, 1200, 100, 12000, 300, 1600, 50, 4800)]
+_EXTREMES = [Fraction(10) ** power for power in (3, -5, 6, -10)]
 
 
 def nearly(constant: Expr) -> Fraction:
@@ -43,12 +44,13 @@ def sign_at(expr: Expr, point: Point) -> int | None:
 def samples(region: Region, variables: frozenset[Symbol]) -> tuple[Point, ...]:
     """Return the same few interior points every time. There are none if the facts leave no interior."""
     names = sorted(variables.union(*(fact.free_symbols for fact, _ in region.facts)), key=lambda s: s.name)
-    wanted = min(len(_STEPS) + 4 * (len(names) - 1), 26) if names else 1
+    wanted = (1, len(_STEPS) + len(_EXTREMES), 18, 22, 26)[min(len(names), 4)]
+    along = [*_STEPS, *_EXTREMES]
     chance, found = random.Random(0), []
     for attempt in range(6 * wanted):
         steps = [chance.choice(_STEPS) for _ in names]
         if len(names) == 1 or attempt < 3:
-            steps = [_STEPS[attempt % len(_STEPS)]] * len(names)
+            steps = [along[attempt % len(along)]] * len(names)
         point = {
             name: _inside(region[name], s, chance.random() < 0.5)
             for name, s in zip(names, steps, strict=True)

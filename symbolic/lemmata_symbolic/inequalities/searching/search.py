@@ -4,16 +4,18 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, tee
 
-from sympy import Expr, Symbol
+from sympy import Symbol
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_symbolic.inequalities.checking.goals import Goal, Rejected
 from lemmata_symbolic.inequalities.checking.regions import NONNEGATIVE, NONZERO, POSITIVE
 from lemmata_symbolic.inequalities.checking.replay import RULES, Proof
+from lemmata_symbolic.inequalities.checking.rules import open_factors
 from lemmata_symbolic.inequalities.checking.signs import evident
 from lemmata_symbolic.inequalities.searching import changes, covering, ladders, moves, slopes
 from lemmata_symbolic.inequalities.searching.moves import Move
 from lemmata_symbolic.inequalities.searching.probing import observed
+from lemmata_symbolic.inequalities.searching.zeros import size
 
 MOST_GUESSES = 3
 MOST_LEVELS = 24
@@ -93,7 +95,6 @@ class Search:
         """Find the moves of a goal only once, however often it is visited."""
         key = goal, factored, self.taken.union(self.names)
         if key not in self.moves:
-            self.steps += _size(goal.expr) // NODES_PER_STEP
             self.moves[key] = self._moves(*key)
         self.moves[key], copy = tee(self.moves[key])
         return copy
@@ -105,6 +106,7 @@ class Search:
         for forced in _safely(lambda: _forced(goal, factored)):
             yield forced
             return
+        self.steps += size(goal.expr) // NODES_PER_STEP
         if goal.region.facts:
             yield from _safely(lambda: changes.ranked(goal, changes.for_facts(goal), taken))
         if goal.wanted not in (POSITIVE, NONNEGATIVE):
@@ -117,6 +119,7 @@ class Search:
             return
         alone = len(goal.variables) == 1
         stages: list[Callable[[], Iterable[Move]]] = [
+            lambda: moves.splits(goal) if len(open_factors(goal)[1]) > 1 else (),
             lambda: moves.orderings(goal),
             lambda: _climbs(goal, guess=False),
             lambda: changes.ranked(goal, chain(changes.for_pairs(goal), changes.for_atoms(goal)), taken),
@@ -142,10 +145,6 @@ class Search:
 def _forced(goal: Goal, factored: bool) -> Iterator[Move]:
     move = (None if factored else moves.factoring(goal)) or moves.forced_case(goal)
     return iter([move] if move else [])
-
-
-def _size(expr: Expr) -> int:
-    return 1 + sum(map(_size, expr.args))
 
 
 def _safely(stage: Callable[[], Iterable[Move]]) -> Iterator[Move]:

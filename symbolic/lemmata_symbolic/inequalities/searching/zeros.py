@@ -30,6 +30,10 @@ def in_order(exprs: Any) -> list[Expr]:
     return sorted(exprs, key=default_sort_key)
 
 
+def size(expr: Expr) -> int:
+    return 1 + sum(map(size, expr.args))
+
+
 def atoms_of(expr: Expr) -> list[Expr]:
     """Return the atoms that depend on a variable."""
     form = quotient(expr)
