@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from lemmata_numeric.errors import InputError
 
 Doubles = NDArray[np.float64]
-Places = NDArray[np.int64]
+Places = NDArray[np.integer]
 # A contiguous stretch of one argument, or a 0-d array for a value that is the same throughout.
 Column = Doubles
 Shape = tuple[int, ...]
@@ -102,9 +102,6 @@ class Sink:
         if self.flat is None:
             for part, piece in _pieces(np.atleast_1d(self.array), start, stretch):
                 part[...] = piece
-
-    def put(self, places: Places, values: Doubles) -> None:
-        (self.array.flat if self.flat is None else self.flat)[places] = values
 
 
 def taken(columns: Sequence[Column], places: Any) -> list[Column]:

@@ -12,8 +12,8 @@ from lemmata_numeric.kernels.arrays import Column, Doubles, Places, taken
 from lemmata_numeric.kernels.graphs.node import Node
 from lemmata_numeric.kernels.graphs.running import in_numpy
 
-# Writes every place of its output, and returns those that it does not vouch for, or None for all.
-Runner = Callable[[Sequence[Column], Doubles], Places | None]
+# Writes every place of its output, and returns those that it does not vouch for.
+Runner = Callable[[Sequence[Column], Doubles], Places]
 
 _BLOCK = 8192
 

@@ -42,17 +42,17 @@ class Cascade:
         self.quadratures = [Quadrature(part.detail[0], formula.args, backend) for part in integrals]
         self.workshop = shop = Workshop(self.conditions, integrals, backend)
 
-        def regular() -> Node | None:
-            return None if forms.regular is forms.fast else forms.regular
+        def second() -> Node | None:
+            return None if forms.second is forms.fast else forms.second
 
         def complete() -> Node | None:
-            return None if forms.complete in (forms.fast, forms.regular) else forms.complete
+            return None if forms.complete in (forms.fast, forms.second) else forms.complete
 
         self.stages = [
             Stage(shop, lambda: forms.fast, Mode.CAREFUL),
-            Stage(shop, regular, Mode.CAREFUL),
+            Stage(shop, second, Mode.CAREFUL),
             Stage(shop, lambda: forms.fast, Mode.DOUBLED),
-            Stage(shop, regular, Mode.DOUBLED),
+            Stage(shop, second, Mode.DOUBLED),
             Stage(shop, complete, Mode.CAREFUL),
         ]
         if backend.has_flags:

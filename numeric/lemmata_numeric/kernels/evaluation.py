@@ -1,20 +1,23 @@
 """Run a cascade over whole arrays: a chunk at a time, on every core."""
 
 import itertools
+import math
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
 
 from lemmata_numeric.errors import InputError
-from lemmata_numeric.kernels.arrays import Column, Places, Shape, Sink, Source, as_array, common_shape, taken
+from lemmata_numeric.kernels.arrays import Shape, Sink, Source, as_array, common_shape, taken
 from lemmata_numeric.kernels.cascade import Cascade
 from lemmata_numeric.kernels.conditions import Outside, describe
 
-CHUNK = 2**17
-# Rejected points are gathered from several chunks and redone together, about this many at a time.
+# Chunks that must be copied are short enough to stay in the cache. The others are long, since the
+# Python between two chunks runs on a cold cache.
+CHUNK, LONGEST_CHUNK = 2**16, 2**20
+# Rejected points are redone this many at a time.
 BATCH = 2**14
 _WORTH_PROBING = 2**12
 
@@ -55,21 +58,17 @@ def _check_first(cascade: Cascade, sources: list[Source], size: int) -> None:
 
 def _share_out(cascade: Cascade, sources: list[Source], sink: Sink, size: int) -> None:
     """Each thread takes every nth chunk. They end with the call, so a later fork is safe."""
-    starts = range(0, size, CHUNK)
-    count = min(threads(), len(starts)) if size > CHUNK else 1
+    count = min(threads(), size // CHUNK) if size >= 2 * CHUNK else 1
+    copied = cascade.quadratures or any(part.flat is None for part in (*sources, sink))
+    pieces = count * math.ceil(size / count / (CHUNK if copied else LONGEST_CHUNK))
+    chunks = [(size * k // pieces, size * (k + 1) // pieces) for k in range(pieces)]
     if count == 1:
-        return _work(cascade, sources, sink, size, iter(starts))
+        return _work(cascade, sources, sink, chunks)
     stopping: list[bool] = []
 
     def share(index: int) -> Outside | None:
         try:
-            _work(
-                cascade,
-                sources,
-                sink,
-                size,
-                itertools.takewhile(lambda _: not stopping, starts[index::count]),
-            )
+            _work(cascade, sources, sink, itertools.takewhile(lambda _: not stopping, chunks[index::count]))
         except Outside as breach:
             return breach
         return None
@@ -84,35 +83,16 @@ def _share_out(cascade: Cascade, sources: list[Source], sink: Sink, size: int) -
         raise min(filter(None, breaches), key=lambda breach: breach.place)
 
 
-def _work(cascade: Cascade, sources: list[Source], sink: Sink, size: int, starts: Iterator[int]) -> None:
-    usual = stage = cascade.stages[0]
-    waiting: list[tuple[Places, list[Column]]] = []
-    doubtful = True
-
-    def redo() -> None:
-        if waiting:
-            places = np.concatenate([places for places, _ in waiting])
-            parts = zip(*(columns for _, columns in waiting), strict=True)
-            gathered = [np.concatenate(part) if part[0].ndim else part[0] for part in parts]
-            waiting.clear()
-            sink.put(places, cascade.finish(gathered, places))
-
-    for start in starts:
-        stop = min(start + CHUNK, size)
+def _work(cascade: Cascade, sources: list[Source], sink: Sink, chunks: Iterable[tuple[int, int]]) -> None:
+    for start, stop in chunks:
         columns = cascade.extended([source.read(start, stop) for source in sources])
-        stage = (
-            cascade.leader(columns, stop - start) if doubtful and stop - start >= _WORTH_PROBING else usual
-        )
+        stage = cascade.leader(columns, stop - start) if stop - start >= _WORTH_PROBING else cascade.stages[0]
         room = sink.room(start, stop)
         rejected = stage(columns, room)
-        sink.write(start, room)
-        doubtful = stage is not usual or 2 * len(rejected) > stop - start
         for first in range(0, len(rejected), BATCH):
-            batch = rejected[first : first + BATCH]
-            waiting.append((batch + start, taken(columns, batch)))
-            if sum(len(places) for places, _ in waiting) >= BATCH:
-                redo()
-    redo()
+            batch = rejected[first : first + BATCH].astype(np.intp)
+            room[batch] = cascade.finish(taken(columns, batch), batch + start)
+        sink.write(start, room)
 
 
 def _complaint(breach: Outside, names: list[str], arrays: list[np.ndarray], shape: Shape) -> str:

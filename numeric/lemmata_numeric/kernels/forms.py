@@ -15,12 +15,14 @@ from lemmata_numeric.kernels.graphs.bounds import Bounds, Mode
 from lemmata_numeric.kernels.graphs.elementary import with_own_functions
 from lemmata_numeric.kernels.graphs.lowering import lower
 from lemmata_numeric.kernels.graphs.node import Node, constant, every, in_order, node, rebuilt
+from lemmata_numeric.kernels.graphs.numbers import in_doubles
 from lemmata_numeric.kernels.graphs.running import in_numpy
 from lemmata_numeric.kernels.graphs.sharing import with_shared_exponentials
 from lemmata_numeric.kernels.sampling import sample
 
 SAMPLE = 512
 MOST_TRIALS = 40
+USUAL_SIZES, USUAL_EXPONENTS = (0.01, 30.0), (0.2, 20.0)
 # What it costs to redo a rejected point, in evaluations of the form.
 REDOING = 15
 _COSTS = {"const": 0, "arg": 1, "neg": 0.3, "div": 5, "sqrt": 8, "abs": 0.5, "and": 0.5, "select": 1.5}
@@ -38,23 +40,40 @@ class Forms:
     @cached_property
     def fast(self) -> Node:
         """The quickest form at ordinary points, fallbacks included."""
-        points = sample(self.conditions, SAMPLE)
-        return self._search(lambda best: 0, points, REDOING, share=True)
+        return self._search(_first, self._ordinary(), REDOING, share=True)[1]
 
     @cached_property
-    def regular(self) -> Node:
-        """The form that fails least at and near zeros of the arguments and ends of the domain."""
-        points = sample(self.conditions, SAMPLE, ends=True)
-        return self._search(lambda best: len(best.args) - 1, points, 10 * REDOING, share=False)
+    def second(self) -> Node:
+        """The form that does best where the fast one fails, above all at zeros and at ends of the domain."""
+        samples = [sample(self.conditions, 2 * SAMPLE, ends=True), self._ordinary()]
+        points = [np.concatenate(column) for column in zip(*samples, strict=True)]
+        if not self.stable.has(Best) or not (failing := ~self._accepted(self.fast, points)[1]).any():
+            return self.fast
+        points = [column[failing] for column in points]
+        found = [self._search(start, points, 10 * REDOING, share=False) for start in (_last, _first)]
+        program = min(found, key=lambda pair: pair[0])[1]
+        return self.fast if with_shared_exponentials(program) is self.fast else program
 
     @cached_property
     def complete(self) -> Node:
         """The program that computes every form of each part, and keeps the one with the least error."""
         return lower(self.stable, self.conditions.args)
 
+    def _ordinary(self) -> list[Doubles]:
+        """Nothing is known of the arguments' scales, but a model's exponents are seldom far from 1."""
+        points = sample(self.conditions, 4 * SAMPLE, USUAL_SIZES)
+        program = with_shared_exponentials(lower(chosen(self.stable, _first, []), self.conditions.args))
+        exponents = [part.inputs[0] for part in in_order(program) if part.op in ("exp", "expm1", "phi")]
+        if points and exponents:
+            values = in_numpy(*(in_doubles(rebuilt(x, _as_number)) for x in exponents))(points)
+            largest = np.max([np.broadcast_to(abs(value), len(points[0])) for value in values], axis=0)
+            usual = (largest > USUAL_EXPONENTS[0]) & (largest < USUAL_EXPONENTS[1])
+            points = [column[usual] for column in points] if usual.sum() >= SAMPLE // 4 else points
+        return [column[:SAMPLE] for column in points]
+
     def _search(
         self, start: Callable[[Expr], int], points: list[Doubles], redoing: float, share: bool
-    ) -> Node:
+    ) -> tuple[float, Node]:
         """Change one choice at a time, from the outside in, and keep each change that helps."""
         scores: dict[Node, float] = {}
 
@@ -74,20 +93,31 @@ class Forms:
             for index in set(range(len(best.args))) - {start(best)}:
                 if (other := trial({**choice, best: index}))[0] < score:
                     (score, program, met), choice[best] = other, index
-        return program
+        return score, program
 
     def _score(self, program: Node, points: list[Doubles], redoing: float) -> float:
+        condition, accepted = self._accepted(program, points)
+        parts = in_order(with_own_functions(condition))
+        cost = sum(_COSTS.get(part.op, 1 if part.op in _CHEAP else 3) for part in parts)
+        return cost * (1 + redoing * (1 - float(accepted.mean()) if accepted.size else 0))
+
+    def _accepted(self, program: Node, points: list[Doubles]) -> tuple[Node, np.ndarray]:
+        """Return the program's test of its own accuracy, and where the points pass it."""
         bounds = Bounds(Mode.FLAGGED, self.conditions.nonnegative)
         try:
-            result = bounds(rebuilt(program, _without_integral))
-            accepted = bounds.accurate(result) & every(bounds.guards)
+            condition = bounds.accurate(bounds(rebuilt(program, _as_measured))) & every(bounds.guards)
         except OutOfReach:
-            return np.inf
-        failing = 1 - float(np.mean(in_numpy(accepted)(points)[0])) if points and len(points[0]) else 0
-        parts = in_order(with_own_functions(accepted))
-        return sum(_COSTS.get(part.op, 1 if part.op in _CHEAP else 3) for part in parts) * (
-            1 + redoing * failing
-        )
+            condition = ~node("true")
+        return condition, np.broadcast_to(in_numpy(condition)(points)[0], len(points[0]) if points else 0)
+
+
+def _first(best: Expr) -> int:
+    return 0
+
+
+def _last(best: Expr) -> int:
+    """The rewrites put last the form that is regular at a removable singularity."""
+    return len(best.args) - 1
 
 
 def chosen(expr: Expr, pick: Callable[[Expr], int], met: list[Expr]) -> Expr:
@@ -109,6 +139,10 @@ def chosen(expr: Expr, pick: Callable[[Expr], int], met: list[Expr]) -> Expr:
     return walk(expr)
 
 
-def _without_integral(part: Node) -> Node:
+def _as_number(part: Node) -> Node:
+    return constant(1.7) if part.op in ("integral", "erfinv", "erfcinv") else part
+
+
+def _as_measured(part: Node) -> Node:
     """Stand a number in for an integral, whose value hardly bears on the choice of the form around it."""
     return node("measured", constant(1.7), constant(1e-15)) if part.op == "integral" else part

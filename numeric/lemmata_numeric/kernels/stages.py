@@ -59,8 +59,7 @@ class Stage:
 
     def __call__(self, columns: Sequence[Column], out: Doubles) -> Places:
         """Write to `out`, and return the places of the points that remain."""
-        rejected = (self.runner or self.compiled())(columns, out)
-        return np.arange(len(out)) if rejected is None else rejected
+        return (self.runner or self.compiled())(columns, out)
 
     def compiled(self) -> Runner:
         with SLOW_PATH:
@@ -76,4 +75,4 @@ class Stage:
                 return shop.backend.runner(value, accepted, shop.arity, self.mode is Mode.FLAGGED)
             except OutOfReach:
                 pass
-        return lambda columns, out: None
+        return lambda columns, out: np.arange(len(out))

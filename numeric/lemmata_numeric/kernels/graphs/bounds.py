@@ -15,9 +15,19 @@ from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.kernels.graphs import doubling
 from lemmata_numeric.kernels.graphs.doubling import Pair, either
 from lemmata_numeric.kernels.graphs.elementary import EXP_RANGE
-from lemmata_numeric.kernels.graphs.node import Node, constant, equal, every, fma, larger, node, select
+from lemmata_numeric.kernels.graphs.node import (
+    Node,
+    constant,
+    equal,
+    every,
+    fma,
+    in_order,
+    larger,
+    node,
+    select,
+)
 from lemmata_numeric.kernels.graphs.numbers import rounded
-from lemmata_numeric.kernels.graphs.slopes import LIBRARY, OWN_ERROR, SLOPES
+from lemmata_numeric.kernels.graphs.slopes import LIBRARY, OWN_ERROR, PHI_ERROR, SLOPES
 
 TOLERANCE = 0.97e-12
 SMALL = 2.0**-20
@@ -176,9 +186,9 @@ class Bounds:
         share, guards = self.as_relative(b)
         absolute = None if a.absolute is None else a.absolute / b.size
         result = Bounded(pair, a.fixed + b.fixed + 1, _plus(a.relative, share), absolute, a.sign * b.sign)
-        if self.mode is not Mode.FLAGGED:
-            guards.append(b.size < math.inf)
-        return self.guarded(self.underflowing(result, a), b.size > 0, *guards)
+        if result.sign or self.mode is not Mode.FLAGGED:  # -0.0 would give an infinity of the wrong sign
+            guards.append(b.size > 0)
+        return self.guarded(self.underflowing(result, a), *guards, *self.finite(b))
 
     def root(self, a: Bounded) -> Bounded:
         pair = doubling.sqrt(a.pair) if self.doubled else Pair(node("sqrt", a.value))
@@ -195,7 +205,7 @@ class Bounds:
         if (both := _plus(a.error, b.error)) is not None:
             own = select(gap < 0, a.error or 0, b.error or 0)
             result = replace(result, absolute=select(abs(gap) > both * (2 * self.unit), own, both))
-        return self.guarded(result, equal(gap, gap))
+        return self.guarded(result, equal(gap, gap), *self.finite(a, b))
 
     def best(self, a: Bounded, b: Bounded) -> Bounded:
         if self.mode is Mode.FLAGGED:
@@ -209,7 +219,10 @@ class Bounds:
         clamped = self.mode is not Mode.FLAGGED and name != "phi"
         inside = either(a.value < -EXP_RANGE, Pair(constant(-EXP_RANGE)), a.pair) if clamped else a.pair
         if not self.doubled:
-            pair, own = Pair(node(name, inside.high, detail=order)), OWN_ERROR[name] * 2 ** (order or 0)
+            pair, own = (
+                Pair(node(name, inside.high, detail=order)),
+                PHI_ERROR[order] if order else OWN_ERROR[name],
+            )
         elif order:
             pair, own = doubling.phi(order, inside), 3**order * math.factorial(order)
         else:
@@ -260,7 +273,19 @@ class Bounds:
             slope, scale = SLOPES[name](a.value, value)
             result = replace(result, absolute=a.error * slope)
             result = self.guarded(result, a.error * (self.unit / SMALL) <= scale)
+        result = self.guarded(result, *self.finite(a))
         return result if name in ("acos", "acosh") else self.underflowing(result, a)
+
+    def finite(self, *inputs: Bounded) -> list[Node]:
+        """Guard the inputs of an operation that would hide an infinity. Any other passes it on to the result.
+
+        Where the flags report overflow, only a division needs this. An infinite argument that a
+        function hides gives that function's limit, which is right.
+        """
+        flagged = self.mode is Mode.FLAGGED
+        return [
+            x.size < math.inf for x in inputs if not flagged or any(p.op == "div" for p in in_order(x.value))
+        ]
 
     def as_double(self, a: Bounded) -> Bounded:
         """Count the low part as error, for a function that sees only the high part."""
@@ -277,7 +302,8 @@ class Bounds:
         if self.mode is Mode.FLAGGED:
             self.guards += guards
             return x
-        return replace(x, absolute=select(every(guards), x.absolute or 0, math.inf))
+        # NaN, since infinity would change its sign in a product with a value that is now nonsense.
+        return replace(x, absolute=select(every(guards), x.absolute or 0, math.nan)) if guards else x
 
     def underflowing(self, x: Bounded, *factors: Bounded) -> Bounded:
         """Allow for underflow in a value, unless one of its factors is exactly zero."""

@@ -1,14 +1,15 @@
 """How accurate the elementary functions are, and how they pass on an error in their argument.
 
 Errors are in units of 2^-53. They are measured against Arb by the tests, with room to spare, and
-are not proved. That of phi doubles with each order.
+are not proved.
 """
 
 from collections.abc import Callable
 
 from lemmata_numeric.kernels.graphs.node import Node, constant, larger, node
 
-OWN_ERROR = {"exp": 3, "expm1": 7, "phi": 6, "log": 5, "log1p": 7}
+OWN_ERROR = {"exp": 2.5, "expm1": 4, "log": 3, "log1p": 4}
+PHI_ERROR = {1: 5, 2: 10, 3: 40, 4: 40, 5: 40, 6: 40}
 LIBRARY = 32
 
 Slope = Callable[[Node, Node], tuple[Node, Node]]

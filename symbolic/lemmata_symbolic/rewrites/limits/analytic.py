@@ -8,15 +8,15 @@ then each power divides the numerator, and so does their product.
 from typing import TYPE_CHECKING
 
 import sympy
-from sympy import Dummy, Expr, Mul, S, oo
+from sympy import Dummy, Expr, Mul, oo
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_symbolic.calculus.asymptotics import Algebra, Series
 from lemmata_symbolic.calculus.facts import Facts
 from lemmata_symbolic.calculus.limits import near
-from lemmata_symbolic.deciding.domain import Domain
 from lemmata_symbolic.deciding.factoring import factor_plainly
-from lemmata_symbolic.rewrites.limits.surfaces import Surface, hazards, surfaces_of
+from lemmata_symbolic.deciding.zero import is_zero
+from lemmata_symbolic.rewrites.limits.surfaces import Surface, hazards, substituted, surfaces_of
 from lemmata_symbolic.rewrites.pairs import is_arithmetic
 
 if TYPE_CHECKING:
@@ -81,30 +81,28 @@ def _zeros(factor: Expr, tending: "Tending") -> list[Surface]:
     """Return surfaces that hold every zero of `factor` near the point.
 
     None is missing if the factor, divided by each surface's equation as often as it goes, is not zero
-    at the point. That quotient is analytic, so its value is the limit along any line.
+    at the point. That quotient is analytic, so its value is the limit along any path.
     """
     if not tending.readings.vanishes(tending.finite(factor)):
         return []
     if not factor.free_symbols <= tending.point.keys():
         raise OutOfReach("the zeros move with the variable of integration")
-    orders = {s: _order(factor, s) for s in surfaces_of(factor, tending.point)}
-    found = [surface for surface, order in orders.items() if order]
-    quotient = factor / Mul(*(surface.gap ** orders[surface] for surface in found))
-    step = Dummy(real=True)
-    names = sorted(factor.free_symbols, key=str)
-    line = {name: tending.point[name] + sympy.prime(place + 2) * step for place, name in enumerate(names)}
-    (value,) = tending.expansions([(quotient.xreplace(line), step, S.Zero, "+", Facts(Domain()))])
-    if value.is_infinite or tending.readings.vanishes(value):
-        raise OutOfReach(f"{factor} has zeros that are not on a known surface")
-    if factor not in (sign * surface.gap for surface in found for sign in (1, -1)):
-        for name in names:  # The line was drawn through this very point.
-            tending.readings.sign(name - tending.point[name])
-    return found
+    facts = Facts(tending.readings.around(factor))
+    orders = {surface: _order(factor, surface, facts) for surface in surfaces_of(factor, tending.point)}
+    if found := [surface for surface, order in orders.items() if order]:
+        quotient = factor / Mul(*(surface.gap ** orders[surface] for surface in found))
+        (value,) = tending.expansions([(quotient, found[0].name, found[0].level, "+", facts)])
+        if not tending.readings.vanishes(tending.finite(value)):
+            return found
+    raise OutOfReach(f"{factor} has zeros that are not on a known surface")
 
 
-def _order(factor: Expr, surface: Surface) -> int:
+def _order(factor: Expr, surface: Surface, facts: Facts) -> int:
     def read(series: Series, algebra: Algebra) -> int:
         _, monomial, _ = algebra.leading(series)
         return -int(dict(monomial).get(1, 0))
 
-    return near(factor, surface.name, surface.level, "+", Facts(Domain()), read)
+    on = substituted(factor, {surface.name: surface.level})
+    if not on.has(sympy.nan, sympy.zoo) and not is_zero(on):
+        return 0
+    return near(factor, surface.name, surface.level, "+", facts, read)

@@ -11,6 +11,7 @@ from lemmata_symbolic.deciding.domain import Domain
 from lemmata_symbolic.deciding.signs import sign
 from lemmata_symbolic.deciding.zero import is_zero
 from lemmata_symbolic.inequalities.deciding import prove_sign
+from lemmata_symbolic.rewrites.limits.surfaces import substituted
 
 EXTREME_BITS = 2**14
 _NAMES = {1: "+", -1: "-"}
@@ -54,12 +55,12 @@ class Readings:
 
     def _read(self, expr: Expr) -> int:
         if not expr.free_symbols <= self.point.keys():
-            found = self._throughout(expr.xreplace(self.point))
+            found = self._throughout(substituted(expr, self.point))
         elif (found := certain_sign(expr, self.point)) is None:
             ball = enclose(expr, self.point, EXTREME_BITS)
             if ball > 0 or ball < 0:
                 found = 1 if ball > 0 else -1
-            elif ball.is_finite() and is_zero(expr.xreplace(self.point)):
+            elif ball.is_finite() and is_zero(substituted(expr, self.point)):
                 found = 0
         if found is None:
             raise OutOfReach(f"the sign of {expr} is not known")

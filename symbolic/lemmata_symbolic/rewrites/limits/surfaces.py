@@ -12,8 +12,10 @@ from lemmata_numeric.errors import OutOfReach
 from lemmata_symbolic.calculus.facts import linear
 from lemmata_symbolic.deciding.factoring import factor_plainly
 from lemmata_symbolic.deciding.zero import is_zero
+from lemmata_symbolic.notation import function
 
 MOST_SURFACES = 12
+LARGEST_POWER = 1000
 
 
 @dataclass(frozen=True)
@@ -29,8 +31,20 @@ class Surface:
 
     def lies_in(self, expr: Expr) -> bool:
         """Whether `expr` is zero all over it."""
-        on = expr.xreplace({self.name: self.level})
+        on = substituted(expr, {self.name: self.level})
         return not on.has(sympy.nan, sympy.zoo) and is_zero(on)
+
+
+def substituted(expr: Expr, values: Mapping[Symbol, Expr]) -> Expr:
+    """Put in exact values, but leave opaque a power such as 1.05^10.37, which SymPy would never finish."""
+    if expr.is_Atom or isinstance(expr, sympy.Integral):
+        return expr.xreplace(values)
+    parts = [substituted(part, values) for part in expr.args]
+    if expr.is_Pow or (isinstance(expr, sympy.exp) and parts[0].has(sympy.log)):
+        unwieldy = any(max(abs(x.p), x.q) > LARGEST_POWER for x in parts[-1].atoms(sympy.Rational))
+        if unwieldy and parts[0] not in (0, 1):
+            return function(f"unevaluated {expr.func.__name__}")(*parts)
+    return expr.func(*parts)
 
 
 def surfaces_of(expr: Expr, point: Mapping[Symbol, Expr]) -> list[Surface]:

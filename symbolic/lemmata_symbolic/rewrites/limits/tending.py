@@ -20,7 +20,7 @@ from lemmata_symbolic.deciding.tidy import tidy
 from lemmata_symbolic.deciding.zero import is_zero
 from lemmata_symbolic.rewrites.limits.analytic import removable_surface
 from lemmata_symbolic.rewrites.limits.nearby import Nearby, Readings
-from lemmata_symbolic.rewrites.limits.surfaces import Surface, hazards, may_vanish, surfaces_of
+from lemmata_symbolic.rewrites.limits.surfaces import Surface, hazards, may_vanish, substituted, surfaces_of
 from lemmata_symbolic.rewrites.pairs import is_arithmetic
 
 MOST_EXPANSIONS = 120
@@ -76,7 +76,7 @@ class Tending:
             sign = self.readings.sign(parts[0], exactly=not parts[1].is_Integer)
             if sign == 0 and self.readings.sign(parts[1]) > 0:
                 return S.Zero
-            if sign == 0 or (sign < 0 and not expr.exp.xreplace(self.point).is_Integer):
+            if sign == 0 or (sign < 0 and not self.is_whole(expr.exp)):
                 raise OutOfReach("the base is not positive")
         if isinstance(expr, sympy.log) and (sign := self.readings.sign(parts[0])) <= 0:
             return _unless(sign < 0, -oo)
@@ -85,6 +85,10 @@ class Tending:
         if isinstance(expr, sympy.erfinv | sympy.erfcinv | sympy.atan2):
             raise OutOfReach(f"{expr.func} is not continuous everywhere")
         return expr if tuple(parts) == expr.args else _determinate(expr.func(*parts))
+
+    def is_whole(self, exponent: Expr) -> bool:
+        self.readings.portable &= bool(exponent.is_Integer)
+        return bool(substituted(exponent, self.point).is_Integer)
 
     def with_infinity(self, expr: Expr, parts: list[Expr]) -> Expr:
         """Only the signs of the finite parts matter, and for a base, its side of 1."""
@@ -199,7 +203,7 @@ class Tending:
         """Put x = p + ε^w u, with u on the faces of a cube. The series must be uniform in u, and agree."""
         singular = [part for part in hazards(expr) if may_vanish(part, self.point)]
         involved = {name for part in singular for name in part.free_symbols}
-        ends = [gap for gap, _ in self.domain.facts if gap.xreplace(self.point) == 0]
+        ends = [gap for gap, _ in self.domain.facts if substituted(gap, self.point) == 0]
         involved = involved.union(*(gap.free_symbols for gap in ends if gap.free_symbols & involved))
         names = sorted(involved & self.point.keys(), key=str)
         names = [name for name in names if self.point[name] == 0] if len(names) > MOST_DIRECTIONS else names
@@ -220,7 +224,7 @@ class Tending:
         tight = [
             gap
             for gap, _ in self.domain.facts
-            if gap.free_symbols <= weights.keys() and gap.xreplace(self.point) == 0
+            if gap.free_symbols <= weights.keys() and substituted(gap, self.point) == 0
         ]
         for face, signs in product(weights, product((1, -1), repeat=len(weights))):
             moved = {
