@@ -73,23 +73,28 @@ def _sections(result: Result, everything: bool) -> Iterator[str]:
         cells = [f for f in result.findings if f.label == table.label and f.cell and f.cell.row is not None]
         if cells and (everything or any(cell.verdict == "refuted" for cell in cells)):
             yield _table(table.label, table.header, table.rows, cells)
-    listed = [
-        f
-        for f in formulas
-        if f.verdict not in ("refuted", "suspect") and (everything or f.verdict in ("undecided", "unread"))
-    ]
-    lines = [f"{_verdict(f.verdict)} {printable(title(f))}: {printable(f.reason)}" for f in listed]
-    open_cells = Counter(
-        (f.label, f.reason) for f in result.findings if f not in formulas and f.verdict == "undecided"
-    )
-    lines += [
-        _verdict("undecided") + printable(f" {label}, {count} cells: {reason}")
-        for (label, reason), count in open_cells.items()
-    ]
+    sound = [finding for finding in formulas if finding.verdict in ("proved", "supported", "definition")]
+    lines = [_line(finding.verdict, title(finding), finding.reason) for finding in sound if everything]
+    lines += _left_open(result.findings)
     if lines:
         yield "\n".join(lines)
     if result.notes:
         yield "\n".join(printable(f"Note: {note}") for note in result.notes)
+
+
+def _left_open(findings: Sequence[Finding]) -> Iterator[str]:
+    """Findings that are open for one reason share a line."""
+    groups: dict[tuple[str, str], list[Finding]] = {}
+    for finding in findings:
+        if finding.verdict in ("undecided", "unread"):
+            groups.setdefault((finding.verdict, finding.reason), []).append(finding)
+    for (verdict, reason), group in groups.items():
+        labels = ", ".join(dict.fromkeys(_bracketed(finding.label or "") for finding in group))
+        yield _line(verdict, title(group[0]) if len(group) == 1 else f"{len(group)} in {labels}", reason)
+
+
+def _line(verdict: str, name: str, reason: str) -> str:
+    return f"{_verdict(verdict)} {printable(name)}: {printable(reason)}"
 
 
 def _tree(findings: Sequence[Finding]) -> list[str]:
