@@ -16,6 +16,7 @@ _DERIVED = _stems(
     "therefore thus hence so# then gives giving yield get# obtain follow(s|ing_from) impl(y|ies) becomes?"
     " rewrit rearrang simplif substitut plug insert combin reduces? leads? arriv deduc conclu equivalent"
     " multipl(y|ies) divid expand differentiating integrating solving applying using by_\\(|by_.eqref from"
+    ""
     " try# verif check comput calculat differentiate# tells shows? we_find we_see notic(e|ing) note_that observe that_is or# i\\.e"
     " entonces así tanto obten consegu sustitu reescrib donc ainsi obtient d'où also_ist folgt ergibt daher"
 )
@@ -38,6 +39,13 @@ _DENIED = _stems(
     " characteristic_(two|2|\\$) boolean falso faux falsch widerspruch"
 )
 _SOLUTION = _stems("solution solv(es|ing|ed) integrating soluci resolver lösung")
+_SPECIAL = _stems(
+    "case# special without absence limiting homogeneous similar analog likewise instead another other"
+    " alternativ whereas converse revers steady long.run caso# cas# fall#"
+)
+_SETTING = re.compile(
+    r"\W*(with|for|in|on|under|if|when|at)\b(?![^,]*(\$|ref|\(|\bth(is|ese|at)\b))[^,]{0,60},", re.I
+)
 _GUESS = _stems("try trial guess ansatz conjectur look_for seek postulat candidate undetermined")
 _ARRAYS = _stems("matri[xcz] operators?# commut quaternion tensor transpos")
 _WHERE = re.compile(r"\W*(where|with|here|in which|donde|con|où|avec|wobei|mit)\b", re.I)
@@ -62,6 +70,7 @@ class Cues:
     solution: bool = False
     guess: bool = False
     arrays: bool = False
+    special: bool = False  # it is offered for another case or setting than what went before
     cited: tuple[str, ...] = ()
 
 
@@ -71,6 +80,8 @@ def cues_of(display: Display) -> Cues:
     lead, near = "".join(sentences[-1:]), " ".join(sentences[-2:])
     close = closing_words(display)
     derived, posed = (max((m.end() for m in cue.finditer(lead)), default=0) for cue in (_DERIVED, _POSED))
+    if explains(display.before.words) and len(display.before.words.split()) < 3:
+        derived, posed = 0, 1
     cited = ("".join(groups).split(",") for groups in _CITED.findall(f"{lead} {close}"))
     return Cues(
         derived=derived > posed,
@@ -81,6 +92,7 @@ def cues_of(display: Display) -> Cues:
         solution=bool(_SOLUTION.search(f"{lead} {close}")),
         guess=bool(_GUESS.search(lead)),
         arrays=bool(_ARRAYS.search(f"{display.before.words[-1200:]} {close}")),
+        special=bool(_SPECIAL.search(lead) or _SETTING.match(lead)),
         cited=tuple(label.strip() for labels in cited for label in labels),
     )
 

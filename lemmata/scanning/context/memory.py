@@ -27,6 +27,7 @@ class Memory:
         self._passing: dict[str, Fact] = {}
         self._values: dict[str, Fact] = {}
         self._seen: set[str] = set()
+        self._worked_out: Basic | None = None
         self._recent: list[Fact] = []
         self._labelled: dict[str, list[Fact]] = defaultdict(list)
         self._problems: dict[str, list[tuple[Fact, ...]]] = {}
@@ -48,6 +49,10 @@ class Memory:
         self._passing = {name: fact for name, fact in self._passing.items() if fact.until >= display}
         self._values = {name: fact for name, fact in self._values.items() if fact.until >= display}
 
+    def start_section(self) -> None:
+        """Definitions outlast a section, but its examples and its working do not."""
+        self._recent, self._passing, self._values = [], {}, {}
+
     def is_new(self, name: str | None) -> bool:
         """Whether no equation so far has this name in it."""
         return name is not None and name not in self._seen
@@ -67,7 +72,10 @@ class Memory:
             is_input = fact.rates and not isinstance(fact.left, Derivative)  # the f of x' + x = f(t)
             names_right = not fact.key and self.is_new(turned.key) and fact.left.free_symbols and not is_input
             self._define(turned if names_right else fact)
-            self._pose(fact)
+            if fact.left != self._worked_out:
+                self._pose(fact)
+        # In f'(x) = 2x = 0 the derivative is worked out, and then a condition is put on x.
+        self._worked_out = fact.left if not defines and fact.rates and self._is_property(fact) else None
         self._seen |= fact.names
 
     def assume(self, conditions: Sequence[Basic]) -> None:

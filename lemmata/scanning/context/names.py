@@ -145,6 +145,8 @@ class Names:
         near = self._nearest(self._functions, name, place, own=False)
         counts = {len(arguments) for arguments in uses.applied.get(name, ())}
         wanted = set(uses.variables.get(name, ()))
+        if name in uses.primed and not counts and near and not uses.alone.keys() & near.parameters:
+            near = None if uses.alone.keys() & {"t", "x"} - {name} or near.place > place else near
         for use in (own, near) if counts else (near, own):
             count = len(use.parameters) if use else 0
             fits = counts <= {count} and (counts or wanted or name not in uses.primed or count == 1)

@@ -83,6 +83,8 @@ class _Planner:
         last_label = None
         for index, display in enumerate(self.displays):
             self.memory.advance(index)
+            if index and display.section != self.displays[index - 1].section:
+                self.memory.start_section()
             facts, conditions = self.said(index, self.proses[index].words)
             for fact in facts:
                 self.learn(fact, (), defines=True)
@@ -198,7 +200,11 @@ class _Planner:
                 continue
             own = {fact.key for facts in stated[: number + 1] for fact, _ in facts}
             siblings = [fact for facts in stated[number + 1 :][:8] for fact, defines in facts if defines]
-            # A later row that names the same thing again is a step, not a `where`.
+            # Later rows explain this one only in a list of definitions, or after a `where`.
+            is_listed = bool(stated[number]) and stated[number][-1][0].key is not None and not chain.doubt
+            siblings = (
+                siblings if is_listed or re.search(r"\\text\w*\{\W*(where|with)", display.text.latex) else []
+            )
             ahead = [fact for fact in (*siblings, *later) if fact.key not in own]
             memory = self.memory.ahead(ahead, ranges) if ahead or ranges else self.memory
             for position in range(

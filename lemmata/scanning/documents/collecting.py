@@ -22,6 +22,7 @@ _INCLUDES = {
     r"\documentclass": ".cls",
 }
 _HEADINGS = (r"\chapter", r"\section", r"\subsection")
+_NEW_MATTER = re.compile(r"\\begin\{(example|exercise|problem|ejemplo)\*?\}")
 _END_OF_FILE = "\0"
 _LABEL_AFTER = re.compile(  # (2.10) from a scan, (name) in MyST, {#eq-name} in Quarto
     rf"[\s,.]*\(({NUMBER})\)[ \t.]*(?=\n|$)|[ \t]*\(([\w:.\-]+)\)[ \t]*(?=\n|$)|[ \t]*\{{#([\w:.\-]+)\}}"
@@ -68,7 +69,7 @@ class _Pass:
             elif token.text in _CLOSERS:
                 self.inline(token)
             elif not (self.shapes_document(token.text) and self.macros.expand(token, self.stream)):
-                self.section += token.text in _HEADINGS
+                self.section += token.text in _HEADINGS or bool(_NEW_MATTER.fullmatch(token.text))
                 self.words.append(token.text + " ")
         afters = [*(display.before for display in self.displays[1:]), self.prose()]
         displays = [replace(each, after=after) for each, after in zip(self.displays, afters, strict=False)]

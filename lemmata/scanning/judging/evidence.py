@@ -23,6 +23,7 @@ from lemmata_symbolic.deciding.unknowns import OPERATORS, is_unknown
 
 SLIGHT = 1.5  # the cost of a sign, a number, a letter or an exponent
 ONE_EDIT = 3.5
+RESULTS_LAST = 8  # displays for which a formula for a name is held against a later one
 CALCULUS = (sympy.Derivative, sympy.Subs, sympy.Integral, sympy.Sum, sympy.Product, sympy.Limit)
 
 
@@ -66,10 +67,12 @@ def is_calculation(world: Identity) -> bool:
         )
     # A slip in one place seldom loses a letter or brings in an unheard-of one, and leaves the rest alike.
     is_near = bool(world.put.definitions and left <= right <= left | context.known and _share_a_part(*values))
+    if case.named and case.cues.special:
+        return False
     if case.position or (case.length > 1 and not case.named):
         same = left == right and (unknowns_of(values[0]) == unknowns_of(values[1]) or _share_a_part(*values))
         return same or is_near or (worked[0] and bool(right) and right <= left)
-    if case.cues.posed or (case.cues.condition and not (case.cues.derived or case.cues.cited)):
+    if case.cues.posed or _is_hedged(case, bool(world.put.definitions)):
         return False
     if any(worked) and not case.named and all(map(is_concrete, values)):
         return not (left if worked[0] else right) or (
@@ -144,10 +147,19 @@ def is_telling(world: Identity | Step, mend: Mend) -> bool:
     case, cost, size = context.case, mend.edit.cost, mend.size
     old, new = sympy.Tuple(*context.printed), sympy.Tuple(*mend.sides)
     is_bare = isinstance(world, Identity) and not world.put.definitions
-    if case.cues.condition and not (case.length > 1 or case.cues.derived) and (is_bare or size < 7):
+    before, after = (
+        re.sub(r"\^\{?\*\}?|\\(?:bar|hat|tilde)|[{}\s]", "", text)
+        for text in (mend.edit.before, mend.edit.after)
+    )
+    if before == after and not is_bare:
+        return False  # a star or a bar marks the same quantity in one setting
+    if (case.length == 1 or case.named) and _is_hedged(case, not is_bare):
         return False
-    if case.named and not case.position and old[0] != new[0] and (new[0].is_Symbol or is_unknown(new[0])):
-        return False  # it gives another name to the same thing
+    if case.named and not case.position and old[0] != new[0]:
+        return False  # it names something else
+    brought = {name.name for name in old[1].free_symbols - old[0].free_symbols} - context.known
+    if brought and cost > SLIGHT and old[0] != new[0]:
+        return False  # it brings in a letter for a part of its left side
     if new[0] == new[1] and any(side.is_Symbol or is_unknown(side) for side in set(old) - set(new)):
         return False  # it only copies one side over the other
     if (new.free_symbols - old.free_symbols) & variables_of(old):
@@ -159,16 +171,41 @@ def is_telling(world: Identity | Step, mend: Mend) -> bool:
     if strange and (cost > SLIGHT or not (case.is_expected or is_bare)):
         return False  # a new letter stands for what it replaces
     if not is_bare:
-        before, after = world.values(context.printed), world.values(mend.sides)
-        if (after[0] == 0 and before[0] != 0) or (after[1] == 0 and before[1] != 0):
+        was, now = world.values(context.printed), world.values(mend.sides)
+        if (now[0] == 0 and was[0] != 0) or (now[1] == 0 and was[1] != 0):
             return False
-        if isinstance(world, Step) and agreement(*after) == "always":
+        if isinstance(world, Step) and agreement(*now) == "always":
             return False
     if cost <= SLIGHT:
         return size >= (2 if case.length > 1 else 3 if case.is_expected else 5) + bool(strange)
     if case.length == 1 and unknowns_of(old) - unknowns_of(new):
         return False  # it says more than its grounds do
     return size >= (3 if case.is_expected else 7) and cost < ONE_EDIT and not case.cues.approximate
+
+
+def _is_hedged(case: Case, uses_context: bool) -> bool:
+    """Whether the words make it a condition, or part it from the context that it would be held to."""
+    if case.cues.cited and uses_context:
+        return case.cues.special
+    return (case.cues.condition and not case.cues.derived) or (case.cues.special and uses_context)
+
+
+def is_stale(world: Identity | Step) -> bool:
+    """Whether one of the grounds may belong to an earlier example, model or choice of variables."""
+    case, own = world.context.case, world.context.own
+    for fact in world.grounds(world.context.printed):
+        is_same_name = own.key is not None and fact.key == own.key
+        if is_same_name and fact.left.args != own.left.args:
+            return True
+        if len(fact.names) == 1 and is_concrete(fact.gap):  # it pins a letter to a number
+            reach = 1 if case.cues.derived or case.is_sequel else 0
+        elif is_same_name or isinstance(fact.left, OPERATORS):  # a result, and not notation
+            reach = RESULTS_LAST
+        else:
+            continue
+        if case.display - fact.display > reach and fact.source not in case.cues.cited:
+            return True
+    return False
 
 
 def _are_variants(first: Iterable[str], second: Iterable[str]) -> bool:
@@ -184,7 +221,7 @@ def is_offered(world: Solution) -> bool:
     offered = case.cues.solution or (near and not case.cues.posed)
     return (
         offered
-        and not (case.cues.guess or case.cues.approximate)
+        and not (case.cues.guess or case.cues.special or case.cues.approximate)
         and world.agreement(world.context.printed) == "never"
     )
 

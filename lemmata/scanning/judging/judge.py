@@ -43,7 +43,11 @@ def _judged(context: Context) -> Finding:
         )
     if sympy.Tuple(left, right).has(Infimum, Supremum):
         return _said("definition", "It states an optimisation problem.")
-    if has_matrices(left) or has_matrices(right) or may_not_commute(case):
+    if (
+        any(not name.is_commutative for name in sympy.Tuple(left, right).atoms(sympy.Symbol))
+        or _is_written_out(context)
+        or may_not_commute(case)
+    ):
         return _said(
             "undecided",
             "Its letters may be matrices or operators. To settle it, declare them in an audit file.",
@@ -62,8 +66,14 @@ def _judged(context: Context) -> Finding:
     return _equality(context, worlds)
 
 
+def _is_written_out(context: Context) -> bool:
+    return any(has_matrices(side) and not side.has(sympy.Indexed) for side in context.printed)
+
+
 def _equality(context: Context, worlds: list[Identity]) -> Finding:
     bare, *defined = worlds
+    if any(map(has_matrices, context.printed)) and not context.own.key:
+        return prove(bare) or _open(context)  # the terms of a sequence have no values to try
     if context.is_fresh and not context.case.position:
         return _open(context)
     seen = bare.agreement(context.printed)

@@ -46,9 +46,19 @@ def prove(world: World, relation: str = "=") -> Finding | None:
     sources = tuple(dict.fromkeys(fact.source for fact in grounds))
     if finding.verdict == "undecided":
         return replace(finding, using=sources, reason=f"Given {listed(grounds)}: {finding.reason}")
-    verb = "It satisfies" if isinstance(world, Solution) else "It follows from"
+    verb = "It satisfies" if isinstance(world, Solution) or _is_a_root(world) else "It follows from"
     numerical = f" {finding.reason}" * (finding.verdict == "supported")
     return replace(finding, using=sources, reason=f"{verb} {listed(grounds)}.{numerical}")
+
+
+def _is_a_root(world: World) -> bool:
+    """Whether the link gives one solution of equations that may have others."""
+    head = world.context.sides[0]
+    if not (isinstance(world, Step) and head.is_Symbol):
+        return False
+    return any(
+        sympy.diff((left - right).as_numer_denom()[0], head).has(head) for left, right in world.equations
+    )
 
 
 def listed(facts: Iterable[Fact]) -> str:

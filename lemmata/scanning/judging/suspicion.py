@@ -41,7 +41,7 @@ def accuse(context: Context, identities: Sequence[Identity], solutions: Sequence
     case = context.case
     if case.cues.denied or case.doubt or case.link.relation == ":=":
         return None
-    failing = [world for world in identities if _fails(world)]
+    failing = [world for world in identities if _fails(world) and not evidence.is_stale(world)]
     if failing and failing[0] is identities[0] and evidence.is_never_true(context):
         return _finding(failing[0], _mender(failing[0]).mend(THOROUGH), "refuted")
     calculation = next((world for world in reversed(failing) if evidence.is_calculation(world)), None)
@@ -103,6 +103,7 @@ def _mends(
             slight |= mend.edit.cost <= evidence.SLIGHT and (sure or evidence.is_telling(world, mend))
     if not (slight or sure or is_new):
         likely = (step for step in steps(context, spare=1) if step.agreement(context.printed) == "never")
+        likely = (step for step in likely if not evidence.is_stale(step))
         for index, step in enumerate(islice(likely, MOST_STEPS)):
             if mend := _mender(step).mend(budget if case.is_expected and not index else QUICK):
                 yield step, mend

@@ -11,8 +11,10 @@ from sympy.core.function import AppliedUndef
 from lemmata.scanning.context.cases import Case, Fact, functions_of, lift
 from lemmata.scanning.screening.floats import Agreement, Point, agreement, holds, is_concrete, unknowns_of
 from lemmata.scanning.screening.substitution import Substitution
-from lemmata.scanning.screening.varieties import point_on, useful_subsets
+from lemmata.scanning.screening.varieties import is_degenerate, point_on, useful_subsets
 from lemmata_symbolic.calculus.claims import differentiated, implied
+from lemmata_symbolic.calculus.evaluate import evaluate
+from lemmata_symbolic.deciding.domain import Domain
 
 MOST_SUBSETS = 40
 
@@ -89,9 +91,10 @@ class Identity:
         return self.context.lift(printed) if self.put.definitions else printed
 
     def values(self, printed: Sides) -> Sides:
-        sides = self.sides(printed)
-        left, right = differentiated(*sides) or sides
-        return self.put(left), self.put(right)
+        left, right = map(self.put, self.sides(printed))
+        if derivatives := differentiated(left, right):  # indefinite integrals agree only up to a constant
+            left, right = (evaluate(side, Domain()).expr for side in derivatives)
+        return left, right
 
     def agreement(self, printed: Sides, relation: str = "=") -> Agreement:
         left, right = self.sides(printed)
@@ -185,6 +188,8 @@ class Step:
     def agreement(self, printed: Sides) -> Agreement:
         left, right = self.values(printed)
         seen = self.first and holds(left, "=", right, self.first)
+        if seen and self.first and is_degenerate(left, right, self.first):
+            return "undefined"
         if not seen:
             return "undefined" if seen is None else "never"
         return "sometimes" if self.second and holds(left, "=", right, self.second) is False else "always"

@@ -31,6 +31,11 @@ def useful_subsets(
                 yield subset
 
 
+def is_degenerate(left: Expr, right: Expr, point: Point) -> bool:
+    """Whether an equation holds at a point only as 0 = 0, though it prints no zero."""
+    return left != 0 and right != 0 and abs(value(left, point)) < 1e-9 and abs(value(right, point)) < 1e-9
+
+
 def point_on(equations: Sequence[tuple[Expr, Expr]], seed: int) -> Point | None:
     """Return a point at which the equations hold, by Newton's method with steps of least norm.
 
@@ -62,4 +67,5 @@ def point_on(equations: Sequence[tuple[Expr, Expr]], seed: int) -> Point | None:
             break
     zeros = {str(side) for pair in equations if sympy.S.Zero in pair for side in pair}
     forced = any(abs(point[name]) < 1e-5 and name not in zeros for name in names)
+    forced |= any(is_degenerate(left, right, point) for left, right in equations)
     return None if forced or not all(holds(left, "=", right, point) for left, right in equations) else point
