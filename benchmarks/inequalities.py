@@ -79,7 +79,6 @@ if __name__ == "__main__":
     print(f"| the slowest | {max(seconds):.2f} s | 1 s |")
     print(f"| the median | {sorted(seconds)[len(seconds) // 2]:.2f} s | |")
     print(f"| ∂VI/∂a > 0 and ∂VI/∂b > 0 | {seconds[-2]:.2f} s and {seconds[-1]:.2f} s | 1 s each |")
-    print(
-        f"| SymPy {sympy.__version__}, four methods of {SYMPY_SECONDS} s each | {sum(a == b for a, b in answers)} right, "
-        f"{sum(a is not None and a != b for a, b in answers)} wrong, {sum(a is None for a, _ in answers)} unanswered | |"
-    )
+    agreed, silent = sum(a == b for a, b in answers), sum(a is None for a, _ in answers)
+    score = f"{agreed} right, {len(cases) - agreed - silent} wrong, {silent} unanswered"
+    print(f"| SymPy {sympy.__version__}, four methods of {SYMPY_SECONDS} s each | {score} | |")

@@ -117,20 +117,48 @@ FALSE_GOALS = {
     "a root loses negative values": (goal(x, ">="), "change", {"variable": x, "new": u, "equals": sqrt(x)}),
     "a square is not one to one": (goal(x, ">="), "change", {"variable": x, "new": u, "equals": x**2}),
     "a scale may vanish": (goal(y**2, ">"), "change", {"variable": x, "new": u, "equals": x * y}),
-    "squaring a negative side": (goal(-x - 1, ">", x > 0), "comparison", {"part": -x - 2, "through": "power", "power": 2}),
-    "a ladder across a pole": (goal(1 / (1 - x), ">", x > 0), "ladder", {"variable": x, "end": "low", "rates": [ZERO], "strict": 0}),
-    "a rate with a pole": (goal(1 - x, ">", x > 0), "ladder", {"variable": x, "end": "low", "rates": [1 / (x - 1)], "strict": 0}),
-    "a closed end": (goal(x, ">", x >= 0), "ladder", {"variable": x, "end": "low", "rates": [ZERO], "strict": 1}),
-    "a negative divisor": (goal(-x, ">", x > 0), "ladder", {"variable": x, "end": "low", "rates": [ZERO], "strict": 1, "over": S(-1)}),
+    "squaring a negative side": (
+        goal(-x - 1, ">", x > 0),
+        "comparison",
+        {"part": -x - 2, "through": "power", "power": 2},
+    ),
+    "a ladder across a pole": (
+        goal(1 / (1 - x), ">", x > 0),
+        "ladder",
+        {"variable": x, "end": "low", "rates": [ZERO], "strict": 0},
+    ),
+    "a rate with a pole": (
+        goal(1 - x, ">", x > 0),
+        "ladder",
+        {"variable": x, "end": "low", "rates": [1 / (x - 1)], "strict": 0},
+    ),
+    "a closed end": (
+        goal(x, ">", x >= 0),
+        "ladder",
+        {"variable": x, "end": "low", "rates": [ZERO], "strict": 1},
+    ),
+    "a negative divisor": (
+        goal(-x, ">", x > 0),
+        "ladder",
+        {"variable": x, "end": "low", "rates": [ZERO], "strict": 1, "over": S(-1)},
+    ),
     "a kink": (goal(abs(x) - 1, ">=", x > -1, x < 1), "concavity", {"variable": x}),
     "a chord's closed end": (goal(x - x**2, ">", x >= 0, x < 1), "concavity", {"variable": x, "strict": 2}),
     "not a critical point": (goal(x**2 - 1, ">"), "minimum", {"variable": x, "at": S(2), "convex": True}),
-    "a fact hides part of the way": (goal(1 - x**2, ">", x > 0, x**2 + y**2 > 4), "ladder", {"variable": x, "end": "low", "rates": [ZERO], "strict": 0}),
+    "a fact hides part of the way": (
+        goal(1 - x**2, ">", x > 0, x**2 + y**2 > 4),
+        "ladder",
+        {"variable": x, "end": "low", "rates": [ZERO], "strict": 0},
+    ),
     "one order is not all": (goal(y - x, ">=", x > 0, y > 0), "order", {"variables": [x, y]}),
     "a real is not whole": (goal(x**2 - x, ">=", x >= 0), "first integer", {"variable": x}),
     "an undefined part": (goal(x, ">="), "sum", {"part": sqrt(x)}),
-    "a dip": (goal((x - 1) ** 2 - Rational(1, 10**9), ">", x > 0, x < 2), "enclosures", {"variable": x, "cuts": [S.One]}),
-}  # fmt: skip
+    "a dip": (
+        goal((x - 1) ** 2 - Rational(1, 10**9), ">", x > 0, x < 2),
+        "enclosures",
+        {"variable": x, "cuts": [S.One]},
+    ),
+}
 
 
 @pytest.mark.parametrize("name", FALSE_GOALS)

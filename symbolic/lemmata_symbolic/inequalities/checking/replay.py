@@ -128,7 +128,7 @@ def _check_all(goals: list[Goal], steps: Any) -> tuple[Proof, ...]:
 
 
 def _check(goal: Goal, step: Mapping[str, Any]) -> Proof:
-    arguments = {
+    arguments: dict[str, Any] = {
         key: decode(value) if key in _EXPRESSIONS else [*map(decode, value)] if key in _LISTS else value
         for key, value in step.items()
         if key not in ("rule", "then")

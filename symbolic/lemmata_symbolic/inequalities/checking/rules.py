@@ -135,7 +135,8 @@ def inverse(equals: Expr, variable: Symbol, new: Symbol) -> tuple[Expr, list[Fac
 
     Also return the signs that this needs, and each layer of `equals` with its value in terms of `new`.
     """
-    value, needs, layers = new, [], []
+    value, layers = new, []
+    needs: list[Fact] = []
     while True:
         layers.append((equals, value))
         if equals == variable:

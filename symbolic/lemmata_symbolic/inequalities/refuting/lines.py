@@ -38,8 +38,8 @@ def grid(span: Interval) -> list[Fraction]:
             point for share in shares for point in (low + (high - low) * share, high - (high - low) * share)
         }
     else:
-        found = {low + step for step in (0, *STEPS)} if low is not None else set()
-        found |= {high - step for step in (0, *STEPS)} if high is not None else set()
+        found = {low + step for step in (Fraction(0), *STEPS)} if low is not None else set()
+        found |= {high - step for step in (Fraction(0), *STEPS)} if high is not None else set()
     if span.surrounds(sympy.S.Zero):
         found |= {side * step for step in (Fraction(0), *STEPS) for side in (1, -1)}
     return sorted(x for x in found if (low is None or x >= low) and (high is None or x <= high))
@@ -118,5 +118,5 @@ def identified(x: Fraction) -> Iterator[Expr]:
     for image, back in forms if abs(x) < 10**9 else ():
         near = nearly(image)
         simple = near.limit_denominator(10_000)
-        if abs(near - simple) < Fraction(1, 10**12) * max(1, abs(near)) and (simple or back is not sympy.log):
+        if abs(near - simple) < (1 + abs(near)) / 10**12 and (simple or back is not sympy.log):
             yield back(Rational(simple))

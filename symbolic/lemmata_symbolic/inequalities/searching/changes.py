@@ -69,7 +69,8 @@ def ranked(goal: Goal, candidates: Iterator[Candidate], taken: frozenset[Symbol]
     pairs = [pair for pair in dict.fromkeys(candidates) if pair[0] != pair[1]][:MOST_CANDIDATES]
     if not pairs:
         return
-    before, scored = difficulty(goal), []
+    before = difficulty(goal)
+    scored: list[tuple[Difficulty, int, Symbol, Expr]] = []
     for variable, equals in pairs:
         try:
             *asides, after = by_change(goal, **change(goal, variable, equals, taken).arguments)
