@@ -1,7 +1,7 @@
 """Kernels against lambdify, numexpr, numba.vectorize and SymEngine. Needs the `bench` dependency group.
 
 Each time is the least of several runs on 10^6 ordinary points, with every fallback and the
-allocation of the result included. By default every fifth of the papers' kernels is measured, and with
+allocation of the result included. By default every seventh of the papers' kernels is measured, and with
 `--all` each one. Those with erf or an integral are shown apart, since not every rival can run them.
 """
 
@@ -31,7 +31,7 @@ RANGES = {
     "x w": (1, 10), "delta beta xi xi_s theta^I": (0.1, 0.6), "M": (0.02, 0.3), "mu": (0.09, 0.15),
     "sigma sigma_s sigma_1 sigma_1^S sigma_2^S": (0.1, 0.3), "sigma_r sigma_sr": (0.005, 0.03),
     "xi_r": (-0.4, 0), "a": (0.02, 1), "alpha k lambda": (0.1, 5), "gamma F F_T m eta": (5, 60),
-    "pi": (0.05, 0.2), "kappa": (1.05, 2), "n K": (1, 40),
+    "pi": (0.05, 0.2), "kappa": (1.05, 2), "n K": (1, 40), "ratio": (1.05, 20), "power": (0.1, 2),
 }  # fmt: skip
 RANGE_OF = {name: span for names, span in RANGES.items() for name in names.split()}
 RISK_AVERSE = (-4, -0.1)  # gamma as the exponent of a power utility
@@ -67,6 +67,45 @@ def from_papers(step: int) -> Iterator[Case]:
         yield built(name, lambda recipe=recipe: recipe.kernel)
 
 
+def as_printed() -> Iterator[Case]:
+    """Formulas of the papers in the form in which they are printed, which is seldom the simplest."""
+    x0, c, r, delta, F, t, T, k, a, b, sigma, xi, xi_s, ratio, power, x = sympy.symbols(
+        "x_0 c r delta F t T k a b sigma_r xi_r xi_s ratio power x", real=True
+    )
+    start, target, left, rate = x0 + c / r, F + c / r, exp(-r * (T - t)), delta**2
+    mean = start * exp(-(rate - r) * t) + target * left - target * exp(-r * (T - t) - rate * t) - c / r
+    square = (
+        start**2 * exp(-(rate - 2 * r) * t)
+        - target**2 * exp(-2 * r * (T - t) - rate * t)
+        - 2 * c / r * target * (left - exp(-r * (T - t) - rate * t))
+        - 2 * c / r * start * exp(-(rate - r) * t)
+        + target**2 * left**2
+        + c**2 / r**2
+    )
+    loading, m = (1 - exp(-a * (T - t))) / a, power**2 + 2 * power
+    drift = (loading - (T - t)) * (b - sigma * xi / a - sigma**2 / (2 * a**2))
+    spread = (4 * a**2 * sigma * xi + 2 * a * sigma**2) * T - 4 * a * sigma * xi - 3 * sigma**2
+    spread += (4 * a * sigma * xi + 4 * sigma**2) * exp(-a * T) - sigma**2 * exp(-2 * a * T)
+    powers = ratio ** (m + 1) - ratio**m - ratio ** (2 * power + 1) + 2 * ratio**power - 1
+    formulas = {
+        "riskless fund": (x0 * exp(r * T) + c * (exp(r * T) - 1) / r, [T >= 0]),
+        "Højgaard–Vigna (26) − (25)²": (square - mean**2, [t >= 0, t <= T]),
+        "Vigna (41)": (rate * T / k**2 * (1 - rate * T / (exp(rate * T) - 1)), [T >= 0, k > 0]),
+        "Vigna (50)": (x**2 / (ratio - 1) * powers, [power >= 0, ratio >= 1]),
+        "Menoncin–Vigna (4)–(6)": (
+            exp(drift - sigma**2 * loading**2 / (4 * a) - loading * r),
+            [a >= 0, t <= T],
+        ),
+        "Menoncin–Vigna (36)": ((xi**2 + xi_s**2) * T + spread / (2 * a**3), [a >= 0, T >= 0]),
+    }
+    for name, (formula, assume) in formulas.items():
+        yield of_formula(name, formula, assume)
+
+
+def of_formula(name: str, formula: sympy.Expr, assume: list[Any]) -> Case:
+    return built(name, lambda: lemmata.kernel(formula, sorted(formula.free_symbols, key=str), assume))
+
+
 def from_elsewhere() -> Iterator[Case]:
     r, g, n, a, b, sigma, T, t, x = sympy.symbols("r g n a b sigma T t x", real=True)
     root = sqrt(a**2 + 2 * sigma**2)
@@ -85,9 +124,7 @@ def from_elsewhere() -> Iterator[Case]:
         "softplus": log(1 + exp(a * x)) / a,
     }
     for name, formula in formulas.items():
-        yield built(
-            name, lambda formula=formula: lemmata.kernel(formula, sorted(formula.free_symbols, key=str))
-        )
+        yield of_formula(name, formula, [])
 
 
 def cost(
@@ -163,42 +200,41 @@ def main() -> None:
     os.environ["LEMMATA_THREADS"] = "1"
     numexpr.set_num_threads(1)
     np.seterr(all="ignore")
-    cases = list(from_papers(1 if "--all" in sys.argv else 5))
+    cases = list(from_papers(1 if "--all" in sys.argv else 7))
     slower = [case for case in cases if case.kernel.expr.has(sympy.Integral, sympy.erf, sympy.erfc)]
     print("| ns a point | kernel | two threads | memory floor | lambdify | with cse | fastest rival |")
     print("|---|---|---|---|---|---|---|")
     papers = [measure(case) for case in cases if case not in slower]
+    printed = [measure(case) for case in as_printed()]
     others = [measure(case) for case in from_elsewhere()]
 
     def mean(rows: list[dict[str, float]], over: str, under: str | None = "kernel") -> float:
         return statistics.geometric_mean(row[over] / (row[under] if under else 1) for row in rows)
 
+    everything = papers + printed + others
     linear, memory = scaling(cases[0])
-    figures = [
-        (
-            f"{len(papers)} of the papers' kernels: speed over lambdify",
-            f"{mean(papers, 'lambdify'):.1f}×",
-            "6× (aim 10×)",
-        ),
-        (
-            "over the fastest of numexpr, numba and SymEngine",
-            f"{mean(papers, 'rival'):.1f}×",
-            "2.5× (aim 4×)",
-        ),
-        (
-            "ns a point: one thread, two threads, memory floor",
-            ", ".join(f"{mean(papers, key, None):.1f}" for key in ("kernel", "two threads", "floor")),
-            "",
-        ),
+    figures = []
+    for title, rows in (("kernels that the audits publish", papers), ("formulas as printed", printed)):
+        times = ", ".join(f"{mean(rows, key, None):.1f}" for key in ("kernel", "two threads", "floor"))
+        figures += [
+            (f"{len(rows)} {title}: speed over lambdify", f"{mean(rows, 'lambdify'):.1f}×", "6× (aim 10×)"),
+            (
+                "over the fastest of numexpr, numba and SymEngine",
+                f"{mean(rows, 'rival'):.1f}×",
+                "2.5× (aim 4×)",
+            ),
+            ("ns a point: one thread, two threads, memory floor", times, ""),
+        ]
+    figures += [
         (f"{len(others)} other formulas: speed over lambdify with cse", f"{mean(others, 'cse'):.1f}×", "3×"),
         (
             "a scalar call over lambdify's, at worst",
-            f"{max(row['scalar'] for row in papers + others):.2f}",
+            f"{max(row['scalar'] for row in everything):.2f}",
             "1",
         ),
         (
             "r = 0 throughout over an ordinary array, at worst",
-            f"{max(row.get('r = 0', 0) for row in papers + others):.1f}",
+            f"{max(row.get('r = 0', 0) for row in everything):.1f}",
             "5",
         ),
         (

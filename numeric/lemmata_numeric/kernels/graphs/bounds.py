@@ -71,7 +71,7 @@ class Bounded:
         more = _plus(more, self.absolute)
         if self.relative is None and not self.fixed:
             return more
-        share = constant(self.fixed) if self.relative is None else self.relative + self.fixed
+        share = _plus(self.relative, constant(self.fixed))
         return _times_plus(share, self.size, more)
 
     @property
@@ -315,7 +315,9 @@ class Bounds:
 
 
 def _plus(a: Node | None, b: Node | None) -> Node | None:
-    return b if a is None else a if b is None else a + b
+    if a is None or b is None:
+        return a or b
+    return fma(*a.inputs, b) if a.op == "mul" else fma(*b.inputs, a) if b.op == "mul" else a + b
 
 
 def _times_plus(a: Node | None, b: Node, c: Node | None) -> Node | None:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from lemmata_numeric.kernels.graphs.node import Node, every, in_order
 
 # The latency of a phase, in cycles.
-DEPTH = 28
+DEPTH = 30
 _LATENCIES = {
     "div": 13,
     "sqrt": 20,
