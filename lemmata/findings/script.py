@@ -19,12 +19,14 @@ from lemmata_symbolic.deciding.decision import Counterexample
 DIGITS = 12
 LONGEST = 20_000
 WIDTH = 84
+SHORT_FORMULA, SHORT_PART = 60, 7  # in nodes
 
 _FUNCTIONS = frozenset(
     {"exp", "log", "sin", "cos", "tan", "cot", "sec", "csc", "asin", "acos", "atan", "sinh", "cosh", "tanh"}
     | {"coth", "sech", "csch", "asinh", "acosh", "atanh", "erf", "erfc", "gamma", "factorial", "binomial"}
     | {"floor", "sign"}
 )
+_OPERATORS = (sympy.Integral, sympy.Sum)
 _CONSTANTS = {sympy.pi: "pi", sympy.E: "e", sympy.EulerGamma: "euler"}
 _RENAMED = {"ceiling": "ceil"}
 _BUILT_IN = {"Abs": "abs", "Max": "max", "Min": "min"}
@@ -39,12 +41,13 @@ def mpmath_script(counterexample: Counterexample, names: tuple[str, str] = ("pri
     used = left.free_symbols | right.free_symbols
     at = {name: counterexample.at[name] for name in sorted(used, key=sympy.default_sort_key)}
     try:
-        first = _Printer({})
+        first = _Printer({}, ordered=False)
         for expr in (left, right, *at.values()):
             first.doprint(expr)
         parts, sides = _abbreviated([left, right])
         symbols = {*parts, *left.atoms(Symbol), *right.atoms(Symbol)}
-        printer = _Printer(_identifiers(symbols, first.imports | _TAKEN | set(names)))
+        ordered = not (left.has(*_OPERATORS) or right.has(*_OPERATORS))  # ordering evaluates constant terms
+        printer = _Printer(_identifiers(symbols, first.imports | _TAKEN | set(names)), ordered)
         known = [(printer.names[name], value) for name, value in (at | parts).items()]
         values = [
             _assignment(name, printer.number(value))
@@ -65,19 +68,26 @@ def mpmath_script(counterexample: Counterexample, names: tuple[str, str] = ("pri
 
 
 def _abbreviated(sides: list[Expr]) -> tuple[dict[Symbol, Expr], list[Expr]]:
-    """Name each sizeable part that a long formula repeats, the smallest first."""
+    """Name each sizeable part that a long formula repeats, the innermost first."""
+    uses: Counter[Expr] = Counter()
+    sizes: dict[Expr, int] = {}
+
+    def measure(expr: Expr) -> int:
+        uses[expr] += 1
+        if expr not in sizes:
+            sizes[expr] = 1 + sum(map(measure, expr.args))
+        return sizes[expr]
+
+    if sum(map(measure, sides)) <= SHORT_FORMULA or any(side.has(*_OPERATORS) for side in sides):
+        return {}, sides
+    names: dict[Expr, Symbol] = {}
     parts: dict[Symbol, Expr] = {}
-    while sum(map(sympy.count_ops, sides)) > 30 and not any(
-        side.has(sympy.Integral, sympy.Sum) for side in sides
-    ):
-        counts = Counter(part for side in sides for part in sympy.preorder_traversal(side))
-        repeated = [part for part, count in counts.items() if count > 1 and sympy.count_ops(part) >= 4]
-        if not repeated:
-            break
-        name = sympy.Dummy(f"u{len(parts) + 1}", real=True)
-        parts[name] = min(repeated, key=sympy.count_ops)
-        sides = [side.xreplace({parts[name]: name}) for side in sides]
-    return parts, sides
+    for expr, size in sizes.items():
+        if uses[expr] > 1 and size > SHORT_PART:
+            name = sympy.Dummy(f"u{len(parts) + 1}", real=True)
+            parts[name] = expr.xreplace(names)
+            names[expr] = name
+    return parts, [side.xreplace(names) for side in sides]
 
 
 def _digits(left: Expr, right: Expr, at: dict[Symbol, Expr]) -> tuple[int, int]:
@@ -126,8 +136,8 @@ class _Printer(StrPrinter):
 
     printmethod = "_no_method_of_the_expression"
 
-    def __init__(self, names: dict[Symbol, str]) -> None:
-        super().__init__()
+    def __init__(self, names: dict[Symbol, str], ordered: bool) -> None:
+        super().__init__({"order": None if ordered else "none"})
         self.names = names
         self.imports: set[str] = set()
 

@@ -36,6 +36,8 @@ def criticals(expr: Expr) -> Iterator[Critical]:
         for relation in sorted(expr.atoms(sympy.core.relational.Relational), key=sympy.default_sort_key):
             yield from criticals(relation.lhs - relation.rhs)
             yield Critical(relation, relation.lhs - relation.rhs)
+        for value, _ in expr.args:
+            yield from criticals(value)
         return
     if isinstance(expr, sympy.Integral) and expr.has(AppliedUndef) and smooth_integral(expr):
         return
@@ -124,7 +126,7 @@ def pieces(expr: Expr, x: Symbol, low: Expr, high: Expr, facts: Facts, logs: boo
                 continue
             sign = _sign_inside(gauge, x, low, high, facts)
         if _kinked(node) or (logs and sign == -1 and isinstance(node, sympy.log)):
-            return pieces(expr.xreplace({node: _branch(node, sign)}), x, low, high, facts, logs)
+            return pieces(expr.xreplace({node: _branch(node, gauge, sign)}), x, low, high, facts, logs)
         if critical.positive and sign == -1:
             raise OutOfReach("the expression is not real on the whole range")
     return [Piece(expr, low, high)]
@@ -134,12 +136,13 @@ def _kinked(node: Expr) -> bool:
     return bool(node.is_Relational) or isinstance(node, sympy.Abs | sympy.sign | sympy.Max | sympy.Min)
 
 
-def _branch(node: Expr, sign: int) -> Expr:
-    """Return what `node` is where its first critical expression has this sign."""
+def _branch(node: Expr, gauge: Expr, sign: int) -> Expr:
+    """Return what `node` is where its critical expression `gauge` has this sign."""
     if node.is_Relational:
         return node.func(S(sign), 0)
     if isinstance(node, sympy.Max | sympy.Min):
-        first, second, *others = node.args
+        first, second = next((a, b) for a, b in combinations(node.args, 2) if a - b == gauge)
+        others = [arg for arg in node.args if arg not in (first, second)]
         return node.func(first if (sign == 1) == isinstance(node, sympy.Max) else second, *others)
     if isinstance(node, sympy.log):
         return sympy.log(-node.args[0])

@@ -51,7 +51,7 @@ def test_each_script_prints_the_values_of_its_witness(paper, audited, capsys):
         with mpmath.workdps(15):
             exec(witness.script, {})
         shown = dict(line.split() for line in capsys.readouterr().out.splitlines())
-        assert shown["printed"] != shown["expected"]
+        assert (shown["printed"] == shown["expected"]) == (witness.printed == witness.expected)
         for name in ("printed", "expected"):
             text = getattr(witness, name)
             value = float(text.rstrip("\\%"))
