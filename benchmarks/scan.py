@@ -168,7 +168,7 @@ def lecture(equations: int) -> str:
             rf"Define \[ u = \frac{{a + {n}}}{{c}} \]",
             rf"Then \[ c^2 u^2 - a^2 = (a + {n})^2 - a^2 = {2 * n} a + {n * n} \]",
             rf"We have \[ \int_0^T e^{{-{n} r s}} \, ds = \frac{{1 - e^{{-{n} r T}}}}{{{n} r}} \]",
-            rf"and \[ \frac{{d}}{{dx}} \left( x^{{{n}}} \sin x \right) = {n} x^{{{n - 1}}} \sin x + x^{{{n}}} \cos x \]",
+            rf"and \[ \frac{{d}}{{dx}} (x^{{{n}}} \sin x) = {n} x^{{{n - 1}}} \sin x + x^{{{n}}} \cos x \]",
             rf"Suppose that \[ p + {n} q = m \]",
             rf"and that \[ p = {n + 1} w q \]",
             rf"Hence \[ q = \frac{{m}}{{{n} + {n + 1} w}} \]",

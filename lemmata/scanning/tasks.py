@@ -23,7 +23,9 @@ def prepare(name: str) -> Plan:
     from lemmata.scanning.documents.loading import load
 
     contents = load(Path(name))
-    items = tuple((item.finding, item.case and pickle.dumps(item.case)) for item in plan(contents, name))
+    items = tuple(
+        (item.finding, pickle.dumps(item.case) if item.case else None) for item in plan(contents, name)
+    )
     empty = (f"{name} has no display equations: none between $$ and $$, \\[ and \\], or in an environment",)
     return Plan(items, contents.notes + (() if items else empty))
 

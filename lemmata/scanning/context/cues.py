@@ -16,8 +16,8 @@ _DERIVED = _stems(
     "therefore thus hence so# then gives giving yield get# obtain follow(s|ing_from) impl(y|ies) becomes?"
     " rewrit rearrang simplif substitut plug insert combin reduces? leads? arriv deduc conclu equivalent"
     " multipl(y|ies) divid expand differentiating integrating solving applying using by_\\(|by_.eqref from"
-    ""
-    " try# verif check comput calculat differentiate# tells shows? we_find we_see notic(e|ing) note_that observe that_is or# i\\.e"
+    " try# verif check comput calculat differentiate# tells shows?"
+    " we_find we_see notic(e|ing) note_that observe that_is or# i\\.e"
     " entonces así tanto obten consegu sustitu reescrib donc ainsi obtient d'où also_ist folgt ergibt daher"
 )
 _POSED = _stems(

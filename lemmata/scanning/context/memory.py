@@ -12,6 +12,8 @@ from sympy.core.function import AppliedUndef
 from lemmata.scanning.context.cases import Fact, functions_of, is_variable
 from lemmata.scanning.screening.floats import agreement
 from lemmata.scanning.screening.substitution import Substitution
+from lemmata_symbolic.deciding.meanings import Resolver
+from lemmata_symbolic.deciding.unknowns import OPERATORS
 
 RECENT_DISPLAYS = 4
 MOST_PREMISES = 10
@@ -50,12 +52,16 @@ class Memory:
         self._values = {name: fact for name, fact in self._values.items() if fact.until >= display}
 
     def start_section(self) -> None:
-        """Definitions outlast a section, but its examples and its working do not."""
-        self._recent, self._passing, self._values = [], {}, {}
+        """Definitions outlast a section, but the numbers of its examples do not."""
+        self._recent = [fact for fact in self._recent if len(fact.names) > 1]
+        self._passing, self._values = {}, {}
 
     def is_new(self, name: str | None) -> bool:
         """Whether no equation so far has this name in it."""
         return name is not None and name not in self._seen
+
+    def defines(self, name: str | None) -> bool:
+        return name in self._definitions
 
     def forget(self, name: str | None) -> None:
         """Drop the recent equations about a name that is being given a new meaning."""
@@ -119,6 +125,13 @@ class Memory:
         # Solving a definition for one of its own inputs defines nothing new.
         if all(fact.key not in each.names for each in self.definitions(fact.names - {fact.key})):
             self._passing.pop(fact.key, None)
+            if isinstance(fact.left, OPERATORS) and fact.meaning.variables:  # E(X(t)) also replaces E(X(T))
+                covers = Resolver([fact.meaning])
+                self._definitions = {
+                    key: old
+                    for key, old in self._definitions.items()
+                    if old.left.func != fact.left.func or covers(old.left) == old.left
+                }
             (self._definitions if fact.until == math.inf else self._passing)[fact.key] = fact
             self._values.pop(fact.key, None)
 

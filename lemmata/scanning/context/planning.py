@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import pairwise
 
 import sympy
 from sympy import Basic
@@ -33,6 +34,7 @@ from lemmata_symbolic.reading.scope import Scope
 from lemmata_symbolic.reading.statement import Link, Side
 
 SECONDS_TO_READ = 5.0
+FORESIGHT = 4  # displays that one sentence may run on for
 _NAMES = ("name", "call", "indexed", "unsure")
 _COMPARISONS = {"<": sympy.Lt, "<=": sympy.Le, ">": sympy.Gt, ">=": sympy.Ge}
 
@@ -158,16 +160,16 @@ class _Planner:
         display = self.displays[index]
         facts, conditions = self.said(index + 1, closing_words(display))
         facts = facts if explains(display.after.words) else []
-        if (
-            explains(display.after.words)
-            and index + 1 < len(self.displays)
-            and "." not in display.after.words
-        ):
-            for place in self.places(index + 1):
-                for chain in self.read(place).chains:
-                    facts += [
-                        f for f, defines in _facts(chain, _source(self.displays[index + 1]), index) if defines
-                    ]
+        explained = False
+        for above, below in pairwise(self.displays[index : index + 1 + FORESIGHT]):
+            explained |= explains(above.after.words)
+            if "." in above.after.words or above.text.latex.endswith("."):
+                break
+            index += 1
+            for chain in (
+                chain for place in self.places(index) if explained for chain in self.read(place).chains
+            ):
+                facts += [fact for fact, defines in _facts(chain, _source(below), index) if defines]
         return facts, conditions
 
     def display_items(self, index: int, display: Display) -> Iterator[Item]:
@@ -218,6 +220,8 @@ class _Planner:
             if stated[number] and (cues.posed or chain.relations[0] == ":="):
                 self.memory.forget(stated[number][-1][0].key)
             for fact, defines in stated[number]:
+                # What holds in one case must not replace the general formula for good.
+                fact = replace(fact, until=index) if cues.special and self.memory.defines(fact.key) else fact
                 self.learn(fact, [label for label, _ in equation.labels], defines)
             if cues.posed or cues.condition:
                 self.memory.assume(_ranges(chain))

@@ -153,7 +153,7 @@ def is_telling(world: Identity | Step, mend: Mend) -> bool:
     )
     if before == after and not is_bare:
         return False  # a star or a bar marks the same quantity in one setting
-    if (case.length == 1 or case.named) and _is_hedged(case, not is_bare):
+    if (case.length == 1 or (case.named and case.cues.special)) and _is_hedged(case, not is_bare):
         return False
     if case.named and not case.position and old[0] != new[0]:
         return False  # it names something else
@@ -177,7 +177,9 @@ def is_telling(world: Identity | Step, mend: Mend) -> bool:
         if isinstance(world, Step) and agreement(*now) == "always":
             return False
     if cost <= SLIGHT:
-        return size >= (2 if case.length > 1 else 3 if case.is_expected else 5) + bool(strange)
+        return size >= (2 if case.length > 1 or case.is_sequel else 3 if case.is_expected else 5) + bool(
+            strange
+        )
     if case.length == 1 and unknowns_of(old) - unknowns_of(new):
         return False  # it says more than its grounds do
     return size >= (3 if case.is_expected else 7) and cost < ONE_EDIT and not case.cues.approximate
@@ -197,7 +199,9 @@ def is_stale(world: Identity | Step) -> bool:
         is_same_name = own.key is not None and fact.key == own.key
         if is_same_name and fact.left.args != own.left.args:
             return True
-        if len(fact.names) == 1 and is_concrete(fact.gap):  # it pins a letter to a number
+        if fact.key in own.rates and case.problems and not case.is_expected:
+            return True  # the solution of one differential equation says nothing of the next
+        if len(unknowns_of(fact.gap)) == 1 and not fact.rates:  # it pins a letter to a number
             reach = 1 if case.cues.derived or case.is_sequel else 0
         elif is_same_name or isinstance(fact.left, OPERATORS):  # a result, and not notation
             reach = RESULTS_LAST

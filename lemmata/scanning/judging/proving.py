@@ -23,18 +23,18 @@ from lemmata_symbolic.deciding.follows import equation_follows
 from lemmata_symbolic.deciding.meanings import Resolver
 from lemmata_symbolic.deciding.signs import sign
 from lemmata_symbolic.deciding.zero import is_zero
-from lemmata_symbolic.reading.statement import Guard
+from lemmata_symbolic.reading.statement import Guard, Relation
 
 
 @dataclass(frozen=True)
 class Claim:
     left: Expr
-    relation: str
+    relation: Relation
     right: Expr
     guards: tuple[Guard, ...] = ()
 
 
-def prove(world: World, relation: str = "=") -> Finding | None:
+def prove(world: World, relation: Relation = "=") -> Finding | None:
     """Return the finding for a link that holds on these grounds, if only where its parameters are positive."""
     context = world.context
     grounds = world.grounds(context.printed)
@@ -68,7 +68,7 @@ def listed(facts: Iterable[Fact]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
-def _claims(world: Identity | Solution, relation: str) -> Iterator[Claim]:
+def _claims(world: Identity | Solution, relation: Relation) -> Iterator[Claim]:
     context = world.context
     guards = context.case.link.left.guards + context.case.link.right.guards
     if isinstance(world, Identity):
@@ -79,7 +79,9 @@ def _claims(world: Identity | Solution, relation: str) -> Iterator[Claim]:
         yield _resolved((fact.left, fact.right), "=", guards, definitions)
 
 
-def _resolved(sides: Sides, relation: str, guards: Sequence[Guard], definitions: Sequence[Fact]) -> Claim:
+def _resolved(
+    sides: Sides, relation: Relation, guards: Sequence[Guard], definitions: Sequence[Fact]
+) -> Claim:
     resolver = Resolver(fact.meaning for fact in reversed(definitions))
     left, right = (shown(resolver(side)) for side in sides)
     own = [resolver.guard(guard) for guard in guards]

@@ -30,10 +30,11 @@ from lemmata_symbolic.deciding.pointwise import divergence
 from lemmata_symbolic.deciding.signs import sign
 from lemmata_symbolic.deciding.unknowns import frozen
 from lemmata_symbolic.notation import symbol
+from lemmata_symbolic.reading.statement import Relation
 from lemmata_symbolic.writing.latex import write
 
 MOST_STEPS = 8
-_OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "!=": "="}
+_OPPOSITE: dict[str, Relation] = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "!=": "="}
 
 
 def accuse(context: Context, identities: Sequence[Identity], solutions: Sequence[Solution]) -> Finding | None:

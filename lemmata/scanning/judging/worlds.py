@@ -143,7 +143,7 @@ class Solution:
 
     def agreement(self, printed: Sides) -> Agreement:
         seen = {agreement(*sides, self.context.conditions) for _, sides in self.checks(printed)}
-        return next(each for each in ("never", "undefined", "sometimes", "always") if each in seen)  # type: ignore[return-value]
+        return next(each for each in ("never", "undefined", "sometimes", "always") if each in seen)
 
     def grounds(self, printed: Sides) -> tuple[Fact, ...]:
         stated = [fact for fact, _ in self.checks(printed)]

@@ -98,6 +98,8 @@ def holds(left: Expr, relation: str, right: Expr, point: Point) -> bool | None:
     if math.isnan(first) or math.isnan(second):
         return None
     scale = sum(abs(term) for side in terms for term in side)
+    if scale == 0 and left.has(sympy.exp) and right.has(sympy.exp):
+        return None  # both underflow
     noise = 1e-12 if first == 0 or second == 0 else 0
     equal = first == second or (math.isfinite(scale) and abs(first - second) <= TOLERANCE * scale + noise)
     if relation == "=" or equal:

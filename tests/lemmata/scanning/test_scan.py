@@ -145,7 +145,7 @@ def test_a_real_slip_is_found_with_no_audit_file(shared, scanned):
         finding for finding in scanned(section, "paper.md") if finding.verdict in ("suspect", "refuted")
     ]
     # y_0 is printed as x_0 + c, and is used as x_0 + c/r.
-    assert "38" in {finding.label for finding in suspects}
+    assert {finding.label for finding in suspects} == {"34", "38"}
     assert all("33" in finding.using for finding in suspects)
 
 
