@@ -2,9 +2,12 @@
 
 import functools
 import json
+import os
+import pickle
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 
 import lemmata
 
@@ -24,6 +27,17 @@ def cases(shared):
 
 
 @pytest.fixture(scope="session")
-def audited():
-    """The result of a built-in audit, run once. The time limit is long, so that load changes no verdict."""
-    return functools.cache(lambda name: lemmata.audit(name, timeout=600))
+def audited(tmp_path_factory):
+    """The result of a built-in audit, run once for all test processes. Its long time limit allows for load."""
+    base = tmp_path_factory.getbasetemp()
+    folder = base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base
+
+    @functools.cache
+    def result(name):
+        stored = folder / f"{name}.pickle"
+        with FileLock(folder / f"{name}.lock"):
+            if not stored.exists():
+                stored.write_bytes(pickle.dumps(lemmata.audit(name, timeout=600)))
+            return pickle.loads(stored.read_bytes())
+
+    return result
