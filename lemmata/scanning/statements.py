@@ -25,6 +25,7 @@ from lemmata.scanning.context.planning import Item, plan
 from lemmata.scanning.document import Document, plain
 from lemmata.scanning.documents.loading import load
 from lemmata_numeric.errors import InputError
+from lemmata_symbolic.deciding.unknowns import OPERATORS
 from lemmata_symbolic.reading.names import plain_name
 from lemmata_symbolic.reading.spelling import name_latex
 
@@ -123,7 +124,13 @@ class _Writer:
         )
         if verdicts <= {"proved", "supported", "refuted"} and self.claims(label, latex, assume, verdicts):
             verb = "claim"
-        elif fact and fact.key and cases[0].link.relation in ("=", ":=") and self.defines(label, latex):
+        elif (
+            fact
+            and fact.key
+            and not isinstance(fact.left, OPERATORS)
+            and cases[0].link.relation in ("=", ":=")
+            and self.defines(label, latex)
+        ):
             verb, assume = "define", []
         else:
             verb, assume = "state", []
@@ -135,11 +142,21 @@ class _Writer:
                 self.lines.append(
                     _comment(f"Scan, line {finding.line}: {finding.verdict}. {finding.reason}{advice}")
                 )
-        arguments = [literal(label), self.pointer(label, latex)]
+        self.write(verb, label, self.pointer(label, latex), part, assume)
+        self.counts[verb] += 1
+        # The links of a chain that the document settles are checked, though the whole is not.
+        for number, finding in enumerate(findings if verb == "state" and len(findings) > 1 else (), 1):
+            assume = list(finding.assumptions)
+            if finding.verdict == "proved" and self.claims(label, finding.printed, assume, {"proved"}):
+                self.write(
+                    "claim", label, literal(finding.printed), f"{part or ''} link {number}".strip(), assume
+                )
+
+    def write(self, verb: str, label: str, formula: str, part: str | None, assume: Sequence[str]) -> None:
+        arguments = [literal(label), formula]
         arguments += [f"part={literal(part)}"] if part else []
         arguments += [f"assume=[{', '.join(map(literal, assume))}]"] if assume else []
         self.lines.append(f"paper.{verb}({', '.join(arguments)})")
-        self.counts[verb] += 1
 
     def claims(self, label: str, latex: str, assume: list[str], verdicts: set[str]) -> bool:
         with suppress(Exception, Overdue), deadline(SECONDS_A_STATEMENT):

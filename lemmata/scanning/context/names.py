@@ -98,7 +98,7 @@ class Names:
         return any(re.match(rf"\s*\\{name}\s*\([^()]*\)\s*&?(:?=|\\equiv)", each) for each in self._formulas)
 
     def _letters_in(self, place: int) -> list[str]:
-        """Return those of d, e and π that are ordinary letters here."""
+        """Return those of d, e, E and π that are ordinary letters here."""
         latex = self._formulas[place]
         at = bisect_left(self._lone_d, place - 12)
         near = any(other <= place + 12 for other in self._lone_d[at : at + 1])
@@ -108,9 +108,18 @@ class Names:
         )
         if "e" in self._letters and not re.search(r"e\^\s*(?!\{?2\b)", latex):
             letters.append("e")
+        if "E" in self._alone and self._is_factor_e(place):
+            letters.append("E")
         if "pi" in self._letters and not _NUMBER_PI.search(latex):
             letters.append("pi")
         return letters
+
+    def _is_factor_e(self, place: int) -> bool:
+        """Whether E(...) is a product, and no expectation: E stands alone close by, and the bracket holds a sum."""
+        near = any("E" in uses.alone for uses in self._uses[max(0, place - 4) : place + 2])
+        return near and bool(
+            re.search(r"(?<![\\a-zA-Z{])E\s*(?:\\left)?\([^(),]*[-+]", self._formulas[place])
+        )
 
     def _is_function(self, place: int, name: str, uses: Uses) -> bool | None:
         applied = uses.applied.get(name, [])

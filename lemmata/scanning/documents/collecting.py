@@ -158,7 +158,7 @@ class _Pass:
                 self.stream.push([token._replace(text="$")])
                 return tokens, True
             blank = token.text.count("\n") > 1
-            if (token.text == "$$" or blank) if inline else blank and self.at_prose():
+            if (token.text in ("$$", "\\(") or blank) if inline else blank and self.at_prose():
                 self.stream.push([token])
                 break
             if token.text == "%" and not inline and not (tokens and tokens[-1].text[-1].isdigit()):

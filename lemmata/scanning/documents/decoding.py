@@ -43,7 +43,7 @@ def read_text(path: Path, limit: int = TEXT_LIMIT) -> str:
     except UnicodeDecodeError as error:
         raise InputError(f"{path} is not valid {error.encoding} at byte {error.start}") from None
     if "\0" in text or data.startswith(b"PK\x03\x04"):
-        raise InputError(f"{path} is not a text file. {_SUPPLY}")
+        raise InputError(f"{path} is not a text file: it holds binary data. {_SUPPLY}")
     return tidy_text(text)
 
 

@@ -71,13 +71,11 @@ def is_calculation(world: Identity) -> bool:
         return False
     if case.position or (case.length > 1 and not case.named):
         same = left == right and (unknowns_of(values[0]) == unknowns_of(values[1]) or _share_a_part(*values))
-        return same or is_near or (worked[0] and bool(right) and right <= left)
+        return same or is_near or (any(worked) and left == right)
     if case.cues.posed or _is_hedged(case, bool(world.put.definitions)):
         return False
     if any(worked) and not case.named and all(map(is_concrete, values)):
-        return not (left if worked[0] else right) or (
-            bool(left and right) and (left <= right or right <= left)
-        )
+        return left == right
     if not world.put.definitions:
         return left == right and (any(worked) or _mostly_cancels(*values))
     cited = any(
@@ -155,7 +153,7 @@ def is_telling(world: Identity | Step, mend: Mend) -> bool:
         return False  # a star or a bar marks the same quantity in one setting
     if (case.length == 1 or (case.named and case.cues.special)) and _is_hedged(case, not is_bare):
         return False
-    if case.named and not case.position and old[0] != new[0]:
+    if case.named and not case.position and (old[0] != new[0] or new[1].has(old[0]) > old[1].has(old[0])):
         return False  # it names something else
     brought = {name.name for name in old[1].free_symbols - old[0].free_symbols} - context.known
     if brought and cost > SLIGHT and old[0] != new[0]:

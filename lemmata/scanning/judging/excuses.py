@@ -33,6 +33,8 @@ def excuse(world: Identity) -> str | None:
     left, right = world.values(context.printed)
     if world.agreement(context.printed) in ("always", "sometimes"):
         return "It holds for some values of its letters, and no proof was found. To settle it, declare their ranges."
+    if _is_round_number(context.case, left, right):
+        return r"It holds once it is rounded to the digits that are printed. To settle it, print \approx."
     for reason, change in _readings(context.case):
         changed = change(left), change(right)
         if changed != (left, right) and _equal(changed, context.conditions):
@@ -94,26 +96,46 @@ def rounds(worlds: Sequence[Identity]) -> Finding | None:
     """Accept a link whose sides differ by no more than its decimals may have lost in rounding."""
     context = worlds[0].context
     case = context.case
-    decimals = list(_DECIMAL.finditer(case.printed))[:MOST_DECIMALS]
-    moved = [_moved(case, decimal) for decimal in decimals]
-    for world in worlds if decimals and None not in moved else ():
+    results, inputs = _rounded_decimals(case)
+    moved = [_moved(case, decimal) for decimal in (*results, *inputs)]
+    for world in worlds if moved and None not in moved else ():
         left, right = world.values(context.printed)
-        gap, others = left - right, [world.values(sides) for sides in moved if sides]
-        if not is_concrete(gap):
+        if not is_concrete(left - right):
             continue
-        if all(_is_within(gap, others, point) for point in sample(context.conditions)):
-            grounds = world.grounds(context.printed)
-            given = f", given {listed(grounds)}" if grounds else ""
-            finding = Finding(
-                None, None, "supported", "", using=tuple(dict.fromkeys(f.source for f in grounds))
-            )
-            if _is_rounded_value(case, left, right):
-                reason = f"An enclosure of the left side rounds or truncates to the right{given}."
-                return replace(finding, verdict="proved", basis="enclosure", reason=reason)
+        others = [world.values(sides) for sides in moved if sides]
+        # A result may be truncated, and so be a whole unit out. An input is out by half a unit at most.
+        weights = [1.0] * len(results) + [0.5] * len(inputs)
+        points = list(sample(context.conditions))
+        if not points or not all(_is_within(left - right, others, weights, point) for point in points):
+            continue
+        grounds = world.grounds(context.printed)
+        given = f", given {listed(grounds)}" if grounds else ""
+        finding = Finding(
+            None, None, "supported", "", using=tuple(dict.fromkeys(fact.source for fact in grounds))
+        )
+        if _is_rounded_value(case, left, right):
+            reason = f"An enclosure of the left side rounds or truncates to the right{given}."
+            return replace(finding, verdict="proved", basis="enclosure", reason=reason)
+        if all(_is_within(left - right, others, weights[: len(results)], point) for point in points):
             return replace(
                 finding, basis="sampling", reason=f"It holds to the digits that are printed{given}."
             )
+        return replace(
+            finding, verdict="undecided", reason=f"It holds only if its inputs were rounded{given}."
+        )
     return None
+
+
+def _rounded_decimals(case: Case) -> tuple[list[re.Match[str]], list[re.Match[str]]]:
+    """Return the decimals that only the right side prints, and those on the left that look rounded."""
+    decimals = list(_DECIMAL.finditer(case.printed))[:MOST_DECIMALS]
+    middle = max((sign.start() for sign in re.finditer(r" (?:=|\\approx|\\simeq) ", case.printed)), default=0)
+    left = [each for each in decimals if each.start() < middle]
+    results = [each for each in decimals if each[0] not in {other[0] for other in left}]
+    is_alone = bool(_DECIMAL.fullmatch(case.printed[:middle].strip("- ")))
+    return results, [
+        each for each in left if is_alone or len(each[0].partition(".")[2]) > 2 or len(each[0]) > 4
+    ]
 
 
 def _moved(case: Case, decimal: re.Match[str]) -> Sides | None:
@@ -129,11 +151,24 @@ def _moved(case: Case, decimal: re.Match[str]) -> Sides | None:
     return None
 
 
-def _is_within(gap: Expr, others: Sequence[Sides], point: Point) -> bool:
+def _is_within(gap: Expr, others: Sequence[Sides], weights: Sequence[float], point: Point) -> bool:
     size = value(gap, point)
-    slack = [abs(value(left - right, point) - size) for left, right in others]
-    # Half a unit for each input, and a whole one for a result, which may be truncated.
-    return abs(size) < 0.999999 * (sum(slack[:-1]) / 2 + slack[-1])
+    slack = (
+        weight * abs(value(a - b, point) - size) for (a, b), weight in zip(others, weights, strict=False)
+    )
+    return abs(size) < 0.999999 * sum(slack)
+
+
+def _is_round_number(case: Case, left: Expr, right: Expr) -> bool:
+    """Whether the right side is a whole number, times a power of ten, that the left rounds to within 2%."""
+    printed = re.search(
+        r" = -?[1-9]\d*?(0*)(?:\s*\\(?:times|cdot)\s*10\^\{?\s*(-?\d{1,2})\}?)?$", case.printed
+    )
+    if not (printed and left.is_number and right.is_number):
+        return False
+    unit = 10.0 ** (len(printed[1]) + int(printed[2] or 0))
+    gap = abs(value(left - right, Point(0)))
+    return gap < min(0.999999 * unit, 0.02 * abs(value(right, Point(0))))
 
 
 def _is_rounded_value(case: Case, left: Expr, right: Expr) -> bool:

@@ -18,14 +18,15 @@ from lemmata_symbolic.matrices.deciding import has_matrices
 from lemmata_symbolic.notation import Elided, Infimum, Supremum
 from lemmata_symbolic.writing.latex import write
 
+_SIGNS = {"<=": r"\leq", ">=": r"\geq", "!=": r"\neq", "approx": r"\approx"}
+
 
 def judge(case: Case, blank: Finding) -> Finding:
     """Return the verdict on a case, in the place that `blank` gives."""
     found = _judged(Context(case))
     note = "; ".join(filter(None, (blank.note, found.note))) or None
-    read_as = (
-        write(sympy.Eq(case.link.left.expr, case.link.right.expr, evaluate=False)) if found.witness else None
-    )
+    link = case.link
+    read_as = f"{write(link.left.expr)} {_SIGNS.get(link.relation, link.relation)} {write(link.right.expr)}"
     place = {name: getattr(blank, name) for name in ("paper", "label", "part", "printed", "line")}
     return replace(found, **place, note=note, read_as=read_as)
 

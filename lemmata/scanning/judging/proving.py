@@ -115,19 +115,7 @@ def _decided(context: Context, claims: Sequence[Claim]) -> Finding | None:
     # An integral is costly, so the narrowest domain, where a proof is likeliest, settles whether to go on.
     is_costly = any(unresolved(claim.left) or unresolved(claim.right) for claim in claims)
     if is_costly and not any(map(_has_closed_form, claims, repeat(signed))):
-        reason = "No closed form was found, but the sides agree to 9 digits at each point tried."
-        supported = finding_of(Decision("supported", "sampling", reason), signed, printed="")
-        is_sure = (
-            len(claims) == 1
-            and agreement(claims[0].left, claims[0].right, context.conditions, claims[0].relation) == "always"
-        )
-        return (
-            replace(
-                supported, added=written(each for each in signed.conditions if each not in context.conditions)
-            )
-            if is_sure
-            else None
-        )
+        return _numerically(context, claims, signed)
     if is_costly and decided(signed).verdict not in ("proved", "supported"):
         return None
     for verdict in ("proved", "supported"):
@@ -138,6 +126,22 @@ def _decided(context: Context, claims: Sequence[Claim]) -> Finding | None:
                 added = written(each for each in domain.conditions if each not in context.conditions)
                 return finding_of(decided(domain), domain, printed="", added=added)
     return _if_positive(claims, implied, signed) if decided(signed).verdict == "proved" else None
+
+
+def _numerically(context: Context, claims: Sequence[Claim], domain: Domain) -> Finding | None:
+    """Support a claim that quadrature bears out. An endless integral may converge only for some parameters."""
+    claim = claims[0]
+    if claims[1:] or agreement(claim.left, claim.right, context.conditions, claim.relation) != "always":
+        return None
+    whole = sympy.Tuple(claim.left, claim.right)
+    if whole.has(sympy.oo, -sympy.oo) and whole.free_symbols:
+        reason = (
+            "It agrees numerically wherever it converges. To settle it, declare the ranges of its letters."
+        )
+        return Finding(None, None, "undecided", "", basis="sampling", reason=reason)
+    reason = "No closed form was found, but it holds to 9 digits at each point tried."
+    added = written(each for each in domain.conditions if each not in context.conditions)
+    return finding_of(Decision("supported", "sampling", reason), domain, printed="", added=added)
 
 
 def _has_closed_form(claim: Claim, domain: Domain) -> bool:

@@ -19,6 +19,7 @@ from lemmata_symbolic.deciding.unknowns import OPERATORS
 TOLERANCE = 1e-9
 RANGES = ((0.3, 1.4), (0.1, 0.9), (1.1, 2.9), (0.2, 2.2))
 SMALL = ((0.02, 0.1), (0.01, 0.1))  # for series that converge nowhere else
+FAR = ((4.0, 30.0), (100.0, 900.0), (-3.0, -0.2))  # for formulas that change at some threshold
 TRIES = 30
 MOST_TERMS = 600
 
@@ -52,6 +53,9 @@ _FUNCTIONS: dict[Any, Callable[..., float]] = {
     sympy.Or: lambda *parts: any(parts),
 }
 _OPERATORS = (sympy.Integral, sympy.Sum, sympy.Product, sympy.Limit)
+
+
+_CORNERS = (sympy.Abs, sympy.Max, sympy.Min, sympy.sign, sympy.Piecewise)
 
 
 class Point(dict[str, float]):
@@ -110,7 +114,8 @@ def holds(left: Expr, relation: str, right: Expr, point: Point) -> bool | None:
 def agreement(left: Expr, right: Expr, conditions: Sequence[Basic] = (), relation: str = "=") -> Agreement:
     """Say at how many of a few points the relation holds. They are positive where the conditions allow."""
     whole = frozenset(str(each.args[0]) for each in conditions if isinstance(each, sympy.Contains))
-    for ranges in (RANGES, SMALL):
+    has_corners = any(side.has(*_CORNERS) for side in (left, right))
+    for ranges in (RANGES + FAR * has_corners, SMALL):
         if seen := {holds(left, relation, right, point) for point in sample(conditions, whole, ranges)} - {
             None
         }:
