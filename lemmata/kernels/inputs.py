@@ -80,7 +80,7 @@ def request(expr: Any, args: Any, assume: Any) -> Request:
 
 
 def _listed(what: str, items: Any) -> list[Any]:
-    if not isinstance(items, Iterable) or isinstance(items, set | frozenset) and what == "args":
+    if not isinstance(items, Iterable) or (isinstance(items, set | frozenset) and what == "args"):
         raise InputError(f"{what} must be a list, not {type(items).__name__}")
     return list(items)
 

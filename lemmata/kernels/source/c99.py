@@ -95,7 +95,8 @@ def function(name: str, args: Sequence[str], plan: Plan, description: Sequence[s
         lines += [f"    /* {line} */" for line in lines_of([f"The limit where {limit.text}."])]
         lines.append(f"    if ({where}) return {own};")
     parts.append(_static(f"lm_{name}_value", args, [*lines, f"    return {value};"]))
-    public = f"double {name}({_parameters('double', args)})\n{{\n    return (double)lm_{name}_value({', '.join(args)});\n}}"
+    call = f"lm_{name}_value({', '.join(args)})"
+    public = f"double {name}({_parameters('double', args)})\n{{\n    return (double){call};\n}}"
     return "\n\n".join([*parts, f"{_comment(description)}\n{public}"])
 
 

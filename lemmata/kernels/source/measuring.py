@@ -30,7 +30,8 @@ def measured_error(kernel: Kernel, plan: Plan) -> str:
     texts = [UNDEFINED if math.isnan(value) else f"{value:.25g}" for value in exact]
     ordinary = [relative_error(value, text) for value, text in zip(_at(function, points), texts, strict=True)]
     kept = [error for error, _ in edges if error <= PROMISE]
-    text = f"Measured relative error: at most {_bound(kept + ordinary)} at {len(ordinary)} ordinary points and {len(kept)} edges"
+    where = f"{len(ordinary)} ordinary points and {len(kept)} edges"
+    text = f"Measured relative error: at most {_bound(kept + ordinary)} at {where}"
     missed = [f"{_bound([error])} at {row.where} ({row.kind})" for error, row in edges if error > PROMISE]
     return "; ".join([text, *missed]) + "."
 

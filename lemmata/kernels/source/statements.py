@@ -110,12 +110,11 @@ class Statements:
             and (scale := part.inputs[1]).op == "number"
             and scale.detail.is_Rational
             and not alone
-        ):
-            if max(scale.detail.p, scale.detail.q) < 2**31:
-                top, bottom = scale.detail.p, scale.detail.q
-                return (f"{top} * " if top > 1 else "") + operand(0, _PRODUCT) + (
-                    f" / {bottom}" if bottom > 1 else ""
-                ), _PRODUCT
+        ) and max(scale.detail.p, scale.detail.q) < 2**31:
+            top, bottom = scale.detail.p, scale.detail.q
+            return (f"{top} * " if top > 1 else "") + operand(0, _PRODUCT) + (
+                f" / {bottom}" if bottom > 1 else ""
+            ), _PRODUCT
         if part.op in _INFIX:
             mark, level = _INFIX[part.op]
             return operand(0, level) + mark + operand(1, level + 1), level

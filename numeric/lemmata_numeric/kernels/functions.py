@@ -12,6 +12,7 @@ class Stable(Function):
     """A function that floating point evaluates better than it does the function's definition."""
 
     is_real = True
+    is_number = False  # SymPy cannot evaluate it, so must not try to compare it
 
     def definition(self) -> Expr:
         raise NotImplementedError

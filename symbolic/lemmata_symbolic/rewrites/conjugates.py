@@ -13,7 +13,7 @@ def conjugate_parts(expr: Expr) -> tuple[Expr, Expr] | None:
     if not expr.is_Add or not (len(rooted) == 1 or len(rooted) == len(expr.args) == 2):
         return None
     p, q = expr - rooted[0], rooted[0]
-    return p**2 - q**2, p - q
+    return (q**2 - p**2, q - p) if (p - q).could_extract_minus_sign() else (p**2 - q**2, p - q)
 
 
 def _is_root(factor: Expr) -> bool:

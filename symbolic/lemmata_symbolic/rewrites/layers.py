@@ -76,7 +76,7 @@ class Layer:
             base = self.bases[expr]
             shifted = ring.add(self.monomial({sympy.log(base): S.One}), ring.number(-base.subs(expr, 0)))
             return ring.multiply(shifted, ring.number(1 / base.diff(expr)))
-        elif expr.is_Pow and expr.exp.is_Rational and 1 < expr.exp.q and abs(expr.exp.p) <= HIGHEST_POWER:
+        elif expr.is_Pow and expr.exp.is_Rational and expr.exp.q > 1 and abs(expr.exp.p) <= HIGHEST_POWER:
             return ring.power(self.opaque(expr.base ** Rational(1, expr.exp.q)), expr.exp.p)
         else:
             return self.opaque(expr)

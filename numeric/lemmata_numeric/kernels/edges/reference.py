@@ -7,6 +7,7 @@ by. That is a cross-check of a limit that was derived elsewhere, and proves noth
 import math
 import random
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
@@ -18,8 +19,8 @@ from sympy import Basic, Expr, Symbol
 from lemmata_numeric.kernels.formula import Point
 from lemmata_numeric.kernels.integrals.estimating import scaled_quadrature
 
-MOST_BITS = 2**15
-LARGEST_EXPONENT = 2**12
+MOST_BITS = 2**14
+LARGEST_EXPONENT = 2**10 + 64
 _AGREEMENT = mpf(2) ** -64
 _NEGLIGIBLE = mpf(2) ** -1100
 _QUADRATURE_DIGITS = 22
@@ -57,11 +58,7 @@ def reference(expr: Expr, args: Sequence[Symbol], conditions: Sequence[Basic], p
 
 
 def settled(expr: Expr, at: At) -> Any:
-    return _settled(expr, at)[0]
-
-
-def _settled(expr: Expr, at: At) -> tuple[Any, int]:
-    """Return the value, and a precision that was enough.
+    """Return the value at a point where the expression has one.
 
     Two precisions must agree, and both must span the parts' sizes, since too few bits can give the
     same wrong value twice. Too few can also make a part seem undefined, or enormous.
@@ -76,14 +73,14 @@ def _settled(expr: Expr, at: At) -> tuple[Any, int]:
             if bits >= 4 * min(walk.spread, 1024) + 512:
                 raise
             value = None
-        needed = min(3 * walk.spread, MOST_BITS // 8)
+        needed = min(3 * walk.spread, MOST_BITS // 4)
         if (
             bits >= needed
             and None not in (value, previous)
             and _agree(value, previous)
             and (value or bits > 1200)
         ):
-            return mpf(0) if abs(value) < _NEGLIGIBLE else value, bits
+            return mpf(0) if abs(value) < _NEGLIGIBLE else value
         bits, previous = (2 * bits, value) if bits >= needed else (max(needed, bits + 64), None)
     raise Unsettled
 
@@ -106,7 +103,7 @@ def _integral(expr: Any, values: tuple[tuple[Symbol, Any], ...]) -> Any:
         else [mpmath.inf * int(sympy.sign(x)) if x.is_infinite else settled(x, at) for x in ends]
     )
     inner = min(max(mpf(0.37), min(span) + 0.3), max(span) - 0.3)
-    bits = _settled(integrand, {**at, variable: inner})[1]
+    bits = _bits_for(integrand, {**at, variable: inner})
     fixed: dict[Expr, Any] = {}
 
     def height(x: Any) -> Any:
@@ -124,6 +121,17 @@ def _integral(expr: Any, values: tuple[tuple[Symbol, Any], ...]) -> Any:
             if error <= 1e-20 * abs(value):
                 return value * (width if finite else 1)
     return None
+
+
+def _bits_for(expr: Expr, at: At) -> int:
+    """Return a precision that gives the settled value, with a margin for the points around."""
+    value, bits = settled(expr, at), 96
+    while bits < MOST_BITS:
+        with mpmath.workprec(bits), suppress(NoValue, Unsettled):
+            if _agree(value, _Walk(at)(expr)):
+                break
+        bits *= 2
+    return bits + max(96, bits // 2)
 
 
 def _agree(a: Any, b: Any) -> bool:

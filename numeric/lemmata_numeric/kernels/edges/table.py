@@ -55,8 +55,15 @@ class EdgeTable:
 
     def cells(self) -> tuple[tuple[str, ...], ...]:
         return tuple(
-            (row.kind, row.where, repr(row.kernel), repr(row.plain), row.reference)
-            + (f"{row.digits:.1f}{'' if row.holds else ' (fails)'}", f"{row.plain_digits:.1f}")
+            (
+                row.kind,
+                row.where,
+                repr(row.kernel),
+                repr(row.plain),
+                row.reference,
+                f"{row.digits:.1f}{'' if row.holds else ' (fails)'}",
+                f"{row.plain_digits:.1f}",
+            )
             for row in self.rows
         )
 

@@ -4,12 +4,12 @@ A limit along one path proves nothing: xy/(x² + y²) has one along every line. 
 the limit over a whole neighbourhood, and where none applies there is no answer.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from itertools import product
 from typing import Any
 
 import sympy
-from sympy import Dummy, Expr, Rational, S, Symbol, default_sort_key, oo
+from sympy import Dummy, Expr, S, Symbol, default_sort_key, oo
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_symbolic.calculus.expansion import Undefined

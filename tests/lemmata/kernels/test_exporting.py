@@ -1,0 +1,120 @@
+"""Exported source is imported, or compiled, and run."""
+
+import ctypes
+import functools
+import math
+import operator
+import re
+import runpy
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+import sympy
+from sympy import Integral, erf, exp, sin, sqrt
+
+import lemmata
+from lemmata.audits.loading import load
+from lemmata.kernels.exporting import export
+from lemmata.kernels.source.names import identifiers
+from lemmata_numeric.kernels.edges.table import relative_error
+
+x, y, s = sympy.symbols("x y s", real=True)
+PUBLISHED = {
+    "hojgaard-vigna-2007": ["frontier"],
+    "vigna-2011": ["exponential_mi"],
+    "nkeki": ["stock_share"],
+    "menoncin-vigna": ["intercept", "highest_ruin_probability"],
+    "wang-forsyth-2011": ["pre_commitment_mean"],
+}
+
+
+def loaded(kernels, folder, paper="a paper"):
+    """Return the text of the Python file, and each kernel's function in Python and, with a compiler, in C."""
+    for suffix in (".py", ".c"):
+        (folder / f"exported{suffix}").write_text(
+            export(kernels, paper, dict.fromkeys(kernels, "27"), suffix)
+        )
+    module = runpy.run_path(str(folder / "exported.py"))
+    functions = {name: [module[own]] for name, own in zip(kernels, module["__all__"], strict=True)}
+    if compiler := shutil.which("cc"):
+        flags = "-std=c99 -pedantic -Wall -Wextra -Werror -shared -fPIC exported.c -o exported.so -lm"
+        subprocess.run([compiler, *flags.split()], cwd=folder, check=True)
+        library = ctypes.CDLL(str(folder / "exported.so"))
+        for name, own in zip(kernels, identifiers(kernels, in_c_file_scope=True), strict=True):
+            signature = ctypes.CFUNCTYPE(*[ctypes.c_double] * (1 + len(kernels[name].args)))
+            functions[name].append(signature((own, library)))
+    return (folder / "exported.py").read_text(), functions
+
+
+def test_exports_hold_at_the_reference_points(reference_cases, tmp_path):
+    _, functions = loaded({name: lemmata.kernel(*request) for name, request, _ in reference_cases}, tmp_path)
+    for name, _, points in reference_cases:
+        for function in functions[name]:
+            assert [function(*at) for at, _ in points] == pytest.approx(
+                [v for _, v in points], rel=1e-12, abs=0
+            ), name
+
+
+@pytest.mark.parametrize("paper", PUBLISHED)
+def test_a_papers_kernels_and_their_exports_pass_the_edge_table(paper, tmp_path):
+    kernels = {name: load(paper).record.kernels[name].kernel for name in PUBLISHED[paper]}
+    text, functions = loaded(kernels, tmp_path, paper)
+    text = " ".join(text.split())
+    for name, kernel in kernels.items():
+        assert kernel.edges().holds
+        assert f"{name}: {paper}, equation (27)." in text and f"Domain: {kernel.domain}." in text
+        for row in kernel.edges().rows:
+            if max(relative_error(float(f(*row.point)), row.reference) for f in functions[name]) > 1e-12:
+                # Only where the formula is ill-conditioned or overflows, and the source says so.
+                assert f"at {row.where} ({row.kind})" in text
+                assert row.kind == "overflow" or len(row.where) > 16
+    assert max(map(float, re.findall(r"Measured relative error: at most (\S+)", text))) <= 1e-12
+
+
+def test_exports_give_limits_integrals_and_tails_and_check_their_domain(tmp_path):
+    kernels = {
+        "sinc": lemmata.kernel(sin(x * y) / x, [x, y]),
+        "tail": lemmata.kernel((1 + erf(x / sqrt(2))) / 2 + sympy.Max(y, 0), [x, y]),
+        "gauss": lemmata.kernel(Integral(exp(-x * s**2), (s, y, sympy.oo)), [x, y], [x > 0]),
+        "third": lemmata.kernel(sympy.Rational(1, 3), []),
+    }
+    _, functions = loaded(kernels, tmp_path)
+    for sinc, tail, gauss, third in zip(*functions.values(), strict=True):
+        assert sinc(0, 3) == 3 and third() == 1 / 3
+        assert tail(-30, -1) == pytest.approx(4.906713927148187e-198, rel=1e-14) and math.isnan(
+            tail(0, math.nan)
+        )
+        assert gauss(4, 0) == pytest.approx(math.sqrt(math.pi) / 4, rel=1e-12)
+    python, *c = functions["gauss"]
+    assert python(np.full((2, 1), 4), [0, 0, 0]).shape == (2, 3)
+    with pytest.raises(ValueError, match=r"x > 0 fails at index \(1,\)"):
+        python([1, -1], 0)
+    assert all(math.isnan(function(-1, 0)) for function in c)
+
+
+def test_names_and_text_stay_harmless(tmp_path):
+    names = [
+        "lambda",
+        "x^*",
+        "x_star",
+        "np",
+        "double",
+        "v1",
+        "σ",
+        '"""; raise SystemExit #',
+        "*/ oops /*",
+        "expl",
+        "\\",
+    ]
+    args = [sympy.Symbol(name, real=True) for name in names]
+    kernel = lemmata.kernel(exp(args[1] / args[0]) + sum(args[2:]), args, [arg > 0 for arg in args])
+    _, functions = loaded({"gamma": kernel, "class\n*/": kernel}, tmp_path, paper='"""\\N{ */ ??/\nboom')
+    for function in functools.reduce(operator.iadd, functions.values(), []):
+        assert function(*[1.0] * len(args)) == pytest.approx(math.e + len(args) - 2)
+
+
+def test_an_unknown_suffix_is_refused():
+    with pytest.raises(lemmata.InputError, match=r"\.py or \.c, not as \.f90"):
+        export({}, "a paper", {}, ".f90")
