@@ -22,6 +22,7 @@ from lemmata_symbolic.deciding.signs import sign
 
 FINEST_SCALE = 1000
 WIDEST_ANGLE = 64
+LONGEST_TOWER = 40
 
 
 class Relearn(Exception):
@@ -57,6 +58,8 @@ class Elementary:
     def exp(self, exponent: Ratio) -> Ratio:
         ring, parts = self.ring, []
         numerator = self.over_common(exponent)
+        if len(numerator) > LONGEST_TOWER and any(self.common.degrees()[index] for index in self.exponents):
+            raise OutOfReach("an exponent is a large ratio of exponentials")
         for index, base in list(self.logarithms.items()):
             whole = ring.context.gen(index) * self.common
             if share := numerator[whole.monomial(0)] / whole.leading_coefficient():
@@ -130,6 +133,10 @@ class Elementary:
             return a.numerator * cofactor
         meaning = self.ring.expression(a.denominator)
         if meaning not in self.learnt.denominators:
+            if any(power.exp.has(sympy.exp) for power in meaning.atoms(sympy.exp)):
+                raise OutOfReach(
+                    "an exponent's denominator splits its own exponentials further on every walk"
+                )
             self.learnt.denominators.append(meaning)
             if self.has_split:
                 raise Relearn

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import sympy
-from sympy import Basic, Eq, Expr
+from sympy import Add, Basic, Eq, Expr, Mul, exp
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_symbolic.deciding.domain import Domain
@@ -38,7 +38,7 @@ def cases(expr: Expr, domain: Domain, prover: SignProver | None = None) -> Itera
 
     `prover(g, strict, domain)` may show that g > 0, or g >= 0, and so spare a case.
     """
-    pending = [domain]
+    pending, expr = [domain], _over_tower(expr)
     for _ in range(MOST_CASES):
         if not pending:
             return
@@ -57,6 +57,15 @@ def cases(expr: Expr, domain: Domain, prover: SignProver | None = None) -> Itera
         else:
             yield Case(here, False)
     yield from (Case(here, False) for here in pending)
+
+
+def _over_tower(expr: Expr) -> Expr:
+    """Divide a e^u + b e^v by e^v if v holds exponentials itself, so that what u and v share can cancel."""
+    if not expr.is_Add or len(expr.args) != 2 or not expr.is_commutative:
+        return expr
+    terms = [sympy.sift(Mul.make_args(term), lambda f: isinstance(f, exp), binary=True) for term in expr.args]
+    (u, a), (v, b) = ((Add(*(f.exp for f in powers)), Mul(*rest)) for powers, rest in terms)
+    return a * exp(u - v) + b if u.has(exp) and v.has(exp) else expr
 
 
 def where_real(expr: Expr, domain: Domain) -> Domain:

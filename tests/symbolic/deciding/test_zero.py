@@ -128,3 +128,13 @@ def test_tidy_cancels_and_merges_exponentials():
     spread = sympy.expand(a * exp(-(b**2 - 2 * r) * (t - x)))
     assert len(tidy(spread).atoms(exp)) == 1
     assert size(tidy(spread)) < size(spread)
+
+
+def test_exponentials_of_large_ratios_of_exponentials_cancel_or_give_up():
+    a, s, r, t = sympy.symbols("a s r t", real=True)
+    h = sympy.sqrt(a**2 + 2 * s**2)
+    grown, shrunk = sympy.exp(h * t), sympy.exp(-h * t)
+    first = sympy.exp(a / s**2 + 2 * r * (grown - 1) / ((h + a) * (grown - 1) + 2 * h))
+    second = sympy.exp(a / s**2 + 2 * r * (1 - shrunk) / (h + a + (h - a) * shrunk))
+    assert is_zero(first - second)
+    assert not is_zero(first - second**2)
