@@ -1,6 +1,7 @@
 """The interface in which audit files are written."""
 
 import copy
+import re
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -16,6 +17,7 @@ from lemmata.audits.entry import Entry
 from lemmata.audits.figures import Figures
 from lemmata.audits.numbers import NumberClaims
 from lemmata.audits.record import KernelRecipe, Record, Source
+from lemmata.audits.references import require_kinds, with_names_of
 from lemmata.judging.context import Context
 from lemmata.judging.defining import define, mean
 from lemmata_numeric.errors import InputError
@@ -29,6 +31,7 @@ from lemmata_symbolic.reading.scope import Scope
 RETYPED = (
     "The source text has no LaTeX, so its formulas were retyped. Compare a refuted one with the paper first."
 )
+_EATEN = re.compile(r"[\a\b\f\v]|\t(?:au|heta|imes|frac|ilde|ext)|\r(?:ho|ight)")
 
 
 class Audit(NumberClaims, Figures):
@@ -75,14 +78,17 @@ class Audit(NumberClaims, Figures):
 
     def symbols(self, names: str) -> tuple[Symbol, ...]:
         """Declare real symbols, in LaTeX or by plain name, with spaces between them."""
-        declared = [symbol(plain_name(name)) for name in names.split()]
+        declared = [symbol(name) for name in _names(names)]
         self._declare(symbols={each.name: each for each in declared})
         return tuple(declared)
 
     def functions(self, names: str, *, of: Symbol | Sequence[Symbol]) -> tuple[Expr, ...]:
         """Declare unknown functions. They come back applied to `of`, so that A is A(t)."""
-        args = [adopt(arg)[0] for arg in (of if isinstance(of, list | tuple) else [of])]
-        declared = [function(plain_name(name))(*args) for name in names.split()]
+        given = of if isinstance(of, list | tuple) else [of]
+        if any(isinstance(arg, str) for arg in given):
+            raise InputError(f"`of` takes the symbols that `symbols` returned, not the text {of!r}")
+        args = [adopt(arg)[0] for arg in given]
+        declared = [function(name)(*args) for name in _names(names)]
         self._declare(functions={each.name: each for each in declared})
         return tuple(declared)
 
@@ -181,11 +187,9 @@ class Audit(NumberClaims, Figures):
         `using` names the printed formulas that it was obtained from, and `step(printed)` repeats
         that step where substituting, rearranging and checking a solution do not.
         """
-        if equals is not None and same_as is not None:
-            raise InputError("give `equals` or `same_as`, not both")
-        if isinstance(equals, str | sympy.Equality) or isinstance(same_as, str | Expr):
-            raise InputError("`equals` takes a SymPy expression, and `same_as` a SymPy equation")
-        context = self.context
+        require_kinds(equals, same_as)
+        context = with_names_of(same_as if equals is None else equals, self.context)
+        sources = tuple(entry for source in _items(using) for entry in self.record.find(source))
         for definition in _items(where):
             context = define(context, definition, label)[0]
         context = context.assuming(_items(assume)).assuming(_items(added), added=True)
@@ -201,7 +205,7 @@ class Audit(NumberClaims, Figures):
                 equals=equals,
                 same_as=same_as,
                 using=tuple(dict.fromkeys(s if isinstance(s, str) else s[0] for s in _items(using))),
-                sources=tuple(entry for source in _items(using) for entry in self.record.find(source)),
+                sources=sources,
                 step=step,
                 reading=reading,
                 scan=scan,
@@ -254,9 +258,15 @@ class Audit(NumberClaims, Figures):
 def _text(what: str, value: Any) -> str:
     if not isinstance(value, str) or not value.strip():
         raise InputError(f"{what} must be text, not {value!r}")
+    if _EATEN.search(value):
+        raise InputError(f'Python has taken a backslash out of {what}: write it as a raw string, r"..."')
     return value
+
+
+def _names(names: str) -> list[str]:
+    return [plain_name(name.rstrip(",")) for name in _text("the list of names", names).split()]
 
 
 def _items(given: Any) -> tuple[Any, ...]:
     """Take a lone string or relation for a list of one."""
-    return (given,) if isinstance(given, str | sympy.Basic) else tuple(given)
+    return (given,) if isinstance(given, str | int | sympy.Basic) else tuple(given)

@@ -10,6 +10,7 @@ import sympy
 
 from lemmata.audits.cells import Formulas
 from lemmata.audits.entry import Options
+from lemmata.audits.mismatches import unless_mismatched
 from lemmata.findings.finding import Finding
 from lemmata.judging.chains import EQUALITIES, against_equation, against_value, as_it_stands, follow_chain
 from lemmata.judging.context import Context
@@ -164,7 +165,9 @@ class Claim:
         references = _references(self.same_as if self.equals is None else self.equals, len(chains))
         answers = []
         for number, (chain, reference) in enumerate(zip(chains, references, strict=True), start=1):
-            own = list(self._answer_chain(chain, reference, context.assuming(chain.when)))
+            own = list(
+                map(unless_mismatched, self._answer_chain(chain, reference, context.assuming(chain.when)))
+            )
             for place, answer in enumerate(own, start=1):
                 names = self.part, f"equation {number}" * (len(chains) > 1), f"link {place}" * (len(own) > 1)
                 name = chain.sides[0].tree if answer.question.link.left is chain.sides[0] else None

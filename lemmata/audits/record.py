@@ -50,6 +50,8 @@ class Record:
 
     def find(self, source: Source) -> list[Any]:
         """Return the entries of a label, or of a (label, part) pair."""
+        if not isinstance(source, str | tuple | list):
+            raise InputError(f'a label is text, such as "3", and not {source!r}')
         label, part = (source, None) if isinstance(source, str) else source
         found = [entry for entry in self.entries if entry.label == label and part in (None, entry.part)]
         if not found:

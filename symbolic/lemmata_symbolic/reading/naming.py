@@ -80,6 +80,9 @@ def _standing(parser: "Parser", plain: str, name: Name, cursor: Cursor) -> Node:
     if not declared and scope.strict:
         raise undeclared(name.plain(ticks=True), name.start)
     bracket = cursor.peek()
+    if scope.strict and bracket.is_group("(") and bracket.gap < THIN and _is_one_argument(bracket.items):
+        advice = rf"declare {name_latex(plain)} as a function, give it a meaning with `let`, or write \cdot"
+        raise ParseError(f"this may be an argument or a factor: {advice}", bracket.start)
     may_call = not declared and bracket.is_group(*BRACKETS) and bracket.gap < THIN and _is_small(name.above)
     may_call = may_call and not (name.above and cursor.peek(1).is_sign("^"))
     arguments = _values(parser, cursor.take()) if may_call else ()
@@ -94,6 +97,11 @@ def _standing(parser: "Parser", plain: str, name: Name, cursor: Cursor) -> Node:
 
 def undeclared(plain: str, position: int) -> UndeclaredError:
     return UndeclaredError(f"{name_latex(plain)} is not declared as a symbol or a function", position)
+
+
+def _is_one_argument(items: Tokens) -> bool:
+    """Whether a bracket holds one letter or a zero, as in S(t) and S(0), which nobody prints for a product."""
+    return len(items) == 1 and (starts_name(items[0]) or items[0].text == "0")
 
 
 def _is_small(above: Tokens) -> bool:

@@ -1,0 +1,152 @@
+"""Tell a slip of the paper's from an audit that holds a formula against the wrong thing.
+
+A forgotten `let`, or two names for one quantity, makes a true formula fail. Each test here can
+only turn a refutation into `undecided`, with a reason that says what to change.
+"""
+
+import re
+from dataclasses import replace
+
+from sympy import Basic, Equality, Expr, Pow, Rational, Symbol
+from sympy.core.function import AppliedUndef
+
+from lemmata.judging.chains import EQUALITIES
+from lemmata.judging.questions import Answer, Question
+from lemmata_symbolic.deciding.decision import Decision
+from lemmata_symbolic.deciding.domain import Domain
+from lemmata_symbolic.deciding.unknowns import frozen, name_of
+from lemmata_symbolic.deciding.zero import is_zero
+from lemmata_symbolic.matrices.deciding import has_matrices
+from lemmata_symbolic.notation import Differential, Infimum, Supremum
+
+_MOST_TRIED = 8
+_FLOAT = 10**14  # a denominator this large, with sides this close, comes from a Python float
+
+
+def unless_mismatched(answer: Answer) -> Answer:
+    """Return the answer, or `undecided` if it refutes for a reason that may lie in the audit."""
+    if not answer.is_refuted or answer.question.link.relation not in EQUALITIES:
+        return answer
+    reason = _rounded(answer) or _mismatch(answer.question)
+    if reason is None:
+        return answer
+    return replace(answer, decisions=[(None, Decision("undecided", "exact", reason))], carried=False)
+
+
+def _mismatch(question: Question) -> str | None:
+    context, link = question.context, question.link
+    left, right = context.resolve(link.left.expr), context.resolve(link.right.expr)
+    if has_matrices(left) or has_matrices(right):
+        return None
+    if question.reference is None:
+        return _condition(left, right) if left == link.left.expr else None
+    reference = context.resolve(question.reference)
+    if has_matrices(reference):
+        return None
+    used = left.free_symbols | right.free_symbols
+    if strange := {s.name for s in reference.free_symbols - used if s.name not in context.scope}:
+        return f"The reference holds {_listed(strange)}, which the audit does not declare."
+    if isinstance(reference, Equality):
+        return _other_equation(left - right, reference.lhs - reference.rhs, context.domain)
+    if link.left is link.right:
+        sides = [
+            side.expr for chain in question.statement.chains for side in chain.sides if side is not link.left
+        ]
+        elsewhere = reference.free_symbols.union(*(context.resolve(side).free_symbols for side in sides))
+        if sides and (loose := left.free_symbols - elsewhere):
+            return _meaningless(set(map(str, loose)))
+    own, derived = _functions(right), _functions(reference)
+    if own - derived:
+        return _meaningless(own - derived)
+    if derived and not own:
+        return (
+            f"The reference leaves {_listed(derived)} unknown, and the formula does not: give a closed form."
+        )
+    return _other_noise(right, reference) or _other_time(link.left.expr, right, reference, context.domain)
+
+
+def _condition(left: Expr, right: Expr) -> str | None:
+    """With no reference, y = ... and dy = ... only say what y is, until it has a meaning."""
+    if isinstance(left, Symbol | Differential) and not right.has(left):
+        return f"It says what {name_of(left)} is: use `define`, or give the claim a reference or a `let`."
+    return None
+
+
+def _other_equation(printed: Expr, derived: Expr, domain: Domain) -> str | None:
+    own, theirs = _functions(printed), _functions(derived)
+    if own and theirs and not own & theirs:
+        return f"The formula is about {_listed(own)}, and the reference about {_listed(theirs)}."
+    if any(gap.has(Differential, Infimum, Supremum) for gap in (printed, derived)):
+        return _other_noise(printed, derived)
+    plain = frozen(printed, derived).exprs
+    if printed != 0 and (_solves(*plain, domain) or _solves(*plain[::-1], domain)):
+        return "One equation implies the other, but is no multiple of it: compare solutions with `equals`."
+    return None
+
+
+def _solves(first: Expr, second: Expr, domain: Domain) -> bool:
+    """Whether `first` = 0 is linear in a symbol, and its solution makes `second` zero."""
+    bases = {power.base for gap in (first, second) for power in gap.atoms(Pow) if not power.exp.is_integer}
+    domain = domain.also(*(base > 0 for base in bases if base.is_Symbol))
+    return any(
+        is_zero(second.subs(name, -first.subs(name, 0) / slope), domain)
+        for name in sorted(first.free_symbols & second.free_symbols, key=str)[:_MOST_TRIED]
+        if (slope := first.diff(name)) != 0 and not slope.has(name)
+    )
+
+
+def _other_time(name: Expr, printed: Expr, derived: Expr, domain: Domain) -> str | None:
+    """E(X(T)) is printed, and held against the mean at time t."""
+    own, theirs = printed.free_symbols - derived.free_symbols, derived.free_symbols - printed.free_symbols
+    if len(own) != 1 or len(theirs) != 1:
+        return None
+    (new,), (old,) = own, theirs
+    if re.search(rf"[(_]{re.escape(str(new))}\b", str(name)) and is_zero(
+        printed - derived.subs(old, new), domain
+    ):
+        return f"It holds at {old} = {new}, and the reference is for any {old}: add .subs({old}, {new})."
+    return None
+
+
+def _other_noise(printed: Expr, derived: Expr) -> str | None:
+    """A missing or an extra term is a slip. One differential in place of another may be a change of name."""
+    own, theirs = _differentials(printed) - {"dt"}, _differentials(derived) - {"dt"}
+    if own - theirs and theirs - own:
+        return (
+            f"The formula has {_listed(own - theirs)} where the reference has {_listed(theirs - own)}: "
+            "name the SDE's `noise` as the paper does, or say what each means with `let`."
+        )
+    return None
+
+
+def _rounded(answer: Answer) -> str | None:
+    reference = answer.question.reference
+    if reference is None or all(number.q < _FLOAT for number in reference.atoms(Rational)):
+        return None
+    try:
+        values = [
+            (float(found.left_value), float(found.right_value))
+            for _, decision in answer.decisions
+            if (found := decision.counterexample)
+        ]
+    except ValueError:
+        return None
+    if values and all(abs(a - b) <= 1e-9 * abs(b) + 1e-14 for a, b in values):
+        return "The reference holds a rounded float, such as Python's 1/3: write sympy.Rational(1, 3)."
+    return None
+
+
+def _functions(expr: Basic) -> set[str]:
+    return {call.name for call in expr.atoms(AppliedUndef)}
+
+
+def _differentials(expr: Basic) -> set[str]:
+    return set(map(name_of, expr.atoms(Differential)))
+
+
+def _meaningless(names: set[str]) -> str:
+    return f"The formula holds {_listed(names)}, and the reference does not: give a meaning with `let`."
+
+
+def _listed(names: set[str]) -> str:
+    return ", ".join(sorted(names))
