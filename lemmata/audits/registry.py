@@ -33,5 +33,6 @@ def locate(target: str | os.PathLike[str]) -> str:
     if path.suffix or len(path.parts) > 1:
         raise InputError(f"there is no file {target}")
     close = difflib.get_close_matches(str(target), known, n=1)
+    close = [f"{target}.py"] if os.path.isfile(f"{target}.py") else close
     hint = f"did you mean {close[0]}? " if close else ""
     raise InputError(f"unknown paper {str(target)!r}: {hint}the installed papers are {', '.join(known)}")

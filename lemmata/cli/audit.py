@@ -33,6 +33,12 @@ def run(options: argparse.Namespace) -> int:
             scheduler=options.scheduler,
             progress=progress,
         )
+    answers = [
+        InputError(f"{answer.paper} states nothing to check: add a formula with paper.claim(...)")
+        if isinstance(answer, Result) and not answer.findings
+        else answer
+        for answer in answers
+    ]
     results = [answer for answer in answers if isinstance(answer, Result)]
     errors = [str(answer) for answer in answers if isinstance(answer, InputError)]
     findings = [finding for result in results for finding in result.findings]

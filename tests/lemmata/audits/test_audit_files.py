@@ -5,6 +5,7 @@ import textwrap
 import pytest
 
 import lemmata
+from lemmata.cli.main import main
 
 MODEL = r"""
 from lemmata import SDE, Audit, minimize
@@ -174,3 +175,16 @@ def test_a_published_kernel_has_the_definitions_put_in(run):
     assert result.kernels["doubled"](3.0, 5.0) == 30.0
     with pytest.raises(KeyError, match="there are: doubled"):
         result.kernels["other"]
+
+
+def test_an_audit_that_checks_nothing_does_not_pass(tmp_path, capsys):
+    (tmp_path / "empty.py").write_text(MODEL)
+    assert main(["audit", str(tmp_path / "empty.py")]) == 2
+    assert "states nothing to check" in capsys.readouterr().err
+
+
+def test_a_file_that_is_named_without_its_suffix_is_suggested(tmp_path, monkeypatch):
+    (tmp_path / "bond.py").write_text(MODEL)
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(lemmata.InputError, match=r"did you mean bond\.py"):
+        lemmata.audit("bond")
