@@ -81,7 +81,8 @@ def is_calculation(world: Identity) -> bool:
     cited = any(
         fact.key == context.own.key and fact.source in case.cues.cited for fact in context.definitions
     )
-    return (left == right and cited) or (is_near and case.is_expected)
+    is_long = not case.named or sympy.count_ops(context.printed[1]) >= 6  # a short one is soon written anew
+    return (left == right and cited) or (is_near and case.is_expected and is_long)
 
 
 def _letters(expr: Expr) -> frozenset[str]:

@@ -165,16 +165,12 @@ def _decide_all(claims: Sequence[Claim], domain: Domain) -> Decision:
 
 
 def _if_positive(claims: Sequence[Claim], implied: Domain, signed: Domain) -> Finding:
-    """Name as few signs as the proof needs."""
+    """Name as few signs as the proof needs, unless finding them would repeat an integral."""
     needed = [each for each in signed.conditions if each not in implied.conditions]
-    for condition in needed[:4] if len(needed) > 1 else ():
+    is_cheap = not any(unresolved(claim.left) or unresolved(claim.right) for claim in claims)
+    for condition in needed[:4] if is_cheap else ():
         fewer = [each for each in needed if each != condition]
-        domain = implied.also(*fewer)
-        if (
-            fewer
-            and all(map(_has_closed_form, claims, repeat(domain)))
-            and _decide_all(claims, domain).verdict == "proved"
-        ):
+        if fewer and _decide_all(claims, implied.also(*fewer)).verdict == "proved":
             needed = fewer
     signs = ", ".join(written(needed))
     reason = (

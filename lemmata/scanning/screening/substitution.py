@@ -13,6 +13,7 @@ from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_symbolic.calculus.evaluate import Diverges, evaluate
 from lemmata_symbolic.deciding.domain import Domain
 from lemmata_symbolic.deciding.meanings import Resolver
+from lemmata_symbolic.notation import Differential
 
 _OPERATORS = (sympy.Derivative, sympy.Subs, sympy.Sum, sympy.Product, sympy.Limit)
 
@@ -22,7 +23,7 @@ class Substitution:
 
     Integrals of known functions are left to quadrature, which is quicker. What does not exist comes
     out as NaN. A derivative in a variable that its operand does not show stays unknown, since the
-    dependence may be left unsaid.
+    dependence may be left unsaid. So does a stochastic integral.
     """
 
     def __init__(self, definitions: Sequence[Fact] = (), conditions: Sequence[Basic] = ()) -> None:
@@ -35,6 +36,8 @@ class Substitution:
             self._known[expr] = sympy.nan
             with suppress(InputError, OutOfReach, Diverges, ValueError):
                 put = self._resolver(expr) if self.definitions else expr
+                stochastic = [each for each in put.atoms(sympy.Integral) if each.has(Differential)]
+                put = put.xreplace({each: Symbol(str(each), real=True) for each in stochastic})
                 if put.has(*_OPERATORS) or not all(map(_is_plain, put.atoms(sympy.Integral))):
                     put = _evaluated(put, Domain().also(*self.conditions).about(put.free_symbols))
                 self._known[expr] = put

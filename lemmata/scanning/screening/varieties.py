@@ -67,5 +67,5 @@ def point_on(equations: Sequence[tuple[Expr, Expr]], seed: int) -> Point | None:
             break
     zeros = {str(side) for pair in equations if sympy.S.Zero in pair for side in pair}
     forced = any(abs(point[name]) < 1e-5 and name not in zeros for name in names)
-    forced |= any(is_degenerate(left, right, point) for left, right in equations)
+    forced |= any(is_degenerate(*pair, point) and not zeros & set(map(str, pair)) for pair in equations)
     return None if forced or not all(holds(left, "=", right, point) for left, right in equations) else point
