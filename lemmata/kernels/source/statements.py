@@ -108,13 +108,11 @@ class Statements:
         if (
             part.op == "mul"
             and (scale := part.inputs[1]).op == "number"
-            and scale.detail.is_Rational
+            and _is_short(scale.detail)
             and not alone
-        ) and max(scale.detail.p, scale.detail.q) < 2**31:
+        ):
             top, bottom = scale.detail.p, scale.detail.q
-            return (f"{top} * " if top > 1 else "") + operand(0, _PRODUCT) + (
-                f" / {bottom}" if bottom > 1 else ""
-            ), _PRODUCT
+            return f"{top} * " * (top > 1) + operand(0, _PRODUCT) + f" / {bottom}" * (bottom > 1), _PRODUCT
         if part.op in _INFIX:
             mark, level = _INFIX[part.op]
             return operand(0, level) + mark + operand(1, level + 1), level
@@ -135,6 +133,10 @@ class Statements:
     def _number(self, value: Expr) -> tuple[str, int]:
         if value.is_Integer and value < 2**31:
             return str(value), _ATOM
-        if value.is_Rational and max(value.p, value.q) < 2**31:
+        if _is_short(value):
             return f"{self.dialect.long(str(value.p))} / {value.q}", _PRODUCT
         return self.dialect.long(str(sympy.N(value, 22))), _ATOM
+
+
+def _is_short(value: Expr) -> bool:
+    return bool(value.is_Rational and max(value.p, value.q) < 2**31)

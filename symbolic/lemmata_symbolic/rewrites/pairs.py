@@ -46,11 +46,14 @@ def _merges(term: Expr, exponentials: bool) -> list[tuple[Expr, Expr]]:
             found += [(rest, rest * Erfc(-factor.args[0])), (-rest, -rest * Erfc(factor.args[0]))]
         elif isinstance(factor, Erfc):
             found += [(-2 * rest, -rest * Erfc(-factor.args[0])), (-rest, -rest * sympy.erf(factor.args[0]))]
-        elif exponentials and factor.is_Pow and not (factor.exp.is_Integer and abs(factor.exp) < LARGE_POWER):
-            if not (factor.base.is_number and factor.base < 0):
-                found.append((-rest, rest * Best(factor - 1, Expm1(factor.exp * sympy.log(factor.base)))))
+        elif exponentials and factor.is_Pow and _acts_as_exponential(*factor.args):
+            found.append((-rest, rest * Best(factor - 1, Expm1(factor.exp * sympy.log(factor.base)))))
     growing = [factor for factor in factors if isinstance(factor, sympy.exp)]
     if growing and exponentials:
         rest = without(*growing)
         found.append((-rest, rest * Expm1(Add(*(factor.exp for factor in growing)))))
     return found
+
+
+def _acts_as_exponential(base: Expr, exponent: Expr) -> bool:
+    return not (exponent.is_Integer and abs(exponent) < LARGE_POWER) and not (base.is_number and base < 0)

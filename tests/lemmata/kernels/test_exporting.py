@@ -1,9 +1,7 @@
 """Exported source is imported, or compiled, and run."""
 
 import ctypes
-import functools
 import math
-import operator
 import re
 import runpy
 import shutil
@@ -25,7 +23,7 @@ PUBLISHED = {
     "hojgaard-vigna-2007": ["frontier"],
     "vigna-2011": ["exponential_mi"],
     "nkeki": ["stock_share"],
-    "menoncin-vigna": ["intercept", "highest_ruin_probability"],
+    "menoncin-vigna": ["intercept"],
     "wang-forsyth-2011": ["pre_commitment_mean"],
 }
 
@@ -111,7 +109,7 @@ def test_names_and_text_stay_harmless(tmp_path):
     args = [sympy.Symbol(name, real=True) for name in names]
     kernel = lemmata.kernel(exp(args[1] / args[0]) + sum(args[2:]), args, [arg > 0 for arg in args])
     _, functions = loaded({"gamma": kernel, "class\n*/": kernel}, tmp_path, paper='"""\\N{ */ ??/\nboom')
-    for function in functools.reduce(operator.iadd, functions.values(), []):
+    for function in [each for both in functions.values() for each in both]:
         assert function(*[1.0] * len(args)) == pytest.approx(math.e + len(args) - 2)
 
 

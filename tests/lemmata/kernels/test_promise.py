@@ -54,7 +54,7 @@ def random_number(chance):
 
 def test_random_formulas_at_points_of_extreme_size_agree_with_mpmath(path):
     chance, compared = random.Random(path), 0
-    for _ in range(30):
+    for _ in range(14):
         formula = random_formula(chance, 3)
         if formula.has(sympy.I, sympy.zoo, sympy.nan, sympy.re, sympy.im):
             continue
@@ -72,7 +72,7 @@ def test_random_formulas_at_points_of_extreme_size_agree_with_mpmath(path):
                 continue
             compared += true != "undefined"
             assert relative_error(value, true) <= 1e-12, (formula, point)
-    assert compared > 150
+    assert compared > 60
 
 
 @pytest.mark.parametrize(

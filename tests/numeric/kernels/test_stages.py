@@ -55,15 +55,12 @@ def test_no_stage_accepts_a_wrong_value(expr, stable, conditions, backend):
     assert np.isfinite(exact).sum() > 50
     accepted = 0
     for stage in cascade.stages:
-        for place, true in enumerate(exact):
-            out = np.empty(1)
-            if len(stage([column[place].reshape(()) for column in GRID], out)) == 0:
-                accepted += 1
-                assert out[0] == pytest.approx(true, rel=1e-12, abs=2e-323), (
-                    stage.mode,
-                    GRID[0][place],
-                    GRID[1][place],
-                )
+        # One raised flag rejects a whole stretch, so that stage gets each point by itself.
+        for places in np.array_split(np.arange(len(exact)), len(exact) if stage.mode is Mode.FLAGGED else 1):
+            out = np.empty(len(places))
+            kept = np.delete(np.arange(len(places)), stage([column[places] for column in GRID], out))
+            accepted += len(kept)
+            assert out[kept] == pytest.approx(exact[places[kept]], rel=1e-12, abs=2e-323), stage.mode
     assert accepted > 50
 
 

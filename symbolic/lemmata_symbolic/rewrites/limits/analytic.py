@@ -5,8 +5,7 @@ smooth surfaces' equations, and the quotient stays finite across a general point
 then each power divides the numerator, and so does their product.
 """
 
-import functools
-import operator
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import sympy
@@ -67,8 +66,7 @@ def _split(expr: Expr) -> tuple[list[Expr], list[Expr]]:
     if not is_arithmetic(expr):
         return [expr], []
     leaves, denominators = (
-        list(dict.fromkeys(functools.reduce(operator.iadd, lists, [])))
-        for lists in zip(*map(_split, expr.args), strict=True)
+        list(dict.fromkeys(chain(*lists))) for lists in zip(*map(_split, expr.args), strict=True)
     )
     if expr.is_Pow and expr.exp < 0:
         for factor in Mul.make_args(factor_plainly(expr.base)):

@@ -6,10 +6,12 @@ from collections.abc import Sequence
 import sympy
 from sympy import Dummy, Expr, Rational, S, Symbol
 
-from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.kernels.formula import Limit, Point
+from lemmata_symbolic.calculus.budget import within_budget
 from lemmata_symbolic.deciding.domain import Domain
 from lemmata_symbolic.rewrites.limits.tending import Tending
+
+MOST_CALLS = 20_000_000
 
 
 def limit_at(expr: Expr, args: Sequence[Symbol], domain: Domain, point: Point) -> Limit:
@@ -24,12 +26,14 @@ def limit_at(expr: Expr, args: Sequence[Symbol], domain: Domain, point: Point) -
     kept = [condition for condition in domain.conditions if not condition.free_symbols & far.keys()]
     ends = dict.fromkeys(small.values(), S.Zero)
     tending = Tending(exact | ends, Domain().also(*kept, *(name >= 0 for name in ends)))
-    try:
-        value = tending(expr).xreplace(ends)
-    except OutOfReach:
-        value = S.NaN
-    readings = tending.readings
-    return Limit(value, tuple(readings.given.items()) if readings.portable and not far else None)
+
+    def search() -> Expr:
+        return tending(expr).xreplace(ends) if tending.has_limit(expr) else S.NaN
+
+    value, readings = within_budget(search, calls=MOST_CALLS), tending.readings
+    # Only what was found at a zero of something says anything about other points.
+    shared = value is not None and readings.portable and not far and 0 in readings.given.values()
+    return Limit(S.NaN if value is None else value, tuple(readings.given.items()) if shared else None)
 
 
 def _prepared(expr: Expr) -> Expr:

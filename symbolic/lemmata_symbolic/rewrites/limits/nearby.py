@@ -60,9 +60,10 @@ class Readings:
             ball = enclose(expr, self.point, EXTREME_BITS)
             if ball > 0 or ball < 0:
                 found = 1 if ball > 0 else -1
-            elif ball.is_finite() and is_zero(substituted(expr, self.point)):
+            elif ball.rad() < 1e-300 and is_zero(substituted(expr, self.point)):
                 found = 0
         if found is None:
+            self.portable = False
             raise OutOfReach(f"the sign of {expr} is not known")
         return found
 

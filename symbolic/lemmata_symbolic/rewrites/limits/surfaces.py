@@ -16,6 +16,7 @@ from lemmata_symbolic.notation import function
 
 MOST_SURFACES = 12
 LARGEST_POWER = 1000
+_GROWING = (sympy.exp, sympy.sinh, sympy.cosh)
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Surface:
 
 
 def substituted(expr: Expr, values: Mapping[Symbol, Expr]) -> Expr:
-    """Put in exact values, but leave opaque a power such as 1.05^10.37, which SymPy would never finish."""
+    """Put in exact values, but leave opaque what SymPy would never finish with, such as 1.05^10.37."""
     if expr.is_Atom or isinstance(expr, sympy.Integral):
         return expr.xreplace(values)
     parts = [substituted(part, values) for part in expr.args]
@@ -44,6 +45,13 @@ def substituted(expr: Expr, values: Mapping[Symbol, Expr]) -> Expr:
         unwieldy = any(max(abs(x.p), x.q) > LARGEST_POWER for x in parts[-1].atoms(sympy.Rational))
         if unwieldy and parts[0] not in (0, 1):
             return function(f"unevaluated {expr.func.__name__}")(*parts)
+    numbers = [x for part in parts if part.is_number for x in part.atoms(sympy.Rational)]
+    if isinstance(expr, _GROWING) and (
+        any(abs(x) > LARGEST_POWER for x in numbers) or parts[0].has(*_GROWING)
+    ):
+        return (
+            function(f"unevaluated {expr.func.__name__}")(*parts) if parts[0].is_number else expr.func(*parts)
+        )
     return expr.func(*parts)
 
 

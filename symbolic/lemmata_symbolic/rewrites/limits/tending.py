@@ -145,9 +145,9 @@ class Tending:
     def sides(self, surface: Surface) -> str:
         """Leave out the side of a surface that is beyond the end of the domain."""
         for gap, _ in self.domain.facts:
-            if gap.has(surface.name) and gap.is_polynomial() and surface.lies_in(gap):
-                if slope := self.readings.sign(gap.diff(surface.name)):
-                    return "+" if slope > 0 else "-"
+            ends_here = gap.has(surface.name) and gap.is_polynomial() and surface.lies_in(gap)
+            if ends_here and (slope := self.readings.sign(gap.diff(surface.name))):
+                return "+" if slope > 0 else "-"
         return "+-"
 
     def by_analyticity(self, expr: Expr) -> Expr:
