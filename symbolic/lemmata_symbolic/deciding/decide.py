@@ -1,6 +1,7 @@
 """Decide one relation between two expressions on a domain."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import sympy
@@ -64,6 +65,7 @@ def _decide_scalars(
     except Diverges as error:
         return divergence(str(error), left, relation, right, domain, guards)
     further = tuple(Guard("nonzero", expr) for expr in (*first.excluded, *second.excluded))
+    guards = tuple(_closed(guard, domain) for guard in guards)
     decision = _decide_values(first.expr, relation, second.expr, domain, guards + further)
     if decision.verdict == "refuted":
         return decision
@@ -89,6 +91,14 @@ def _decide_scalars(
         )
     except Undefined as error:
         return Decision("undecided", "exact", f"No point is found where it fails, but {error}.")
+
+
+def _closed(guard: Guard, domain: Domain) -> Guard:
+    """Work out a derivative or an integral in a denominator, so that it has a value at a point."""
+    with suppress(Diverges):
+        if not guard.bound and not (value := evaluate(guard.expr, domain).expr).is_infinite:
+            return replace(guard, expr=value)
+    return guard
 
 
 def _decide_values(

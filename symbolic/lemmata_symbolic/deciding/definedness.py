@@ -101,8 +101,13 @@ def _ranges(bound: Sequence[tuple[Expr, Expr, Expr]], domain: Domain, indices: S
                 d.also(Contains(name, S.Integers, evaluate=False), name >= low, name <= high) for d in found
             ]
         elif low != high:
-            found = [d.also(name > a, name < b) for d in found for a, b in ((low, high), (high, low))]
+            ways = ((low, high), (high, low))
+            found = [d.also(name > a, name < b) for d in found for a, b in ways if not _in_order(b, a, d)]
     return [d for d in found if not d.is_empty]
+
+
+def _in_order(low: Expr, high: Expr, domain: Domain) -> bool:
+    return bool((high - low).is_number) and sign(high - low, domain) == "+"
 
 
 def _require_no_term_at(zeros: Iterable[Expr], inside: Domain, indices: Set[Expr]) -> None:
@@ -117,7 +122,9 @@ def _require_no_term_at(zeros: Iterable[Expr], inside: Domain, indices: Set[Expr
 
 def _require_near(guard: Guard, name: Expr, point: Expr, domain: Domain) -> None:
     """The method that takes a limit answers for its neighbourhood, but cannot see what SymPy has cancelled."""
-    steps = [sympy.sign(point) / NEARBY] if point.is_infinite else [point + NEARBY, point - NEARBY]
+    gap = sympy.Dummy("gap", real=True)  # no number, so that neither n! nor 2^n is worked out
+    domain = domain.also(gap > 0, gap < NEARBY)
+    steps = [sympy.sign(point) / gap] if point.is_infinite else [point + gap, point - gap]
     nearby = [guard.expr.subs(name, step) for step in steps]
     failing = (
         ("0",) if guard.kind == "nonzero" else ("-",) if guard.kind == "nonnegative" else ("-", "0", "0-")

@@ -76,7 +76,7 @@ class Domain:
 
     @cached_property
     def rows(self) -> tuple[Row, ...]:
-        return tuple(Row.of(gap, strict) for gap, strict in self.facts)
+        return tuple(Row.of(form, strict) for gap, strict in self.facts for form in (gap, *_unfolded(gap)))
 
     @cached_property
     def solved(self) -> Mapping[Symbol, Expr]:
@@ -167,6 +167,14 @@ def contradiction(domain: Domain) -> InputError:
             kept = list(fewer)
     listed = ", ".join("one that is never true" if c is S.false else str(c) for c in kept)
     return InputError(f"the assumptions are contradictory: no point satisfies {listed}")
+
+
+def _unfolded(gap: Expr) -> Iterator[Expr]:
+    """g - |u| is at most g - u and g + u."""
+    for term in sympy.Add.make_args(gap):
+        scale, rest = term.as_coeff_Mul()
+        if isinstance(rest, sympy.Abs) and scale < 0:
+            yield from (gap - term + side * scale * rest.args[0] for side in (1, -1))
 
 
 def _flatten(condition: Any) -> Iterator[Basic]:

@@ -4,14 +4,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain, islice
 
-from sympy import Expr, S, Symbol
+from sympy import Expr, S, Symbol, exp, log
 from sympy.core.function import AppliedUndef
 
 from lemmata_symbolic.calculus.evaluate import unresolved
+from lemmata_symbolic.deciding.angles import is_zero_angle
 from lemmata_symbolic.deciding.decision import Counterexample, Decision
 from lemmata_symbolic.deciding.definedness import proves_sign
 from lemmata_symbolic.deciding.domain import Domain
-from lemmata_symbolic.deciding.sampling import points
+from lemmata_symbolic.deciding.sampling import near_edges, points
 from lemmata_symbolic.deciding.tidy import tidy
 from lemmata_symbolic.deciding.unknowns import OPERATORS
 from lemmata_symbolic.deciding.witness import (
@@ -27,6 +28,7 @@ from lemmata_symbolic.reading.statement import Guard
 
 ENOUGH_POINTS = 8
 MOST_OPEN_CASES = 8
+EDGES = [S(10) ** -digits for digits in (3, 6, 12, 40)]
 
 
 def decide_identity(left: Expr, right: Expr, domain: Domain, guards: Sequence[Guard]) -> Decision:
@@ -40,11 +42,14 @@ def decide_identity(left: Expr, right: Expr, domain: Domain, guards: Sequence[Gu
     if found.counterexample is None:
         still_open = (case.domain for case in cases(gap, domain, proves_sign) if not case.vanishes)
         parts = list(islice(still_open, MOST_OPEN_CASES))
-        if not parts or (numeric and _equal_squares(left, right, domain)):
+        if not parts or (numeric and _equal_images(left, right, domain)):
             return _PROVED
         narrow = chain.from_iterable(points(part, symbols, POINTS // 3) for part in parts if part != domain)
+        edges = near_edges(domain, symbols, *EDGES)
         if numeric and (closer := search(left, "=", right, narrow, guards)).counterexample:
             found = closer
+        elif numeric and (at_edge := search(left, "=", right, edges, guards)).counterexample:
+            found = at_edge
         elif numeric and len(parts) > 1 and not closer.agreed:
             reason = "The zero test leaves a case open, and no point of it was found."
             return Decision("undecided", "exact", reason)
@@ -77,6 +82,16 @@ def _below_precision(
         return None
     return replace(
         counterexample(left, right, found.counterexample.at), difference=found.counterexample.difference
+    )
+
+
+def _equal_images(left: Expr, right: Expr, domain: Domain) -> bool:
+    """Apply to both sides a function that undoes a root, a logarithm or an angle."""
+    gap = left - right
+    return (
+        _equal_squares(left, right, domain)
+        or (gap.has(log) and all(case.vanishes for case in cases(exp(gap) - 1, domain, proves_sign)))
+        or is_zero_angle(gap, domain)
     )
 
 

@@ -149,7 +149,13 @@ class _Walk:
         below, above = self(base), self(exponent)
         if (fixed := above.constant) is not None:
             return ring.power(below, int(fixed)) if fixed.is_Integer else algebra.absolute_power(below, fixed)
+        if isinstance(base, sympy.Abs) and self.domain.is_integer(exponent / 2):
+            return self.power(base.args[0], exponent)
         known = sign(base, self.domain)
+        if (base.is_Mul or base.is_Pow) and known not in ("+", "-") and self.domain.is_integer(exponent):
+            factors = [factor.as_base_exp() for factor in sympy.Mul.make_args(base)]
+            if all(index.is_Integer for _, index in factors) and not below.numerator.is_zero():
+                return algebra.product([self.power(inner, index * exponent) for inner, index in factors])
         if below.numerator.is_zero():
             return (
                 below
@@ -233,7 +239,7 @@ class _Walk:
 
     def gamma(self, argument: Expr) -> Ratio:
         """Shift the argument by whole numbers to one representative, by gamma(u + 1) = u gamma(u)."""
-        shift = int(sympy.floor(argument.as_coeff_Add(rational=True)[0]))
+        shift = int(sympy.floor(sympy.expand_mul(argument).as_coeff_Add(rational=True)[0]))
         if abs(shift) > 50:
             shift = 0
         base = self(argument - shift)

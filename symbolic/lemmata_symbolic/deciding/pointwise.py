@@ -18,12 +18,14 @@ from lemmata_symbolic.calculus.estimate import estimate
 from lemmata_symbolic.calculus.evaluate import Diverges, evaluate, unresolved
 from lemmata_symbolic.deciding.decision import Counterexample, Decision
 from lemmata_symbolic.deciding.domain import Domain, Point
-from lemmata_symbolic.deciding.sampling import points
+from lemmata_symbolic.deciding.sampling import near_edges, points
 from lemmata_symbolic.deciding.witness import EXCLUDES_ZERO, is_defined, search, symbols_of
 from lemmata_symbolic.reading.statement import Guard
 
 POINTS = 12
 ESTIMATED_DIGITS = 10
+LONGEST = 60
+EDGE = sympy.Rational(1, 200)
 
 
 def decide_pointwise(
@@ -39,10 +41,16 @@ def decide_pointwise(
                 )
     symbols = symbols_of(left, right, guards)
     outcomes = []
-    for point in _defined(points(domain, symbols, POINTS), guards):
+    counted = set().union(*(end.free_symbols for end in _ends_of_sums(left - right)))
+    short = (
+        at for at in points(domain, symbols, POINTS) if all(abs(at.get(n, 0)) <= LONGEST for n in counted)
+    )
+    for point in _defined(short, guards):
         if isinstance(outcome := _at(left, relation, right, point), Decision):
             return outcome
         outcomes.append(outcome())
+    if refutation := refute_among(left, relation, right, near_edges(domain, symbols, EDGE), guards):
+        return refutation
     # Where a limit has no estimate, it may well not exist.
     unsettled = None in outcomes and (left.has(sympy.Limit) or right.has(sympy.Limit))
     if outcomes.count(True) >= (POINTS // 2 if symbols else 1) and False not in outcomes and not unsettled:
@@ -52,6 +60,12 @@ def decide_pointwise(
     doubt = "; an estimate, which is not rigorous, disagrees" if False in outcomes else ""
     reason = f"An integral, a sum or a limit has no closed form or enclosure within reach{doubt}."
     return Decision("undecided", "sampling", reason)
+
+
+def _ends_of_sums(expr: Expr) -> list[Expr]:
+    return [
+        end for node in expr.atoms(sympy.Sum, sympy.Product) for limits in node.limits for end in limits[1:]
+    ]
 
 
 def refute_among(
@@ -67,7 +81,7 @@ def _at(left: Expr, relation: str, right: Expr, point: Point) -> Decision | Call
     try:
         first, second = (evaluate(_bound_apart(side).subs(point), Domain()).expr for side in (left, right))
     except Diverges as error:
-        return _no_value(str(error), right, point)
+        return _no_value(str(error), left, right, point)
     if first.is_infinite or second.is_infinite:
         decision = infinite(first, relation, second, Domain(), (), point)
         return decision if decision.verdict == "refuted" else lambda: decision.verdict == "proved" or None
@@ -94,7 +108,7 @@ def divergence(
     point = next(_defined(points(domain, symbols_of(left, right, guards), POINTS), guards), None)
     if point is None or relation == "!=" or left.is_infinite or right.is_infinite:
         return Decision("undecided", "exact", _sentence(reason))
-    return _no_value(reason, right, point)
+    return _no_value(reason, left, right, point)
 
 
 def infinite(
@@ -128,9 +142,14 @@ def _defined(among: Iterable[Point], guards: Sequence[Guard]) -> Iterator[Point]
                 yield point
 
 
-def _no_value(reason: str, right: Expr, point: Point) -> Decision:
-    values = ("does not exist", _value(right, point))
-    return Decision("refuted", "exact", _sentence(reason), Counterexample(point, *values))
+def _no_value(reason: str, left: Expr, right: Expr, point: Point) -> Decision:
+    def shown(side: Expr) -> str:
+        try:
+            return _value(evaluate(_bound_apart(side).subs(point), Domain()).expr, point)
+        except Diverges:
+            return "does not exist"
+
+    return Decision("refuted", "exact", _sentence(reason), Counterexample(point, shown(left), shown(right)))
 
 
 def _value(expr: Expr, point: Point) -> str:

@@ -1,8 +1,9 @@
 """Exact points inside a domain: readable ones first, then ones that reach its corners."""
 
 import random
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 from fractions import Fraction
+from itertools import product
 
 import sympy
 from sympy import Eq, Expr, Rational, Symbol, default_sort_key
@@ -37,6 +38,13 @@ def points(
         if point is not None and (key := tuple(point[name] for name in order)) not in seen:
             seen.add(key)
             yield point
+
+
+def near_edges(domain: Domain, symbols: Set[Symbol], *widths: Rational) -> Iterator[Point]:
+    """Yield a point within each width of each bound but a plain sign: a condition is often a little too wide."""
+    for width, (gap, _) in product(widths, domain.facts):
+        if gap.is_Add and gap.free_symbols <= symbols and not (close := domain.also(gap < width)).is_empty:
+            yield from points(close, symbols, 1)
 
 
 def _draw(domain: Domain, ranges: dict[Symbol, Bounds], attempt: int, generic: bool) -> Point | None:

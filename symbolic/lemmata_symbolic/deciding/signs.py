@@ -86,6 +86,8 @@ def _from_shape(expr: Expr, domain: Domain, depth: int) -> Signs:
         return _signs(expr.args[0] - 1, domain, depth)
     if isinstance(expr, _SAME_SIGN):
         return _signs(expr.args[0], domain, depth)
+    if isinstance(expr, sympy.sin | sympy.cos) and depth:
+        return _of_wave(expr, domain, depth - 1)
     if isinstance(expr, sympy.Max | sympy.Min):
         pick = max if isinstance(expr, sympy.Max) else min
         parts = [_signs(arg, domain, depth) for arg in expr.args]
@@ -93,6 +95,18 @@ def _from_shape(expr: Expr, domain: Domain, depth: int) -> Signs:
     if isinstance(expr, sympy.gamma | sympy.factorial):
         shift = int(isinstance(expr, sympy.factorial))
         return _PLUS if _signs(expr.args[0] + shift, domain, depth) == _PLUS else _ANY
+    return _ANY
+
+
+def _of_wave(wave: Expr, domain: Domain, depth: int) -> Signs:
+    """A sine keeps its sign over half a turn."""
+    angle = wave.args[0] + (sympy.pi / 2 if isinstance(wave, sympy.cos) else 0)
+    if angle.free_symbols <= domain.symbols:
+        for turn in (0, -1, 1):
+            gaps = angle - turn * sympy.pi, (turn + 1) * sympy.pi - angle
+            room = _signs(gaps[0], domain, depth) | _signs(gaps[1], domain, depth)
+            if -1 not in room:
+                return frozenset(-value if turn else value for value in room)
     return _ANY
 
 
