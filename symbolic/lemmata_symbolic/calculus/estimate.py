@@ -26,7 +26,15 @@ def estimate(expr: Expr, point: Mapping[Symbol, Expr]) -> Any:
         with mpmath.workdps(DIGITS):
             value = settle(_numerical(expr), {}, DIGITS)
             return mpmath.mpf(value.mid().str(DIGITS, radius=False)) if value.is_finite() else None
-    except (OutOfReach, Diverges, ArithmeticError, TypeError, ValueError, mpmath.libmp.NoConvergence):
+    except (
+        OutOfReach,
+        Diverges,
+        ArithmeticError,
+        NameError,
+        TypeError,
+        ValueError,
+        mpmath.libmp.NoConvergence,
+    ):
         return None
 
 

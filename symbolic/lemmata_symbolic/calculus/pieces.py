@@ -159,7 +159,7 @@ def _sign_inside(expr: Expr, x: Symbol, low: Expr, high: Expr, facts: Facts) -> 
         usable = not value.has(S.NaN, S.ComplexInfinity, S.ImaginaryUnit) and (
             point == middle or smooth(expr, x)
         )
-        if usable and (sign := facts.strict_sign(value)):
+        if usable and (sign := facts.strict_sign(value) or facts.strict_sign(facts.tidy(value))):
             return sign
     raise OutOfReach(f"the sign of {expr} is not known on the range")
 
@@ -195,6 +195,13 @@ def _roots(expr: Expr, x: Symbol, low: Expr, high: Expr, facts: Facts) -> list[E
         return []
     if expr.is_Pow and expr.exp.is_Rational:
         return _roots(expr.base, x, low, high, facts) if expr.exp > 0 else []
+    if (line := linear(expr, x)) and facts.strict_sign(line[0]):
+        return [-line[1] / line[0]]
+    if expr.is_Add:
+        constant, moving = expr.as_independent(x, as_Add=True)
+        scale, wave = moving.as_independent(x, as_Add=False)
+        if isinstance(wave, sympy.exp) and facts.strict_sign(scale):  # `factor` would split its exponent
+            return _solve(wave, -constant / scale, x, low, high, facts)
     factored = expr if expr.is_Mul else sympy.factor(expr)
     if factored.is_Mul or (factored.is_Pow and factored.exp.is_Rational):
         return [root for part in sympy.Mul.make_args(factored) for root in _roots(part, x, low, high, facts)]

@@ -42,6 +42,8 @@ def _known(rest: Expr, ratio: Expr, k: Symbol, plain: bool, facts: Facts) -> tup
     base, power = rest.as_base_exp()
     if plain and base == k and power.is_Integer and power.is_even and -40 <= power < 0 and ratio in (1, -1):
         return 1, sympy.zeta(-power) * (1 if ratio == 1 else 2 ** (1 + power) - 1), ratio
+    if plain and base == 2 * k + 1 and power.is_Integer and power.is_even and -40 <= power < 0 and ratio == 1:
+        return 0, sympy.zeta(-power) * (1 - 2**power), ratio
     sign = {"+": 1, "0+": 1, "-": -1, "0-": -1}.get(facts.sign(ratio) or "")
     if sign is None or not plain:
         return None

@@ -74,6 +74,8 @@ def _termwise(expr: Expr, k: Symbol, low: Expr, high: Expr, facts: Facts) -> Exp
     total = S.Zero
     for (ratio, rest), polynomial in groups.items():
         if rest != 1:
+            if high is oo and len(groups) == 1 and _alternates_and_grows(polynomial * rest, ratio, k, facts):
+                raise Diverges("the series diverges: its terms alternate and do not tend to zero")
             rule = classical_series if high is oo else binomial_sum
             value = rule(polynomial, ratio, rest, k, low, high, facts)
         else:
@@ -87,6 +89,12 @@ def _termwise(expr: Expr, k: Symbol, low: Expr, high: Expr, facts: Facts) -> Exp
             value = top - factor.subs(k, low) * ratio**low
         total += value
     return total
+
+
+def _alternates_and_grows(weight: Expr, ratio: Expr, k: Symbol, facts: Facts) -> bool:
+    """No rational function of k, other than zero, tames a ratio below -1."""
+    is_rational = weight != 0 and weight.free_symbols == {k} and weight.is_rational_function(k)
+    return bool(is_rational) and facts.strict_sign(ratio + 1) == -1
 
 
 def _geometric(term: Expr, k: Symbol, facts: Facts) -> tuple[Expr, Expr, Expr]:
@@ -142,6 +150,9 @@ def _unbounded(expr: Expr, k: Symbol, facts: Facts) -> int | None:
 
 def _proposal(expr: Expr, k: Symbol) -> Expr:
     """Propose T with T(k + 1) - T(k) = expr: a part of the term itself, or Gosper's."""
+    scale, wave = expr.as_independent(k, as_Add=False)
+    if isinstance(wave, sympy.sin | sympy.cos) and (line := linear(wave.args[0], k)):
+        return scale * wave.func(wave.args[0] - (line[0] + sympy.pi) / 2) / (2 * sympy.sin(line[0] / 2))
     parts = sympy.Add.make_args(sympy.expand_log(sympy.factor(expr, deep=True), force=True))
     for terms in (sympy.Add.make_args(expr), parts):
         shifted = [-a for a in terms if any(sympy.expand(a.subs(k, k + 1) + b) == 0 for b in terms)]
