@@ -146,7 +146,14 @@ def _side(expr: Basic) -> Side:
         exponent = None if guard.exponent is None else adopt(guard.exponent)[0]
         return Guard(guard.kind, adopt(guard.expr)[0], bound, exponent)
 
-    return Side(adopt(expr)[0], tuple(map(adopted, guards_of(expr))))
+    meant = {number: _as_meant(number) for number in expr.atoms(sympy.Float)}
+    return Side(adopt(expr.xreplace(meant))[0], tuple(map(adopted, guards_of(expr))))
+
+
+def _as_meant(number: sympy.Float) -> sympy.Expr:
+    """SymPy adds 0.1 and 0.2 in binary, and shows 0.3. Its rounding is no slip of the user's."""
+    digits = str(number).partition("e")[0].replace(".", "").strip("-0")
+    return sympy.Rational(str(number)) if len(digits) <= 12 else number
 
 
 def _listed(items: Any) -> list[Any]:

@@ -59,6 +59,8 @@ def _derived(question: Question) -> Correction:
         return Correction()
     if compact == question.link.left.expr or (unresolved(compact) and compact.has(question.link.left.expr)):
         return Correction()
+    if unresolved(compact) and question.reference is None:
+        return Correction()  # it would only say the left side again
     link = replace(question.link, right=Side(compact))
     if not Answer.to(replace(question, link=link)).holds:
         return Correction()

@@ -71,9 +71,17 @@ def _proves(question: Question, text: str) -> bool:
             return False
         link = question.link
         left, right = (_edited(side, dict(zip(old, new, strict=True))) for side in (link.left, link.right))
-        return _is_proved(question, Link(left, link.relation, right))
+        edited = Link(left, link.relation, right)
+        return not _is_idle(link, edited) and _is_proved(question, edited)
     except InputError:
         return False
+
+
+def _is_idle(link: Link, edited: Link) -> bool:
+    """An edit that does away with the integral, or leaves 17 = 17, is true and mends nothing."""
+    before, after = link.left.expr, edited.left.expr
+    is_copy = after != before and after.is_Atom and after == edited.right.expr and not before.is_Atom
+    return bool(is_copy) or (unresolved(before) and not unresolved(after))
 
 
 def _edited(side: Side, by_span: dict[Span, Side | InputError]) -> Side:

@@ -153,3 +153,20 @@ def test_a_claim_that_runs_out_of_time_is_undecided(monkeypatch):
 )
 def test_the_reading_that_is_shown_hides_nothing_that_sympy_cancelled(claim, read_as):
     assert verify(claim).read_as == read_as
+
+
+def test_a_derivative_in_a_denominator_has_a_value_at_the_witness():
+    given = {"assume": [r"x, \gamma > 0"], "where": [r"U(x) = \frac{x^{1-\gamma}}{1-\gamma}"]}
+    assert verify(r"-\frac{x U''(x)}{U'(x)} = \gamma", **given).verdict == "proved"
+    assert verify(r"-\frac{x U''(x)}{U'(x)} = 1 - \gamma", **given).verdict == "refuted"
+
+
+def test_sympys_binary_rounding_refutes_nothing():
+    x = Symbol("x")
+    assert verify(Eq(0.1 * x + 0.2 * x, 0.3 * x, evaluate=False)).verdict == "proved"
+    assert verify(Eq(0.30000000000001 * x, 0.3 * x, evaluate=False)).verdict == "refuted"
+
+
+def test_a_function_that_mpmath_lacks_is_undecided():
+    x = Symbol("x")
+    assert verify(Eq(sympy.Integral(sympy.DiracDelta(x), (x, -1, 1)), 0)).verdict == "undecided"

@@ -5,10 +5,11 @@ from collections.abc import Callable
 
 import sympy
 from sympy import Expr, Symbol
+from sympy.core.function import AppliedUndef
 
 from lemmata_numeric.enclosures.balls import Ball, ball, enclose
 from lemmata_numeric.errors import InputError, OutOfReach
-from lemmata_symbolic.calculus.evaluate import Diverges, evaluate
+from lemmata_symbolic.calculus.evaluate import Diverges, evaluate, unresolved
 from lemmata_symbolic.deciding.domain import Domain
 from lemmata_symbolic.deciding.sampling import points
 from lemmata_symbolic.deciding.unknowns import frozen
@@ -18,6 +19,7 @@ from lemmata_symbolic.repair.search import BITS
 
 POINTS = 3
 _QUADRATURE_BITS = 53
+_PATIENCE = 40
 _OPERATORS = (sympy.Derivative, sympy.Integral, sympy.Sum, sympy.Product, sympy.Limit, sympy.Subs)
 
 
@@ -30,17 +32,36 @@ class Probe:
 
     def __init__(self, domain: Domain, resolve: Callable[[Expr], Expr]) -> None:
         self.domain, self.resolve = domain, resolve
-        self.as_rates = False
+        self.as_rates, self.patience = False, _PATIENCE
         found = [*points(domain, domain.symbols, POINTS, generic=True)] or [{}]
         self.points: list[dict[Symbol, Ball]] = [dict(found[k % len(found)]) for k in range(POINTS)]
 
     def __call__(self, expr: Expr) -> list[Ball] | None:
         try:
-            if isinstance(expr, sympy.Integral) and not expr.has(sympy.oo, -sympy.oo):
-                return self._values(self.resolve(expr), _QUADRATURE_BITS)  # far quicker than a closed form
+            if isinstance(expr, sympy.Integral | sympy.Sum):
+                return self._operator(expr)
             return self._values(self._plain(expr))
         except (OutOfReach, Diverges, InputError, ValueError, TypeError, NotImplementedError):
             return None
+
+    def _operator(self, expr: Expr) -> list[Ball] | None:
+        """Seeking a closed form is slow, most of all in vain, so a probe has only so much patience."""
+        resolved = self.resolve(expr)
+        is_known = not resolved.has(AppliedUndef)
+        if self.patience <= 0:
+            return None
+        if isinstance(expr, sympy.Integral) and not expr.has(sympy.oo, -sympy.oo):
+            try:
+                return self._values(resolved, _QUADRATURE_BITS)  # far quicker than a closed form
+            except OutOfReach:
+                if not is_known:
+                    raise
+                self.patience -= _PATIENCE // 4
+        self.patience -= is_known
+        plain = self._plain(expr)
+        if is_known and unresolved(plain):
+            self.patience -= _PATIENCE // 2
+        return self._values(plain)
 
     def satisfy(self, equation: sympy.Equality) -> bool:
         """Move one unknown so that an equation holds at every point. Return whether one could be."""
