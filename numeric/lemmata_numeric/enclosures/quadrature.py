@@ -60,12 +60,35 @@ def enclose_integral(integral: Expr, at: Mapping[Expr, Any]) -> Any:
     with ctx.workprec(bits):
         integrand = _compile(integral.function, x, {name: at[name] for name in at if name != x})
         tolerance = arb(2) ** (-3 * bits // 4)
-        value = acb.integral(
-            integrand, low, high, rel_tol=tolerance, abs_tol=tolerance, eval_limit=MOST_EVALUATIONS
-        )
+        value = _integral(integrand, low, high, tolerance)
     if not value.is_finite():
         raise OutOfReach("the integrand is unbounded, or not real, somewhere on the range")
     return value.real
+
+
+def _integral(integrand: Integrand, low: Any, high: Any, tolerance: Any) -> Any:
+    """Arb's loop cannot pass an exception on, so hold one, such as an interrupt, until the loop ends."""
+    raised: list[BaseException] = []
+
+    def guarded(z: Any, analytic: bool) -> Any:
+        try:
+            return acb(0) if raised else integrand(z, analytic)
+        except BaseException as error:
+            raised.append(error)
+            return acb(0)
+
+    try:
+        value = acb.integral(
+            guarded, low, high, rel_tol=tolerance, abs_tol=tolerance, eval_limit=MOST_EVALUATIONS
+        )
+    except SystemError as error:  # a signal arrived just outside the guard
+        cause: BaseException = error
+        while isinstance(cause, SystemError) and cause.__cause__ is not None:
+            cause = cause.__cause__
+        raise cause from None
+    if raised:
+        raise raised[0]
+    return value
 
 
 def _compile(expr: Expr, x: Symbol, at: Mapping[Expr, Any]) -> Integrand:

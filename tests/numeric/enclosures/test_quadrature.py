@@ -42,3 +42,12 @@ def test_the_ball_contains_the_value_and_little_else(integral, value):
 def test_poles_complex_values_and_open_ranges_are_refused(integral):
     with pytest.raises(OutOfReach):
         enclose(integral, {})
+
+
+def test_an_interrupt_inside_the_integrand_reaches_the_caller(monkeypatch):
+    def interrupted(analytic, base, exponent):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("lemmata_numeric.enclosures.quadrature._power", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        enclose(Integral(sqrt(x), (x, 1, 4)), {})
