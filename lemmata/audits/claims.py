@@ -10,7 +10,7 @@ import sympy
 
 from lemmata.audits.cells import Formulas
 from lemmata.audits.entry import Options
-from lemmata.audits.mismatches import unless_mismatched
+from lemmata.audits.mismatches import require_unmoved, unless_mismatched
 from lemmata.findings.finding import Finding
 from lemmata.judging.chains import EQUALITIES, against_equation, against_value, as_it_stands, follow_chain
 from lemmata.judging.context import Context
@@ -124,8 +124,9 @@ class Claim:
 
     def _findings(self) -> list[Finding]:
         """Judge with mistyped definitions mended. What fails only as they stand inherits from them."""
-        answers = self._answers(self.context.meaning(*self.context.mended))
         sides = sympy.Tuple(*(side.expr for chain in self.statement.chains for side in chain.sides))
+        require_unmoved(sides, self.context)
+        answers = self._answers(self.context.meaning(*self.context.mended))
         as_printed = self.context.resolve(sides)
         mended = [m for m in self.context.mended if self.context.meaning(m).resolve(sides) != as_printed]
         unmended = self._answers(self.context) if mended else answers

@@ -1,17 +1,19 @@
 """Tell a slip of the paper's from an audit that holds a formula against the wrong thing.
 
 A forgotten `let`, or two names for one quantity, makes a true formula fail. Each test here can
-only turn a refutation into `undecided`, with a reason that says what to change.
+only turn a verdict into `undecided`, with a reason that says what to change.
 """
 
 import re
 from dataclasses import replace
 
-from sympy import Basic, Equality, Expr, Pow, Rational, Symbol
+from sympy import Basic, Derivative, Equality, Expr, Integral, Limit, Pow, Rational, Sum, Symbol
 from sympy.core.function import AppliedUndef
 
 from lemmata.judging.chains import EQUALITIES
+from lemmata.judging.context import Context
 from lemmata.judging.questions import Answer, Question
+from lemmata_numeric.errors import OutOfReach
 from lemmata_symbolic.deciding.decision import Decision
 from lemmata_symbolic.deciding.domain import Domain
 from lemmata_symbolic.deciding.unknowns import frozen, name_of
@@ -31,6 +33,26 @@ def unless_mismatched(answer: Answer) -> Answer:
     if reason is None:
         return answer
     return replace(answer, decisions=[(None, Decision("undecided", "exact", reason))], carried=False)
+
+
+def require_unmoved(sides: Basic, context: Context) -> None:
+    """Refuse to differentiate or integrate X(t) in t once it is renamed x, which would pass for a constant."""
+    renamed = [
+        m
+        for m in context.meanings
+        if isinstance(m.head, AppliedUndef) and m.body.is_Symbol and not m.variables
+    ]
+    for operator in sides.atoms(Derivative, Integral, Sum, Limit):
+        moving = {operator.args[1]} if isinstance(operator, Limit) else set(operator.variables)
+        for meaning in renamed:
+            if (
+                meaning.label is None
+                and operator.args[0].has(meaning.head)
+                and moving & meaning.head.free_symbols
+            ):
+                raise OutOfReach(
+                    f"`let` only renames {meaning.head} as {meaning.body}, which does not say how it moves"
+                )
 
 
 def _mismatch(question: Question) -> str | None:
@@ -76,6 +98,8 @@ def _other_equation(printed: Expr, derived: Expr, domain: Domain) -> str | None:
     own, theirs = _functions(printed), _functions(derived)
     if own and theirs and not own & theirs:
         return f"The formula is about {_listed(own)}, and the reference about {_listed(theirs)}."
+    if derived.has(Differential) and not printed.has(Differential):
+        return "The reference is in differentials, and the formula is not."
     if any(gap.has(Differential, Infimum, Supremum) for gap in (printed, derived)):
         return _other_noise(printed, derived)
     plain = frozen(printed, derived).exprs

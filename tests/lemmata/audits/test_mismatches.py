@@ -101,3 +101,13 @@ def test_a_symbol_with_an_argument_is_not_taken_for_a_product(latex):
 def test_an_argument_of_the_wrong_kind_is_refused_at_once(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize("latex", [r"\frac{d}{dt} X(t) = 0", r"\int_0^T X(t) dt = T X(t)"])
+def test_a_renamed_process_does_not_pass_for_a_constant(latex):
+    part = paper.section()
+    part.let("X(t)", x)
+    part.claim("1", latex)
+    (finding,) = paper.record.entries[-1].judge(Options())
+    assert finding.verdict == "undecided"
+    assert "only renames X(t)" in finding.reason
