@@ -175,6 +175,13 @@ class Elementary:
                 while divmod(parts[side], value)[1].is_zero():
                     parts[side] /= value
                     found.append((ring.context.gen(index), order * (1 - 2 * side)))
+            if index in self.roots and order == 2 and len(value) > 1:
+                # With g^2 = value, the root hides in p + q g = g (q + g p/value).
+                root = ring.context.gen(index)
+                q, p = divmod(parts[0], root)
+                if not p.is_zero() and not q.is_zero() and divmod(p, value)[1].is_zero():
+                    parts[0] = q + root * (p / value)
+                    found.append((root, 1))
         constant, factors = ring.factors(Ratio(*parts))
         for whole, direction in ((abs(constant.p), 1), (constant.q, -1)):
             primes = fmpz(whole).factor() if whole.bit_length() <= 128 else [(whole, 1)]

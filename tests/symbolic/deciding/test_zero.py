@@ -138,3 +138,9 @@ def test_exponentials_of_large_ratios_of_exponentials_cancel_or_give_up():
     second = sympy.exp(a / s**2 + 2 * r * (1 - shrunk) / (h + a + (h - a) * shrunk))
     assert is_zero(first - second)
     assert not is_zero(first - second**2)
+
+
+def test_a_root_is_found_again_in_a_product_that_its_square_has_been_put_into():
+    h = sqrt(a**2 + 2 * b**2 + 1)
+    assert is_zero(log((x**2 + h) / h) + log(h) - log(x**2 + h))
+    assert not is_zero(log((x**2 + h) / h) - log(h) - log(x**2 + h))
