@@ -102,8 +102,8 @@ def _other_equation(printed: Expr, derived: Expr, domain: Domain) -> str | None:
         return "The reference is in differentials, and the formula is not."
     if any(gap.has(Differential, Infimum, Supremum) for gap in (printed, derived)):
         return _other_noise(printed, derived)
-    plain = frozen(printed, derived).exprs
-    if printed != 0 and (_solves(*plain, domain) or _solves(*plain[::-1], domain)):
+    first, second = frozen(printed, derived).exprs
+    if printed != 0 and (_solves(first, second, domain) or _solves(second, first, domain)):
         return "One equation implies the other, but is no multiple of it: compare solutions with `equals`."
     return None
 

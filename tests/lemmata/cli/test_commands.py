@@ -66,7 +66,7 @@ def test_with_a_baseline_only_a_new_refutation_fails(cli, toy, tmp_path):
     baseline = tmp_path / "known.json"
     baseline.write_text(cli("audit", toy, "--json")[1], encoding="utf-16")
     assert cli("audit", toy, "--baseline", baseline)[0] == 0
-    toy.write_text(AUDIT + 'paper.claim("3", "a = b")')
+    toy.write_text(AUDIT + 'paper.claim("3", "a^2 = ab")')
     status, out, _ = cli("audit", toy, "--baseline", baseline)
     assert status == 1
     assert "1 known, 1 new" in out
