@@ -91,7 +91,9 @@ def module(
     listed = "".join(f'    "{name}",\n' for name in names)
     top = f"{_docstring(header, '')}\n\n{imports}\n\n__all__ = [\n{listed}]"
     return (
-        "\n\n\n".join(part.strip("\n") for part in (top, *functions, _ALWAYS, *map(_HELPERS.get, used)))
+        "\n\n\n".join(
+            part.strip("\n") for part in (top, *functions, _ALWAYS, *(_HELPERS[name] for name in used))
+        )
         + "\n"
     )
 

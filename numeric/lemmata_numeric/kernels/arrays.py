@@ -67,6 +67,7 @@ class Source:
     __slots__ = ("array", "flat")
 
     def __init__(self, array: np.ndarray, shape: Shape, out: np.ndarray | None) -> None:
+        self.flat: Doubles | None
         shared = out is not None and np.may_share_memory(array, out)
         if array.size == 1:
             self.array = self.flat = array.reshape(()).astype(np.float64)

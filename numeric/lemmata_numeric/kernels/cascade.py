@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -23,8 +24,8 @@ from lemmata_numeric.kernels.integrals.gauss import Quadrature
 from lemmata_numeric.kernels.stages import Stage, Workshop
 
 _PROBE = 16
-# A limit gets a stage of its own when this many points are waiting.
-_MANY = 8
+# A limit gets a stage of its own when this many points have needed it, or may.
+_MANY = 4
 _NOT_FINITE = {S.Infinity: math.inf, S.NegativeInfinity: -math.inf, S.NaN: math.nan}
 
 
@@ -58,6 +59,7 @@ class Cascade:
         if backend.has_flags:
             self.stages.insert(0, Stage(shop, lambda: forms.fast, Mode.FLAGGED))
         self.limits: dict[Limit, Stage] = {}
+        self.derived: Counter[Limit] = Counter()
         self.exact_limits: dict[Expr, Exact] = {}
 
     def extended(self, columns: list[Column]) -> list[Column]:
@@ -80,7 +82,7 @@ class Cascade:
         numbers = np.ones(len(places), dtype=bool)
         for column in arguments:
             numbers &= column == column
-        left = np.flatnonzero(numbers)
+        left: Places = np.flatnonzero(numbers)
         for stage in [*self.stages, *list(self.limits.values())]:
             if len(left) and stage.mode is not Mode.FLAGGED:
                 left = _attempt(stage, columns, left, values)
@@ -97,14 +99,11 @@ class Cascade:
             if point not in known:
                 known[point], limit = self.exactly(point)
             values[left[0]], left = known[point], left[1:]
-            if (
-                limit is not None
-                and limit.given is not None
-                and limit not in self.limits
-                and len(left) >= _MANY
-            ):
-                self.limits[limit] = self._stage_of(limit)
-                left = _attempt(self.limits[limit], columns, left, values)
+            if limit is not None and limit.given is not None and limit not in self.limits:
+                self.derived[limit] += 1
+                if self.derived[limit] + len(left) >= _MANY:
+                    self.limits[limit] = self._stage_of(limit)
+                    left = _attempt(self.limits[limit], columns, left, values) if len(left) else left
 
     def _stage_of(self, limit: Limit) -> Stage:
         args = self.formula.args

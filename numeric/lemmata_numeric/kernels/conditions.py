@@ -76,7 +76,7 @@ class Conditions:
             for column in columns:
                 failing = failing & (column == column)
             plain = all(part.op in ("arg", "const") for part in in_order(*program.inputs))
-            for place in np.flatnonzero(failing):
+            for place in map(int, np.flatnonzero(failing)):
                 point = point_at(columns, place)
                 if plain or not self._holds_exactly(condition, point):
                     breaches.append(Outside(int(places[place]), condition, point))

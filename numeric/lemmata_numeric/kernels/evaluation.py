@@ -59,7 +59,7 @@ def _check_first(cascade: Cascade, sources: list[Source], size: int) -> None:
 def _share_out(cascade: Cascade, sources: list[Source], sink: Sink, size: int) -> None:
     """Each thread takes every nth chunk. They end with the call, so a later fork is safe."""
     count = min(threads(), size // CHUNK) if size >= 2 * CHUNK else 1
-    copied = cascade.quadratures or any(part.flat is None for part in (*sources, sink))
+    copied = cascade.quadratures or sink.flat is None or any(source.flat is None for source in sources)
     pieces = count * math.ceil(size / count / (CHUNK if copied else LONGEST_CHUNK))
     chunks = [(size * k // pieces, size * (k + 1) // pieces) for k in range(pieces)]
     if count == 1:

@@ -28,7 +28,7 @@ def sample(
     columns = []
     for name in conditions.args:
         low, high = bounds(conditions, name)
-        distance = np.exp(chance.uniform(*np.log(sizes), draws))
+        distance = np.exp(chance.uniform(math.log(sizes[0]), math.log(sizes[1]), draws))
         if ends:
             distance *= np.where(
                 chance.random(draws) * len(conditions.args) < 1, chance.choice([0, 1e-9], draws), 1

@@ -98,7 +98,9 @@ class _Expansion:
     def cancels(self) -> bool:
         """Whether any terms cancel when every exponential is 1."""
         coefficients = [coefficient for _, coefficient in self.basis.terms]
-        return len(sum(coefficients)) < len({powers for part in coefficients for powers in part.monoms()})
+        return len(sum(coefficients, 0 * self.ring.unit)) < len(
+            {powers for part in coefficients for powers in part.monoms()}
+        )
 
     def zeros(self, depths: Depths) -> Polynomial:
         """Return the greatest factor that holds none of the new functions."""

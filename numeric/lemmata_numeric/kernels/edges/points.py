@@ -158,7 +158,7 @@ class Survey:
 
     def _overflows(self) -> Iterator[Site]:
         """Go out along each argument until a part overflows. Those that do so soonest come first."""
-        found = []
+        found: list[Site] = []
         for place in range(len(self.ordinary)):
             grid = np.array([float(f"{x:.2g}") for x in sorted(_GRID, key=abs)])
             broken = np.any([np.isinf(value) for value in self._along(place, grid).values()], axis=0)

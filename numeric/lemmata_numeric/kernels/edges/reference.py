@@ -24,7 +24,12 @@ LARGEST_EXPONENT = 2**10 + 64
 _AGREEMENT = mpf(2) ** -64
 _NEGLIGIBLE = mpf(2) ** -1100
 _QUADRATURE_DIGITS = 22
-_NAMES = {sympy.Abs: abs, sympy.Min: min, sympy.Max: max, sympy.erfcinv: lambda x: mpmath.erfinv(1 - x)}
+_NAMES: dict[Any, Any] = {
+    sympy.Abs: abs,
+    sympy.Min: min,
+    sympy.Max: max,
+    sympy.erfcinv: lambda x: mpmath.erfinv(1 - x),
+}
 
 At = Mapping[Symbol, Any]
 

@@ -317,7 +317,8 @@ class Bounds:
 def _plus(a: Node | None, b: Node | None) -> Node | None:
     if a is None or b is None:
         return a or b
-    return fma(*a.inputs, b) if a.op == "mul" else fma(*b.inputs, a) if b.op == "mul" else a + b
+    a, b = (a, b) if a.op == "mul" else (b, a)
+    return node("fma", *a.inputs, b) if a.op == "mul" else a + b
 
 
 def _times_plus(a: Node | None, b: Node, c: Node | None) -> Node | None:

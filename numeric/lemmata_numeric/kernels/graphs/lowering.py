@@ -87,7 +87,7 @@ class _Lowering:
 
     def product(self, expr: Expr) -> Node:
         coefficient, factors = expr.as_coeff_mul()
-        above, below, negative = [], [], bool(coefficient < 0)
+        above, below, negative = list[Node](), list[Node](), bool(coefficient < 0)
         for factor in factors:
             inverted = factor.is_Pow and factor.exp.is_Rational and factor.exp < 0
             part = self(factor.base ** (-factor.exp) if inverted else factor)

@@ -111,7 +111,7 @@ class Loop:
 
 def _address(array: np.ndarray) -> int:
     if array.flags.writeable:
-        return ctypes.addressof(ctypes.c_char.from_buffer(array))
+        return ctypes.addressof(ctypes.c_char.from_buffer(array.data))
     return array.ctypes.data
 
 

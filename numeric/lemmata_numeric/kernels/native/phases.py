@@ -47,7 +47,7 @@ def phases_of(value: Node, accepted: Node) -> list[Phase]:
     wanted: dict[Node, None] = {}
     for index in reversed(range(count)):
         gives = [part for part in wanted if home[part] == index] if phases else [value, accepted]
-        takes, pending, seen = {}, list(gives), set()
+        takes, pending, seen = dict[Node, None](), list(gives), set()
         while pending:
             if (part := pending.pop()) not in seen:
                 seen.add(part)

@@ -30,10 +30,12 @@ def limit_at(expr: Expr, args: Sequence[Symbol], domain: Domain, point: Point) -
     def search() -> Expr:
         return tending(expr).xreplace(ends) if tending.has_limit(expr) else S.NaN
 
-    value, readings = within_budget(search, calls=MOST_CALLS), tending.readings
+    value = within_budget(search, calls=MOST_CALLS)
+    given = tending.readings.given
     # Only what was found at a zero of something says anything about other points.
-    shared = value is not None and readings.portable and not far and 0 in readings.given.values()
-    return Limit(S.NaN if value is None else value, tuple(readings.given.items()) if shared else None)
+    if value is None or far or given is None or 0 not in given.values():
+        return Limit(S.NaN if value is None else value, None)
+    return Limit(value, tuple(given.items()))
 
 
 def _prepared(expr: Expr) -> Expr:

@@ -1,6 +1,6 @@
 """What holds near one point: signs are read at the point, and each reading is remembered."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from sympy import Abs, Expr, Pow, Symbol, log
 
@@ -16,6 +16,9 @@ from lemmata_symbolic.rewrites.limits.surfaces import substituted
 EXTREME_BITS = 2**14
 _NAMES = {1: "+", -1: "-"}
 
+# An expression and its sign, which is None for any but 0. None alone holds for no other point.
+Reading = tuple[Expr, int | None] | None
+
 
 class Readings:
     """A conclusion drawn from `given` holds at every point where these signs are the same."""
@@ -23,15 +26,27 @@ class Readings:
     def __init__(self, point: Mapping[Symbol, Expr], ranging: Domain) -> None:
         """`ranging` bounds the symbols that the point leaves free. Its closure must be compact."""
         self.point, self.ranging = point, ranging
-        self.given: dict[Expr, int | None] = {}
-        self.portable = True
+        self.log: list[Reading] = []
+        self.signs: dict[Expr, int] = {}
+
+    @property
+    def given(self) -> dict[Expr, int | None] | None:
+        """The signs that were relied on, or None if something was that only this point is known to have."""
+        readings = [reading for reading in self.log if reading is not None]
+        exact = {expr: sign for expr, sign in readings if sign is not None}
+        return dict(readings) | exact if len(readings) == len(self.log) else None
+
+    def adopt(self, readings: Iterable[Reading]) -> None:
+        self.log += dict.fromkeys(readings)
 
     def sign(self, expr: Expr, exactly: bool = True) -> int:
         """Return the sign at the point. Without `exactly`, only whether it is zero will be relied on."""
-        found = self._read(expr)
-        if not expr.is_number and (exactly or expr not in self.given):
-            self.given[expr] = found if exactly or found == 0 else None
-        self.portable &= expr.free_symbols <= self.point.keys()
+        if expr not in self.signs:
+            self.signs[expr] = self._read(expr)
+        found = self.signs[expr]
+        if not expr.is_number:
+            known = expr.free_symbols <= self.point.keys()
+            self.log.append((expr, found if exactly or found == 0 else None) if known else None)
         return found
 
     def vanishes(self, expr: Expr) -> bool:
@@ -63,7 +78,7 @@ class Readings:
             elif ball.rad() < 1e-300 and is_zero(substituted(expr, self.point)):
                 found = 0
         if found is None:
-            self.portable = False
+            self.log.append(None)
             raise OutOfReach(f"the sign of {expr} is not known")
         return found
 

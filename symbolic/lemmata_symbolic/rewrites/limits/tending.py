@@ -19,7 +19,7 @@ from lemmata_symbolic.deciding.domain import Domain
 from lemmata_symbolic.deciding.tidy import tidy
 from lemmata_symbolic.deciding.zero import is_zero
 from lemmata_symbolic.rewrites.limits.analytic import removable_surface
-from lemmata_symbolic.rewrites.limits.nearby import Nearby, Readings
+from lemmata_symbolic.rewrites.limits.nearby import Nearby, Reading, Readings
 from lemmata_symbolic.rewrites.limits.surfaces import Surface, hazards, may_vanish, substituted, surfaces_of
 from lemmata_symbolic.rewrites.pairs import is_arithmetic
 
@@ -36,6 +36,7 @@ class Tending:
         self.point, self.domain = point, domain
         self.readings = Readings(point, ranging or Domain())
         self.known: dict[Expr, Expr | None] = {}
+        self.grounds: dict[Expr, list[Reading]] = {}
         self.budget = [MOST_EXPANSIONS]
 
     def __call__(self, expr: Expr) -> Expr:
@@ -44,21 +45,30 @@ class Tending:
             return expr
         if expr not in self.known:
             self.known[expr] = None
-            for rule in (
-                self.by_parts,
-                self.across_a_surface,
-                self.by_analyticity,
-                self.by_bounds,
-                self.by_directions,
-            ):
-                try:
-                    self.known[expr] = rule(expr)
-                    break
-                except (OutOfReach, Diverges):
-                    continue
+            self.known[expr], self.grounds[expr] = self.derive(expr)
+        self.readings.adopt(self.grounds.get(expr, []))
         if (found := self.known[expr]) is None:
             raise OutOfReach(f"no limit of {expr} was found")
         return found
+
+    def derive(self, expr: Expr) -> tuple[Expr | None, list[Reading]]:
+        """Return the limit and the readings of the rule that gave it, or None and those of every rule."""
+        log, tried = self.readings.log, []
+        start = len(log)
+        for rule in (
+            self.by_parts,
+            self.across_a_surface,
+            self.by_analyticity,
+            self.by_bounds,
+            self.by_directions,
+        ):
+            try:
+                return rule(expr), log[start:]
+            except (OutOfReach, Diverges):
+                tried += log[start:]
+            finally:
+                del log[start:]
+        return None, tried
 
     def finite(self, expr: Expr) -> Expr:
         if (found := self(expr)).has(oo, -oo) and not found.has(sympy.Integral):
@@ -87,7 +97,8 @@ class Tending:
         return expr if tuple(parts) == expr.args else _determinate(expr.func(*parts))
 
     def is_whole(self, exponent: Expr) -> bool:
-        self.readings.portable &= bool(exponent.is_Integer)
+        if not exponent.is_Integer:
+            self.readings.adopt([None])
         return bool(substituted(exponent, self.point).is_Integer)
 
     def with_infinity(self, expr: Expr, parts: list[Expr]) -> Expr:
@@ -114,7 +125,7 @@ class Tending:
         share = Dummy("share", real=True)
         inner = Tending(self.point, self.domain, Domain.of([share >= 0, share <= 1]))
         integrand = inner.finite(expr.function.xreplace({variable: low + (high - low) * share}))
-        self.readings.portable = False
+        self.readings.adopt([None])
         return self.finite(high - low) * sympy.Integral(integrand, (share, 0, 1))
 
     def across_a_surface(self, expr: Expr) -> Expr:
@@ -241,7 +252,8 @@ class Tending:
             if S.false in inside or any(slope.is_negative and rest.is_positive for slope, rest in slopes):
                 continue
             inner = Tending(self.point, self.domain, Domain().also(*ranges, *inside))
-            inner.budget, inner.readings.given = self.budget, self.readings.given
+            inner.budget = self.budget
+            self.readings.adopt([None])
             along = expr.xreplace(moved).xreplace(real)
             for part in _parts_without(along, real[step]):
                 inner.finite(part)
@@ -251,8 +263,6 @@ class Tending:
                 )
             except Undefined:
                 continue
-            finally:
-                self.readings.portable &= inner.readings.portable
             value = value if value in (oo, -oo) else tidy(inner.finite(value))
             yield _unless(bool(value.free_symbols - self.point.keys()), value)
 
