@@ -289,6 +289,8 @@ def _changes(expr: Expr, x: Symbol, u: Symbol) -> Iterator[tuple[Expr, Expr, boo
             yield inner, sympy.factor_terms(expr / slope).subs(inner, u), False
     angles = {wave.args[0] for wave in parts if isinstance(wave, sin | cos)}
     if len(angles) == 1 and (line := linear(angle := angles.pop(), x)):
+        squared = expr.subs({sin(angle) ** 2: u**2 / (1 + u**2), cos(angle) ** 2: 1 / (1 + u**2)})
+        yield sympy.tan(angle), squared / (line[0] * (1 + u**2)), False
         halved = expr.xreplace({sin(angle): 2 * u / (1 + u**2), cos(angle): (1 - u**2) / (1 + u**2)})
         yield sympy.tan(angle / 2), halved * 2 / (line[0] * (1 + u**2)), False
 

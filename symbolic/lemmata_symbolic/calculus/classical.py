@@ -1,6 +1,8 @@
 """The classical definite integrals that have no elementary antiderivative."""
 
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 import sympy
 from sympy import Expr, S, Symbol, cos, exp, gamma, log, oo, pi, sin, sqrt
@@ -12,7 +14,7 @@ from lemmata_symbolic.calculus.facts import Facts, linear
 
 def classical_integral(expr: Expr, x: Symbol, low: Expr, high: Expr, facts: Facts) -> Expr:
     """Return the integral if every term is one that the rules below prove to converge."""
-    rules = {
+    rules: dict[tuple[Expr, Expr], tuple[Callable[..., Expr | None], ...]] = {
         (S.Zero, oo): (
             _gamma,
             _fourier_half,
@@ -23,11 +25,13 @@ def classical_integral(expr: Expr, x: Symbol, low: Expr, high: Expr, facts: Fact
             _cauchy_half,
             _fejer,
         ),
-        (-oo, oo): (_fourier, _cauchy, _probit, _moment, _even),
+        (-oo, oo): (_fourier, _cauchy, _probit, _moment, _gumbel, _even),
         (S.Zero, S.One): (_beta, _dilogarithm),
         (S.Zero, pi / 2): (_wallis, _log_sine),
     }
     total = S.Zero
+    if low == 0 and (low, high) not in rules and any(not p.exp.is_Integer for p in expr.atoms(sympy.Pow)):
+        rules[low, high] = (partial(_beta, end=high),)
     if (low, high) not in rules:
         raise OutOfReach("not a classical range")
     terms = terms_of(_powers_apart(expr, x, facts) if low == 0 else expr, x)
@@ -48,9 +52,11 @@ def _positive(facts: Facts, *values: Expr) -> bool:
 
 
 def _powers_apart(expr: Expr, x: Symbol, facts: Facts) -> Expr:
-    """Write (c x^m)^k as c^k x^(mk), which holds for positive c and x."""
+    """Write (c x^m)^k as c^k x^(mk) and (x u)^k as x^k u^k, which hold for positive c and x."""
 
     def apart(base: Expr, index: Expr) -> Expr:
+        if base.is_Mul and x in base.args and not index.has(x) and (base / x).has(x):
+            return x**index * (base / x) ** index
         single = _monomial(base, x) if base.is_Mul or base.is_Pow else None
         if single and not index.has(x) and _positive(facts, single[0]):
             return single[0] ** index * x ** (single[1] * index)
@@ -78,29 +84,42 @@ def _binomial(expr: Expr, x: Symbol) -> tuple[Expr, Expr, Expr, Expr] | None:
 
 
 def _gamma(power: Expr, exponent: Expr, rest: Expr, x: Symbol, facts: Facts) -> Expr | None:
-    """The integral of x^(s-1) exp(-b x^m) over x > 0 is Γ(s/m) / (m b^(s/m)) (DLMF 5.9.1)."""
+    """The integral of x^(s-1) exp(-b x^m) over x > 0 is Γ(s/m) / (|m| b^(s/m)) (DLMF 5.9.1)."""
     terms = terms_of(exponent, x)
     if rest != 1 or len(terms) != 1:
         return None
     ((inner, scale),) = terms.items()
     base, m = inner.as_base_exp()
-    if base != x or m.has(x) or not _positive(facts, power + 1, -scale, m):
+    if base != x or m.has(x) or not (side := facts.strict_sign(m)):
         return None
-    return gamma((power + 1) / m) / (m * (-scale) ** ((power + 1) / m))
+    if not _positive(facts, side * (power + 1), -scale):
+        return None
+    return gamma((power + 1) / m) / (side * m * (-scale) ** ((power + 1) / m))
 
 
-def _beta(power: Expr, exponent: Expr, rest: Expr, x: Symbol, facts: Facts) -> Expr | None:
-    """Euler's beta integral (DLMF 5.12.1)."""
-    base, other = rest.as_base_exp()
-    if (
-        exponent != 0
-        or base != 1 - x
-        or other.has(x)
-        or power.is_Integer
-        or not _positive(facts, power + 1, other + 1)
-    ):
+def _gumbel(power: Expr, exponent: Expr, rest: Expr, x: Symbol, facts: Facts) -> Expr | None:
+    """With u = exp(x), the integral of exp(sx - b exp(kx)) over the line is a gamma integral."""
+    terms = dict(terms_of(exponent, x))
+    s = terms.pop(x, S.Zero)
+    if (power, rest, len(terms)) != (0, 1, 1):
         return None
-    return gamma(power + 1) * gamma(other + 1) / gamma(power + other + 2)
+    ((inner, scale),) = terms.items()
+    line = linear(inner.exp, x) if isinstance(inner, exp) else None
+    return _gamma(s - 1, scale * x ** line[0], rest, x, facts) if line and line[1] == 0 else None
+
+
+def _beta(power: Expr, exponent: Expr, rest: Expr, x: Symbol, facts: Facts, end: Expr = S.One) -> Expr | None:
+    """Euler's beta integral (DLMF 5.12.1), for x^(s-1) (a - b x^m)^q up to the zero of the bracket."""
+    parts = _binomial(rest, x) if exponent == 0 else None
+    if not parts or not (single := _monomial(parts[2], x)):
+        return None
+    a, b, q, m = parts[0], parts[1], -parts[3], single[1]
+    s = (power + 1) / m
+    if (power.is_Integer and m == 1) or not _positive(facts, a, m, power + 1, q + 1, end):
+        return None
+    if not facts.zero(a + b * end**m):
+        return None
+    return a**q * end ** (power + 1) * gamma(s) * gamma(q + 1) / (m * gamma(s + q + 1))
 
 
 def _fourier(power: Expr, exponent: Expr, rest: Expr, x: Symbol, facts: Facts) -> Expr | None:

@@ -68,7 +68,7 @@ class Facts:
 
     def _sign_of_logarithms(self, expr: Expr) -> str | None:
         """A sum of logarithms has the sign of its exponential less one."""
-        terms = [term.as_coeff_Mul() for term in sympy.Add.make_args(expr)]
+        terms = [term.as_coeff_Mul() for term in sympy.Add.make_args(expr.as_content_primitive()[1])]
         if all(isinstance(rest, sympy.log) and abs(scale) == 1 for scale, rest in terms):
             product = sympy.Mul(*(rest.args[0] ** scale for scale, rest in terms))
             return sign(self.tidy(product - 1), self.domain)

@@ -22,6 +22,9 @@ import lemmata
         (r"\sum_{k=1}^n 2 \cos(2kx)", r"\frac{\sin((2n+1)x)}{\sin x} - 1", r"\frac{\sin(2nx)}{\sin x}", []),
         (r"\int_0^\infty e^{-st} \cosh(at) dt", r"\frac{s}{s^2 - a^2}", r"\frac{a}{s^2 - a^2}", ["s > |a|"]),
         (r"\int_0^\infty e^{-(x/b)^k} dx", r"b \Gamma(1 + 1/k)", r"b \Gamma(1/k)", ["b, k > 0"]),
+        (r"\int_{-\infty}^\infty e^{tx - x - e^{-x}} dx", r"\Gamma(1 - t)", r"\Gamma(1 + t)", ["|t| < 1"]),
+        (r"\int_0^\pi \frac{dx}{1 + \sin^2 x}", r"\frac{\pi}{\sqrt{2}}", "0", []),
+        (r"\lim_{t \to \infty} \frac{a^t + 2b^t}{a^t + b^t}", "1", "2", ["a > b > 0"]),
         (r"\int_0^{\pi/2} \ln(\sin x) dx", r"-\frac{\pi}{2} \ln 2", r"-\pi \ln 2", []),
         (r"\int_{-\infty}^\infty \frac{\sin^2(ax)}{x^2} dx", r"\pi |a|", r"\pi a", []),
         (
