@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+from sympy import oo
 
 from lemmata.kernels.kernel import Kernel
 from lemmata.kernels.source import python
@@ -14,6 +15,8 @@ from lemmata_numeric.kernels.exact import SLOW_PATH
 from lemmata_numeric.kernels.sampling import sample
 
 ORDINARY_POINTS = 100
+# An integral over an infinite range takes the kernel a large part of a second at each point.
+FEW_POINTS = 5
 
 
 def measured_error(kernel: Kernel, plan: Plan) -> str:
@@ -22,7 +25,8 @@ def measured_error(kernel: Kernel, plan: Plan) -> str:
     rows = kernel.edges().rows
     found = _at(function, [row.point for row in rows])
     edges = [(relative_error(value, row.reference), row) for value, row in zip(found, rows, strict=True)]
-    points = [tuple(map(float, x)) for x in zip(*sample(cascade.conditions, ORDINARY_POINTS), strict=True)]
+    count = FEW_POINTS if kernel.expr.has(oo, -oo) else ORDINARY_POINTS
+    points = [tuple(map(float, x)) for x in zip(*sample(cascade.conditions, count), strict=True)]
     with SLOW_PATH:
         exact = (
             _at(kernel, points) if cascade.quadratures else [cascade.exactly(point)[0] for point in points]

@@ -43,7 +43,7 @@ class _Stabiliser:
         return self.known[expr]
 
     def layer(self, expr: Expr) -> Expr:
-        if not any(part.is_Add for part in _arithmetic(expr)) and not _has_hyperbolic_ratio(expr):
+        if not any(part.is_Add for part in _arithmetic(expr)) and not _may_cancel_a_zero(expr):
             return self.inside(expr)
         written = paired(expr)
         forms = [written if self.proved(written, expr) else expr]
@@ -141,8 +141,11 @@ def _arithmetic(expr: Expr) -> list[Expr]:
     )
 
 
-def _has_hyperbolic_ratio(expr: Expr) -> bool:
-    return expr.is_Mul and any(isinstance(part, _AS_EXPONENTIALS) for part in _arithmetic(expr))
+def _may_cancel_a_zero(expr: Expr) -> bool:
+    """As in sinh(r)/r or log(1 + r)/r, where no sum shows it."""
+    parts = _arithmetic(expr) if expr.is_Mul else []
+    divides = any(part.is_Pow and part.exp.is_negative for part in parts)
+    return divides and any(isinstance(part, (*_AS_EXPONENTIALS, sympy.log)) for part in parts)
 
 
 def _restrictions(expr: Expr) -> set[frozenset[Expr]]:

@@ -15,7 +15,9 @@ from sympy import Integral, erf, exp, sin, sqrt
 import lemmata
 from lemmata.audits.loading import load
 from lemmata.kernels.exporting import export
+from lemmata.kernels.source.measuring import _loaded
 from lemmata.kernels.source.names import identifiers
+from lemmata.kernels.source.planning import plan_of
 from lemmata_numeric.kernels.edges.table import relative_error
 
 x, y, s = sympy.symbols("x y s", real=True)
@@ -75,7 +77,7 @@ def test_exports_give_limits_integrals_and_tails_and_check_their_domain(tmp_path
     kernels = {
         "sinc": lemmata.kernel(sin(x * y) / x, [x, y]),
         "tail": lemmata.kernel((1 + erf(x / sqrt(2))) / 2 + sympy.Max(y, 0), [x, y]),
-        "gauss": lemmata.kernel(Integral(exp(-x * s**2), (s, y, sympy.oo)), [x, y], [x > 0]),
+        "gauss": lemmata.kernel(Integral(exp(-x * s**2), (s, y, 5)), [x, y], [x > 0]),
         "third": lemmata.kernel(sympy.Rational(1, 3), []),
     }
     _, functions = loaded(kernels, tmp_path)
@@ -90,6 +92,11 @@ def test_exports_give_limits_integrals_and_tails_and_check_their_domain(tmp_path
     with pytest.raises(ValueError, match=r"x > 0 fails at index \(1,\)"):
         python([1, -1], 0)
     assert all(math.isnan(function(-1, 0)) for function in c)
+
+
+def test_an_infinite_range_is_mapped_to_a_finite_one():
+    plan = plan_of(lemmata.kernel(Integral(exp(-x * s**2), (s, -sympy.oo, y)), [x, y], [x > 0]))
+    assert _loaded(plan, 2)(4, 0.5) == pytest.approx(math.sqrt(math.pi) * (1 + math.erf(1)) / 4, rel=1e-12)
 
 
 def test_names_and_text_stay_harmless(tmp_path):

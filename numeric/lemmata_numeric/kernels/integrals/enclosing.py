@@ -1,6 +1,7 @@
 """One integral at one point, for where the vectorised quadrature fails."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 import mpmath
@@ -28,14 +29,14 @@ def integral_ball(integral: sympy.Integral, at: Mapping[Symbol, float], bits: in
         return arb(0)
     if (whole := _enclosed(integrand, (variable, low, high), at, bits)).rel_accuracy_bits() >= _GOOD_BITS:
         return whole
-    first, last = _inner(low, high), _inner(high, low)
-    total = _estimated(integrand, (variable, low, first), at) + _estimated(
-        integrand, (variable, last, high), at
-    )
-    middle = _enclosed(integrand, (variable, first, last), at, bits)
-    if not (total + middle).rel_accuracy_bits() >= _GOOD_BITS:
-        middle = min(middle, _estimated(integrand, (variable, first, last), at), key=radius)
-    return min(whole, total + middle, key=radius)
+    cuts = (low, _inner(low, high), _inner(high, low), high)
+    spans = [(variable, *ends) for ends in pairwise(cuts)]
+    pieces = [_enclosed(integrand, span, at, bits) for span in spans]
+    for index in sorted(range(len(spans)), key=lambda k: radius(pieces[k]), reverse=True):
+        if sum(pieces, arb(0)).rel_accuracy_bits() >= _GOOD_BITS:
+            break
+        pieces[index] = min(pieces[index], _estimated(integrand, spans[index], at), key=radius)
+    return min(whole, sum(pieces, arb(0)), key=radius)
 
 
 def radius(ball: Ball) -> Any:
