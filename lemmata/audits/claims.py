@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -25,7 +26,7 @@ from lemmata_symbolic.deciding.follows import Equation, meanings_of
 from lemmata_symbolic.deciding.meanings import Meaning, Resolver
 from lemmata_symbolic.notation import symbol
 from lemmata_symbolic.reading.errors import ParseError, UndeclaredError
-from lemmata_symbolic.reading.reader import read
+from lemmata_symbolic.reading.reader import read, read_expression
 from lemmata_symbolic.reading.statement import Chain, Side, Statement
 
 _NAMED = re.compile(
@@ -105,10 +106,17 @@ class Claim:
     def equations(self) -> list[Equation]:
         """What each chain says in the end: its first side equals its last."""
         return [
-            (chain.sides[0].expr, chain.sides[_equal_run(chain)].expr)
+            (self._opened(chain.sides[0]), chain.sides[_equal_run(chain)].expr)
             for chain in self.statement.chains
             if _equal_run(chain)
         ]
+
+    def _opened(self, side: Side) -> sympy.Expr:
+        """Read an undeclared left side such as y^* x as a formula, so that a step can reach the y^* in it."""
+        if isinstance(side.tree, str):
+            with suppress(ParseError):
+                return read_expression(side.tree, replace(self.context.scope, strict=False)).expr
+        return side.expr
 
     @property
     def _fields(self) -> dict[str, Any]:
@@ -235,7 +243,7 @@ class Claim:
                 return {None: True}
             printed = context.meaning(*meanings_of(premises))
             return {None: True if Answer.to(as_it_stands(self.statement, link, printed)).holds else None}
-        return {None: follows_from_print((link.left.expr, link.right.expr), premises, context)}
+        return {None: follows_from_print((self._opened(link.left), link.right.expr), premises, context)}
 
 
 def _equal_run(chain: Chain) -> int:

@@ -188,3 +188,11 @@ def test_a_file_that_is_named_without_its_suffix_is_suggested(tmp_path, monkeypa
     monkeypatch.chdir(tmp_path)
     with pytest.raises(lemmata.InputError, match=r"did you mean bond\.py"):
         lemmata.audit("bond")
+
+
+def test_a_slip_is_inherited_through_a_name_that_was_never_declared(run):
+    result = run(r"""
+        paper.claim("1", r"m^* = b + x_0 e^{-at}", equals=mean)
+        paper.claim("2", r"a m^* = ab + a x_0 e^{-at}", equals=a * mean, using=["1"])
+    """)
+    assert verdicts(result) == {"1": ("refuted", None), "2": ("refuted", False)}
