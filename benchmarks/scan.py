@@ -23,7 +23,7 @@ from lemmata.scanning.documents.loading import load
 from lemmata.scanning.scan import scan
 
 DOCUMENTS = Path(__file__).resolve().parents[2] / "shared" / "documents"
-DISPLAYS, SCALAR = 224, 172
+DISPLAYS = 224
 SLIPS = 125
 ACCUSED = ("refuted", "suspect")
 
@@ -130,8 +130,12 @@ def real_documents() -> Iterator[tuple[str, str, str]]:
             verdicts[result.title, max(line for line in starts if line <= finding.line)].add(finding.verdict)
     count = Counter(verdict for found in verdicts.values() for verdict in found)
     yield "displays found", f"{len(verdicts)} of {DISPLAYS}", "98%"
-    scalar = sum(not {"unread"} & found and not is_array(*key) for key, found in verdicts.items())
-    yield "scalar displays read in full", f"{scalar} of {SCALAR}", "85%"
+    scalar = [found for key, found in verdicts.items() if not is_array(*key)]
+    yield (
+        "scalar displays read in full",
+        f"{sum('unread' not in each for each in scalar)} of {len(scalar)}",
+        "85%",
+    )
     yield "displays with a link proved", str(count["proved"]), "40"
     yield "displays refuted", str(count["refuted"]), "no true one"
     suspects = ", ".join(f"{name}:{line}" for (name, line), found in verdicts.items() if "suspect" in found)

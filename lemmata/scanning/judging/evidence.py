@@ -201,7 +201,9 @@ def is_stale(world: Identity | Step) -> bool:
         if fact.key in own.rates and case.problems and not case.is_expected:
             return True  # the solution of one differential equation says nothing of the next
         if len(unknowns_of(fact.gap)) == 1 and not fact.rates:  # it pins a letter to a number
-            reach = 1 if case.cues.derived or case.is_sequel else 0
+            reach = (
+                3 if case.position and not own.right.is_number else int(case.cues.derived or case.is_sequel)
+            )
         elif is_same_name or isinstance(fact.left, OPERATORS):  # a result, and not notation
             reach = RESULTS_LAST
         else:

@@ -49,7 +49,7 @@ def excuse(world: Identity) -> str | None:
 
 
 def _readings(case: Case) -> Iterator[tuple[str, Callable[[Expr], Expr]]]:
-    for letter in "ij":
+    for letter in "ij" if not re.search(r"\\(?:sum|prod|lim|max|min)", case.printed) else "":
         yield f"{letter} is the imaginary unit", methodcaller("xreplace", {symbol(letter): sympy.I})
     for base in (10, 2) if re.search(r"\\log(?!_)", case.printed) else ():
         yield rf"\log is to base {base}", partial(_in_base, base)

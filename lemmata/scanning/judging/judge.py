@@ -10,7 +10,7 @@ from lemmata.findings.finding import Finding
 from lemmata.scanning.context.cases import Case
 from lemmata.scanning.judging.excuses import excuse, may_not_commute, rounds
 from lemmata.scanning.judging.proving import listed, prove
-from lemmata.scanning.judging.suspicion import accuse, accuse_inequality
+from lemmata.scanning.judging.suspicion import accuse, accuse_inequality, accuse_solution
 from lemmata.scanning.judging.worlds import Context, Identity, World, identities, leanest, solutions, steps
 from lemmata.scanning.screening.floats import is_concrete
 from lemmata_symbolic.deciding.unknowns import unknowns
@@ -85,7 +85,10 @@ def _equality(context: Context, worlds: list[Identity]) -> Finding:
     if finding := _first_proof([*problems]):
         return finding
     if earlier := context.repeated(context.printed):
-        return _said("undecided", f"It repeats {listed([earlier])}, and is as true as that is.")
+        repeats = _said("undecided", f"It repeats {listed([earlier])}, and is as true as that is.")
+        # An old formula that is offered for a later problem is a claim of its own.
+        later = [world for world in problems if world.problem[0].display > earlier.display]
+        return accuse_solution(context, later) or repeats
     finding = _first_proof([*defined]) or rounds(worlds)
     if finding and finding.verdict != "undecided":
         return finding

@@ -43,7 +43,8 @@ class Mender:
         self.source, self.scope = context.case.printed, context.case.scope
         # An edit may bring in the letters of the grounds, if declaring them does not change the reading.
         facts = world.grounds(context.printed)
-        letters = sympy.Tuple(*context.printed, *(fact.gap for fact in facts)).free_symbols
+        spoken = sympy.Tuple(*context.printed, *(fact.gap for fact in facts))
+        letters = spoken.free_symbols | {name for name, call in context.functions.items() if spoken.has(call)}
         known = {name.name: name for name in sorted(letters, key=str) if name.name not in self.scope}
         wider = self.scope.also({name: each for name, each in known.items() if name != "d"})
         self.printed = _read(self.source, wider)

@@ -51,12 +51,22 @@ def accuse(context: Context, identities: Sequence[Identity], solutions: Sequence
     ):
         if (calculation or evidence.is_telling(world, mend)) and (finding := _finding(world, mend)):
             return finding
-    for solution in filter(evidence.is_offered, reversed(solutions)):
+    return accuse_solution(context, solutions) or (_finding(calculation, None) if calculation else None)
+
+
+def accuse_solution(context: Context, solutions: Sequence[Solution]) -> Finding | None:
+    """Report a formula that is offered as a solution and is none, unless it may be an ansatz."""
+    for solution in filter(evidence.is_offered, () if context.case.cues.denied else reversed(solutions)):
         found = _mender(solution).mend(THOROUGH)
-        keeps_letters = found and solution.constants(found.sides) == solution.constants(context.printed)
-        if keeps_letters or not evidence.may_be_ansatz(solution):
+        variable = context.sides[0].args[0]
+        # To fix a constant is what one does with an ansatz. Any other edit mends a slip.
+        is_slip = found and (
+            solution.constants(found.sides) == solution.constants(context.printed)
+            or found.sides[1].count(variable) > context.printed[1].count(variable)
+        )
+        if is_slip or not evidence.may_be_ansatz(solution):
             return _finding(solution, found)
-    return _finding(calculation, None) if calculation else None
+    return None
 
 
 def accuse_inequality(world: Identity) -> Finding | None:
