@@ -2,6 +2,7 @@
 
 import contextlib
 import faulthandler
+import gc
 import os
 import pickle
 import signal
@@ -18,7 +19,13 @@ MOST_BYTES = 4 << 30
 INSIDE = "LEMMATA_WORKER"
 
 # A fixed hash seed keeps results the same from run to run; the pool itself fills the cores.
-_ENVIRONMENT = {"PYTHONHASHSEED": "0", "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", INSIDE: "1"}
+_ENVIRONMENT = {
+    "PYTHONHASHSEED": "0",
+    "OPENBLAS_NUM_THREADS": "1",
+    "OMP_NUM_THREADS": "1",
+    "SYMPY_CACHE_SIZE": "30000",
+    INSIDE: "1",
+}
 _START = (
     "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = sys.argv[1:];"
     "from lemmata.running.worker import serve; serve()"
@@ -78,6 +85,7 @@ def serve() -> None:
     sys.stdout = sys.stderr
     threading.Thread(target=_leave_with_parent, args=(os.getppid(),), daemon=True).start()
     _limit_memory()
+    gc.set_threshold(50_000, 20, 100)  # SymPy makes many small objects, and few cycles
     while True:
         try:
             folder, task = pickle.load(requests)
