@@ -53,7 +53,7 @@ class Elementary:
         return self.ring.expression(a.numerator) / self.ring.expression(a.denominator)
 
     def product(self, ratios: Iterator[Ratio] | list[Ratio]) -> Ratio:
-        return reduce(self.ring.multiply, ratios, self.ring.whole(self.ring.unit))
+        return self.ring.multiply(*ratios)
 
     def exp(self, exponent: Ratio) -> Ratio:
         ring, parts = self.ring, []

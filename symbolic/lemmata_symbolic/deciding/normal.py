@@ -114,8 +114,10 @@ class _Walk:
             or (expr.is_Atom and expr.is_number and not expr.is_real)
         ):
             raise OutOfReach(f"{expr} is not a real number")
-        if expr.is_Add or expr.is_Mul:
-            return reduce(ring.add if expr.is_Add else ring.multiply, map(self, expr.args))
+        if expr.is_Add:
+            return reduce(ring.add, map(self, expr.args))
+        if expr.is_Mul:
+            return ring.multiply(*map(self, expr.args))
         if isinstance(expr, exp):
             return algebra.exp(self(expr.exp))
         if expr.is_Pow:

@@ -107,18 +107,30 @@ class Ring:
     def negate(self, a: Ratio) -> Ratio:
         return Ratio(-a.numerator, a.denominator)
 
-    def multiply(self, a: Ratio, b: Ratio) -> Ratio:
-        if a.numerator is self.unit and a.denominator is self.unit:
-            return b
-        return self.ratio(_times(a.numerator, b.numerator), _times(a.denominator, b.denominator))
+    def multiply(self, *ratios: Ratio) -> Ratio:
+        """Multiply first and cancel once, but apply any relations at each step, to keep degrees low."""
+        if len(ratios) < 2:
+            return ratios[0] if ratios else self.whole(self.unit)
+        top, bottom = ratios[0].numerator, ratios[0].denominator
+        for a in ratios[1:-1]:
+            top, bottom = _times(top, a.numerator), _times(bottom, a.denominator)
+            if self.relations or len(top) > 50:
+                so_far = self.ratio(top, bottom)
+                top, bottom = so_far.numerator, so_far.denominator
+        return self.ratio(_times(top, ratios[-1].numerator), _times(bottom, ratios[-1].denominator))
 
     def power(self, a: Ratio, exponent: int) -> Ratio:
         if exponent == 1:
             return a
         top, bottom = (a.numerator, a.denominator) if exponent >= 0 else (a.denominator, a.numerator)
         size = abs(exponent)
-        if size > HIGHEST_DEGREE or any(_terms_of_power(part, size) > MOST_TERMS for part in (top, bottom)):
+        if (
+            size > HIGHEST_DEGREE
+            or max(_terms_of_power(top, size), _terms_of_power(bottom, size)) > MOST_TERMS
+        ):
             raise OutOfReach(f"a power would have over {MOST_TERMS} terms, or a degree over {HIGHEST_DEGREE}")
+        if exponent >= 0 and not self.relations:
+            return Ratio(top**size, bottom**size)  # a power of a ratio in lowest terms is in lowest terms
         return self.ratio(top**size, bottom**size)
 
     def ratio(self, numerator: Polynomial, denominator: Polynomial) -> Ratio:
@@ -169,7 +181,7 @@ def _times(a: Polynomial, b: Polynomial) -> Polynomial:
 
 
 def _terms_of_power(polynomial: Polynomial, exponent: int) -> int:
-    if len(polynomial) < 2:
+    if len(polynomial) < 2 or exponent < 2:
         return 1
     dense = 1
     for degree in polynomial.degrees():
