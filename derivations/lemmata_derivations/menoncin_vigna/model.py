@@ -11,6 +11,7 @@ paper = Audit(
     assume=[r"a > 0", r"b > 0", r"\sigma_r > 0", r"c > 0", r"K > 0", r"T > 0", r"0 \leq t \leq T"],
     retyped=True,
     notes=[
+        "The scan has no title page, so the title of this audit only describes the paper.",
         "In some findings P stands for B(0,T), I for the integral of B(0,s) up to T, and v for the variance of Λ(0,T).",
         "Section 6.2 makes its claims in words. The derivatives that stand for them are the audit's.",
         "The scan has lost subscripts, exponents and fraction bars. Where it allows two readings, the finding says which is taken.",
