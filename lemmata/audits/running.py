@@ -19,6 +19,7 @@ from lemmata_numeric.errors import InputError
 _WORK = "lemmata.audits.working"
 NUMERICAL_FACTOR = 5
 FINE_FACTOR = 60
+LEAST_TO_LOAD = 20.0
 
 
 def audit(
@@ -49,7 +50,7 @@ def run_audits(
         raise InputError(f"the time limit must be a positive number of seconds, not {seconds}")
     run = secrets.token_hex(8)
     names = [os.fspath(target) for target in targets]
-    outlines = _outlines(names, run, max(seconds, 10), scheduler)
+    outlines = _outlines(names, run, max(seconds, LEAST_TO_LOAD), scheduler)
     if only is not None:
         outlines = [_having(only, outline) for outline in outlines]
     plans = [
@@ -104,13 +105,14 @@ def _plan(
 ) -> dict[int | None, Task]:
     slow = seconds * (FINE_FACTOR if options.fine else NUMERICAL_FACTOR)
     plan: dict[int | None, Task] = {}
+    loading = Task(f"{_WORK}:outline", (name, run), max(seconds, LEAST_TO_LOAD), name)
     if only is None:
-        plan[None] = Task(f"{_WORK}:derivations", (name, run), max(seconds, 10), name)
+        plan[None] = Task(f"{_WORK}:derivations", (name, run), max(seconds, LEAST_TO_LOAD), name)
     needed = _needed(outline.headings, only)
     for index, heading in enumerate(outline.headings):
         if index in needed:
             limit, group = (slow, (name, "numerical")) if heading.numerical else (seconds, name)
-            plan[index] = Task(f"{_WORK}:judge", (name, run, index, options), limit, group)
+            plan[index] = Task(f"{_WORK}:judge", (name, run, index, options), limit, group, loading)
     return plan
 
 

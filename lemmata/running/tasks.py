@@ -15,13 +15,15 @@ class Task:
     """A call to make in a worker. Its arguments and result must pickle.
 
     `function` may be written "module:name", so that only the worker imports it. Tasks of one `group`
-    share what a worker has loaded, so they are kept together and in order.
+    share what a worker has loaded, so they are kept together and in order. A worker runs `first` once
+    beforehand, under that task's own time limit, so that loading does not count against this one's.
     """
 
     function: Callable[..., Any] | str
     args: tuple[Any, ...] = ()
     seconds: float = SECONDS
     group: Hashable = None
+    first: "Task | None" = None
 
     def run(self) -> Any:
         """Make the call here, and return its result or a `Failure`."""

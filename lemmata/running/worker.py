@@ -50,6 +50,10 @@ class Worker:
     def run(self, task: Task) -> Any:
         """Return the task's result. After a timeout or a crash the worker is dead."""
         assert self.process.stdin is not None and self.process.stdout is not None
+        if task.first is not None and task.first not in self.groups:
+            if isinstance(failure := self.run(task.first), Failure):
+                return failure
+            self.groups.add(task.first)
         request = pickle.dumps((os.getcwd(), task))
         self.groups.add(task.group)
         timer = threading.Timer(task.seconds, self.process.kill)
