@@ -64,8 +64,10 @@ def _over_tower(expr: Expr) -> Expr:
     if not expr.is_Add or len(expr.args) != 2 or not expr.is_commutative:
         return expr
     terms = [sympy.sift(Mul.make_args(term), lambda f: isinstance(f, exp), binary=True) for term in expr.args]
+    if not all(any(power.exp.has(exp) for power in powers) for powers, _ in terms):
+        return expr
     (u, a), (v, b) = ((Add(*(f.exp for f in powers)), Mul(*rest)) for powers, rest in terms)
-    return a * exp(u - v) + b if u.has(exp) and v.has(exp) else expr
+    return a * exp(u - v) + b
 
 
 def where_real(expr: Expr, domain: Domain) -> Domain:
