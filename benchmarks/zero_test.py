@@ -44,7 +44,8 @@ def timed(
 
 if __name__ == "__main__":
     problems = residuals()
-    ours, theirs = timed(is_zero, problems), timed(lambda gap, _: sympy.simplify(gap) == 0, problems)
+    methods = is_zero, lambda gap, _: sympy.simplify(gap) == 0
+    ours, theirs = (min(timed(method, problems) for _ in range(3)) for method in methods)
     print("| method | proved | CPU seconds |\n|---|---|---|")
     for name, (seconds, proved) in (("zero test", ours), ("sympy.simplify", theirs)):
         print(f"| {name} | {proved} of {len(problems)} | {seconds:.3f} |")
