@@ -10,7 +10,7 @@ from typing import Any
 import sympy
 
 import lemmata
-from lemmata_symbolic.reading.reader import infer_scope, read, read_conditions
+from lemmata_symbolic.latex.parser.reader import infer_scope, read, read_conditions
 
 CASES = Path(__file__).resolve().parents[2] / "shared" / "cases" / "inequalities.json"
 VI = r"\frac{\bar{x}_0^2}{b-1} (b^{a^2+2a+1} - b^{a^2+2a} - b^{2a+1} + 2b^a - 1)"

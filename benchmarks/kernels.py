@@ -22,7 +22,7 @@ import sympy
 from sympy import exp, log, sqrt
 
 import lemmata
-from lemmata.audits.loading import load
+from lemmata.audits.loader import load
 from lemmata_derivations import PAPERS
 
 POINTS = 10**6

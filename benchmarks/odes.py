@@ -14,8 +14,8 @@ from sympy import Eq, Expr, S
 from sympy.core.cache import clear_cache
 
 from lemmata import SDE, minimize
-from lemmata_symbolic.control.context import Context
-from lemmata_symbolic.control.odes.systems import solve_odes
+from lemmata_symbolic.models.context import Context
+from lemmata_symbolic.models.odes.systems import solve_odes
 from lemmata_symbolic.notation import symbol
 
 TARGET = 50

@@ -5,7 +5,7 @@ import statistics
 import time
 from pathlib import Path
 
-from lemmata.judging.repairing import repaired
+from lemmata.judge.repair import repaired
 
 MUTANTS = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "derivations" / "mutants.py"))
 

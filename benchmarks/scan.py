@@ -15,12 +15,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from lemmata.documents.loader import load
 from lemmata.findings.finding import Finding
 from lemmata.findings.result import Result
-from lemmata.running.pool import run_tasks
-from lemmata.running.tasks import Task
-from lemmata.scanning.documents.loading import load
-from lemmata.scanning.scan import scan
+from lemmata.scanner.scan import scan
+from lemmata.workers.pool import run_tasks
+from lemmata.workers.tasks import Task
 
 DOCUMENTS = Path(__file__).resolve().parents[2] / "shared" / "documents"
 DISPLAYS = 224
@@ -64,9 +64,9 @@ def slips_in(finding: Finding, chance: random.Random) -> Iterator[tuple[str, str
 
 def planted(path: str, place: int, slip: str) -> str | None:
     """Return the verdict on a link once the document prints it with a slip, or None if that is no slip."""
-    from lemmata.scanning.context.planning import plan
-    from lemmata.scanning.judging.judge import judge
-    from lemmata.scanning.screening.floats import agreement
+    from lemmata.inference.plan import plan
+    from lemmata.inference.screen.floats import agreement
+    from lemmata.scanner.policy.judge import judge
 
     contents, items = _planned(path)
     item = items[place]
@@ -98,7 +98,7 @@ _PLANS: dict[str, tuple] = {}
 
 
 def _planned(path: str) -> tuple:
-    from lemmata.scanning.context.planning import plan
+    from lemmata.inference.plan import plan
 
     if path not in _PLANS:
         contents = load(Path(path))

@@ -16,9 +16,9 @@ from scipy.linalg import solve_banded
 
 import lemmata
 from lemmata_numeric.pde.grid import interpolate
-from lemmata_numeric.pde.marching import Mesh, Reward, Scheme
 from lemmata_numeric.pde.problem import Problem
-from lemmata_numeric.pde.stepping import TOLERANCE
+from lemmata_numeric.pde.sweep import Mesh, Reward, Scheme
+from lemmata_numeric.pde.time_steps import TOLERANCE
 
 t, w, q = sympy.symbols("t w q", real=True)
 RATE, SIGMA, XI, PI, AVERSION = map(sympy.Rational, ("0.03", "0.15", "1/3", "0.1", "0.6"))

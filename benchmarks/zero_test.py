@@ -7,11 +7,11 @@ from typing import Any
 import sympy
 from sympy.core.cache import clear_cache
 
-from lemmata.audits.loading import load
-from lemmata_symbolic.calculus.evaluate import evaluate
-from lemmata_symbolic.deciding import signs
-from lemmata_symbolic.deciding.domain import Domain
-from lemmata_symbolic.deciding.zero import is_zero
+from lemmata.audits.loader import load
+from lemmata_symbolic.algebra import signs
+from lemmata_symbolic.algebra.zero import is_zero
+from lemmata_symbolic.core.domain import Domain
+from lemmata_symbolic.theories.calculus.evaluate import evaluate
 
 LABELS = ("19", "20", "25", "26", "27", "28", "30", "31", "32", "37", "38", "39", "69")
 

@@ -8,52 +8,52 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from lemmata.api.certificates import replay as replay
+    from lemmata.api.claims import verify as verify
     from lemmata.audits.audit import Audit as Audit
-    from lemmata.audits.running import audit as audit
+    from lemmata.audits.runner import audit as audit
+    from lemmata.documents.document import Document as Document
     from lemmata.findings.finding import Finding as Finding
     from lemmata.findings.result import Result as Result
-    from lemmata.kernels.building import kernel as kernel
-    from lemmata.numerical.simulating import simulate as simulate
-    from lemmata.numerical.solving import solve_hjb as solve_hjb
-    from lemmata.parsing import latex as latex
-    from lemmata.parsing import parse as parse
-    from lemmata.replaying import replay as replay
-    from lemmata.scanning.document import Document as Document
-    from lemmata.verifying import verify as verify
+    from lemmata.formulas import latex as latex
+    from lemmata.formulas import parse as parse
+    from lemmata.kernels.builder import kernel as kernel
+    from lemmata.numerical.grid_solution import solve_hjb as solve_hjb
+    from lemmata.numerical.simulation import simulate as simulate
     from lemmata_numeric.errors import InputError as InputError
     from lemmata_numeric.errors import OutOfReach as OutOfReach
     from lemmata_numeric.estimate import Estimate as Estimate
-    from lemmata_symbolic.control import SDE as SDE
-    from lemmata_symbolic.control import frontier as frontier
-    from lemmata_symbolic.control import maximize as maximize
-    from lemmata_symbolic.control import minimize as minimize
-    from lemmata_symbolic.deciding.solving import solve as solve
-    from lemmata_symbolic.matrices.arrays import transpose as transpose
-    from lemmata_symbolic.reading.errors import ParseError as ParseError
+    from lemmata_symbolic.algebra.equations import solve as solve
+    from lemmata_symbolic.core.arrays import transpose as transpose
+    from lemmata_symbolic.latex.parser.errors import ParseError as ParseError
+    from lemmata_symbolic.models import SDE as SDE
+    from lemmata_symbolic.models import frontier as frontier
+    from lemmata_symbolic.models import maximize as maximize
+    from lemmata_symbolic.models import minimize as minimize
 
 _EXPORTS = {
     "Audit": "lemmata.audits.audit",
-    "Document": "lemmata.scanning.document",
+    "Document": "lemmata.documents.document",
     "Estimate": "lemmata_numeric.estimate",
     "Finding": "lemmata.findings.finding",
     "InputError": "lemmata_numeric.errors",
     "OutOfReach": "lemmata_numeric.errors",
-    "ParseError": "lemmata_symbolic.reading.errors",
+    "ParseError": "lemmata_symbolic.latex.parser.errors",
     "Result": "lemmata.findings.result",
-    "SDE": "lemmata_symbolic.control",
-    "audit": "lemmata.audits.running",
-    "frontier": "lemmata_symbolic.control",
-    "kernel": "lemmata.kernels.building",
-    "latex": "lemmata.parsing",
-    "maximize": "lemmata_symbolic.control",
-    "minimize": "lemmata_symbolic.control",
-    "parse": "lemmata.parsing",
-    "replay": "lemmata.replaying",
-    "simulate": "lemmata.numerical.simulating",
-    "solve": "lemmata_symbolic.deciding.solving",
-    "solve_hjb": "lemmata.numerical.solving",
-    "transpose": "lemmata_symbolic.matrices.arrays",
-    "verify": "lemmata.verifying",
+    "SDE": "lemmata_symbolic.models",
+    "audit": "lemmata.audits.runner",
+    "frontier": "lemmata_symbolic.models",
+    "kernel": "lemmata.kernels.builder",
+    "latex": "lemmata.formulas",
+    "maximize": "lemmata_symbolic.models",
+    "minimize": "lemmata_symbolic.models",
+    "parse": "lemmata.formulas",
+    "replay": "lemmata.api.certificates",
+    "simulate": "lemmata.numerical.simulation",
+    "solve": "lemmata_symbolic.algebra.equations",
+    "solve_hjb": "lemmata.numerical.grid_solution",
+    "transpose": "lemmata_symbolic.core.arrays",
+    "verify": "lemmata.api.claims",
 }
 __all__ = list(_EXPORTS)
 

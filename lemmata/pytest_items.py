@@ -9,14 +9,14 @@ from typing import Any
 import pytest
 
 from lemmata.audits.entry import Heading, Options
-from lemmata.audits.running import NUMERICAL_FACTOR, run_audits
+from lemmata.audits.runner import NUMERICAL_FACTOR, run_audits
 from lemmata.cli.terminal import describe_claim
 from lemmata.findings.finding import Finding
-from lemmata.running.pool import run_tasks
-from lemmata.running.tasks import SECONDS, Failure, Task
+from lemmata.workers.pool import run_tasks
+from lemmata.workers.tasks import SECONDS, Failure, Task
 from lemmata_numeric.errors import InputError
 
-_WORK = "lemmata.audits.working"
+_WORK = "lemmata.audits.tasks"
 
 
 class Refuted(AssertionError):

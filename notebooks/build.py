@@ -14,7 +14,7 @@ import lemmata
 from lemmata.audits.registry import papers
 from lemmata.files import write_whole
 from lemmata.reports.forms.notebook import notebook_of
-from lemmata.reports.writing import write_report
+from lemmata.reports.output import write_report
 
 HERE = Path(__file__).resolve().parent
 SECONDS = 1200

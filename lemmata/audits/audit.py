@@ -18,15 +18,15 @@ from lemmata.audits.figures import Figures
 from lemmata.audits.numbers import NumberClaims
 from lemmata.audits.record import KernelRecipe, Record, Source
 from lemmata.audits.references import require_kinds, with_names_of
-from lemmata.judging.context import Context
-from lemmata.judging.defining import define, mean
+from lemmata.paper.context import Context
+from lemmata.paper.definitions import define, mean
 from lemmata_numeric.errors import InputError
-from lemmata_symbolic.deciding.adopting import adopt, exact
-from lemmata_symbolic.deciding.definedness import require_consistent
-from lemmata_symbolic.matrices.arrays import array
+from lemmata_symbolic.core.arrays import array
+from lemmata_symbolic.core.conversion import adopt, exact
+from lemmata_symbolic.latex.parser.names import plain_name
+from lemmata_symbolic.latex.parser.scope import Scope
 from lemmata_symbolic.notation import function, symbol
-from lemmata_symbolic.reading.names import plain_name
-from lemmata_symbolic.reading.scope import Scope
+from lemmata_symbolic.theories.existence import require_consistent
 
 RETYPED = (
     "The source text has no LaTeX, so its formulas were retyped. Compare a refuted one with the paper first."

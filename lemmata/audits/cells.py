@@ -9,22 +9,22 @@ from typing import TYPE_CHECKING, Any
 import sympy
 from sympy import Expr, Symbol
 
-from lemmata.audits.comparing import Comparison, compare_estimate, compare_exact
 from lemmata.audits.entry import Options
 from lemmata.audits.places import Place, Values, alternatives, read_value, settled, write_value
 from lemmata.audits.tables import PrintedCell, printed_values
 from lemmata.findings.finding import Cell, Finding, Witness
 from lemmata.findings.result import PrintedTable
+from lemmata.judge.numbers import Comparison, compare_estimate, compare_exact
 from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_numeric.estimate import Estimate
-from lemmata_symbolic.calculus.evaluate import evaluate
-from lemmata_symbolic.deciding.domain import holds
-from lemmata_symbolic.matrices.arrays import has_matrices
-from lemmata_symbolic.matrices.entries import fixed_value
-from lemmata_symbolic.writing.latex import write
+from lemmata_symbolic.core.arrays import has_matrices
+from lemmata_symbolic.core.domain import holds
+from lemmata_symbolic.latex.printer.latex import write
+from lemmata_symbolic.theories.calculus.evaluate import evaluate
+from lemmata_symbolic.theories.matrices.entries import fixed_value
 
 if TYPE_CHECKING:
-    from lemmata.judging.context import Context
+    from lemmata.paper.context import Context
 
 
 @dataclass(frozen=True)

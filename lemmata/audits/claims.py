@@ -13,21 +13,21 @@ from lemmata.audits.cells import Formulas
 from lemmata.audits.entry import Options
 from lemmata.audits.mismatches import require_unmoved, unless_mismatched
 from lemmata.findings.finding import Finding
-from lemmata.judging.chains import EQUALITIES, against_equation, against_value, as_it_stands, follow_chain
-from lemmata.judging.context import Context
-from lemmata.judging.correcting import formula
-from lemmata.judging.origins import follows_from_print, restates
-from lemmata.judging.questions import Answer
-from lemmata.judging.reporting import findings_of
+from lemmata.judge.answers import findings_of
+from lemmata.judge.chains import EQUALITIES, against_equation, against_value, as_it_stands, follow_chain
+from lemmata.judge.correction import formula
+from lemmata.judge.origins import follows_from_print, restates
+from lemmata.judge.questions import Answer
+from lemmata.paper.context import Context
 from lemmata_numeric.errors import InputError, OutOfReach
-from lemmata_symbolic.deciding.adopting import adopt
-from lemmata_symbolic.deciding.definedness import require_consistent
-from lemmata_symbolic.deciding.follows import Equation, meanings_of
-from lemmata_symbolic.deciding.meanings import Meaning, Resolver
+from lemmata_symbolic.algebra.substitution import Meaning, Resolver
+from lemmata_symbolic.consequence import Equation, meanings_of
+from lemmata_symbolic.core.conversion import adopt
+from lemmata_symbolic.core.statement import Chain, Side, Statement
+from lemmata_symbolic.latex.parser.errors import ParseError, UndeclaredError
+from lemmata_symbolic.latex.parser.reader import read, read_expression
 from lemmata_symbolic.notation import symbol
-from lemmata_symbolic.reading.errors import ParseError, UndeclaredError
-from lemmata_symbolic.reading.reader import read, read_expression
-from lemmata_symbolic.reading.statement import Chain, Side, Statement
+from lemmata_symbolic.theories.existence import require_consistent
 
 _NAMED = re.compile(
     r"\s*(?:\\begin\{\w+\})?\s*(?P<name>(?:[^=&{}]|\{(?:[^{}]|\{[^{}]*\})*\})+?)\s*&?\s*(?::\s*)?(?:=|\\equiv)"

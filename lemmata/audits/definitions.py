@@ -6,14 +6,14 @@ from typing import Any
 
 from lemmata.audits.entry import Options
 from lemmata.findings.finding import Finding
-from lemmata.judging.chains import against_value
-from lemmata.judging.context import Context
-from lemmata.judging.questions import Answer
-from lemmata.judging.reporting import findings_of
-from lemmata_symbolic.deciding.follows import Equation
-from lemmata_symbolic.deciding.meanings import Meaning
-from lemmata_symbolic.reading.reader import read
-from lemmata_symbolic.writing.latex import write
+from lemmata.judge.answers import findings_of
+from lemmata.judge.chains import against_value
+from lemmata.judge.questions import Answer
+from lemmata.paper.context import Context
+from lemmata_symbolic.algebra.substitution import Meaning
+from lemmata_symbolic.consequence import Equation
+from lemmata_symbolic.latex.parser.reader import read
+from lemmata_symbolic.latex.printer.latex import write
 
 _MISTYPED = "The formulas that use this definition fail as it stands, and hold once it is mended."
 

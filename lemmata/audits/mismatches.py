@@ -10,16 +10,16 @@ from dataclasses import replace
 from sympy import Basic, Derivative, Equality, Expr, Integral, Limit, Pow, Rational, Sum, Symbol
 from sympy.core.function import AppliedUndef
 
-from lemmata.judging.chains import EQUALITIES
-from lemmata.judging.context import Context
-from lemmata.judging.questions import Answer, Question
+from lemmata.judge.chains import EQUALITIES
+from lemmata.judge.questions import Answer, Question
+from lemmata.paper.context import Context
 from lemmata_numeric.errors import OutOfReach
-from lemmata_symbolic.deciding.decision import Decision
-from lemmata_symbolic.deciding.domain import Domain
-from lemmata_symbolic.deciding.unknowns import frozen, name_of
-from lemmata_symbolic.deciding.zero import is_zero
-from lemmata_symbolic.matrices.deciding import has_matrices
+from lemmata_symbolic.algebra.zero import is_zero
+from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.notation import Differential, Infimum, Supremum
+from lemmata_symbolic.proof.decision import Decision
+from lemmata_symbolic.search.instances import frozen, name_of
+from lemmata_symbolic.theories.matrices.verdict import has_matrices
 
 _MOST_TRIED = 8
 _FLOAT = 10**14  # a denominator this large, with sides this close, comes from a Python float

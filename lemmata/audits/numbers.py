@@ -5,14 +5,14 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from lemmata.audits.cells import NumbersEntry
-from lemmata.audits.digits import read_number
 from lemmata.audits.entry import Entry
 from lemmata.audits.places import Values, read_values
 from lemmata.audits.tables import PrintedCell, read_cells, read_table
+from lemmata.judge.digits import read_number
 from lemmata_numeric.errors import InputError
 
 if TYPE_CHECKING:
-    from lemmata.judging.context import Context
+    from lemmata.paper.context import Context
 
 Given = Mapping[Any, Any]
 Remarks = str | Mapping[str, str] | None

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 import sympy
 from sympy import Expr, Rational, Symbol
 
-from lemmata.audits.digits import read_number
+from lemmata.judge.digits import read_number
 from lemmata_numeric.errors import InputError
-from lemmata_symbolic.deciding.adopting import adopt
+from lemmata_symbolic.core.conversion import adopt
+from lemmata_symbolic.latex.parser.names import plain_name
 from lemmata_symbolic.notation import symbol
-from lemmata_symbolic.reading.names import plain_name
 
 if TYPE_CHECKING:
-    from lemmata.judging.context import Context
+    from lemmata.paper.context import Context
 
 Values = Mapping[Symbol, Expr]
 

@@ -8,7 +8,7 @@ from typing import Any
 import sympy
 
 from lemmata.audits.entry import Entry
-from lemmata.judging.context import Context
+from lemmata.paper.context import Context
 from lemmata_numeric.errors import InputError
 
 Source = str | tuple[str, str]
@@ -27,7 +27,7 @@ class KernelRecipe:
     @cached_property
     def kernel(self) -> Any:
         """Definitions are put in, but for those of the arguments."""
-        from lemmata.kernels.building import kernel
+        from lemmata.kernels.builder import kernel
 
         expr = self.expr() if callable(self.expr) and not isinstance(self.expr, sympy.Basic) else self.expr
         context = self.context.meaning(*self.context.mended)

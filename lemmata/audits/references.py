@@ -6,9 +6,9 @@ from typing import Any
 from sympy import Basic, Equality, Expr, MatrixBase, Symbol
 from sympy.core.function import AppliedUndef
 
-from lemmata.judging.context import Context
+from lemmata.paper.context import Context
 from lemmata_numeric.errors import InputError
-from lemmata_symbolic.deciding.adopting import adopt
+from lemmata_symbolic.core.conversion import adopt
 from lemmata_symbolic.notation import Differential
 
 

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 from sympy import Expr, Rational, Symbol
 
-from lemmata.audits.digits import PrintedNumber, read_number
 from lemmata.audits.places import Values, parameter, read_value
 from lemmata.findings.result import PrintedTable
+from lemmata.judge.digits import PrintedNumber, read_number
 from lemmata_numeric.errors import InputError
 
 if TYPE_CHECKING:
-    from lemmata.judging.context import Context
+    from lemmata.paper.context import Context
 
 BLANKS = ("", "-", "–", "—")
 

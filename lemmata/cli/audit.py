@@ -4,7 +4,7 @@ import argparse
 
 from lemmata.audits.entry import Options
 from lemmata.audits.registry import papers
-from lemmata.audits.running import run_audits
+from lemmata.audits.runner import run_audits
 from lemmata.cli import options as shared
 from lemmata.cli.terminal import describe_results
 from lemmata.findings.result import Result

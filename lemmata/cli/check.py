@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from lemmata.cli import options as shared
 from lemmata.cli.terminal import describe_claim
 from lemmata.findings.finding import Finding
-from lemmata.running.pool import run_tasks
-from lemmata.running.tasks import Failure, Task
+from lemmata.workers.pool import run_tasks
+from lemmata.workers.tasks import Failure, Task
 from lemmata_numeric.errors import InputError
 
 _SHIELD = "\0"
@@ -40,7 +40,7 @@ def _latex(text: str) -> str:
 
 
 def run(options: argparse.Namespace) -> int:
-    task = Task("lemmata.verifying:check", (options.claim, options.assume, options.where), options.timeout)
+    task = Task("lemmata.api.claims:check", (options.claim, options.assume, options.where), options.timeout)
     (findings,) = run_tasks([task])
     if isinstance(findings, Failure):
         if findings.kind == "input":

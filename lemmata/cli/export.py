@@ -18,8 +18,8 @@ def run(options: argparse.Namespace) -> int:
     if Path(options.output).resolve() == Path(options.paper).resolve():
         raise InputError(f"{options.output} is the audit file itself: choose another name for the export")
 
-    from lemmata.audits.loading import load
-    from lemmata.kernels.exporting import export
+    from lemmata.audits.loader import load
+    from lemmata.kernels.export import export
 
     paper = load(options.paper)
     recipes = paper.record.kernels

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from lemmata.cli import options as shared
 from lemmata.cli.main import printable
-from lemmata.scanning.drafting import draft
+from lemmata.scanner.draft import draft
 
 
 def describe(parser: argparse.ArgumentParser) -> None:

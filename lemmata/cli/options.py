@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from lemmata.audits.entry import Options
-from lemmata.audits.running import run_audits
+from lemmata.audits.runner import run_audits
 from lemmata.cli.main import BAD_INPUT, complain
 from lemmata.findings.finding import Finding
 from lemmata.findings.result import Result
 from lemmata.findings.stored import Baseline, to_json
-from lemmata.running.pool import Progress
-from lemmata.running.tasks import SECONDS
+from lemmata.workers.pool import Progress
+from lemmata.workers.tasks import SECONDS
 from lemmata_numeric.errors import InputError
 
 PAPER_HELP = "the name of an installed paper, or an audit file"

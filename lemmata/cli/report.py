@@ -22,7 +22,7 @@ def run(options: argparse.Namespace) -> int:
         raise InputError("--body is for a .tex report")
     result = shared.audit_one(options)
 
-    from lemmata.reports.writing import write_report
+    from lemmata.reports.output import write_report
 
     write_report(result, options.output, body_only=options.body)
     print(f"Wrote {options.output}")

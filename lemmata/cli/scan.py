@@ -9,7 +9,7 @@ from lemmata.cli.main import complain
 from lemmata.cli.terminal import describe_results, summary
 from lemmata.findings.finding import Finding
 from lemmata.findings.result import Result
-from lemmata.scanning.scan import SECONDS_A_LINK, scan
+from lemmata.scanner.scan import SECONDS_A_LINK, scan
 from lemmata_numeric.errors import InputError
 
 _OPEN = ("undecided", "unread")

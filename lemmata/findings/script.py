@@ -12,9 +12,9 @@ from sympy import Expr, Symbol
 from sympy.printing.precedence import precedence
 from sympy.printing.str import StrPrinter
 
-from lemmata_numeric.enclosures.balls import PRECISIONS, enclose
 from lemmata_numeric.errors import OutOfReach
-from lemmata_symbolic.deciding.decision import Counterexample
+from lemmata_numeric.evaluation.balls import PRECISIONS, enclose
+from lemmata_symbolic.proof.decision import Counterexample
 
 DIGITS = 12
 LONGEST = 20_000

@@ -8,14 +8,14 @@ import sympy
 from sympy import Basic, Dummy, Expr, Float, Rational, Symbol, default_sort_key
 from sympy.codegen import cfunctions
 
-from lemmata.parsing import parse
+from lemmata.formulas import parse
 from lemmata_numeric.errors import InputError
-from lemmata_symbolic.deciding.adopting import adopt
-from lemmata_symbolic.deciding.domain import Domain
+from lemmata_symbolic.core.conversion import adopt
+from lemmata_symbolic.core.domain import Domain
+from lemmata_symbolic.latex.parser.names import plain_name
+from lemmata_symbolic.latex.parser.reader import read_conditions
+from lemmata_symbolic.latex.parser.scope import Scope
 from lemmata_symbolic.notation import symbol
-from lemmata_symbolic.reading.names import plain_name
-from lemmata_symbolic.reading.reader import read_conditions
-from lemmata_symbolic.reading.scope import Scope
 
 MOST_TERMS = 2000
 

@@ -15,10 +15,10 @@ from lemmata_numeric.kernels.evaluation import evaluate
 from lemmata_numeric.kernels.exact import SLOW_PATH
 from lemmata_numeric.kernels.formula import Formula
 from lemmata_numeric.kernels.graphs.bounds import Mode
-from lemmata_numeric.kernels.graphs.lowering import lower
-from lemmata_symbolic.rewrites.limits.finding import limit_at
-from lemmata_symbolic.rewrites.stabilising import stabilised
-from lemmata_symbolic.writing.latex import write
+from lemmata_numeric.kernels.graphs.translation import lower
+from lemmata_symbolic.latex.printer.latex import write
+from lemmata_symbolic.stable_forms.candidates import stabilised
+from lemmata_symbolic.stable_forms.limits.at_point import limit_at
 
 _DOCSTRING = """kernel({names}, *, out=None)
 

@@ -11,8 +11,8 @@ import sympy
 from sympy import Basic, Expr, Rational, Symbol
 
 from lemmata_numeric.errors import InputError
-from lemmata_numeric.vectorising import inert
-from lemmata_symbolic.control import SDE
+from lemmata_numeric.evaluation.vectorised import inert
+from lemmata_symbolic.models import SDE
 
 
 class Parameters:

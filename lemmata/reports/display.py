@@ -2,10 +2,10 @@
 
 from lemmata.findings.finding import Finding
 from lemmata.findings.result import Derivation, Result
-from lemmata.reports.content.composing import derivation_card
 from lemmata.reports.content.conclusion import conclusion
 from lemmata.reports.content.evidence import card_of
 from lemmata.reports.content.numbers import number_cards
+from lemmata.reports.content.outline import derivation_card
 from lemmata.reports.forms.markdown import blocks_markdown
 
 

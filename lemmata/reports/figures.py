@@ -63,7 +63,7 @@ def figures_of(result: Result) -> dict[str, Figure]:
     """Return the figures of the audit that gave `result`, by title."""
     if not result.target:
         return {}
-    from lemmata.audits.loading import load
+    from lemmata.audits.loader import load
 
     sketches = load(result.target).record.figures
     return {sketch.title: Figure(sketch.title, sketch.caption, sketch, result.kernels) for sketch in sketches}

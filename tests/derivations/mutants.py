@@ -12,12 +12,12 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from lemmata.audits.claims import Claim
-from lemmata.audits.loading import load
+from lemmata.audits.loader import load
 from lemmata_numeric.errors import InputError
 from lemmata_symbolic import notation
-from lemmata_symbolic.deciding.sampling import points
-from lemmata_symbolic.matrices.arrays import has_matrices
-from lemmata_symbolic.reading.spelling import name_latex
+from lemmata_symbolic.core.arrays import has_matrices
+from lemmata_symbolic.latex.plain_names import name_latex
+from lemmata_symbolic.search.samples import points
 
 TOKEN = re.compile(r"\\(?:begin|end|text)\{\w*\}|\\[A-Za-z]+|\\.|Var|d[tsW]|[0-9]+|\S")
 KINDS = ("sign", "coefficient", "exponent", "symbol")

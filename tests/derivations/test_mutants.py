@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from lemmata.judging.questions import Answer
-from lemmata.judging.repairing import repaired
+from lemmata.judge.questions import Answer
+from lemmata.judge.repair import repaired
 
 MUTANTS = runpy.run_path(str(Path(__file__).with_name("mutants.py")))
 

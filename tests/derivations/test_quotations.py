@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from lemmata.audits.loading import load
+from lemmata.audits.loader import load
 
 SOURCES = {
     "hojgaard-vigna-2007": "hojgaard-vigna-2007.md",

@@ -10,7 +10,7 @@ from sympy import Max
 
 from lemmata import SDE
 from lemmata.audits.entry import Options
-from lemmata.audits.loading import load
+from lemmata.audits.loader import load
 from lemmata_derivations.final_fund import Study
 from lemmata_derivations.hojgaard_vigna_2007 import model, simulated
 

@@ -67,7 +67,7 @@ def test_simulation_confirms_the_policy_of_figure_4():
 
 
 def test_a_solver_that_does_not_converge_leaves_its_findings_undecided(monkeypatch):
-    monkeypatch.setattr("lemmata_numeric.pde.solving.WORST_ERROR", 0)
+    monkeypatch.setattr("lemmata_numeric.pde.solver.WORST_ERROR", 0)
     monkeypatch.setattr(grids, "_solved", cache(grids._solved.__wrapped__))
     entry = next(each for each in paper.record.entries if each.label == "Figure 7")
     (finding,) = entry.judge(Options())

@@ -7,7 +7,7 @@ import pytest
 
 import lemmata
 from lemmata.audits.registry import papers
-from lemmata.reports.writing import write_report
+from lemmata.reports.output import write_report
 
 NOTEBOOKS = Path(__file__).resolve().parents[2] / "notebooks"
 STALE = "stale: run python notebooks/build.py"

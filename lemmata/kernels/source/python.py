@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from lemmata.kernels.source.names import lines_of
-from lemmata.kernels.source.planning import Plan
+from lemmata.kernels.source.plan import Plan
 from lemmata.kernels.source.statements import Dialect, Statements
 from lemmata_numeric.kernels.graphs.node import Node
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from lemmata.reports.typesetting.tree import NotTypeset, parse
+from lemmata.reports.formulas.tree import NotTypeset, parse
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ from lemmata.reports.content.blocks import (
     phrase,
     prose,
 )
-from lemmata.reports.typesetting.tree import NotTypeset, parse
+from lemmata.reports.formulas.tree import NotTypeset, parse
 
 SHORT = 24
 _TOKEN = re.compile(r"\\[a-zA-Z]+|\\.|[\d.]+|\S")
@@ -226,8 +226,8 @@ def _signed(number: str) -> str:
 
 
 def _value(name: str, value: str) -> Inline:
+    from lemmata_symbolic.latex.printer.latex import write
     from lemmata_symbolic.notation import symbol
-    from lemmata_symbolic.writing.latex import write
 
     fraction = re.fullmatch(r"(-?\d{1,12})(?:/(\d{1,12}))?", value)
     spelt = re.fullmatch(r"([\w*^,]+)('*(?:\([\w, ]*\))?)", name)

@@ -5,8 +5,8 @@ from typing import Any
 
 from lemmata.reports.content.blocks import Aside, Block, Card, Display, Math, Styled, Table, paragraph, phrase
 from lemmata.reports.content.evidence import named
-from lemmata.running.pool import run_tasks
-from lemmata.running.tasks import Failure, Task
+from lemmata.workers.pool import run_tasks
+from lemmata.workers.tasks import Failure, Task
 
 SECONDS = 120
 
@@ -25,7 +25,7 @@ def kernel_blocks(kernels: Mapping[str, Any]) -> Iterator[Block]:
 
 
 def kernel_card(kernels: Any, name: str) -> Card:
-    from lemmata_symbolic.writing.latex import write
+    from lemmata_symbolic.latex.printer.latex import write
 
     kernel, label = kernels[name], kernels.label(name)
     edges = kernel.edges()

@@ -22,9 +22,9 @@ from lemmata.reports.content.blocks import (
     Table,
     prose,
 )
-from lemmata.reports.typesetting.breaking import lines, pieces
-from lemmata.reports.typesetting.mathml import to_mathml
-from lemmata.reports.typesetting.tree import NotTypeset, Row, parse
+from lemmata.reports.formulas.line_breaks import lines, pieces
+from lemmata.reports.formulas.mathml import to_mathml
+from lemmata.reports.formulas.tree import NotTypeset, Row, parse
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 

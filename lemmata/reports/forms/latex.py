@@ -24,10 +24,10 @@ from lemmata.reports.content.blocks import (
     Table,
     prose,
 )
-from lemmata.reports.typesetting.breaking import lines
-from lemmata.reports.typesetting.tex import to_tex
-from lemmata.reports.typesetting.tree import NotTypeset, parse
-from lemmata.reports.typesetting.vocabulary import COMMAND_OF
+from lemmata.reports.formulas.line_breaks import lines
+from lemmata.reports.formulas.tex import to_tex
+from lemmata.reports.formulas.tree import NotTypeset, parse
+from lemmata.reports.formulas.vocabulary import COMMAND_OF
 
 ROWS_IN_A_BOX = 30
 _PACKAGES = "amsmath,amssymb,graphicx,xcolor"

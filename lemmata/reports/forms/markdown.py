@@ -20,9 +20,9 @@ from lemmata.reports.content.blocks import (
     Table,
     prose,
 )
-from lemmata.reports.typesetting.breaking import PAGE, lines, width
-from lemmata.reports.typesetting.tex import to_tex
-from lemmata.reports.typesetting.tree import NotTypeset, Row, parse
+from lemmata.reports.formulas.line_breaks import PAGE, lines, width
+from lemmata.reports.formulas.tex import to_tex
+from lemmata.reports.formulas.tree import NotTypeset, Row, parse
 
 _MARKER = "\\boxed"
 # Jupyter finds mathematics before it reads Markdown's escapes, so these two become entities.

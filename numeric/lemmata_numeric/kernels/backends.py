@@ -9,8 +9,8 @@ from typing import Any, Protocol
 import numpy as np
 
 from lemmata_numeric.kernels.arrays import Column, Doubles, Places, taken
+from lemmata_numeric.kernels.graphs.interpreter import in_numpy
 from lemmata_numeric.kernels.graphs.node import Node
-from lemmata_numeric.kernels.graphs.running import in_numpy
 
 # Writes every place of its output, and returns those that it does not vouch for.
 Runner = Callable[[Sequence[Column], Doubles], Places]

@@ -16,10 +16,10 @@ from lemmata_numeric.kernels.exact import EXTREME_BITS, SLOW_PATH, USUAL_BITS, E
 from lemmata_numeric.kernels.forms import Forms
 from lemmata_numeric.kernels.formula import Formula, Limit, Point
 from lemmata_numeric.kernels.graphs.bounds import Mode
-from lemmata_numeric.kernels.graphs.lowering import lower
+from lemmata_numeric.kernels.graphs.interpreter import in_numpy
 from lemmata_numeric.kernels.graphs.node import Node, constant, in_order
 from lemmata_numeric.kernels.graphs.numbers import in_doubles
-from lemmata_numeric.kernels.graphs.running import in_numpy
+from lemmata_numeric.kernels.graphs.translation import lower
 from lemmata_numeric.kernels.integrals.gauss import Quadrature
 from lemmata_numeric.kernels.stages import Stage, Workshop
 

@@ -8,13 +8,13 @@ import numpy as np
 import sympy
 from sympy import Basic, Symbol
 
-from lemmata_numeric.enclosures.balls import certain_sign
+from lemmata_numeric.evaluation.balls import certain_sign
 from lemmata_numeric.kernels.arrays import Column, point_at
 from lemmata_numeric.kernels.formula import Point
-from lemmata_numeric.kernels.graphs.lowering import lower
+from lemmata_numeric.kernels.graphs.interpreter import in_numpy
 from lemmata_numeric.kernels.graphs.node import Node, every, in_order
 from lemmata_numeric.kernels.graphs.numbers import in_doubles, rounded
-from lemmata_numeric.kernels.graphs.running import in_numpy
+from lemmata_numeric.kernels.graphs.translation import lower
 
 
 class Outside(Exception):

@@ -10,11 +10,11 @@ from typing import Any
 import sympy
 from flint import arb, ctx
 
-from lemmata_numeric.enclosures.balls import Ball, enclose, integer_power
+from lemmata_numeric.evaluation.balls import Ball, enclose, integer_power
 from lemmata_numeric.kernels.formula import Point
+from lemmata_numeric.kernels.graphs.interpreter import Interpreter, Operation
 from lemmata_numeric.kernels.graphs.node import Node, in_order
-from lemmata_numeric.kernels.graphs.running import Interpreter, Operation
-from lemmata_numeric.kernels.integrals.enclosing import integral_ball, radius
+from lemmata_numeric.kernels.integrals.enclosure import integral_ball, radius
 
 USUAL_BITS = (128, 384, 1536, 6144)
 EXTREME_BITS = (2**15, 2**18)

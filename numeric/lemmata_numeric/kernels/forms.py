@@ -13,12 +13,12 @@ from lemmata_numeric.kernels.conditions import Conditions
 from lemmata_numeric.kernels.functions import Best
 from lemmata_numeric.kernels.graphs.bounds import Bounds, Mode
 from lemmata_numeric.kernels.graphs.elementary import with_own_functions
-from lemmata_numeric.kernels.graphs.lowering import lower
+from lemmata_numeric.kernels.graphs.exponentials import with_shared_exponentials
+from lemmata_numeric.kernels.graphs.interpreter import in_numpy
 from lemmata_numeric.kernels.graphs.node import Node, constant, every, in_order, node, rebuilt
 from lemmata_numeric.kernels.graphs.numbers import in_doubles
-from lemmata_numeric.kernels.graphs.running import in_numpy
-from lemmata_numeric.kernels.graphs.sharing import with_shared_exponentials
-from lemmata_numeric.kernels.sampling import sample
+from lemmata_numeric.kernels.graphs.translation import lower
+from lemmata_numeric.kernels.samples import sample
 
 SAMPLE = 512
 MOST_TRIALS = 40

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from sympy import Expr, Symbol, factorial
 
 from lemmata_numeric.errors import InputError
-from lemmata_numeric.vectorising import vectorise
+from lemmata_numeric.evaluation.vectorised import vectorise
 
 Array = NDArray[np.float64]
 

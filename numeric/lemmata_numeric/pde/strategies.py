@@ -7,8 +7,8 @@ from typing import Protocol
 import numpy as np
 from sympy import Expr
 
-from lemmata_numeric.pde.marching import Marched, Reward, Scheme
-from lemmata_numeric.pde.searching import Search
+from lemmata_numeric.pde.root import Search
+from lemmata_numeric.pde.sweep import Marched, Reward, Scheme
 
 SAMPLES = 64  # points at which an objective is averaged around a node
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from flint import arb
 
-from lemmata_numeric.enclosures.balls import Ball, ball
+from lemmata_numeric.evaluation.balls import Ball, ball
 from lemmata_symbolic.repair.lexicon import Lexicon, Word, rational
-from lemmata_symbolic.repair.splicing import Splice, flipping, number_text, replacing
+from lemmata_symbolic.repair.splices import Splice, flipping, number_text, replacing
 from lemmata_symbolic.repair.valuation import Site, Values, power
 
 _SMALL_NUMBERS = (1, 2, 3, 4)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from flint import arb
 
-from lemmata_symbolic.reading.spelling import name_latex
+from lemmata_symbolic.latex.plain_names import name_latex
 from lemmata_symbolic.repair.valuation import Site, Valuation, Values
 
 _TOLERANCE = 1e-8

@@ -13,13 +13,13 @@ from typing import Any
 
 from flint import ctx
 
-from lemmata_symbolic.reading.scope import Scope
-from lemmata_symbolic.reading.statement import Side, Span
-from lemmata_symbolic.reading.tree import Node
+from lemmata_symbolic.core.statement import Side, Span
+from lemmata_symbolic.latex.parser.scope import Scope
+from lemmata_symbolic.latex.parser.tree import Node
 from lemmata_symbolic.repair.edits import Edit, Editor
 from lemmata_symbolic.repair.lexicon import Lexicon
-from lemmata_symbolic.repair.rewording import Rewording, regroupings, reorderings, within
-from lemmata_symbolic.repair.splicing import Splice, shown, spliced, surroundings
+from lemmata_symbolic.repair.splices import Splice, shown, spliced, surroundings
+from lemmata_symbolic.repair.text_edits import Rewording, regroupings, reorderings, within
 from lemmata_symbolic.repair.valuation import Measure, Site, Valuation, Values, as_balls
 
 BITS = 128

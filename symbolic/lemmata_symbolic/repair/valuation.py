@@ -14,14 +14,14 @@ from typing import Any
 from flint import arb
 from sympy import Expr, Symbol
 
-from lemmata_numeric.enclosures.balls import Ball, ball, enclose, integer_power
-from lemmata_symbolic.reading.building import Builder
-from lemmata_symbolic.reading.errors import ParseError
-from lemmata_symbolic.reading.groups import nest
-from lemmata_symbolic.reading.parser import Parser
-from lemmata_symbolic.reading.scope import Scope
-from lemmata_symbolic.reading.tree import Node
-from lemmata_symbolic.reading.vocabulary import FUNCTIONS
+from lemmata_numeric.evaluation.balls import Ball, ball, enclose, integer_power
+from lemmata_symbolic.latex.parser.builder import Builder
+from lemmata_symbolic.latex.parser.errors import ParseError
+from lemmata_symbolic.latex.parser.grammar import Parser
+from lemmata_symbolic.latex.parser.groups import nest
+from lemmata_symbolic.latex.parser.scope import Scope
+from lemmata_symbolic.latex.parser.tree import Node
+from lemmata_symbolic.latex.vocabulary import FUNCTIONS
 
 Values = tuple[Ball, ...]
 Measure = Callable[[Expr], Sequence[Any] | None]

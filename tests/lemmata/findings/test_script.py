@@ -7,8 +7,8 @@ import sympy
 from sympy import Abs, Integral, Rational, Sum, exp, gamma, pi, sqrt
 
 from lemmata.findings.script import mpmath_script
-from lemmata_symbolic.deciding.decision import Counterexample
 from lemmata_symbolic.notation import function, symbol
+from lemmata_symbolic.proof.decision import Counterexample
 
 x, k, lam, g = map(symbol, ["x", "k", "lambda", "gamma"])
 

@@ -13,11 +13,11 @@ import sympy
 from sympy import Integral, erf, exp, sin, sqrt
 
 import lemmata
-from lemmata.audits.loading import load
-from lemmata.kernels.exporting import export
-from lemmata.kernels.source.measuring import _loaded
+from lemmata.audits.loader import load
+from lemmata.kernels.export import export
+from lemmata.kernels.source.accuracy import _loaded
 from lemmata.kernels.source.names import identifiers
-from lemmata.kernels.source.planning import plan_of
+from lemmata.kernels.source.plan import plan_of
 from lemmata_numeric.kernels.edges.table import relative_error
 
 x, y, s = sympy.symbols("x y s", real=True)

@@ -1,4 +1,4 @@
-from lemmata.reports.writing import write_report
+from lemmata.reports.output import write_report
 
 
 def opened(browser, result, folder, width=1100):

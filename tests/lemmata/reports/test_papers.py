@@ -6,7 +6,7 @@ import mpmath
 import pytest
 
 from lemmata.audits.registry import papers
-from lemmata.reports.content.composing import compose
+from lemmata.reports.content.outline import compose
 from lemmata.reports.forms.html import to_html
 from lemmata.reports.forms.latex import to_latex
 

@@ -6,12 +6,12 @@ import pytest
 
 from lemmata.findings.finding import Finding
 from lemmata.findings.result import Result
-from lemmata.reports.typesetting import vocabulary
-from lemmata.reports.typesetting.breaking import PAGE, lines, width
-from lemmata.reports.typesetting.mathml import to_mathml
-from lemmata.reports.typesetting.tex import to_tex
-from lemmata.reports.typesetting.tree import NotTypeset, parse
-from lemmata.reports.writing import write_report
+from lemmata.reports.formulas import vocabulary
+from lemmata.reports.formulas.line_breaks import PAGE, lines, width
+from lemmata.reports.formulas.mathml import to_mathml
+from lemmata.reports.formulas.tex import to_tex
+from lemmata.reports.formulas.tree import NotTypeset, parse
+from lemmata.reports.output import write_report
 
 
 def tex(source, mark=None):

@@ -8,7 +8,7 @@ import pytest
 import lemmata
 from lemmata.findings.finding import Finding, Repair
 from lemmata.findings.result import Result
-from lemmata.reports.writing import SUFFIXES, write_report
+from lemmata.reports.output import SUFFIXES, write_report
 
 AUDIT = r"""
 from lemmata import Audit

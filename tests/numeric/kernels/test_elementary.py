@@ -8,7 +8,7 @@ import pytest
 from flint import arb, ctx
 
 from lemmata_numeric.kernels.backends import Portable, Tuned
-from lemmata_numeric.kernels.graphs import doubling
+from lemmata_numeric.kernels.graphs import double_double
 from lemmata_numeric.kernels.graphs.node import argument, node
 from lemmata_numeric.kernels.graphs.slopes import LIBRARY, OWN_ERROR, PHI_ERROR, SLOPES
 
@@ -51,8 +51,8 @@ def worst(function, points, *parts):
 def test_exponentials_and_logarithms_are_as_accurate_as_the_bound_takes_them_to_be(name, run):
     points, function = INPUTS[name], getattr(arb, name)
     assert worst(function, points, run(node(name, X), points)) < OWN_ERROR[name] * 2.0**-53
-    pair = getattr(doubling, name)(doubling.Pair(X))
-    assert worst(function, points, run(pair.high, points), run(pair.low, points)) < doubling.UNIT
+    pair = getattr(double_double, name)(double_double.Pair(X))
+    assert worst(function, points, run(pair.high, points), run(pair.low, points)) < double_double.UNIT
 
 
 @pytest.mark.parametrize("order", PHI_ERROR)
@@ -62,8 +62,8 @@ def test_phi_is_as_accurate_as_the_bound_takes_it_to_be(order, run):
 
     points = EXPONENTS[::3].copy()
     assert worst(phi, points, run(node("phi", X, detail=order), points)) < PHI_ERROR[order] * 2.0**-53
-    pair = doubling.phi(order, doubling.Pair(X))
-    allowed = 3**order * math.factorial(order) * doubling.UNIT
+    pair = double_double.phi(order, double_double.Pair(X))
+    allowed = 3**order * math.factorial(order) * double_double.UNIT
     assert worst(phi, points, run(pair.high, points), run(pair.low, points)) < allowed
 
 

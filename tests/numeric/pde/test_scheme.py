@@ -9,12 +9,12 @@ import pytest
 from sympy import Rational, S, oo, symbols
 
 from lemmata_numeric.errors import OutOfReach
-from lemmata_numeric.pde.extrapolating import extrapolate
+from lemmata_numeric.pde.extrapolation import extrapolate
 from lemmata_numeric.pde.grid import interpolate, make_nodes
-from lemmata_numeric.pde.marching import Mesh, Reward, Scheme
 from lemmata_numeric.pde.problem import Problem
-from lemmata_numeric.pde.searching import Search
-from lemmata_numeric.pde.stepping import _compiled
+from lemmata_numeric.pde.root import Search
+from lemmata_numeric.pde.sweep import Mesh, Reward, Scheme
+from lemmata_numeric.pde.time_steps import _compiled
 
 t, z, p = symbols("t z p", real=True)
 DRIFT, VARIANCE = Rational(1, 2) + z * (p - 1) / 5, (z * p / 4) ** 2

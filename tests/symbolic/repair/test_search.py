@@ -1,11 +1,11 @@
 import pytest
 
-from lemmata_symbolic.deciding.domain import Domain
-from lemmata_symbolic.deciding.zero import is_zero
+from lemmata_symbolic.algebra.zero import is_zero
+from lemmata_symbolic.core.domain import Domain
+from lemmata_symbolic.latex.parser.reader import read
+from lemmata_symbolic.latex.parser.scope import Scope
 from lemmata_symbolic.notation import function, symbol
-from lemmata_symbolic.reading.reader import read
-from lemmata_symbolic.reading.scope import Scope
-from lemmata_symbolic.repair.probing import Probe
+from lemmata_symbolic.repair.probe import Probe
 from lemmata_symbolic.repair.search import Budget, repair
 
 NAMES = {name: symbol(name) for name in ["a", "b", "c", "r", "t", "x", "z", "T", "M", "sigma"]}

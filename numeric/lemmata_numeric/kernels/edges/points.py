@@ -11,11 +11,11 @@ from lemmata_numeric.errors import InputError
 from lemmata_numeric.kernels.arrays import Doubles
 from lemmata_numeric.kernels.conditions import Conditions
 from lemmata_numeric.kernels.formula import Point
-from lemmata_numeric.kernels.graphs.lowering import lower
+from lemmata_numeric.kernels.graphs.interpreter import in_numpy
 from lemmata_numeric.kernels.graphs.node import Node, argument, constant, in_order, rebuilt
 from lemmata_numeric.kernels.graphs.numbers import in_doubles
-from lemmata_numeric.kernels.graphs.running import in_numpy
-from lemmata_numeric.kernels.sampling import bounds, sample
+from lemmata_numeric.kernels.graphs.translation import lower
+from lemmata_numeric.kernels.samples import bounds, sample
 
 ORDINARY, DENOMINATOR, CANCELLATION = "ordinary", "zero of a denominator", "cancellation"
 END, OVERFLOW = "end of the domain", "overflow"

@@ -17,7 +17,7 @@ from mpmath import mpf
 from sympy import Basic, Expr, Symbol
 
 from lemmata_numeric.kernels.formula import Point
-from lemmata_numeric.kernels.integrals.estimating import scaled_quadrature
+from lemmata_numeric.kernels.integrals.estimate import scaled_quadrature
 
 MOST_BITS = 2**14
 LARGEST_EXPONENT = 2**10 + 64

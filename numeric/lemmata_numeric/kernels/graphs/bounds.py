@@ -12,8 +12,8 @@ from dataclasses import dataclass, replace
 from enum import Enum
 
 from lemmata_numeric.errors import OutOfReach
-from lemmata_numeric.kernels.graphs import doubling
-from lemmata_numeric.kernels.graphs.doubling import Pair, either
+from lemmata_numeric.kernels.graphs import double_double
+from lemmata_numeric.kernels.graphs.double_double import Pair, either
 from lemmata_numeric.kernels.graphs.elementary import EXP_RANGE
 from lemmata_numeric.kernels.graphs.node import (
     Node,
@@ -89,7 +89,7 @@ class Bounds:
     def __init__(self, mode: Mode, nonnegative: Collection[Node] = ()) -> None:
         self.mode, self.nonnegative = mode, nonnegative
         self.doubled = mode is Mode.DOUBLED
-        self.unit = doubling.UNIT if self.doubled else DOUBLE
+        self.unit = double_double.UNIT if self.doubled else DOUBLE
         # What an underflow may lose, in units.
         self.tiny = (2.0**-1066 if self.doubled else 2.0**-1074) / self.unit
         self.guards: list[Node] = []
@@ -191,7 +191,7 @@ class Bounds:
         return self.guarded(self.underflowing(result, a), *guards, *self.finite(b))
 
     def root(self, a: Bounded) -> Bounded:
-        pair = doubling.sqrt(a.pair) if self.doubled else Pair(node("sqrt", a.value))
+        pair = double_double.sqrt(a.pair) if self.doubled else Pair(node("sqrt", a.value))
         result = Bounded(pair, a.fixed / 2 + 1, a.relative, sign=1)
         if a.absolute is None:
             return result
@@ -224,9 +224,9 @@ class Bounds:
                 PHI_ERROR[order] if order else OWN_ERROR[name],
             )
         elif order:
-            pair, own = doubling.phi(order, inside), 3**order * math.factorial(order)
+            pair, own = double_double.phi(order, inside), 3**order * math.factorial(order)
         else:
-            pair, own = getattr(doubling, name)(inside), 1
+            pair, own = getattr(double_double, name)(inside), 1
         guards = [a.value < EXP_RANGE if clamped else a.size < EXP_RANGE]
         if a.error is not None and (clamped or a.absolute is not None or a.relative is not None):
             guards.append(a.error <= SMALL / self.unit)
@@ -249,7 +249,7 @@ class Bounds:
         return self.guarded(result, *guards)
 
     def logarithm(self, name: str, a: Bounded) -> Bounded:
-        pair = getattr(doubling, name)(a.pair) if self.doubled else Pair(node(name, a.value))
+        pair = getattr(double_double, name)(a.pair) if self.doubled else Pair(node(name, a.value))
         own = 1 if self.doubled else OWN_ERROR[name]
         if name == "log":
             share, guards = self.as_relative(a)

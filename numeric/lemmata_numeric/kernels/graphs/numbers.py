@@ -6,7 +6,7 @@ from functools import lru_cache
 from flint import ctx
 from sympy import Expr
 
-from lemmata_numeric.enclosures.balls import enclose
+from lemmata_numeric.evaluation.balls import enclose
 from lemmata_numeric.kernels.graphs.node import Node, constant, rebuilt
 
 _BITS = 256

@@ -18,8 +18,8 @@ from lemmata_numeric.kernels.arrays import Column, Doubles, Places, taken
 from lemmata_numeric.kernels.backends import Backend, Runner
 from lemmata_numeric.kernels.exact import SLOW_PATH
 from lemmata_numeric.kernels.graphs.bounds import DOUBLE, Bounds, Mode
-from lemmata_numeric.kernels.graphs.lowering import lower
 from lemmata_numeric.kernels.graphs.node import Node, argument, constant, node, rebuilt
+from lemmata_numeric.kernels.graphs.translation import lower
 from lemmata_numeric.kernels.integrals.discs import Discs
 
 NODES, RHO = 24, 4.0

@@ -3,7 +3,7 @@
 import struct
 from collections.abc import Callable, Collection, Sequence
 
-from lemmata_numeric.kernels.graphs.doubling import with_split_products
+from lemmata_numeric.kernels.graphs.double_double import with_split_products
 from lemmata_numeric.kernels.graphs.elementary import with_own_functions
 from lemmata_numeric.kernels.graphs.node import Node, in_order, rebuilt
 from lemmata_numeric.kernels.native.machine import Machine, library_address

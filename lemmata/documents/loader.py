@@ -1,0 +1,28 @@
+"""From a path to the displays of a document of any supported kind."""
+
+from pathlib import Path
+
+from lemmata.documents.collector import find_displays
+from lemmata.documents.displays import Contents
+from lemmata.documents.markdown import as_tex
+from lemmata.documents.notebooks import notebook_tokens
+from lemmata.documents.text import read_text
+from lemmata.documents.tokens import tokenize
+from lemmata_numeric.errors import InputError
+
+_TEX = (".tex", ".ltx", ".latex")
+_MARKDOWN = (".md", ".txt", ".markdown", ".mmd", ".qmd", ".rmd")
+
+
+def load(path: Path) -> Contents:
+    """Return the displays of a document, or raise `InputError`."""
+    suffix = path.suffix.lower()
+    if suffix == ".ipynb":
+        return find_displays(path, notebook_tokens(path), tex=False)
+    text = read_text(path)
+    if suffix not in _TEX + _MARKDOWN:
+        raise InputError(
+            f"{path} is not a kind of document that can be scanned: supply .tex, .md, .txt or .ipynb"
+        )
+    tex = suffix in _TEX or (suffix == ".txt" and r"\begin{document}" in text)
+    return find_displays(path, tokenize(text if tex else as_tex(text), tex=tex), tex=tex)

@@ -1,0 +1,145 @@
+"""One link with all that bears on it, so that any worker can judge it alone."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import sympy
+from sympy import Basic, Derivative, Expr, Symbol
+from sympy.core.function import AppliedUndef
+
+from lemmata.inference.cues import Cues
+from lemmata_symbolic.algebra.substitution import Meaning
+from lemmata_symbolic.core.statement import Guard, Link
+from lemmata_symbolic.latex.parser.scope import Scope
+from lemmata_symbolic.notation import Covariance, Differential, Expectation, Variance
+
+
+@dataclass(frozen=True)
+class Fact:
+    """An equation that the document printed, true or not. `display` counts the displays before it."""
+
+    left: Expr
+    right: Expr
+    source: str
+    display: int
+    guards: tuple[Guard, ...] = ()
+    until: float = math.inf  # the last display for which it holds
+    explicit: bool = False  # it prints arguments, so a bare name in it is a constant
+
+    @cached_property
+    def gap(self) -> Expr:
+        return self.left - self.right
+
+    @cached_property
+    def names(self) -> frozenset[str]:
+        return names_in(self.left) | names_in(self.right)
+
+    @cached_property
+    def key(self) -> str | None:
+        """What it would define: a symbol or a function by its name, and a moment by its text."""
+        head = self.left
+        if isinstance(head, Expectation | Variance | Covariance | Differential):
+            return None if self.right.has(head) else str(head)
+        general = isinstance(head, AppliedUndef) and all(map(is_variable, head.args))
+        if not (general or head.is_Symbol) or head.name in names_in(self.right):
+            return None
+        return str(head.name)
+
+    @cached_property
+    def rates(self) -> frozenset[str]:
+        """The unknown functions whose derivatives it holds."""
+        operands = (each.expr for side in (self.left, self.right) for each in side.atoms(Derivative))
+        return frozenset(operand.name for operand in operands if isinstance(operand, AppliedUndef))
+
+    @property
+    def meaning(self) -> Meaning:
+        calls = self.left.atoms(AppliedUndef)
+        variables = {arg for call in calls for arg in call.args if is_variable(arg)}
+        return Meaning(self.left, self.right, tuple(sorted(variables, key=str)), self.guards, self.source)
+
+    def lifted(self, functions: Mapping[Symbol, Expr]) -> "Fact":
+        left, right = lift((self.left, self.right), functions, self.explicit)
+        return self if (left, right) == (self.left, self.right) else replace(self, left=left, right=right)
+
+
+@dataclass(frozen=True)
+class Case:
+    """A link, its place in its chain, and its context. Each tuple of facts has the latest first."""
+
+    link: Link
+    printed: str
+    scope: Scope
+    display: int
+    position: int = 0
+    length: int = 1  # the number of links in its chain
+    named: bool = False  # its left side is printed as a lone name
+    explicit: bool = False
+    is_sequel: bool = False  # it is not the first equation of its display
+    doubt: str = ""
+    cues: Cues = field(default_factory=Cues)
+    when: tuple[Basic, ...] = ()
+    assumptions: tuple[Basic, ...] = ()
+    definitions: tuple[Fact, ...] = ()
+    values: tuple[Fact, ...] = ()
+    premises: tuple[Fact, ...] = ()
+    problems: tuple[tuple[Fact, ...], ...] = ()  # each a differential equation, then its conditions
+
+    @property
+    def is_expected(self) -> bool:
+        """Whether its place or its words say that it comes from what went before."""
+        return bool(self.length > 1 or self.is_sequel or self.cues.derived or self.cues.cited)
+
+
+def is_variable(expr: Basic) -> bool:
+    """Whether an argument stands for any value, as t does, and not for one, as t_0, x^* and T do."""
+    return isinstance(expr, Symbol) and expr.name.isalpha() and expr.name != "T"
+
+
+def names_in(expr: Basic) -> frozenset[str]:
+    """Return the names of the symbols and functions in an expression, and the text of its moments."""
+    moments = expr.atoms(Expectation, Variance, Covariance, Differential)
+    return frozenset([*(each.name for each in expr.atoms(Symbol, AppliedUndef)), *map(str, moments)])
+
+
+def functions_of(exprs: Iterable[Expr]) -> dict[Symbol, Expr]:
+    """Return what each bare name stands for if it is a function: x for x(t), and X_t for the process."""
+    found: dict[Symbol, Expr] = {}
+    for expr in exprs:
+        for call in sorted(expr.atoms(AppliedUndef), key=lambda call: call.sort_key()):
+            if call.name.endswith("_") and len(call.args) == 1:
+                found.setdefault(Symbol(f"{call.name}{call.args[0]}", real=True), call)
+            elif all(arg.is_Symbol for arg in call.args):
+                bare = Symbol(call.name, real=True)
+                if bare not in found or (
+                    all(map(is_variable, call.args)) > all(map(is_variable, found[bare].args))
+                ):
+                    found[bare] = call
+    return found
+
+
+def variables_of(expr: Basic) -> set[Basic]:
+    """Return the letters that serve as arguments, as bound variables or as the names of sequences."""
+    binders = expr.atoms(Derivative, sympy.Integral, sympy.Sum, sympy.Subs)
+    return {
+        *(arg for call in expr.atoms(AppliedUndef) for arg in call.args),
+        *(name for binder in binders for name in binder.variables),
+        *(limit.args[1] for limit in expr.atoms(sympy.Limit)),
+        *(entry.base.label for entry in expr.atoms(sympy.Indexed)),
+    }
+
+
+def lift(
+    sides: tuple[Expr, Expr], functions: Mapping[Symbol, Expr], explicit: bool = False
+) -> tuple[Expr, Expr]:
+    """Write bare names as the functions that they stand for, but for those that serve as variables here."""
+    pair = sympy.Tuple(*sides)
+    wanted = pair.free_symbols & functions.keys()
+    if explicit:
+        wanted = {name for name in wanted if name == sides[0] or functions[name].name.endswith("_")}
+    if wanted:
+        wanted -= variables_of(pair)
+        wanted -= {arg for name in wanted for arg in functions[name].args}
+    values = {name: functions[name] for name in wanted}
+    return sides[0].xreplace(values), sides[1].xreplace(values)

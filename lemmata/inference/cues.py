@@ -1,0 +1,127 @@
+"""What the words around a display suggest. Cues never prove anything: they only weigh a mismatch."""
+
+import re
+from dataclasses import dataclass
+
+from lemmata.documents.displays import Display
+from lemmata.documents.rows import NUMBER
+
+
+def _stems(text: str) -> re.Pattern[str]:
+    """Match the beginnings of words, in English, Spanish, French or German. A final # ends the word."""
+    return re.compile(r"\b(?:" + "|".join(text.replace("#", r"\b").split()).replace("_", r"\s+") + ")", re.I)
+
+
+_DERIVED = _stems(
+    "therefore thus hence so# then gives giving yield get# obtain follow(s|ing_from) impl(y|ies) becomes?"
+    " rewrit rearrang simplif substitut plug insert combin reduces? leads? arriv deduc conclu equivalent"
+    " multipl(y|ies) divid expand differentiating integrating solving applying using by_\\(|by_.eqref from"
+    " try# verif check comput calculat differentiate# tells shows?"
+    " we_find we_see notic(e|ing) note_that observe that_is or# i\\.e"
+    " entonces así tanto obten consegu sustitu reescrib donc ainsi obtient d'où also_ist folgt ergibt daher"
+)
+_POSED = _stems(
+    "let(?!_us|.s)# suppos assum consider defin denot set# put# introduc impos requir choose instead another model"
+    " subject_to sean? supon soit posons sei# betrachte"
+)
+_CONDITION = _stems(
+    "solve# roots?# zeros# find_(all|the|a|an|\\$) for_which such_that condition constraint equilibrium"
+    " setting equating equate only_(if|when) if# whether when# must require impos suppos assum intersect"
+    " resolver# condici résoudre bedingung"
+)
+_APPROXIMATE = _stems(
+    "app?roxim taylor neglect negligi ignor truncat lineari[sz] asymptotic roughly small# tiny"
+    " to_(first|second|leading|lowest)[\\s-]+order drop despreci négli näherung vernachl"
+)
+_DENIED = _stems(
+    "not_(true|valid|correct|hold|a_solution|the_case|equal) false# wrong incorrect mistake erroneous"
+    " fallac contradict absurd impossible tempting na[iï]ve modulo modular mod# binary in_base"
+    " characteristic_(two|2|\\$) boolean falso faux falsch widerspruch"
+)
+_SOLUTION = _stems("solution solv(es|ing|ed) integrating soluci resolver lösung")
+_SPECIAL = _stems(
+    "case# special without absence limiting homogeneous similar analog likewise instead another other"
+    " alternativ whereas converse revers steady long.run caso# cas# fall#"
+)
+_SETTING = re.compile(
+    r"\W*(with|for|in|on|under|if|when|at)\b(?![^,]*(\$|ref|\(|\bth(is|ese|at)\b))[^,]{0,60},", re.I
+)
+_GUESS = _stems("try trial guess ansatz conjectur look_for seek postulat candidate undetermined")
+_ARRAYS = _stems("matri[xcz] operators?# commut quaternion tensor transpos")
+_WHERE = re.compile(r"\W*(where|with|here|in which|donde|con|où|avec|wobei|mit)\b", re.I)
+_HYPOTHETICAL = re.compile(r"\b(if|when|whenever|unless|case|either|not|si|wenn|falls)\b[^.;]{0,60}$", re.I)
+_INTRODUCES = re.compile(
+    r"\b(let|defin\w*|denot\w*|set(ting)?|put|writ\w+|where|recall|sean?|donde|soit|où|sei|wobei)\b[^.;]{0,70}$",
+    re.I,
+)
+_CITED = re.compile(rf"\\(?:eq|[cC]|auto)?ref\s*\{{([^{{}}]*)\}}|\(({NUMBER})\)|@(eq-[\w-]+)")
+_SENTENCE_END = re.compile(r"(?<=[^\W\d]{2}[.!?]|[$)}][.!?]\s)\s*(?=[A-Z\\*])|\n\s*\n")
+
+
+@dataclass(frozen=True)
+class Cues:
+    """`derived` says that a formula is offered as a consequence, and `posed` as something new."""
+
+    derived: bool = False
+    posed: bool = False
+    condition: bool = False
+    approximate: bool = False
+    denied: bool = False
+    solution: bool = False
+    guess: bool = False
+    arrays: bool = False
+    special: bool = False  # it is offered for another case or setting than what went before
+    cited: tuple[str, ...] = ()
+
+
+def cues_of(display: Display) -> Cues:
+    """Read the sentence that leads to a display, the one before that, and the words that close it."""
+    sentences = _sentences(display.before.words[-1200:])
+    lead, near = "".join(sentences[-1:]), " ".join(sentences[-2:])
+    close = closing_words(display)
+    derived, posed = (max((m.end() for m in cue.finditer(lead)), default=0) for cue in (_DERIVED, _POSED))
+    if explains(display.before.words) and len(display.before.words.split()) < 3:
+        derived, posed = 0, 1
+    cited = ("".join(groups).split(",") for groups in _CITED.findall(f"{lead} {close}"))
+    return Cues(
+        derived=derived > posed,
+        posed=posed > derived,
+        condition=bool(_CONDITION.search(lead)),
+        approximate=bool(_APPROXIMATE.search(f"{near} {close}")),
+        denied=bool(_DENIED.search(f"{lead} {' '.join(_sentences(display.after.words[:160])[:1])}")),
+        solution=bool(_SOLUTION.search(f"{lead} {close}")),
+        guess=bool(_GUESS.search(lead)),
+        arrays=bool(_ARRAYS.search(f"{display.before.words[-1200:]} {close}")),
+        special=bool(_SPECIAL.search(lead) or _SETTING.match(lead)),
+        cited=tuple(label.strip() for labels in cited for label in labels),
+    )
+
+
+def closing_words(display: Display) -> str:
+    """Return the rest of the sentence that a display stands in, if it goes on."""
+    words = display.after.words[:600].strip(", \n")
+    return "".join(_sentences(words)[:1]) if words[:1].islower() else ""
+
+
+def explains(words: str) -> bool:
+    """Whether these words, after a display, go on to say what its letters are."""
+    return bool(_WHERE.match(words))
+
+
+def is_hypothetical(before: str) -> bool:
+    """Whether the words before an inline formula make it one case among others."""
+    return bool(_HYPOTHETICAL.search(before))
+
+
+def introduces(before: str) -> bool:
+    """Whether the words before an inline formula make it a definition."""
+    return bool(_INTRODUCES.search(before))
+
+
+def leads_on(rest: str) -> bool:
+    """Whether an inline formula with these words after it is in the last two sentences before a display."""
+    return len(rest) < 400 and len(_SENTENCE_END.split(rest.strip())) <= 2
+
+
+def _sentences(words: str) -> list[str]:
+    return [sentence for sentence in _SENTENCE_END.split(words) if re.search(r"[^\W\d]{2}", sentence)]

@@ -1,0 +1,126 @@
+"""How exported code chooses among equal forms: by the size of the terms that each one adds up.
+
+A form's rounding error is about its `size`, the value that it would have if nothing in it cancelled,
+times the precision. That is an estimate and not a bound, so exported code states a measured error.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+import sympy
+from sympy import Expr
+
+from lemmata_numeric.kernels.conditions import Conditions
+from lemmata_numeric.kernels.functions import Best
+from lemmata_numeric.kernels.graphs.interpreter import in_numpy
+from lemmata_numeric.kernels.graphs.node import Node, constant, equal, in_order, node, rebuilt, select
+from lemmata_numeric.kernels.graphs.numbers import in_doubles
+from lemmata_numeric.kernels.graphs.translation import lower
+from lemmata_numeric.kernels.samples import ORDINARY, WIDE, sample
+
+# A form is dropped if doing without it costs no point more than this factor in accuracy.
+SLACK = 200
+_POINTS = 400
+
+
+def with_choices(program: Node) -> tuple[Node, Node]:
+    """Return the value and its size. Each `best` becomes a `pick` of value, size, value, size."""
+    values: dict[Node, Node] = {}
+    sizes: dict[Node, Node | None] = {}  # None where nothing cancels, so that the size is |value|
+
+    def size(part: Node) -> Node:
+        return sizes[part] or _magnitude(values[part])
+
+    for part in in_order(program):
+        a, b = (*part.inputs, None, None)[:2]
+        value = node(part.op, *(values[used] for used in part.inputs), detail=part.detail)
+        own = None
+        if a is not None and b is not None:
+            cancels = sizes[a] or sizes[b]
+            if part.op == "best":
+                value, own = (
+                    node("pick", values[a], size(a), values[b], size(b)),
+                    node("least", size(a), size(b)),
+                )
+            elif part.op in ("add", "sub") and not {a.op, b.op} <= {"arg", "number"}:
+                own = size(a) + size(b)
+            elif part.op == "mul" and cancels:
+                own = size(a) * size(b)
+            elif part.op == "div" and cancels:
+                own = size(a) / _magnitude(values[b])
+                own = own * (size(b) / _magnitude(values[b])) if sizes[b] else own
+        elif a is not None and part.op in ("neg", "abs"):
+            own = sizes[a]
+        elif a is not None and part.op == "log" and a.op not in ("arg", "number"):
+            own = abs(value) + size(a) / values[a]
+        elif a is not None and part.op == "log1p":
+            own = abs(value) + size(a) / (values[a] + 1)
+        values[part], sizes[part] = value, own
+    return values[program], size(program)
+
+
+def _magnitude(value: Node) -> Node:
+    positive = value.op in ("exp", "phi", "sqrt", "number", "erfc", "cosh")
+    return value if positive or (value.op == "mul" and value.inputs[0] is value.inputs[1]) else abs(value)
+
+
+def pruned(stable: Expr, conditions: Conditions) -> Expr:
+    """Drop the forms that no point of a wide sample needs, the longest first, to keep the source short."""
+    samples = [
+        sample(conditions, _POINTS, sizes, ends) for sizes in (ORDINARY, WIDE) for ends in (False, True)
+    ]
+    points = [np.concatenate(column).astype(np.longdouble) for column in zip(*samples, strict=True)]
+
+    def losses(expr: Expr) -> np.ndarray:
+        program = rebuilt(lower(expr, conditions.args), _runnable)
+        value, size = in_numpy(*(in_doubles(rebuilt(part, _runnable)) for part in with_choices(program)))(
+            points
+        )
+        with np.errstate(all="ignore"):
+            loss = np.where(size == 0, 1, size / abs(value))
+        return np.where(np.isnan(loss), np.inf, loss)
+
+    first = losses(stable)
+    allowed = np.where(first < 1e12, SLACK * first, np.inf)
+    return _without_forms(stable, lambda expr: bool(np.all(losses(expr) <= allowed)))
+
+
+def is_defined_at(value: Node, point: tuple[float, ...]) -> bool:
+    """Return whether a program from `with_choices` gives a finite value at the point."""
+    program = in_numpy(in_doubles(rebuilt(value, _runnable)))
+    return bool(np.isfinite(program([np.longdouble(x) for x in point])[0]))
+
+
+def _without_forms(expr: Expr, suffices: Callable[[Expr], bool]) -> Expr:
+    kept: set[Expr] = set()
+    while choices := [best for best in _outside_integrals(expr) if best not in kept]:
+        best = choices[0]
+        for form in sorted(best.args, key=sympy.count_ops, reverse=True):
+            others = [other for other in best.args if other != form]
+            shorter = expr.xreplace({best: Best(*others) if len(others) > 1 else others[0]})
+            if suffices(shorter):
+                expr = shorter
+                break
+        else:
+            kept.add(best)
+    return expr
+
+
+def _outside_integrals(expr: Expr) -> list[Expr]:
+    inner = (
+        []
+        if isinstance(expr, sympy.Integral)
+        else [best for part in expr.args for best in _outside_integrals(part)]
+    )
+    return [expr, *inner] if isinstance(expr, Best) else inner
+
+
+def _runnable(part: Node) -> Node:
+    if part.op == "integral":
+        return constant(1.7)
+    if part.op in ("pick", "least"):
+        first, a, second, b = (
+            part.inputs if part.op == "pick" else (part.inputs[0],) * 2 + (part.inputs[1],) * 2
+        )
+        return select((b < a) | ~equal(a, a), second, first)
+    return part

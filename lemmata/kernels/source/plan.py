@@ -1,0 +1,116 @@
+"""What an exported function consists of, in either language."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations, islice
+
+import sympy
+from sympy import Dummy, Expr, Symbol
+
+from lemmata.kernels.kernel import Kernel
+from lemmata.kernels.source.choice import is_defined_at, pruned, with_choices
+from lemmata_numeric.kernels.conditions import Conditions, describe
+from lemmata_numeric.kernels.edges.points import DENOMINATOR, Survey
+from lemmata_numeric.kernels.formula import Limit, Point
+from lemmata_numeric.kernels.graphs.node import Node, every, in_order
+from lemmata_numeric.kernels.graphs.translation import lower
+from lemmata_symbolic.core.domain import Domain
+from lemmata_symbolic.stable_forms.candidates import stabilised
+
+MOST_POINTS = 24
+_RELATIONS = {-1: sympy.Lt, 0: sympy.Eq, 1: sympy.Gt, None: sympy.Ne}
+
+
+@dataclass(frozen=True)
+class Integral:
+    """The integrand has the variable as one more argument, after the kernel's own."""
+
+    part: Node
+    integrand: Node
+    low: Node
+    high: Node
+
+
+@dataclass(frozen=True)
+class Special:
+    """The limit that stands in for the value where `where` holds."""
+
+    text: str
+    where: Node
+    value: Node
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`checks` pairs each assumption's text with its program."""
+
+    checks: tuple[tuple[str, Node], ...]
+    value: Node
+    limits: tuple[Special, ...]
+    integrals: tuple[Integral, ...]
+
+    @property
+    def operations(self) -> set[str]:
+        inner = [part for i in self.integrals for part in (i.integrand, i.low, i.high)]
+        limits = [part for limit in self.limits for part in (limit.where, limit.value)]
+        return {
+            part.op for part in in_order(self.value, *inner, *limits, *(check for _, check in self.checks))
+        }
+
+
+def plan_of(kernel: Kernel) -> Plan:
+    cascade = kernel._cascade
+    conditions = cascade.conditions
+    value = _program(cascade.forms.stable, conditions)
+    limits: dict[Limit, None] = {}
+    for point in _singular_points(Survey(cascade.program, conditions)):
+        if cascade.formula.limit_at is not None and not is_defined_at(value, point):
+            limit = cascade.formula.limit_at(point)
+            if limit.given and not limit.expr.has(sympy.nan, sympy.oo, -sympy.oo):
+                limits[limit] = None
+    specials = tuple(_special(limit, conditions) for limit in limits)
+    parts = in_order(value, *(special.value for special in specials))
+    return Plan(
+        checks=tuple(zip(map(describe, conditions.conditions), conditions.programs, strict=True)),
+        value=value,
+        limits=specials,
+        integrals=tuple(_integral(part, conditions) for part in parts if part.op == "integral"),
+    )
+
+
+def _program(stable: Expr, conditions: Conditions) -> Node:
+    return with_choices(lower(pruned(stable, conditions), conditions.args))[0]
+
+
+def _singular_points(survey: Survey) -> Iterator[Point]:
+    """Yield the points at which one, two or three of the edges meet, one of them a zero of a denominator."""
+    sites = survey.exact_sites()
+    groups = (group for count in (1, 2, 3) for group in combinations(sites, count))
+    singular = (group for group in groups if any(site.kind == DENOMINATOR for site in group))
+    changes = (dict(change for site in group for change in site.changes) for group in singular)
+    points = (tuple(moved.get(place, x) for place, x in enumerate(survey.ordinary)) for moved in changes)
+    yield from islice(filter(survey.conditions.contain, points), MOST_POINTS)
+
+
+def _special(limit: Limit, conditions: Conditions) -> Special:
+    given = [_RELATIONS[sign](expr, 0, evaluate=False) for expr, sign in limit.given or ()]
+    stable = stabilised(limit.expr, Domain().also(*conditions.conditions))
+    text = " and ".join(describe(relation) for relation in given if isinstance(relation, sympy.Eq))
+    return Special(
+        text, every(lower(relation, conditions.args) for relation in given), _program(stable, conditions)
+    )
+
+
+def _integral(part: Node, conditions: Conditions) -> Integral:
+    """An infinite range is mapped to a finite one."""
+    integral, args = part.detail[0], conditions.args
+    ((variable, low, high),) = integral.limits
+    inner: Symbol = Dummy(real=True)
+    position, weight = inner, sympy.S.One
+    if low.is_infinite or high.is_infinite:
+        origin = sympy.S.Zero if low.is_infinite and high.is_infinite else high if low.is_infinite else low
+        position, weight = origin + inner / (1 - inner**2), (1 + inner**2) / (1 - inner**2) ** 2
+        low, high = (sympy.sign(end) if end.is_infinite else sympy.S.Zero for end in (low, high))
+    integrand = integral.function.xreplace({variable: position}) * weight
+    program = _program(integrand, Conditions(conditions.conditions, [*args, inner]))
+    return Integral(part, program, lower(low, args), lower(high, args))

@@ -1,0 +1,1 @@
+"""A paper: its names, assumptions, definitions and statements."""

@@ -1,0 +1,87 @@
+"""Give notation a meaning: by the paper's definition, or by a quantity of the model."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from sympy import Expr, Symbol
+from sympy.core.function import AppliedUndef
+
+from lemmata.judge.comparisons import derived
+from lemmata.paper.context import Context
+from lemmata_numeric.errors import InputError
+from lemmata_symbolic.algebra.substitution import Meaning
+from lemmata_symbolic.core.conversion import adopt
+from lemmata_symbolic.latex.parser.errors import ParseError
+from lemmata_symbolic.latex.parser.reader import read_definition
+from lemmata_symbolic.latex.parser.scope import Scope
+from lemmata_symbolic.search.instances import is_name
+
+
+def define(context: Context, latex: str, label: str) -> tuple[Context, Meaning]:
+    """Read `name = body`, declare the name if it is new, and let it stand for the body."""
+    head, body = read_definition(latex, context.scope)
+    scope = _declaring(context.scope, head)
+    meaning = Meaning(head, body.expr, _variables(head, scope, own=True), body.guards, label)
+    return _with(replace(context, scope=scope), meaning), meaning
+
+
+def mean(context: Context, notation: str | Expr, value: Any) -> Context:
+    """Let a name, a moment or a differential stand for a value.
+
+    It holds for every value of the arguments that its function was declared with, but for a plain
+    renaming: if X(t) is the model's x, that says nothing of X(0).
+    """
+    head = _head(notation, context) if isinstance(notation, str) else adopt(notation)[0]
+    if not is_name(head):
+        raise InputError(f"only a name, a moment or a differential can be given a meaning, and not {head}")
+    scope = _declaring(context.scope, head)
+    body = context.read(value) if isinstance(value, str) else derived(adopt(value)[0])
+    variables = _variables(head, scope)
+    if body.expr.is_Symbol and body.expr not in variables:
+        variables = ()
+    return _with(replace(context, scope=scope), Meaning(head, body.expr, variables, body.guards))
+
+
+def _head(notation: str, context: Context) -> Expr:
+    """Read notation that is declared already, or else the head of a new definition, as in y(t)."""
+    try:
+        if is_name(head := context.read(notation).expr):
+            return head
+    except ParseError as error:
+        try:
+            return read_definition(f"{notation} = 0", context.scope)[0]
+        except ParseError:
+            raise error from None
+    with suppress(ParseError):
+        return read_definition(f"{notation} = 0", context.scope)[0]
+    return head
+
+
+def _with(context: Context, meaning: Meaning) -> Context:
+    context = context.meaning(meaning)
+    context.resolve(meaning.head)  # refuses a definition that refers to itself
+    return context
+
+
+def _declaring(scope: Scope, head: Expr) -> Scope:
+    if isinstance(head, AppliedUndef) and head.name not in scope.functions:
+        return replace(scope, functions={**scope.functions, head.name: head})
+    if isinstance(head, Symbol) and head.name not in scope:
+        return scope.also({head.name: head})
+    return scope
+
+
+def _variables(head: Expr, scope: Scope, own: bool = False) -> tuple[Symbol, ...]:
+    """Return the arguments that are the function's declared ones: t in A(t), and not T in A(T).
+
+    In a definition's `own` head, so is an argument that is not a declared symbol at all.
+    """
+    return tuple(
+        dict.fromkeys(
+            arg
+            for call in sorted(head.atoms(AppliedUndef), key=str)
+            for arg, declared in zip(call.args, scope.parameters(call.name) or call.args, strict=False)
+            if arg.is_Symbol and (arg == declared or (own and arg.name not in scope))
+        )
+    )

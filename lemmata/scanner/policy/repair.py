@@ -1,0 +1,126 @@
+"""The smallest edit with which a link would hold on some grounds."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+
+import sympy
+from sympy import Expr
+
+from lemmata.inference.screen.floats import Point, sample, value
+from lemmata.scanner.policy.grounds import Identity, Sides, Solution, Step, World
+from lemmata_symbolic.core.statement import Side
+from lemmata_symbolic.latex.parser.errors import ParseError
+from lemmata_symbolic.latex.parser.reader import read
+from lemmata_symbolic.latex.parser.scope import Scope
+from lemmata_symbolic.latex.parser.tree import Node
+from lemmata_symbolic.repair.search import Budget, Mended, repair
+from lemmata_symbolic.repair.splices import shown, spliced, surroundings
+from lemmata_symbolic.repair.text_edits import within
+
+MOST_TRIES = 60
+QUICK = Budget(proofs=12, atoms=40, characters=0)
+THOROUGH = Budget(proofs=12, atoms=60, characters=4000)
+
+
+@dataclass(frozen=True)
+class Mend:
+    """An edit, the sides that it gives, and how many names and numbers the link prints."""
+
+    edit: Mended
+    sides: Sides
+    size: int
+
+
+class Mender:
+    """Searches for edits of a link on some grounds. `accept` has the last word on each candidate."""
+
+    def __init__(self, world: World, accept: Callable[[Sides], bool]) -> None:
+        self.world, self.accept = world, accept
+        context = world.context
+        self.source, self.scope = context.case.printed, context.case.scope
+        # An edit may bring in the letters of the grounds, if declaring them does not change the reading.
+        facts = world.grounds(context.printed)
+        spoken = sympy.Tuple(*context.printed, *(fact.gap for fact in facts))
+        letters = spoken.free_symbols | {name for name, call in context.functions.items() if spoken.has(call)}
+        known = {name.name: name for name in sorted(letters, key=str) if name.name not in self.scope}
+        wider = self.scope.also({name: each for name, each in known.items() if name != "d"})
+        self.printed = _read(self.source, wider)
+        if self.printed and tuple(side.expr for side in self.printed) == context.printed:
+            self.scope = wider
+        else:
+            self.printed = _read(self.source, self.scope)
+
+    def mend(self, budget: Budget, several: bool = False) -> Mend | None:
+        """Return the cheapest edit. With `several`, two are tried if one will not do."""
+        if self.printed is None:
+            return None
+        if isinstance(self.world, Solution):
+            # A solution has no values to aim at, so its signs, numbers and letters are tried in turn.
+            edits = islice(self._rewordings(self.printed[1].tree), MOST_TRIES)
+            edit = next((edit for edit in edits if self._fitting(edit.text)), None)
+        else:
+            edit = self._aimed(self.world, self.printed, budget, several)
+        sides = edit and self._fitting(edit.text)
+        return Mend(edit, sides, sum(_size(side.tree) for side in self.printed)) if edit and sides else None
+
+    def _fitting(self, text: str) -> Sides | None:
+        found = _read(text, self.scope)
+        sides = found and (found[0].expr, found[1].expr)
+        return sides if sides and self.accept(sides) and self.world.agreement(sides) == "always" else None
+
+    def _aimed(
+        self, world: Identity | Step, printed: tuple[Side, Side], budget: Budget, several: bool
+    ) -> Mended | None:
+        """Edit one side so that it takes the other's values."""
+        points = _points(world)
+        whole = sympy.Add(*world.context.printed, evaluate=False)
+        lifts = isinstance(world, Step) or bool(world.put.definitions)
+
+        def measure(atom: Expr) -> list[float] | None:
+            put = world.put(world.context.lift((atom, whole))[0] if lifts else atom)
+            values = [float(value(put, point)) for point in points]
+            return values if all(map(math.isfinite, values)) else None
+
+        sides = [
+            (side, target) for side, other in (printed[::-1], printed) if (target := measure(other.expr))
+        ]
+        return repair(
+            self.source, self.scope, sides, measure, lambda new: bool(self._fitting(new)), budget, several
+        )
+
+    def _rewordings(self, root: Node) -> Iterator[Mended]:
+        for cost, splices in sorted(
+            within(self.source, root, self.scope), key=lambda rewording: rewording[0]
+        ):
+            start, end = surroundings(self.source, root, splices)
+            text = spliced(self.source, splices)
+            moved = (start, len(text) - (len(self.source) - end))
+            yield Mended(
+                text, shown(self.source[start:end]), shown(text[slice(*moved)]), (start, end), moved, cost
+            )
+
+
+def _read(text: str, scope: Scope) -> tuple[Side, Side] | None:
+    with suppress(ParseError, ValueError):
+        (chain,) = read(text, scope).chains
+        left, right = chain.sides
+        return left, right
+    return None
+
+
+def _size(node: Node) -> int:
+    if node.kind in ("name", "number", "constant", "call", "indexed"):
+        return int(node.span[0] < node.span[1])
+    parts = node.children[:1] if node.kind == "derivative" else node.children
+    return (node.kind in ("function", "root", "derivative")) + sum(map(_size, parts))
+
+
+def _points(world: Identity | Step) -> list[Point]:
+    if isinstance(world, Step):
+        return [point for point in (world.first, world.second) if point is not None]
+    sides = world.values(world.context.printed)
+    points = list(sample(world.context.conditions))
+    return sorted(points, key=lambda point: sum(math.isnan(value(side, point)) for side in sides))[:3]

@@ -1,0 +1,43 @@
+"""What the workers of a scan run. Only they import mathematics: cases pass through the caller as bytes."""
+
+import pickle
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from lemmata.findings.finding import Finding
+from lemmata.workers.deadline import Overdue, deadline
+from lemmata.workers.tasks import Failure
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Each finding of a document, with the pickled case that will decide it, unless it is final."""
+
+    items: tuple[tuple[Finding, bytes | None], ...]
+    notes: tuple[str, ...]
+
+
+def prepare(name: str) -> Plan:
+    """Read a document."""
+    from lemmata.documents.loader import load
+    from lemmata.inference.plan import plan
+
+    contents = load(Path(name))
+    items = tuple(
+        (item.finding, pickle.dumps(item.case) if item.case else None) for item in plan(contents, name)
+    )
+    empty = (f"{name} has no display equations: none between $$ and $$, \\[ and \\], or in an environment",)
+    return Plan(items, contents.notes + (() if items else empty))
+
+
+def check(case: bytes, blank: Finding, seconds: float) -> Finding:
+    """Judge one link."""
+    from lemmata.scanner.policy.judge import judge
+
+    try:
+        with deadline(seconds):
+            return judge(pickle.loads(case), blank)
+    except Overdue:
+        return replace(
+            blank, reason=Failure("timeout", f"it was stopped at the time limit of {seconds:g} s").reason
+        )

@@ -1,0 +1,80 @@
+"""Run a program one operation at a time, in any arithmetic."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from lemmata_numeric.kernels.graphs.double_double import with_split_products
+from lemmata_numeric.kernels.graphs.elementary import with_own_phi
+from lemmata_numeric.kernels.graphs.node import Node, in_order, rebuilt
+
+Operation = Callable[..., Any]
+
+
+class Interpreter:
+    """`operation` gives each node's function. A value's slot is reused once nothing needs it."""
+
+    def __init__(self, outputs: Sequence[Node], operation: Callable[[Node], Operation]) -> None:
+        nodes = in_order(*outputs)
+        last = {part: user for user in nodes for part in user.inputs if part not in outputs}
+        slots = {part: slot for slot, part in enumerate(part for part in nodes if part.op == "arg")}
+        self.arguments = [part.detail for part in slots]
+        self.steps: list[tuple[Operation, tuple[int, ...], int]] = []
+        free: list[int] = []
+        for part in nodes:
+            if part.op != "arg":
+                free += [slots[used] for used in dict.fromkeys(part.inputs) if last.get(used) is part]
+                slots[part] = free.pop() if free else len(slots)
+                self.steps.append((operation(part), tuple(slots[used] for used in part.inputs), slots[part]))
+        self.spare = [None] * len(slots)
+        self.results = [slots[part] for part in outputs]
+
+    def __call__(self, arguments: Sequence[Any]) -> list[Any]:
+        values = [arguments[place] for place in self.arguments] + self.spare
+        for function, used, slot in self.steps:
+            if len(used) == 2:
+                values[slot] = function(values[used[0]], values[used[1]])
+            else:
+                values[slot] = function(*[values[place] for place in used])
+        return [values[slot] for slot in self.results]
+
+
+def in_numpy(*outputs: Node) -> Callable[[Sequence[Any]], list[Any]]:
+    """Return the program as a function of arrays of doubles, which never warns."""
+    interpreter = Interpreter([rebuilt(with_own_phi(part), with_split_products) for part in outputs], _numpy)
+    return np.errstate(all="ignore")(interpreter.__call__)
+
+
+def _numpy(part: Node) -> Operation:
+    if part.op == "const":
+        return partial(np.float64, part.detail)
+    return _NUMPY.get(part.op) or getattr(np, part.op)
+
+
+def _from_math(function: Callable[[float], float]) -> Operation:
+    each = np.frompyfunc(function, 1, 1)
+    return lambda x: np.asarray(each(x), dtype=np.float64)
+
+
+_NUMPY: dict[str, Operation] = {
+    "sub": np.subtract,
+    "mul": np.multiply,
+    "div": np.divide,
+    "neg": np.negative,
+    "min": np.minimum,
+    "max": np.maximum,
+    "fma": lambda a, b, c: a * b + c,
+    "lt": np.less,
+    "le": np.less_equal,
+    "and": np.logical_and,
+    "or": np.logical_or,
+    "not": np.logical_not,
+    "true": lambda: np.True_,
+    "select": np.where,
+    "power_of_two": lambda shifted: (np.asarray(shifted).view(np.int64) << 52).view(np.float64),
+    "erf": _from_math(math.erf),
+    "erfc": _from_math(math.erfc),
+}

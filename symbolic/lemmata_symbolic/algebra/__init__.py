@@ -1,0 +1,1 @@
+"""Exact algebra: normal forms, the zero test, signs and substitution."""

@@ -1,0 +1,153 @@
+"""Decide one relation between two expressions on a domain."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import sympy
+from sympy import Expr, S
+from sympy.core.function import AppliedUndef
+
+from lemmata_numeric.errors import OutOfReach
+from lemmata_symbolic.core.domain import Domain, Point
+from lemmata_symbolic.core.obligation import Obligation
+from lemmata_symbolic.core.statement import Guard
+from lemmata_symbolic.latex.parser.guards import needed
+from lemmata_symbolic.notation import Elided, Infimum, Supremum
+from lemmata_symbolic.proof.decision import Decision
+from lemmata_symbolic.proof.witness import find_counterexample, is_defined, symbols_of
+from lemmata_symbolic.search.instances import OPERATORS, name_of, unknowns
+from lemmata_symbolic.theories.calculus.claims import differentiated, exceptional_points, implied
+from lemmata_symbolic.theories.calculus.evaluate import Diverges, evaluate, unresolved
+from lemmata_symbolic.theories.existence import Undefined, exclusions, is_inhabited
+from lemmata_symbolic.theories.identities import decide_identity
+from lemmata_symbolic.theories.pointwise import decide_pointwise, divergence, infinite, refute_among
+
+
+def decide(obligation: Obligation) -> Decision:
+    """Decide an obligation. In a counterexample, the left value comes first."""
+    left, relation, right = obligation.left, obligation.relation, obligation.right
+    domain, guards = obligation.domain, obligation.guards
+    from lemmata_symbolic.theories.matrices.verdict import decide_matrices, has_matrices
+
+    try:
+        if relation == "approx":
+            return _approximately(decide(replace(obligation, relation="=")))
+        relation = "=" if relation == ":=" else relation
+        bearing = domain.about(left.free_symbols | right.free_symbols).conditions
+        if any(map(has_matrices, (left, right, *bearing))):
+            return decide_matrices(left, relation, right, domain, guards)
+        if relation == "=" and (derivatives := differentiated(left, right)):
+            decision = decide(Obligation(derivatives[0], "=", derivatives[1], domain, guards))
+            return replace(decision, reason=f"Both sides were differentiated. {decision.reason}")
+        domain = domain.also(*implied(left, domain), *implied(right, domain))
+        return _decide_scalars(left, relation, right, domain, needed(guards, domain.integers))
+    except OutOfReach as error:
+        return Decision("undecided", "exact", f"Out of reach: {error}.")
+
+
+def _decide_scalars(
+    left: Expr, relation: str, right: Expr, domain: Domain, guards: tuple[Guard, ...]
+) -> Decision:
+    if left.has(S.NaN, S.ComplexInfinity) or right.has(S.NaN, S.ComplexInfinity):
+        return Decision(
+            "undecided", "exact", "A side is undefined: it divides by zero, or has a form such as 0/0."
+        )
+    if left.has(Elided) or right.has(Elided):
+        return Decision(
+            "undecided", "exact", r"Dots stand for terms that are not printed: write them with \sum."
+        )
+    try:
+        first, second = evaluate(left, domain), evaluate(right, domain)
+    except Diverges as error:
+        return divergence(str(error), left, relation, right, domain, guards)
+    further = tuple(Guard("nonzero", expr) for expr in (*first.excluded, *second.excluded))
+    guards = tuple(_closed(guard, domain) for guard in guards)
+    decision = _decide_values(first.expr, relation, second.expr, domain, guards + further)
+    if decision.verdict == "refuted":
+        return decision
+    decision = replace(decision, proof=(*first.steps, *second.steps, *decision.proof))
+    if decision.verdict not in ("proved", "supported"):
+        obstacles = "".join(f" In the way: {text}." for text in (*first.obstacles, *second.obstacles)[:1])
+        return replace(decision, reason=decision.reason + obstacles)
+    if unresolved(left) or unresolved(right):
+        # A closed form is silent where its own denominators vanish, but the claim is not.
+        gauges = [*first.excluded, *second.excluded]
+        special = exceptional_points(gauges, domain, symbols_of(left, right, guards))
+        if refutation := refute_among(left, relation, right, special, guards):
+            return refutation
+    if not is_inhabited(domain.about(left.free_symbols | right.free_symbols)):
+        return Decision(
+            "undecided", "exact", "No point that meets the assumptions was found; they may be contradictory."
+        )
+    sums = sympy.Tuple(left, right).atoms(sympy.Sum, sympy.Product)
+    indices = {index for each in sums for index in each.variables}
+    try:
+        return replace(
+            decision, excluded=exclusions([*guards, *further, *_nonzero(decision)], domain, indices)
+        )
+    except Undefined as error:
+        return Decision("undecided", "exact", f"No point is found where it fails, but {error}.")
+
+
+def _closed(guard: Guard, domain: Domain) -> Guard:
+    """Work out a derivative or an integral in a denominator, so that it has a value at a point."""
+    with suppress(Diverges):
+        if not guard.bound and not (value := evaluate(guard.expr, domain).expr).is_infinite:
+            return replace(guard, expr=value)
+    return guard
+
+
+def _decide_values(
+    left: Expr, relation: str, right: Expr, domain: Domain, guards: tuple[Guard, ...]
+) -> Decision:
+    if left.is_infinite or right.is_infinite:
+        return infinite(left, relation, right, domain, guards)
+    decision = decide_identity(left, right, domain, guards) if relation == "=" else None
+    if decision is not None and decision.verdict != "undecided":
+        return decision
+    if (left - right).has(AppliedUndef, Infimum, Supremum, Elided, *OPERATORS):
+        names = ", ".join(map(name_of, unknowns(left, right)[:3])) or "a function in it"
+        return Decision(
+            "undecided",
+            "exact",
+            f"It is a condition, not an identity, until a definition is given for {names}.",
+        )
+    if unresolved(left) or unresolved(right):
+        return decide_pointwise(left, relation, right, domain, guards)
+    return decision or _decide_inequality(left, relation, right, domain, guards)
+
+
+def _decide_inequality(
+    left: Expr, relation: str, right: Expr, domain: Domain, guards: tuple[Guard, ...]
+) -> Decision:
+    from lemmata_symbolic.theories.inequalities.verdict import decide_inequality
+
+    decision = decide_inequality(left, relation, right, domain)
+    if decision.counterexample is None or _defined_at(guards, decision.counterexample.at):
+        return decision
+    if found := find_counterexample(left, relation, right, domain, guards):
+        return replace(decision, counterexample=found)
+    narrowed = domain.also(*(sympy.Ne(g.expr, 0) for g in guards if g.kind == "nonzero" and not g.bound))
+    if (
+        narrowed != domain
+        and (decision := decide_inequality(left, relation, right, narrowed)).verdict != "refuted"
+    ):
+        return decision
+    return Decision("undecided", "enclosure", "It fails only at points found where a side is undefined.")
+
+
+def _defined_at(guards: tuple[Guard, ...], at: Point) -> bool:
+    try:
+        return is_defined(guards, at)
+    except OutOfReach:
+        return False
+
+
+def _nonzero(decision: Decision) -> list[Guard]:
+    return [Guard("nonzero", expr) for expr in decision.excluded]
+
+
+def _approximately(exactly: Decision) -> Decision:
+    if exactly.verdict == "proved":
+        return exactly
+    return Decision("undecided", "exact", "It is an approximation, and states no tolerance to hold it to.")

@@ -1,1 +1,0 @@
-"""Deciding claims: domains, the exact zero test, and witnesses."""

@@ -1,0 +1,90 @@
+"""Parse sums, limits and evaluation bars, and list the commands that act on what follows them."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from lemmata_symbolic.latex.parser.conditions import sides_of
+from lemmata_symbolic.latex.parser.cursor import Cursor, inside
+from lemmata_symbolic.latex.parser.derivatives import partial, variable
+from lemmata_symbolic.latex.parser.errors import ParseError
+from lemmata_symbolic.latex.parser.groups import split
+from lemmata_symbolic.latex.parser.integrals import integral
+from lemmata_symbolic.latex.parser.names import starts_name
+from lemmata_symbolic.latex.parser.tokens import Token
+from lemmata_symbolic.latex.parser.tree import Node, one
+
+if TYPE_CHECKING:
+    from lemmata_symbolic.latex.parser.grammar import Parser
+
+
+def _series(parser: "Parser", cursor: Cursor) -> Node:
+    command = cursor.take()
+    below, above = cursor.scripts()
+    start = Cursor(inside(below) if below else (), command.end)
+    sides, relations = sides_of(start.items)
+    if not above and [relation.text for relation in relations] == ["<=", "<="] and all(sides):  # 1 ≤ k ≤ n
+        start = Cursor([*sides[1], relations[0]._replace(text="="), *sides[0]])
+        above = Token("group", "{", sides[2][0].start, sides[2][-1].end, items=sides[2], closer="}")
+    advice = rf"write its range as \{command.text}_{{k=0}}^n"
+    if not starts_name(start.peek()):
+        raise ParseError(advice, command.start)
+    index = variable(parser, start)
+    relation = start.take()
+    if relation.kind != "relation" or relation.text != ("=" if above else ">="):
+        raise ParseError(advice, command.start)
+    low = parser.expression(start.rest(), relation.end)
+    high = parser.argument(above) if above else Node("constant", (cursor.end, cursor.end), (), "infinity")
+    with parser.binding(index.value, "series"):
+        term = parser.product(cursor)
+    return Node("series", (command.start, cursor.end), (term, index, low, high), command.text)
+
+
+def _limit(parser: "Parser", cursor: Cursor) -> Node:
+    command = cursor.take()
+    below, above = cursor.scripts()
+    approach = Cursor(inside(below) if below else (), command.end)
+    name = variable(parser, approach) if below and not above else None
+    arrow = approach.take()
+    if name is None or not arrow.is_command("to", "downarrow", "uparrow"):
+        raise ParseError(r"write a limit as \lim_{x \to a}", command.start)
+    point, side = list(approach.rest()), {"downarrow": "+", "uparrow": "-"}.get(arrow.text, "+-")
+    if len(point) > 1 and len(last := inside(point[-1])) == 1 and last[0].is_sign("+", "-"):
+        side, point = last[0].text, point[: -2 if point[-2].is_sign("^") else -1]
+    target = parser.expression(point, arrow.end)
+    with parser.binding(name.value, "limit"):
+        operand = parser.term(cursor) if cursor.peek().is_sign("-") else parser.product(cursor)
+    return Node("limit", (command.start, cursor.end), (operand, name, target), side)
+
+
+def evaluated(parser: "Parser", operand: Node, cursor: Cursor, start: int | None = None) -> Node:
+    """Parse the limits of an evaluation bar."""
+    cursor.skip("|")
+    below, above = cursor.scripts()
+    if not below:
+        raise ParseError("an evaluation bar needs a subscript", cursor.end)
+    node = between(parser, operand, below, above)
+    return node._replace(span=(node.span[0] if start is None else start, cursor.end), value=start is None)
+
+
+def between(parser: "Parser", operand: Node, below: Token, above: Token | None) -> Node:
+    """Return F at a point, or F(b) - F(a). The variable is an unprinted 1 where no limit names it."""
+    name, ends = one(below.start), []
+    for script in filter(None, (below, above)):
+        cursor = Cursor(inside(script), script.end)
+        if any(item.kind == "relation" for item in cursor.items) and len(split(cursor.items, ",")) == 1:
+            found = variable(parser, cursor)
+            if cursor.take().text != "=" or (name.kind == "name" and found.value != name.value):
+                raise ParseError("write a limit as x = a", script.start)
+            name = found
+        ends.append(parser.expression(cursor.rest(), script.end))
+    end = max(script.end for script in filter(None, (below, above)))
+    return Node("evaluated", (operand.span[0], end), (operand, name, *ends))
+
+
+OPERATORS: dict[str, Callable[["Parser", Cursor], Node]] = {
+    "int": integral,
+    "sum": _series,
+    "prod": _series,
+    "lim": _limit,
+    "partial": partial,
+}

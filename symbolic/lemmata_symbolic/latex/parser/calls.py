@@ -1,0 +1,110 @@
+"""Build the calls of declared functions, their derivatives, and indexed names."""
+
+import re
+from typing import TYPE_CHECKING
+
+import sympy
+from sympy import Expr
+
+from lemmata_symbolic import notation
+from lemmata_symbolic.core import arrays
+from lemmata_symbolic.latex.parser import limits
+from lemmata_symbolic.latex.parser.errors import LimitError, ParseError
+from lemmata_symbolic.latex.parser.guards import guards_of
+from lemmata_symbolic.latex.parser.scope import Scope
+from lemmata_symbolic.latex.parser.tree import Node
+from lemmata_symbolic.latex.plain_names import name_latex
+
+if TYPE_CHECKING:
+    from lemmata_symbolic.latex.parser.builder import Builder
+
+
+def refuse_array(plain: str, node: Node) -> None:
+    """Refuse an undeclared name in bold or under an arrow: taken for a scalar, it would commute."""
+    if re.match(r"[^_^]+(bold|vec)", plain):
+        reason = f"{name_latex(plain)} is printed as a vector or a matrix: declare its shape in an audit file"
+        raise ParseError(reason, node.span[0])
+
+
+def refuse_derivative(plain: str, scope: Scope, node: Node) -> None:
+    """Refuse an undeclared V_z where V is a function whose arguments are not known."""
+    letter, _, below = plain.partition("_")
+    if below.isalpha() and letter in scope.functions and scope.parameters(letter) is None:
+        advice = f"declare {name_latex(letter)} with its arguments, or {name_latex(plain)} as a symbol"
+        raise ParseError(f"this may be a derivative or a name of its own: {advice}", node.span[0])
+
+
+def call(builder: "Builder", node: Node) -> Expr:
+    """Build A, A(T), A'(t), V_{zz} or V_t(T, z)."""
+    (plain, marks), at = node.value, node.span[0]
+    name, declared = name_latex(plain), builder.scope.functions.get(plain)
+    if declared is None:
+        refuse_array(plain, node)
+        advice = f"declare {name} as a function, or the marked letter as a symbol"
+        raise ParseError(f"this may be a derivative of {name} or a name of its own: {advice}", at)
+    if len(marks) > limits.ORDER:
+        raise LimitError(f"the order of a derivative must be from 1 to {limits.ORDER}", at)
+    parameters = builder.scope.parameters(plain)
+    arguments = tuple(map(builder, node.children))
+    if not arguments and (parameters is None or isinstance(declared, sympy.Lambda)):
+        raise ParseError(f"{name} is a function, and its arguments are not given", at)
+    if parameters and arguments and len(parameters) != len(arguments):
+        raise ParseError(f"{name} takes {len(parameters)} argument(s), not {len(arguments)}", at)
+    arguments = arguments or parameters or ()
+    head = (
+        declared.func if isinstance(declared, Expr) and not isinstance(declared, sympy.Lambda) else declared
+    )
+    if isinstance(declared, sympy.Lambda):
+        if declared.has(sympy.gamma):
+            builder.budget.factorial(arguments[0], at)
+        values = dict(zip(declared.variables, arguments, strict=True))
+        inner = guards_of(declared.expr)
+        builder.require([type(g)(g.kind, g.expr.xreplace(values)) for g in inner if not g.bound], node)
+    if not marks:
+        return head(*arguments)
+    places = [_place(mark, parameters or arguments, name, at) for mark in marks]
+    return _derivative_at(head, arguments, places)
+
+
+def _place(mark: str, parameters: tuple[Expr, ...], name: str, at: int) -> int:
+    """Return which argument a prime, a dot or a subscript differentiates."""
+    names = [str(parameter) for parameter in parameters]
+    if mark in ("'", ".") and len(names) == 1:
+        return 0
+    if (variable := "t" if mark == "." else mark) in names:
+        return names.index(variable)
+    raise ParseError(f"it is not clear in which of its arguments {name} is differentiated", at)
+
+
+def _derivative_at(head: type, arguments: tuple[Expr, ...], places: list[int]) -> Expr:
+    """Differentiate in some arguments first, and only then give those their values."""
+    general = list(arguments)
+    for place in set(places):
+        others = arguments[:place] + arguments[place + 1 :]
+        value = arguments[place]
+        shared = isinstance(head, sympy.Lambda) and value in head.free_symbols
+        if not value.is_Symbol or shared or any(other.has(value) for other in others):
+            general[place] = sympy.Dummy("xi", real=True)
+    derivative = sympy.diff(head(*general), *(general[place] for place in places))
+    moved = {name: value for name, value in zip(general, arguments, strict=True) if name != value}
+    if isinstance(head, sympy.Lambda):
+        return derivative.xreplace(moved)
+    return sympy.Subs(derivative, tuple(moved), tuple(moved.values())) if moved else derivative
+
+
+def indexed(builder: "Builder", node: Node) -> Expr:
+    """Build an entry of a declared array, a term of a sequence, or the value of a process such as B_t."""
+    (plain, count), scope = node.value, builder.scope
+    children = tuple(map(builder, node.children))
+    for value in scope.symbols.values():
+        if isinstance(value, arrays.Array) and value.entries == plain and (count == 2 or 1 in value.shape):
+            return value.entry(*children[:count])
+    refuse_array(plain, node)
+    if len(children) > count or f"{plain}_" in scope.functions or not _is_sequence(builder, node):
+        return notation.function(plain + "_" * count)(*children)
+    return arrays.entry(plain, *children)
+
+
+def _is_sequence(builder: "Builder", node: Node) -> bool:
+    names = {part.value for part in node.walk() if part.kind == "name"}
+    return f"{node.value[0]}_" in builder.scope.symbols or bool(names & builder.indices)

@@ -1,0 +1,118 @@
+"""Parse the known functions, whose arguments may be printed without brackets."""
+
+from typing import TYPE_CHECKING
+
+from lemmata_symbolic.latex import vocabulary as known
+from lemmata_symbolic.latex.parser import calculus, derivatives
+from lemmata_symbolic.latex.parser.cursor import Cursor, inside
+from lemmata_symbolic.latex.parser.errors import ParseError
+from lemmata_symbolic.latex.parser.groups import BRACKETS, split, starts_factor
+from lemmata_symbolic.latex.parser.names import read_name, starts_name
+from lemmata_symbolic.latex.parser.tokens import THIN, Token
+from lemmata_symbolic.latex.parser.tree import Node
+
+if TYPE_CHECKING:
+    from lemmata_symbolic.latex.parser.grammar import Parser
+
+
+def applied(parser: "Parser", command: Token, cursor: Cursor) -> Node:
+    """Parse what follows a function such as \\sin, \\log_2 or \\max."""
+    name = command.text
+    if name == "lim":
+        raise ParseError(r"lim has no backslash: write \lim", command.start)
+    below, above = cursor.scripts()
+    if name in known.EXTREMES and not above:
+        return _extreme(parser, command, below, cursor)
+    if below and name != "log":
+        raise ParseError(f"{name} takes no subscript", below.start)
+    exponent = inside(above) if above else ()
+    if [item.text for item in exponent] == ["-", "1"] and name in known.INVERSES:
+        name, exponent = known.INVERSES[name], ()
+    elif above and (not exponent or exponent[0].is_sign("-") or exponent[0].kind == "group"):
+        raise ParseError("this superscript on a function is ambiguous", above.start)
+    bracketed = cursor.peek().is_group(*BRACKETS, "{")
+    operand = parser.bracket(cursor) if bracketed else _unbracketed(parser, command, cursor)
+    span = (command.start, cursor.end)
+    if name == "sqrt":
+        node = Node("root", span, (operand,))
+    else:
+        node = Node("function", span, (operand, *([parser.argument(below)] if below else [])), name)
+    return parser.raised(node, exponent, cursor.end) if exponent else node
+
+
+def _unbracketed(parser: "Parser", command: Token, cursor: Cursor) -> Node:
+    """Parse the 2x of cos 2x. It runs to the next operator, function or differential."""
+    start = cursor.peek().start
+    factors = [parser.signed_factor(cursor)]
+    closed = factors[0].kind in ("function", "call", "unsure")
+    while starts_factor(token := cursor.peek()) and not _ends_argument(parser, cursor):
+        index = cursor.index
+        factor = parser.factor(cursor)
+        base = factor.children[0] if factor.kind == "power" else factor
+        simple = base.kind in ("name", "indexed") or (base.kind == "constant" and factor is base)
+        simple = simple or (base.kind == "call" and not base.children)
+        if token.gap >= THIN and (closed or not simple):
+            cursor.index = index
+            break
+        numeric = base.kind in ("fraction", "root") and factors[-1].kind in ("number", "constant")
+        if closed or token.gap >= THIN or not (simple or numeric):
+            raise _unclear(command, token)
+        factors.append(factor)
+    if cursor.peek().is_sign("/"):
+        raise _unclear(command, cursor.peek())
+    return Node("product", (start, cursor.end), tuple(factors))
+
+
+def _unclear(command: Token, token: Token) -> ParseError:
+    advice = r"put the argument in brackets, or \cdot after it"
+    return ParseError(
+        f"it is not clear whether this belongs to the argument of {command.text}: {advice}", token.start
+    )
+
+
+def _ends_argument(parser: "Parser", cursor: Cursor) -> bool:
+    token = cursor.peek()
+    is_function = token.is_command(*known.FUNCTIONS, *known.EXTREMES, *calculus.OPERATORS)
+    return is_function or derivatives.starts_differential(parser, cursor)
+
+
+def _extreme(parser: "Parser", command: Token, below: Token | None, cursor: Cursor) -> Node:
+    """Parse max(a, b), or an extreme over the variable that the subscript names."""
+    kind = "min" if command.text in ("min", "inf") else "max"
+    group = cursor.peek()
+    if not below and group.is_group(*BRACKETS, "{") and len(split(group.items, ",", ";")) > 1:
+        arguments = parser.arguments(cursor.take())
+        return Node("function", (command.start, cursor.end), arguments, kind)
+    variables = []
+    for part in split(inside(below), ",") if below else ():
+        over = Cursor(part, command.end)
+        if not starts_name(over.peek()):
+            raise ParseError(f"the subscript of {command.text} must name its variable", over.peek().start)
+        name = read_name(over, parser.stems)
+        _check_range(over, parser.scope.strict)
+        plain, span = name.plain(above=True), (name.start, name.end)
+        is_function = plain in parser.scope.functions and plain not in parser.scope.symbols
+        variables.append(
+            Node("call", span, (), (plain, ())) if is_function else Node("name", span, (), plain)
+        )
+    operand = parser.product(cursor)
+    return Node("extreme", (command.start, cursor.end), (operand, *variables), kind)
+
+
+def _check_range(cursor: Cursor, strict: bool) -> None:
+    """Accept y(·) and y ∈ ℝⁿ. Any other range could change the value, and has no place to be kept.
+
+    An audit's model says which controls are admissible, so a strict scope accepts any set by name.
+    """
+    if cursor.peek().is_group("(") and [item.text for item in cursor.peek().items] == ["·"]:
+        cursor.take()
+    start = cursor.peek().start
+    if cursor.peek()[:2] == ("relation", "in") and starts_name(cursor.peek(1)):
+        cursor.take()
+        where = read_name(cursor, ())
+        is_whole = where.plain() in ("R", "Rbb", "Rbold")
+        if (is_whole or strict) and cursor.done and not any(item.is_sign("+", "-") for item in where.above):
+            return
+    elif cursor.done:
+        return
+    raise ParseError("an extreme over a restricted set is not read", start)

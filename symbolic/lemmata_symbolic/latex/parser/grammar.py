@@ -1,0 +1,300 @@
+"""From nested tokens to a tree: sums, products, powers and brackets.
+
+The grammar depends on the scope, since r(T-t) is a product or a call as r is declared.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from lemmata_symbolic.latex import vocabulary as known
+from lemmata_symbolic.latex.parser import calculus, derivatives, functions, limits, name_roles, tables
+from lemmata_symbolic.latex.parser.cursor import Cursor, inside
+from lemmata_symbolic.latex.parser.errors import LimitError, ParseError
+from lemmata_symbolic.latex.parser.groups import BRACKETS, CLOSERS, is_infix, split, starts_factor
+from lemmata_symbolic.latex.parser.names import starts_name
+from lemmata_symbolic.latex.parser.scope import Scope
+from lemmata_symbolic.latex.parser.tokens import Token
+from lemmata_symbolic.latex.parser.tree import Node
+
+_TIMES = ("·", "*")
+_CONSTANTS = {"infty": "infinity", "e": "e", "uppi": "pi"}
+_FENCES = {"|": "abs", r"\lfloor": "floor", r"\lceil": "ceiling"}
+
+
+class Parser:
+    """Parses expressions under one scope. `bound` holds the variables of the operators around."""
+
+    def __init__(self, scope: Scope) -> None:
+        self.scope = scope
+        self.stems = scope.stems
+        self.bound: dict[str, str] = {}
+        self.depth = 0
+
+    def expression(self, items: Sequence[Token], at: int = 0) -> Node:
+        """Parse all of these tokens. `at` is the place to blame if there are none."""
+        if len(bars := [i for i, item in enumerate(items) if item.is_command("over", "choose")]) == 1:
+            bar, span = items[bars[0]], (items[0].start, items[-1].end)
+            parts = self.expression(items[: bars[0]], at), self.expression(items[bars[0] + 1 :], bar.end)
+            return (
+                Node("fraction", span, parts)
+                if bar.text == "over"
+                else Node("function", span, parts, "binomial")
+            )
+        cursor = Cursor(items, at)
+        terms = [self.term(cursor)]
+        while cursor.peek().is_sign("+", "-"):
+            terms.append(self.term(cursor))
+        if not cursor.done:
+            raise unexpected(cursor.peek())
+        return Node("sum", (terms[0].span[0], cursor.end), tuple(terms))
+
+    def argument(self, token: Token) -> Node:
+        """Parse the argument of a command or a script."""
+        return self.expression(inside(token), token.end - 1)
+
+    def arguments(self, group: Token) -> tuple[Node, ...]:
+        """Parse what a bracket holds, split at commas."""
+        _check_closer(group)
+        return tuple(self.expression(part, group.end - 1) for part in split(group.items, ",", ";"))
+
+    def term(self, cursor: Cursor) -> Node:
+        start = cursor.peek().start
+        sign = cursor.take().text if cursor.peek().is_sign("+", "-") else ""
+        if sign == "+" and cursor.peek().is_sign("-"):
+            sign = cursor.take().text
+        product = self.product(cursor, signed=sign == "-")
+        return Node("term", (start, cursor.end), (product,), sign)
+
+    def product(self, cursor: Cursor, signed: bool = False) -> Node:
+        start = cursor.peek().start
+        factors = [self.factor(cursor)]
+        while True:
+            token = cursor.peek()
+            if cursor.skip(*_TIMES):
+                factors.append(self.signed_factor(cursor))
+            elif cursor.skip("/"):
+                factors = [self.divided(Node("product", (start, token.start), tuple(factors)), cursor)]
+            elif token.is_sign("|"):
+                operand = Node("product", (start, cursor.end), tuple(factors))
+                factors = [calculus.evaluated(self, operand, cursor)]
+            elif starts_factor(token):
+                factors.append(self.factor(cursor))
+                _check_neighbours(*factors[-2:])
+            else:
+                break
+        for factor in factors:
+            if factor.kind == "bracket" and factor.value == "{" and (signed or len(factors) > 1):
+                _check_braces(factor)
+        return Node("product", (start, cursor.end), tuple(factors))
+
+    def signed_factor(self, cursor: Cursor) -> Node:
+        if not cursor.peek().is_sign("-"):
+            return self.factor(cursor)
+        start = cursor.take().start
+        factor = self.factor(cursor)
+        return Node("term", (start, cursor.end), (factor,), "-")
+
+    def divided(self, numerator: Node, cursor: Cursor) -> Node:
+        slash = cursor.peek(-1)
+        denominator = self.signed_factor(cursor)
+        if starts_factor(cursor.peek()) and not derivatives.starts_differential(self, cursor):
+            advice = r"write \frac{a}{bc} or \frac{a}{b}c"
+            raise ParseError(f"a/bc may mean a/(bc) or (a/b)c: {advice}", slash.start)
+        if numerator.children[-1].kind == "differential" == denominator.kind:
+            return derivatives.quotient_of_differentials(numerator, denominator)
+        return Node("fraction", (numerator.span[0], cursor.end), (numerator, denominator))
+
+    def factor(self, cursor: Cursor) -> Node:
+        with self.deeper(cursor.peek()):
+            return self.postfixed(self.primary(cursor), cursor)
+
+    def postfixed(self, node: Node, cursor: Cursor) -> Node:
+        """Take the exponent, primes and factorial sign that follow a node."""
+        start = node.span[0]
+        for _ in range(limits.ORDER):
+            token = cursor.peek()
+            if cursor.skip("!"):
+                if cursor.peek().is_sign("!"):
+                    raise ParseError("double factorials are not read", token.start)
+                node = Node("function", (start, cursor.end), (node,), "factorial")
+            elif token.is_command("%"):
+                node = Node(
+                    "fraction", (start, cursor.take().end), (node, Node("number", (start, start), (), "100"))
+                )
+            elif token.is_sign("'") and node.kind in ("bracket", "call", "unsure", "prime", "matrix"):
+                node = Node("prime", (start, cursor.take().end), (node,))
+            elif token.is_sign("^", "_"):
+                node = self.scripted(node, cursor)
+            else:
+                break
+        return node
+
+    def scripted(self, node: Node, cursor: Cursor) -> Node:
+        mark = cursor.peek()
+        if node.kind == "power":
+            raise ParseError("a second superscript is ambiguous: add braces", mark.start)
+        below, above = cursor.scripts()
+        names_point = below and any(item.kind == "relation" for item in inside(below))
+        if below and node.kind == "bracket" and (names_point or (node.value == "[" and above)):
+            return calculus.between(self, node, below, above)
+        if below or not above:
+            raise ParseError("a subscript is read only on a name", mark.start)
+        if node.kind == "bracket" and node.value == "{":
+            _check_braces(node, raised=True)
+        if node.kind == "function" and node.value in known.FUNCTIONS and _may_take_power(node):
+            advice = rf"write (\{node.value}(x))^2 or \{node.value}(x^2)"
+            raise ParseError(f"this may be a power of the function or of its argument: {advice}", mark.start)
+        return self.raised(node, inside(above), cursor.end)
+
+    def raised(self, base: Node, above: Sequence[Token], end: int) -> Node:
+        """Return a power, a transpose or a positive part."""
+        span = (base.span[0], end)
+        if len(above) == 1 and above[0].is_command("top", "prime"):
+            return Node("transpose" if above[0].text == "top" else "prime", span, (base,))
+        if len(above) == 1 and above[0].is_sign("+") and base.kind == "bracket":
+            return Node("function", span, (base, Node("number", (end, end), (), "0")), "max")
+        if len(above) == 1 and above[0][:2] == ("letter", "T") and "T" not in self.scope:
+            return Node("power", span, (base, Node("name", (above[0].start, above[0].end), (), "T")))
+        return Node("power", span, (base, self.expression(above, end - 1)))
+
+    def primary(self, cursor: Cursor) -> Node:
+        token = cursor.peek()
+        if token.kind == "number":
+            return Node("number", (token.start, cursor.take().end), value=token.text)
+        if derivatives.starts_differential(self, cursor):
+            return derivatives.differential(self, cursor)
+        if starts_name(token):
+            return name_roles.named(self, cursor)
+        if token.kind == "group":
+            return self.bracket(cursor)
+        if token.kind == "environment":
+            return tables.environment(self, cursor.take())
+        if token.kind == "command":
+            return self.command(cursor)
+        raise unexpected(token)
+
+    def bracket(self, cursor: Cursor) -> Node:
+        group = cursor.take()
+        span = (group.start, group.end)
+        if group.text == ".":
+            return calculus.evaluated(
+                self, self.expression(group.items, group.start), cursor, start=group.start
+            )
+        _check_closer(group)
+        if len(group.items) == 1 and group.items[0].is_command("dots"):
+            return Node("elided", span, value=True)
+        if group.text in BRACKETS and (matrix := tables.bracketed(self, group)):
+            return matrix
+        contents = self.expression(group.items, group.end - 1)
+        if group.text in _FENCES:
+            return Node("function", span, (contents,), _FENCES[group.text])
+        return Node("bracket", span, (contents,), group.text)
+
+    def command(self, cursor: Cursor) -> Node:
+        token = cursor.peek()
+        if token.text in calculus.OPERATORS:
+            return calculus.OPERATORS[token.text](self, cursor)
+        if token.text in known.FUNCTIONS or token.text in known.EXTREMES:
+            return functions.applied(self, cursor.take(), cursor)
+        cursor.take()
+        if token.text == "frac":
+            top, bottom = cursor.argument(digits=2), cursor.argument()
+            if derivative := derivatives.leibniz(self, token, top, bottom, cursor):
+                return derivative
+            return Node("fraction", (token.start, cursor.end), (self.argument(top), self.argument(bottom)))
+        if token.text == "binom":
+            pair = self.argument(cursor.argument(digits=2)), self.argument(cursor.argument())
+            return Node("function", (token.start, cursor.end), pair, "binomial")
+        if token.text == "sqrt":
+            return self.root(token, cursor)
+        if token.text == "underbrace":
+            contents = self.argument(cursor.argument())
+            cursor.scripts()  # a caption
+            return Node("bracket", (token.start, cursor.end), (contents,), "{")
+        if token.text in _CONSTANTS:
+            return Node("constant", (token.start, token.end), value=_CONSTANTS[token.text])
+        if token.text == "dots":
+            return Node("elided", (token.start, token.end), value=False)
+        raise unexpected(token)
+
+    def root(self, command: Token, cursor: Cursor) -> Node:
+        index = self.arguments(cursor.take())[:1] if cursor.peek().is_group("[") else ()
+        if index and len(split(cursor.peek(-1).items, ",", ";")) > 1:
+            raise ParseError("a root has one index", command.start)
+        if cursor.peek().is_group("(") or cursor.peek().is_command("frac"):
+            radicand = self.primary(cursor)
+        else:
+            radicand = self.argument(cursor.argument())
+        return Node("root", (command.start, cursor.end), (radicand, *index))
+
+    @contextmanager
+    def deeper(self, token: Token) -> Iterator[None]:
+        if self.depth > limits.DEPTH:
+            raise LimitError(f"a formula may nest at most {limits.DEPTH} deep", token.start)
+        self.depth += 1
+        yield
+        self.depth -= 1
+
+    @contextmanager
+    def binding(self, name: str, operator: str) -> Iterator[None]:
+        """Read `name` as the variable of an operator."""
+        outer, self.bound = self.bound, {**self.bound, name: operator}
+        yield
+        self.bound = outer
+
+
+def unexpected(token: Token) -> ParseError:
+    """Return the error for a token that cannot stand where it does."""
+    if token.kind == "nothing":
+        reason = "an expression is missing here"
+    elif token.is_command("pm", "mp"):
+        reason = "± states two formulas: write each by itself"
+    elif token.is_command("mid") or token.is_sign("|"):
+        reason = "a condition after a bar is not read"
+    elif token.is_command("to", "sim"):
+        reason = rf"\{token.text} is not read as a relation"
+    elif token.kind == "command":
+        reason = rf"the command \{token.text} is not known here"
+    elif token.kind == "prose":
+        reason = "words are not read inside an expression"
+    elif token.kind == "relation":
+        reason = "a relation cannot stand inside an expression"
+    elif is_infix(token):
+        reason = "an expression is missing before this operator"
+    else:
+        reason = f"'{token.text}' cannot stand here"
+    return ParseError(reason, token.start)
+
+
+def _check_closer(group: Token) -> None:
+    if group.closer != CLOSERS.get(group.text, "|"):
+        raise ParseError("these brackets do not match", group.start)
+
+
+def _check_neighbours(first: Node, second: Node) -> None:
+    if first.kind == "number" == (second.children[0] if second.kind == "power" else second).kind:
+        raise ParseError(r"two numbers stand side by side: join them, or write \cdot", second.span[0])
+    if first.kind == "number" and second.kind == "fraction" and first.value.isdigit():
+        leaves = [node for node in second.walk() if not node.children]
+        if len(leaves) == 2 and all(leaf.kind == "number" and leaf.value.isdigit() for leaf in leaves):
+            advice = r"write + or \cdot between them"
+            raise ParseError(f"this may be a mixed number or a product: {advice}", first.span[0])
+
+
+def _may_take_power(function: Node) -> bool:
+    """Whether an exponent could be the argument's own, as in ln(1+x)^2, or in sin{x}^2, whose braces do not show."""
+    argument = function.children[0]
+    if argument.value == "{":
+        shown = [node for node in argument.walk() if node.kind not in ("sum", "term", "product")][1]
+        return shown.kind != "bracket" or shown.span != argument.children[0].span
+    return function.value in ("ln", "log") and sum(not part.children for part in argument.walk()) > 1
+
+
+def _check_braces(node: Node, raised: bool = False) -> None:
+    """Braces group for TeX but print nothing, so {a+b}c looks like a + bc."""
+    contents = node.children[0]
+    if contents.kind != "sum":
+        return
+    term = contents.children[0]
+    if len(contents.children) > 1 or term.value or (raised and len(term.children[0].children) > 1):
+        raise ParseError("braces group this but do not show in print: use brackets", node.span[0])

@@ -1,0 +1,203 @@
+"""Build derivatives, integrals, sums and limits, all unevaluated."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import sympy
+from sympy import Expr
+from sympy.core.function import AppliedUndef
+
+from lemmata_symbolic import notation
+from lemmata_symbolic.core import arrays
+from lemmata_symbolic.core.statement import Guard
+from lemmata_symbolic.latex.parser.errors import ParseError
+from lemmata_symbolic.latex.parser.guards import in_series
+from lemmata_symbolic.latex.parser.scope import is_scalar
+from lemmata_symbolic.latex.parser.tree import Node
+
+if TYPE_CHECKING:
+    from lemmata_symbolic.latex.parser.builder import Builder
+
+_COUNTERS = ("i", "j", "k", "m", "n", "N")
+
+
+def check_reach(builder: "Builder", node: Node, terms: list[Expr]) -> None:
+    """Refuse a sum of terms where it is not clear how many of them an operator acts on."""
+    for place, term in enumerate(node.children):
+        last = term.children[0].children[-1]
+        if last.kind in ("series", "limit") and (name := last.children[1].value) not in builder.bound:
+            later = {symbol.name for expr in terms[place + 1 :] for symbol in expr.free_symbols}
+            if name in later:
+                reason = (
+                    f"{name} is used after the term that this operator acts on: put its operand in brackets"
+                )
+                raise ParseError(reason, last.span[0])
+        for factor in term.children[0].children if place else ():
+            if factor.kind == "evaluated" and factor.value and not _is_closed(builder, factor, terms[:place]):
+                raise ParseError(
+                    "it is not clear how many terms this bar evaluates: add brackets", factor.span[1] - 1
+                )
+
+
+def _is_closed(builder: "Builder", bar: Node, earlier: list[Expr]) -> bool:
+    """Whether the terms before an evaluation bar could not be under it too."""
+    if len(bar.children) == 4:
+        return earlier[-1].has(sympy.Subs, sympy.Limit, sympy.Integral) or _is_bracketed(bar.children[0])
+    return not any(str(name) == bar.children[1].value for term in earlier for name in term.free_symbols)
+
+
+def _is_bracketed(product: Node) -> bool:
+    return product.children[-1].kind == "bracket" and product.children[-1].value == "["
+
+
+def _variable(builder: "Builder", node: Node) -> Expr:
+    declared = builder.scope.symbols.get(node.value)
+    return declared if declared is not None and declared.is_Symbol else notation.symbol(node.value)
+
+
+def _within(builder: "Builder", name: Node, body: Node) -> tuple[Expr, Expr, list[Guard]]:
+    """Build the operand of an operator that binds `name`."""
+    variable = _variable(builder, name)
+    outer, builder.bound = builder.bound, {**builder.bound, name.value: variable}
+    expr, guards = builder.guarded(body)
+    builder.bound = outer
+    return variable, expr, guards
+
+
+def _record(builder: "Builder", guards: list[Guard], *bound: Expr) -> None:
+    builder.guards += [replace(guard, bound=(bound, *guard.bound)) for guard in guards]
+
+
+def _differential(builder: "Builder", node: Node) -> Expr:
+    if node.value == "partial":
+        raise ParseError("∂ is read only in a derivative", node.span[0])
+    operand = builder(node.children[0])
+    if isinstance(operand, arrays.Array):
+        return arrays.differential(operand)
+    if isinstance(operand, arrays.Entry) and isinstance(operand.args[0], arrays.Array):
+        return arrays.differential(operand.args[0]).entry(*operand.args[1:])
+    return notation.Differential(operand)
+
+
+def _derivative(builder: "Builder", node: Node) -> Expr:
+    operand, *names = node.children
+    variables = [_variable(builder, name) if name.kind == "name" else builder(name) for name in names]
+    outer = builder.bound
+    builder.bound = outer | {n.value: v for n, v in zip(names, variables, strict=True) if n.kind == "name"}
+    expr = builder(operand)
+    doubtful = [part for part in operand.children if operand.value and part.span[0] >= operand.value]
+    if any(builder.guarded(part)[0].has(*variables) for part in doubtful):
+        advice = "put all that is differentiated in one bracket, or the other factor first"
+        raise ParseError(f"it is not clear how far this derivative reaches: {advice}", node.span[0])
+    builder.bound = outer
+    alone = operand.alone()
+    for name, variable in zip(names, variables, strict=True):
+        if alone.kind == "call" and not alone.children and not expr.has(variable):
+            raise ParseError(f"{expr} is not declared to depend on {variable}", name.span[0])
+    counts = list(zip(variables, node.value, strict=True))
+    is_plain = isinstance(expr, AppliedUndef) and all(argument.is_Symbol for argument in expr.args)
+    if is_plain and all(expr.args.count(variable) == 1 for variable in variables):
+        return sympy.diff(expr, *counts)
+    return sympy.Derivative(expr, *counts, evaluate=False)
+
+
+def _prime(builder: "Builder", node: Node) -> Expr:
+    operand = builder(node.children[0])
+    if not is_scalar(operand):
+        return notation.Transposed(operand)
+    if len(operand.free_symbols) != 1:
+        raise ParseError(
+            r"it is not clear which variable this prime differentiates in: write \frac{d}{dx}",
+            node.span[1] - 1,
+        )
+    return sympy.Derivative(operand, *operand.free_symbols, evaluate=False)
+
+
+def _integral(builder: "Builder", node: Node) -> Expr:
+    body, measure, *ends = node.children
+    limits = [builder(end) for end in ends]
+    if measure.kind == "name":
+        variable, integrand, guards = _within(builder, measure, body)
+    else:
+        variable, integrand, guards = _against_process(builder, node)
+    builder.variables.add(variable)
+    if limits:
+        _record(builder, guards, variable, *limits)
+    else:
+        builder.guards += guards
+    return sympy.Integral(integrand, (variable, *limits))
+
+
+def _against_process(builder: "Builder", node: Node) -> tuple[Expr, Expr, list[Guard]]:
+    """Hold ∫ f dW(s) as the integral of f dW(s)/ds over s."""
+    body, measure = node.children[:2]
+    names = {part.value: part for part in measure.walk() if part.kind == "name"}
+    is_array = [builder.scope.is_array(name) for name in names]
+    if any(is_array):
+        raise ParseError("an integral against a vector of processes is not read", measure.span[0])
+    if not names:
+        names = {
+            str(name): Node("name", measure.span, (), str(name)) for name in builder(measure).free_symbols
+        }
+    if len(names) != 1 or measure.kind == "unsure":
+        raise ParseError("it is not clear which variable this integral runs over", measure.span[0])
+    step = Node("differential", measure.span, (measure,), "d")
+    (name,) = names.values()
+    variable, product, guards = _within(builder, name, Node("product", node.span, (body, step)))
+    return variable, product / notation.Differential(variable), guards
+
+
+def _series(builder: "Builder", node: Node) -> Expr:
+    body, name, *ends = node.children
+    low, high = map(builder, ends)
+    builder.indices.add(name.value)
+    index, term, guards = _within(builder, name, body)
+    if low.has(index) or high.has(index):
+        raise ParseError("the range of this sum depends on its own index", node.span[0])
+    _record(builder, in_series(guards, index, low, high), index, low, high)
+    return (sympy.Sum if node.value == "sum" else sympy.Product)(term, (index, low, high))
+
+
+def _limit(builder: "Builder", node: Node) -> Expr:
+    body, name, target = node.children
+    point = builder(target)
+    variable, operand, guards = _within(builder, name, body)
+    if point is sympy.oo and name.value in _COUNTERS:  # a sequence, in which (-1)^n has a value
+        guards = in_series(guards, variable, sympy.S.Zero, sympy.S.Zero)
+    _record(builder, guards, variable, point, point)
+    return sympy.Limit(operand, variable, point, node.value)
+
+
+def _evaluated(builder: "Builder", node: Node) -> Expr:
+    body, name, *ends = node.children
+    points = [builder(end) for end in ends]
+    if name.kind != "name":
+        free = builder.guarded(body)[0].free_symbols
+        candidates = (
+            free & builder.variables or free - {s for point in points for s in point.free_symbols} or free
+        )
+        if len(candidates) != 1:
+            raise ParseError("it is not clear which variable takes these values: write x = a", name.span[0])
+        name = Node("name", name.span, (), str(*candidates))
+    variable, operand, guards = _within(builder, name, body)
+    values = []
+    for point in points:
+        if point.is_infinite:
+            _record(builder, guards, variable, point, point)
+            values.append(sympy.Limit(operand, variable, point))
+        else:
+            builder.require([replace(g, expr=g.expr.subs(variable, point)) for g in guards], node)
+            values.append(sympy.Subs(operand, variable, point))
+    return values[0] if len(values) == 1 else values[1] - values[0]
+
+
+BUILDERS: dict[str, Callable[["Builder", Node], Expr]] = {
+    "differential": _differential,
+    "derivative": _derivative,
+    "prime": _prime,
+    "integral": _integral,
+    "series": _series,
+    "limit": _limit,
+    "evaluated": _evaluated,
+}

@@ -1,0 +1,85 @@
+"""What the names in a formula stand for."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import sympy
+from sympy import Basic, Expr
+
+from lemmata_symbolic.core.arrays import Entry, Explicit, Inverse, Unit
+from lemmata_symbolic.notation import Trace, Transposed, symbol
+
+_x = symbol("x")
+NORMAL_CDF = sympy.Lambda(_x, (1 + sympy.erf(_x / sympy.sqrt(2))) / 2)
+NORMAL_DENSITY = sympy.Lambda(_x, sympy.exp(-(_x**2) / 2) / sympy.sqrt(2 * sympy.pi))
+
+
+def is_scalar(expr: Basic) -> bool:
+    """Whether an expression is no vector or matrix. SymPy's own flag will not do: no limit commutes."""
+    if expr.is_commutative or isinstance(expr, Trace | Entry):
+        return True
+    if expr.is_Symbol or isinstance(expr, Explicit | Inverse | Transposed | Unit | sympy.MatrixBase):
+        return False
+    return expr.has(sympy.Limit) and all(is_scalar(part) for part in expr.args if isinstance(part, Expr))
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Symbols and functions by plain name.
+
+    A function is given applied to its default arguments, as V(t, z), so that V and V_t can be read.
+    It may also be an unapplied function whose arguments are not known, or a Lambda such as NORMAL_CDF.
+    A name in both maps is a function only before a bracket that holds no sum.
+
+    A key that ends in an underscore declares all subscripts of a letter: among the symbols, `x_` makes
+    x_1 and x_k entries of one sequence (with `x__` too, x_{12} has two indices), and among the functions,
+    `B_` makes B_t and B_0 values of one process.
+
+    In a strict scope, an undeclared name is an error, and nothing is inferred.
+    """
+
+    symbols: Mapping[str, Expr] = field(default_factory=dict)
+    functions: Mapping[str, Basic] = field(default_factory=dict)
+    strict: bool = False
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.symbols or name in self.functions
+
+    def also(
+        self, symbols: Mapping[str, Expr] | None = None, functions: Mapping[str, Basic] | None = None
+    ) -> "Scope":
+        """Return this scope with more names. A new meaning replaces the old one, of either kind."""
+        new = {*(symbols or ()), *(functions or ())}
+        return Scope(
+            {**{name: value for name, value in self.symbols.items() if name not in new}, **(symbols or {})},
+            {
+                **{name: value for name, value in self.functions.items() if name not in new},
+                **(functions or {}),
+            },
+            self.strict,
+        )
+
+    @cached_property
+    def stems(self) -> frozenset[str]:
+        """The declared names without their scripts."""
+        return frozenset(re.split(r"[_^]", name)[0] for name in (*self.symbols, *self.functions))
+
+    @cached_property
+    def array_letters(self) -> frozenset[str]:
+        """The letters of the vectors and matrices, without decorations or scripts."""
+        names = (name for name in self.symbols if self.is_array(name))
+        return frozenset(re.split(r"[_^]|bold|bar|hat|tilde|vec|cal", name)[0] for name in names)
+
+    def parameters(self, name: str) -> tuple[Expr, ...] | None:
+        """Return a function's default arguments, if it has any."""
+        declared = self.functions.get(name)
+        if isinstance(declared, sympy.Lambda):
+            return tuple(declared.variables)
+        return tuple(declared.args) if isinstance(declared, Expr) else None
+
+    def is_array(self, name: str) -> bool:
+        """Whether a name stands for a vector or a matrix."""
+        declared = self.symbols.get(name, self.functions.get(name))
+        return isinstance(declared, Expr) and declared.is_commutative is False

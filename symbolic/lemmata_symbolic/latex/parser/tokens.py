@@ -1,0 +1,265 @@
+"""Split LaTeX into tokens that remember their place, and the space before them.
+
+Spacing, sizes and labels end here, since they do not change what a formula says.
+"""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from lemmata_symbolic.latex import vocabulary as known
+from lemmata_symbolic.latex.parser import limits
+from lemmata_symbolic.latex.parser.errors import LimitError, ParseError
+
+TIGHT, SPACE, THIN, WIDE = range(4)
+
+_COMMAND = re.compile(r"\\([A-Za-z]+|.)", re.DOTALL)
+_NUMBER = re.compile(r"(?:[0-9]{1,3}(?:\{,\}[0-9]{3})+(?![0-9])|[0-9]+)(?:\.[0-9]+)?|\.[0-9]+")
+_DEFINES = re.compile(r":\s*=|\\(?:overset|stackrel)\s*\{(?:\\[a-z]+)?[\s{]*(?:def|\\triangle)[\s.}]*\{=\}")
+_OLD_FONT = re.compile(r"\{\s*\\(rm|it|bf|cal)\s+([A-Za-z]+)\s*\}")
+_ARGUMENT = re.compile(r"\*?\s*")
+_ROW_SPACING = re.compile(r"\*?(?:\[\s*-?[0-9.]+\s*(?:pt|em|ex|mm|cm|in)\s*\])?")
+_BRACKET_COMMANDS = ("{", "}", "|", "lfloor", "rfloor", "lceil", "rceil")
+_FENCES = {"$": "$", "$$": "$$", r"\[": r"\]", r"\(": r"\)"}
+_FENCED = re.compile(r"\s*(\$\$?|\\[\[(])([^$]*)(\$\$?|\\[\])])\s*", re.DOTALL)
+_PAIRS = {"<=": "<=", ">=": ">="}
+
+
+class Token(NamedTuple):
+    """`kind` is letter, word, number, sign, relation, command, prose, begin, end, group or environment.
+
+    A group or an environment holds `items`, and `closer` is a group's closing bracket.
+    `side` is "l" or "r" for a bracket that says which it is, and "L" or "R" after \\left or \\right.
+    """
+
+    kind: str
+    text: str
+    start: int
+    end: int
+    gap: int = TIGHT
+    side: str = ""
+    items: tuple["Token", ...] = ()
+    closer: str = ""
+
+    def is_sign(self, *texts: str) -> bool:
+        return self.kind == "sign" and self.text in texts
+
+    def is_command(self, *texts: str) -> bool:
+        return self.kind == "command" and self.text in texts
+
+    def is_group(self, *texts: str) -> bool:
+        return self.kind == "group" and self.text in texts
+
+
+Tokens = tuple[Token, ...]
+
+
+def tokenize(source: str) -> list[Token]:
+    """Return the flat tokens of a formula."""
+    if len(source) > limits.LENGTH:
+        raise LimitError(f"a formula may have at most {limits.LENGTH:,} characters", limits.LENGTH)
+    fenced = _FENCED.fullmatch(source)
+    if fenced and _FENCES[fenced[1]] == fenced[3]:
+        source = " " * fenced.start(2) + fenced[2]
+    scanner = _Scanner(source, [])
+    while scanner.at < len(source):
+        scanner.step()
+    if scanner.side:
+        raise ParseError("a bracket must follow here", scanner.sized_at)
+    return scanner.tokens
+
+
+@dataclass
+class _Scanner:
+    source: str
+    tokens: list[Token]
+    at: int = 0
+    gap: int = TIGHT
+    side: str = ""  # set by \left, \bigl and their like until the bracket comes
+    sized_at: int = 0
+
+    def emit(self, kind: str, text: str, end: int, side: str = "") -> None:
+        start = self.at
+        if self.side:
+            if kind != "sign" or (text not in ("(", ")", "[", "]", "|", ".", "/") and text[0] != "\\"):
+                raise ParseError("this cannot serve as a bracket", start)
+            start, side = self.sized_at, self.side.strip() or side
+        self.tokens.append(Token(kind, text, start, end, self.gap, side))
+        self.at, self.gap, self.side = end, TIGHT, ""
+
+    def skip(self, end: int, gap: int = TIGHT) -> None:
+        self.at, self.gap = end, max(self.gap, gap)
+
+    def step(self) -> None:
+        source, at = self.source, self.at
+        char = source[at]
+        if char.isspace() or char in "\u200b\ufeff":
+            self.skip(at + 1, SPACE)
+        elif char == "~":
+            self.skip(at + 1, THIN)
+        elif char == "%":
+            self.comment()
+        elif found := _DEFINES.match(source, at):
+            self.emit("relation", ":=", found.end())
+        elif found := _OLD_FONT.match(source, at):
+            ending = {"bf": "bold", "cal": "cal"}.get(found[1], "")
+            self.upright(found[2] + ending, found.end())
+        elif found := _COMMAND.match(source, at):
+            self.command(found[1], found.end())
+        elif not self.side and (found := _NUMBER.match(source, at)):
+            self.number(found)
+        elif source.startswith("...", at):
+            self.emit("command", "dots", at + 3)
+        elif source[at : at + 2] in _PAIRS:
+            self.emit("relation", source[at : at + 2], at + 2)
+        elif source.startswith("!=", at) and self.gap:
+            self.emit("relation", "!=", at + 2)
+        elif source.startswith("!=", at):
+            raise ParseError(r"this may be a factorial or 'not equal': write '! =' or \neq", at)
+        else:
+            self.character(char)
+
+    def comment(self) -> None:
+        end = self.source.find("\n", self.at)
+        if end < 0:
+            raise ParseError(r"% would hide the rest of the formula: write \% for a percentage", self.at)
+        self.skip(end, SPACE)
+
+    def number(self, found: re.Match[str]) -> None:
+        if len(found[0]) > limits.LITERAL_DIGITS:
+            raise LimitError(f"a number may have at most {limits.LITERAL_DIGITS:,} digits", self.at)
+        if re.match(r"[eE][-+]?[0-9]", self.source[found.end() : found.end() + 3]) and not (
+            self.tokens and self.tokens[-1].is_sign("^", "_")
+        ):
+            advice = r"write \times 10^{...}, or leave a space if e is a factor"
+            raise ParseError(f"this may be a power of ten: {advice}", self.at)
+        if found[0].startswith("0{,}"):
+            raise ParseError("write a decimal with a point", self.at)
+        self.emit("number", found[0].replace("{,}", ""), found.end())
+
+    def character(self, char: str) -> None:
+        end = self.at + 1
+        if char in known.SUPERSCRIPTS or char in known.SUBSCRIPTS:
+            return self.raised(char)
+        if char in known.NUMBER_SETS:
+            return self.emit("word", known.NUMBER_SETS[char], end)
+        if "ITALIC" in (name := unicodedata.name(char, "")) and "BOLD" not in name:
+            char = unicodedata.normalize("NFKC", char)
+        char = known.CHARACTERS.get(char, char)
+        if len(char) > 1:
+            self.command(char[1:], end)
+        elif char.isascii() and char.isalpha():
+            self.emit("letter", char, end)
+        elif char in "=<>":
+            self.emit("relation", char, end)
+        elif char in "+-*/^_'!,;:.&()[]{}|":
+            self.emit("sign", char, end)
+        else:
+            raise ParseError(f"the character {char!r} has no meaning in a formula", self.at)
+
+    def raised(self, char: str) -> None:
+        """Read a run of Unicode superscripts or subscripts as a script in braces."""
+        mark, table = ("^", known.SUPERSCRIPTS) if char in known.SUPERSCRIPTS else ("_", known.SUBSCRIPTS)
+        start = end = self.at
+        while end < len(self.source) and self.source[end] in table:
+            end += 1
+        self.emit("sign", mark, start)
+        self.emit("sign", "{", start)
+        for part in re.findall(r"[0-9]{1,100}|.", "".join(table[c] for c in self.source[start:end])):
+            kind = "number" if part.isdigit() else "letter" if part.isalpha() else "sign"
+            self.emit(kind, part, self.at + len(part))
+        self.emit("sign", "}", end)
+
+    def command(self, name: str, end: int) -> None:
+        name = known.SYNONYMS.get(name, name)
+        if name in known.GREEK:
+            self.emit("letter", name, end)
+        elif name in known.RELATIONS and name.isalpha():
+            self.emit("relation", known.RELATIONS[name], end)
+        elif name == "not" and (found := re.compile(r"\s*=").match(self.source, end)):
+            self.emit("relation", "!=", found.end())
+        elif name in known.OPERATORS:
+            self.emit("sign", known.OPERATORS[name], end)
+        elif name in ("lvert", "rvert"):
+            self.emit("sign", "|", end, name[0])
+        elif name in _BRACKET_COMMANDS:
+            self.emit("sign", "\\" + name, end)
+        elif name == "\\":
+            spacing = _ROW_SPACING.match(self.source, end)
+            self.emit("sign", "\\\\", spacing.end() if spacing else end)
+        elif name in ("left", "right", "mleft", "mright"):
+            self.size("L" if name.endswith("left") else "R", end)
+        elif name in known.SIZES or (name[:-1] in known.SIZES and name[-1] in "lr"):
+            self.size(" " if name in known.SIZES else name[-1], end)
+        elif name in known.THIN_SPACES or name.isspace():
+            self.skip(end, THIN)
+        elif name in known.WIDE_SPACES:
+            self.skip(end, WIDE)
+        elif name in known.TRANSPARENT and self.source.startswith("{}", end):
+            self.skip(end + 2)
+        elif name in known.STYLES or name in known.TRANSPARENT or name == "!":
+            self.skip(end)
+        elif name in known.LABELS or name == "hspace":
+            self.skip(self.braced(end)[1], WIDE if name == "hspace" else SPACE)
+        elif name in ("begin", "end"):
+            self.environment(name, end)
+        elif name in known.UPRIGHT or name in known.PROSE:
+            self.text(name, end)
+        else:
+            self.emit("command", name, end)
+
+    def size(self, side: str, end: int) -> None:
+        if self.side:
+            raise ParseError("a bracket must follow here", self.sized_at)
+        self.side, self.sized_at, self.at = side, self.at, end
+
+    def braced(self, at: int) -> tuple[str, int]:
+        """Return the raw argument that starts at `at`, and where it ends."""
+        skipped = _ARGUMENT.match(self.source, at)
+        start = skipped.end() if skipped else at
+        if self.source[start : start + 1].isalpha():
+            return self.source[start], start + 1
+        if not self.source.startswith("{", start):
+            raise ParseError("this command needs an argument in braces", self.at)
+        depth = 0
+        for found in re.compile(r"\\.|[{}]", re.DOTALL).finditer(self.source, start):
+            depth += {"{": 1, "}": -1}.get(found[0], 0)
+            if not depth:
+                return self.source[start + 1 : found.start()], found.end()
+        raise ParseError("this brace is never closed", start)
+
+    def environment(self, kind: str, end: int) -> None:
+        name, end = self.braced(end)
+        name = name.strip().rstrip("*")
+        if kind == "begin" and name in ("array", "alignat", "alignedat"):
+            end = self.braced(end)[1]
+        self.emit(kind, name, end)
+
+    def text(self, command: str, at: int) -> None:
+        raw, end = self.braced(at)
+        phrase = " ".join(re.sub(r"\\[ ,;]|\\q?quad|~", " ", raw).split()).strip(" ,.:;").lower()
+        joins = phrase in known.CONNECTIVES | known.CONDITIONALS | known.OTHERWISE | {"or"}
+        if not raw.strip():
+            self.skip(end, THIN)
+        elif phrase == "y" and command in known.PROSE and (self.gap == WIDE or raw != phrase):
+            self.emit("prose", "and", end)
+        elif joins and not (self.tokens and self.tokens[-1].is_sign("_", "^")):
+            self.emit("prose", phrase, end)
+        elif re.fullmatch(r"[A-Za-z]+", word := raw.strip() if command in known.UPRIGHT else raw):
+            self.upright(word, end)
+        elif command in known.UPRIGHT:
+            self.skip(at)
+        elif not phrase and raw.strip() in (",", ".", ";"):
+            self.emit("sign", raw.strip(), end)
+        else:
+            self.emit("prose", raw.strip(), end)
+
+    def upright(self, word: str, end: int) -> None:
+        if word in known.FUNCTIONS or word in known.EXTREMES or word in ("d", "e", "lim"):
+            self.emit("command", word, end)
+        elif len(word) == 2 and word[0] == "d":
+            self.emit("command", "d", self.at)
+            self.emit("letter", word[1], end)
+        else:
+            self.emit("letter" if len(word) == 1 else "word", word, end)

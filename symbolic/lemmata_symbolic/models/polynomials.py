@@ -1,0 +1,48 @@
+"""Collecting an expression by some of its parts, without multiplying out the rest."""
+
+from collections import defaultdict
+from collections.abc import Collection
+
+from sympy import Add, Expr, Mul, S
+
+from lemmata_symbolic.models.errors import ControlError
+
+MOST_TERMS = 2000
+
+
+def spread(expr: Expr, parts: Collection[Expr]) -> dict[Expr, Expr]:
+    """Write `expr` as Σ weight·shape, where the weights are free of `parts`. Return {shape: weight}."""
+    if expr in parts:
+        return {expr: S.One}
+    if not parts or not expr.has_free(*parts):
+        return {S.One: expr}
+    if expr.is_Add:
+        return _summed([item for term in expr.args for item in spread(term, parts).items()])
+    if expr.is_Mul:
+        factors = [spread(factor, parts) for factor in expr.args]
+    elif expr.is_Pow and expr.exp.is_Integer and 1 < expr.exp <= MOST_TERMS and expr.base not in parts:
+        factors = [spread(expr.base, parts)] * int(expr.exp)
+    else:
+        return {expr: S.One}
+    terms, work = {S.One: S.One}, 0
+    for factor in factors:
+        if (work := work + len(terms) * len(factor)) > 10 * MOST_TERMS:
+            raise ControlError(f"multiplying out {expr} would take over {10 * MOST_TERMS} products")
+        terms = _summed([(a * b, u * v) for a, u in terms.items() for b, v in factor.items()])
+    return terms
+
+
+def is_monomial(shape: Expr, parts: Collection[Expr]) -> bool:
+    factors = (factor.as_base_exp() for factor in Mul.make_args(shape) if factor != 1)
+    return all(base in parts and power.is_Integer and power > 0 for base, power in factors)
+
+
+def degree(monomial: Expr) -> int:
+    return sum(int(factor.as_base_exp()[1]) for factor in Mul.make_args(monomial) if factor != 1)
+
+
+def _summed(items: list[tuple[Expr, Expr]]) -> dict[Expr, Expr]:
+    like = defaultdict(list)
+    for shape, weight in items:
+        like[shape].append(weight)
+    return {shape: Add(*weights) for shape, weights in like.items()}

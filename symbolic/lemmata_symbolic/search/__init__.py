@@ -1,0 +1,1 @@
+"""Searches for points and for proofs. They only propose."""

@@ -1,0 +1,155 @@
+"""Offer forms of a formula that round better. None is offered unless it is proved equal to the formula."""
+
+from typing import Any
+
+import sympy
+from sympy import Expr, Mul, S
+
+from lemmata_numeric.errors import OutOfReach
+from lemmata_numeric.kernels.functions import Best, Log1p, Phi, defined
+from lemmata_symbolic.algebra.ratios import RingFull
+from lemmata_symbolic.algebra.zero import is_zero
+from lemmata_symbolic.core.domain import Domain
+from lemmata_symbolic.stable_forms.bases import basis_of
+from lemmata_symbolic.stable_forms.conjugates import conjugate_parts
+from lemmata_symbolic.stable_forms.layers import Layer
+from lemmata_symbolic.stable_forms.pairs import is_arithmetic, paired
+from lemmata_symbolic.stable_forms.remainders import remainders
+
+LONGEST_GROWTH = 6
+_AS_EXPONENTIALS = (sympy.sinh, sympy.cosh, sympy.tanh)
+_PARTIAL = (sympy.log, sympy.asin, sympy.acos, sympy.acosh, sympy.atanh, sympy.erfinv, sympy.erfcinv)
+
+
+def stabilised(expr: Expr, domain: Domain) -> Expr:
+    """Return `expr` with a `Best` of equal forms in place of each part that has more than one."""
+    return _Stabiliser(domain)(expr)
+
+
+class _Stabiliser:
+    """Works on one layer of arithmetic at a time, and then on the arguments of the layer's functions."""
+
+    def __init__(self, domain: Domain) -> None:
+        self.domain = domain
+        self.known: dict[Expr, Expr] = {}
+        self.entered: dict[Expr, Expr] = {}
+
+    def __call__(self, expr: Expr) -> Expr:
+        if expr not in self.known:
+            scale, rest = expr.primitive() if expr.is_Add else expr.as_coeff_Mul()
+            if rest.could_extract_minus_sign():
+                scale, rest = -scale, -rest
+            self.known[expr] = self.layer(expr) if scale == 1 else scale * self(rest)
+        return self.known[expr]
+
+    def layer(self, expr: Expr) -> Expr:
+        if not any(part.is_Add for part in _arithmetic(expr)) and not _may_cancel_a_zero(expr):
+            return self.inside(expr)
+        written = paired(expr)
+        forms = [written if self.proved(written, expr) else expr]
+        try:
+            forms += self.factored(expr)
+        except (OutOfReach, RingFull):
+            if is_arithmetic(forms[0]) and not expr.has(Best):
+                return forms[0].func(*map(self, forms[0].args))
+        return _best([*map(self.inside, forms), *self.rationalised(expr)])
+
+    def rationalised(self, expr: Expr) -> list[Expr]:
+        factors = []
+        for factor in Mul.make_args(expr):
+            base, power = factor.args if factor.is_Pow and factor.exp.is_Integer else (factor, 1)
+            parts = conjugate_parts(base)
+            if parts and parts[0] != 0 and self.proved(parts[0], base * parts[1]):
+                factors.append((factor, (self(parts[0]) / self.inside(paired(parts[1]))) ** power))
+        others = [self.inside(paired(f)) for f in Mul.make_args(expr) if f not in dict(factors)]
+        return [Mul(*others, *dict(factors).values())] if factors else []
+
+    def factored(self, expr: Expr) -> list[Expr]:
+        """Factor over a basis of exponentials, and give each factor its own forms."""
+        hyperbolic = {
+            part: part.rewrite(sympy.exp, deep=False)
+            for part in _arithmetic(expr)
+            if isinstance(part, _AS_EXPONENTIALS)
+        }
+        layer = Layer(paired(expr, "erf").xreplace(hyperbolic))
+        constant, factors = layer.ring.factors(layer.ratio)
+        denominators = [factor for factor, power in factors if power < 0]
+        parts, shift = [constant], [S.Zero] * len(layer.units)
+        for factor, power in factors:
+            basis = basis_of(factor, layer, denominators)
+            shift = [total + power * own for total, own in zip(shift, basis.shift, strict=True)]
+            found = remainders(basis, layer)
+            first, *others = map(paired, found.forms)
+            forms = [first, *(form for form in others if self.proved(form, first))]
+            parts += [found.zeros**power, _best(forms) ** power]
+        product = Mul(*parts, sympy.exp(layer.exponent(tuple(shift))))
+        plain = defined(product)
+        if product == expr or sympy.count_ops(plain) > LONGEST_GROWTH * (sympy.count_ops(expr) + 4):
+            return []
+        return [product] if _restrictions(expr) <= _restrictions(plain) and self.proved(product, expr) else []
+
+    def proved(self, form: Expr, original: Expr) -> bool:
+        """A `Best` stands for its first form here. Those made by `paired` differ only by a definition."""
+        return form == original or is_zero(defined(form) - defined(original), self.domain)
+
+    def inside(self, expr: Any) -> Expr:
+        """Stabilise the arguments of the functions in a layer."""
+        if expr not in self.entered:
+            self.entered[expr] = self.enter(expr)
+        return self.entered[expr]
+
+    def enter(self, expr: Any) -> Expr:
+        if expr.is_Atom or expr.is_number:
+            return expr
+        if is_arithmetic(expr) or isinstance(expr, Best):
+            return _rebuilt(expr, *map(self.inside, expr.args))
+        if isinstance(expr, sympy.Integral):
+            return sympy.Integral(self(expr.function), *expr.limits)
+        if isinstance(expr, Phi):
+            return Phi(expr.args[0], self(expr.args[1]))
+        if isinstance(expr, sympy.log):
+            return self.logarithm(expr.args[0])
+        if expr.is_Pow and not expr.exp.is_Rational and not (expr.base.is_Atom or expr.base.is_number):
+            return sympy.exp(self(expr.exp) * self.logarithm(expr.base))
+        return _rebuilt(expr, *map(self, expr.args))
+
+    def logarithm(self, argument: Expr) -> Expr:
+        forms = [sympy.log(self(argument))]
+        if not argument.is_Atom and argument not in self.domain.integers:
+            near_one = Log1p(self(argument - 1))
+            plain = S.One in argument.args and argument.is_Add
+            forms = [near_one] if plain and len(argument.args) == 2 else [*forms, near_one]
+        return _best(forms)
+
+
+def _rebuilt(expr: Expr, *inner: Expr) -> Expr:
+    return expr if inner == expr.args else expr.func(*inner)
+
+
+def _best(forms: list[Expr]) -> Expr:
+    flat = (inner for form in forms for inner in (form.args if isinstance(form, Best) else [form]))
+    distinct = list(dict.fromkeys(flat))
+    return distinct[0] if len(distinct) == 1 else Best(*distinct)
+
+
+def _arithmetic(expr: Expr) -> list[Expr]:
+    """List a layer's operations and its leaves."""
+    return (
+        [expr, *(inner for part in expr.args for inner in _arithmetic(part))]
+        if is_arithmetic(expr)
+        else [expr]
+    )
+
+
+def _may_cancel_a_zero(expr: Expr) -> bool:
+    """As in sinh(r)/r or log(1 + r)/r, where no sum shows it."""
+    parts = _arithmetic(expr) if expr.is_Mul else []
+    divides = any(part.is_Pow and part.exp.is_negative for part in parts)
+    return divides and any(isinstance(part, (*_AS_EXPONENTIALS, sympy.log)) for part in parts)
+
+
+def _restrictions(expr: Expr) -> set[frozenset[Expr]]:
+    """The sets of symbols under each root and logarithm. A form that has lost one is real in more places."""
+    parts = [part.args[0] for part in expr.atoms(*_PARTIAL)]
+    parts += [power.base for power in expr.atoms(sympy.Pow) if not power.exp.is_Integer]
+    return {frozenset(part.free_symbols) for part in parts if part.free_symbols}

@@ -1,0 +1,50 @@
+"""Answer a kernel's question: what does the formula tend to at this point?"""
+
+import math
+from collections.abc import Sequence
+
+import sympy
+from sympy import Dummy, Expr, Rational, S, Symbol
+
+from lemmata_numeric.kernels.formula import Limit, Point
+from lemmata_symbolic.core.budget import within_budget
+from lemmata_symbolic.core.domain import Domain
+from lemmata_symbolic.stable_forms.limits.approach import Tending
+
+MOST_CALLS = 20_000_000
+
+
+def limit_at(expr: Expr, args: Sequence[Symbol], domain: Domain, point: Point) -> Limit:
+    """Return the limit within the domain: a formula, an infinity, or NaN if there is none or none is found.
+
+    An infinite coordinate x is approached as 1/x tends to 0.
+    """
+    exact = {name: Rational(x) for name, x in zip(args, point, strict=True) if math.isfinite(x)}
+    far = {name: int(math.copysign(1, x)) for name, x in zip(args, point, strict=True) if math.isinf(x)}
+    small = {name: Dummy(name.name, real=True) for name in far}
+    expr = _prepared(expr).xreplace({name: far[name] / small[name] for name in far})
+    kept = [condition for condition in domain.conditions if not condition.free_symbols & far.keys()]
+    ends = dict.fromkeys(small.values(), S.Zero)
+    tending = Tending(exact | ends, Domain().also(*kept, *(name >= 0 for name in ends)))
+
+    def search() -> Expr:
+        return tending(expr).xreplace(ends) if tending.has_limit(expr) else S.NaN
+
+    value = within_budget(search, calls=MOST_CALLS)
+    given = tending.readings.given
+    # Only what was found at a zero of something says anything about other points.
+    if value is None or far or given is None or 0 not in given.values():
+        return Limit(S.NaN if value is None else value, None)
+    return Limit(value, tuple(given.items()))
+
+
+def _prepared(expr: Expr) -> Expr:
+    """Show a tangent's poles, and take each integral's width outside, where it may cancel."""
+    expr = expr.replace(sympy.tan, lambda u: sympy.sin(u) / sympy.cos(u))
+    averaged = {}
+    for integral in expr.atoms(sympy.Integral):
+        ((variable, low, high),) = integral.limits
+        if not (low.is_infinite or high.is_infinite):
+            inside = integral.function.xreplace({variable: low + (high - low) * variable})
+            averaged[integral] = (high - low) * sympy.Integral(inside, (variable, 0, 1))
+    return expr.xreplace(averaged)

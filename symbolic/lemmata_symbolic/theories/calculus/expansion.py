@@ -1,0 +1,213 @@
+"""The asymptotic series of an expression, built from its leaves up."""
+
+from collections.abc import Callable
+from functools import reduce
+from typing import Any
+
+import sympy
+from sympy import Dummy, Expr, Rational, S, Symbol, cos, exp, factorial, log, pi, sin, sqrt
+
+from lemmata_numeric.errors import OutOfReach
+from lemmata_symbolic.theories.calculus.asymptotics import (
+    ONE,
+    Algebra,
+    Imprecise,
+    Series,
+    as_basis,
+    as_monomial,
+    constant,
+)
+
+REWRITES: dict[Any, Callable[..., Expr]] = {
+    sympy.tan: lambda u: sin(u) / cos(u),
+    sympy.cot: lambda u: cos(u) / sin(u),
+    sympy.sec: lambda u: 1 / cos(u),
+    sympy.csc: lambda u: 1 / sin(u),
+    sympy.sinh: lambda u: (exp(u) - exp(-u)) / 2,
+    sympy.cosh: lambda u: (exp(u) + exp(-u)) / 2,
+    sympy.tanh: lambda u: (exp(2 * u) - 1) / (exp(2 * u) + 1),
+    sympy.coth: lambda u: (exp(2 * u) + 1) / (exp(2 * u) - 1),
+    sympy.sech: lambda u: 2 / (exp(u) + exp(-u)),
+    sympy.csch: lambda u: 2 / (exp(u) - exp(-u)),
+    sympy.asinh: lambda u: log(u + sqrt(u**2 + 1)),
+    sympy.acosh: lambda u: log(u + sqrt(u - 1) * sqrt(u + 1)),
+    sympy.atanh: lambda u: (log(1 + u) - log(1 - u)) / 2,
+    sympy.erfc: lambda u: 1 - sympy.erf(u),
+}
+_MORE_REWRITES: dict[Any, Callable[..., Expr]] = {
+    sympy.acos: lambda u: pi / 2 - sympy.asin(u),
+    sympy.factorial: lambda u: sympy.gamma(u + 1),
+    sympy.binomial: lambda n, k: factorial(n) / (factorial(k) * factorial(n - k)),
+}
+_BOUNDED = Series({}, (ONE,))
+
+
+class Undefined(OutOfReach):
+    """The expression is not real on this side of the point."""
+
+
+class Expansion:
+    """Series of expressions in `x`, given the series of `x` itself."""
+
+    def __init__(self, x: Symbol, series: Series, algebra: Algebra) -> None:
+        self.x = x
+        self.algebra = algebra
+        self.facts = algebra.facts
+        self.orders = range(algebra.order)
+        self.known: dict[Expr, Series] = {x: series}
+
+    def __call__(self, expr: Expr) -> Series:
+        if expr not in self.known:
+            self.known[expr] = self.expand(expr)
+        return self.known[expr]
+
+    def expand(self, expr: Expr) -> Series:
+        if self.x not in expr.free_symbols:
+            return constant(expr)
+        if rewrite := REWRITES.get(expr.func) or _MORE_REWRITES.get(expr.func):
+            return self(rewrite(*expr.args))
+        if expr.is_Add:
+            return self.algebra.add(*map(self, expr.args))
+        if expr.is_Mul:
+            return reduce(self.algebra.times, map(self, expr.args))
+        if expr.is_Pow:
+            if expr.exp.has(self.x):
+                return self.exponential(expr.base, self(expr.exp))
+            return self.power(self(expr.base), expr.exp)
+        if isinstance(expr, sympy.Max | sympy.Min):
+            wanted = 1 if isinstance(expr, sympy.Max) else -1
+            return self(reduce(lambda a, b: a if self.algebra.sign(self(a - b)) == wanted else b, expr.args))
+        if expr.func in _RULES:
+            return _RULES[expr.func](self, self(expr.args[0]))
+        raise OutOfReach(f"{expr.func.__name__} has no asymptotic series")
+
+    def positive(self, value: Expr) -> None:
+        sign = self.facts.sign(value)
+        if sign == "-":
+            raise Undefined("a root or a logarithm of a negative number")
+        if sign not in ("+", "0+"):  # a leading coefficient is not zero
+            raise OutOfReach(f"the sign of {value} is not known")
+
+    def power(self, base: Series, exponent: Expr) -> Series:
+        if exponent.is_Integer and 0 < exponent <= 6:
+            return reduce(self.algebra.times, [base] * int(exponent))
+        value, monomial, small = self.algebra.leading(base)
+        if not exponent.is_Integer:
+            self.positive(value)
+        binomials = [sympy.Mul(*(exponent - j for j in range(k))) / factorial(k) for k in self.orders]
+        rest = self.algebra.compose(binomials, small)
+        return self.algebra.scaled(rest, value**exponent, self.algebra.raised(monomial, exponent))
+
+    def exponential(self, base: Expr, exponent: Series) -> Series:
+        if base.has(self.x) or self.facts.strict_sign(base) == 1:
+            return self.exp(self.algebra.times(exponent, self.log(self(base))))
+        if base.is_number and self.facts.strict_sign(base) == -1:
+            return self.algebra.times(_BOUNDED, self.exponential(-base, exponent))
+        if (
+            self.facts.below_one(base)
+            and self.algebra.infinite(exponent)
+            and self.algebra.sign(exponent) == 1
+        ):
+            _, monomial, _ = self.algebra.leading(exponent)
+            return Series({}, (((as_basis(monomial), -self.rate()),),))
+        raise OutOfReach(f"the sign of {base} is not known")
+
+    def rate(self) -> Symbol:
+        """Return some positive constant, of which nothing else is known."""
+        rate = Dummy("rate", real=True)
+        self.facts = self.algebra.facts = self.facts.also(rate > 0)
+        return rate
+
+    def exp(self, argument: Series) -> Series:
+        try:
+            large, value, small = self.algebra.split(argument)
+        except Imprecise:
+            if not (self.algebra.infinite(argument) and self.algebra.sign(argument) == -1):
+                raise
+            value, monomial, _ = self.algebra.leading(argument)
+            return Series({}, (self.algebra.monomial([(as_basis(monomial), value / 2)]),))
+        monomial = self.algebra.monomial((as_basis(m), c) for m, c in large.terms.items())
+        rest = self.algebra.compose([1 / factorial(k) for k in self.orders], small)
+        return self.algebra.scaled(rest, exp(value), monomial)
+
+    def log(self, argument: Series) -> Series:
+        value, monomial, small = self.algebra.leading(argument)
+        self.positive(value)
+        large = Series({as_monomial(basis): power for basis, power in monomial})
+        coefficients = [Rational((-1) ** (k + 1), k) if k else log(value) for k in self.orders]
+        return self.algebra.add(large, self.algebra.compose(coefficients, small))
+
+    def taylor(self, function: Any, argument: Series) -> Series:
+        """Expand a function that is analytic on the whole real line, about a finite limit."""
+        large, value, small = self.algebra.split(argument)
+        if large.terms:
+            raise OutOfReach("no term of the argument is proved to lead")
+        u = Dummy("u", real=True)
+        coefficients = [function(u).diff(u, k).subs(u, value) / factorial(k) for k in self.orders]
+        return self.algebra.compose(coefficients, small)
+
+    def wave(self, function: Any, argument: Series) -> Series:
+        if any(self.algebra.growth(m) not in (0, -1) for m in self.algebra.purged(argument).terms):
+            return _BOUNDED
+        return self.taylor(function, argument)
+
+    def atan(self, argument: Series) -> Series:
+        if not self.algebra.infinite(argument):
+            return self.taylor(sympy.atan, argument)
+        rest = self.algebra.scaled(self.taylor(sympy.atan, self.power(argument, S.NegativeOne)), -1)
+        return self.algebra.add(constant(self.algebra.sign(argument) * pi / 2), rest)
+
+    def asin(self, argument: Series) -> Series:
+        square = self.algebra.scaled(self.algebra.times(argument, argument), -1)
+        return self.atan(
+            self.algebra.times(argument, self.power(self.algebra.add(constant(1), square), -S.Half))
+        )
+
+    def erf(self, z: Series) -> Series:
+        """Far out, erfc z = exp(-z²) / (z √π) (1 - 1/(2z²) + 3/(2z²)² - ...) (DLMF 7.12.1)."""
+        algebra = self.algebra
+        if not algebra.infinite(z):
+            return self.taylor(sympy.erf, z)
+        coefficients = [sympy.factorial2(2 * k - 1) * Rational(-1, 2) ** k for k in self.orders]
+        tail = algebra.compose(coefficients, self.power(z, S(-2)))
+        bell = self.exp(algebra.scaled(algebra.times(z, z), -1))
+        tail = algebra.times(tail, algebra.times(bell, self.power(z, S.NegativeOne)))
+        return algebra.add(constant(algebra.sign(z)), algebra.scaled(tail, -1 / sqrt(pi)))
+
+    def gamma(self, z: Series) -> Series:
+        """Far out, Stirling's series (DLMF 5.11.1). At a positive point, Lipschitz continuity."""
+        algebra = self.algebra
+        if not algebra.infinite(z):
+            large, value, small = algebra.split(z)
+            if large.terms or self.facts.strict_sign(value) != 1:
+                raise OutOfReach("the gamma function may have a pole there")
+            return algebra.compose([sympy.gamma(value)], small)
+        coefficients = [sympy.bernoulli(k + 1) / (k * (k + 1)) if k else log(2 * pi) / 2 for k in self.orders]
+        main = algebra.times(algebra.add(z, constant(-S.Half)), self.log(z))
+        rest = algebra.compose(coefficients, self.power(z, S.NegativeOne))
+        return self.exp(algebra.add(main, algebra.scaled(z, -1), rest))
+
+    def abs(self, argument: Series) -> Series:
+        if not argument.terms:
+            return argument
+        value, _, _ = self.algebra.leading(argument)
+        return self.algebra.scaled(argument, self.facts.strict_sign(value) or sympy.Abs(value) / value)
+
+    def rounded(self, argument: Series) -> Series:
+        return self.algebra.add(argument, _BOUNDED)
+
+
+_RULES: dict[Any, Callable[[Expansion, Series], Series]] = {
+    sympy.exp: Expansion.exp,
+    sympy.log: Expansion.log,
+    sympy.sin: lambda self, argument: self.wave(sin, argument),
+    sympy.cos: lambda self, argument: self.wave(cos, argument),
+    sympy.atan: Expansion.atan,
+    sympy.asin: Expansion.asin,
+    sympy.erf: Expansion.erf,
+    sympy.gamma: Expansion.gamma,
+    sympy.Abs: Expansion.abs,
+    sympy.sign: lambda self, argument: constant(self.algebra.sign(argument)),
+    sympy.floor: Expansion.rounded,
+    sympy.ceiling: Expansion.rounded,
+}

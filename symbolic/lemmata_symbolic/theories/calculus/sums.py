@@ -1,0 +1,177 @@
+"""Finite sums and series, from an antidifference that is checked, or a classical series."""
+
+from contextlib import suppress
+
+import sympy
+from sympy import Expr, S, Symbol, oo
+from sympy.concrete.gosper import gosper_term
+
+from lemmata_numeric.errors import OutOfReach
+from lemmata_symbolic.core.budget import MOST_CALLS, within_budget
+from lemmata_symbolic.theories.calculus.antiderivatives import MOST_DEGREE, terms_of
+from lemmata_symbolic.theories.calculus.asymptotics import Algebra, Series, W
+from lemmata_symbolic.theories.calculus.facts import Diverges, Facts, linear, whole
+from lemmata_symbolic.theories.calculus.integrals import require_defined
+from lemmata_symbolic.theories.calculus.limits import limit, near
+from lemmata_symbolic.theories.calculus.pieces import criticals
+from lemmata_symbolic.theories.calculus.series import binomial_sum, classical_series
+
+MOST_WRITTEN_OUT = 200
+
+
+def summation(expr: Expr, k: Symbol, low: Expr, high: Expr, facts: Facts) -> Expr:
+    """Return the sum over the whole numbers from `low` to `high`. The domain must not mention `k`."""
+    if (
+        low.is_infinite
+        or not facts.domain.is_integer(low)
+        or not (high is oo or facts.domain.is_integer(high))
+    ):
+        raise OutOfReach("the limits of the sum are not known to be whole numbers")
+    if high is not oo and facts.sign(high - low + 1) not in ("+", "0+", "0"):
+        raise OutOfReach("the upper limit of the sum may lie below the lower")
+    if (count := high - low + 1).is_Integer and count <= MOST_WRITTEN_OUT:
+        return sympy.Add(*(defined(expr.subs(k, low + j)) for j in range(count)))
+    inside = facts.also(whole(k), k >= low, *([] if high is oo else [k <= high]))
+    _require_no_pole(expr, k, inside)
+    with suppress(OutOfReach):
+        attempt = facts.apart()
+        value = _termwise(expr, k, low, high, attempt)
+        facts.excluded += attempt.excluded
+        return value
+    if high is oo and (sign := _unbounded(expr, k, facts)):
+        return sign * oo
+    return _telescope(_proposal(expr, k), expr, k, low, high, facts)
+
+
+def defined(value: Expr) -> Expr:
+    if value.has(S.NaN, S.ComplexInfinity, S.ImaginaryUnit):
+        raise OutOfReach("a term is undefined")
+    return value
+
+
+def _require_no_pole(expr: Expr, k: Symbol, inside: Facts) -> None:
+    for critical in criticals(expr):
+        node = critical.node
+        if isinstance(node, sympy.binomial) or not node.has(k):
+            continue
+        if critical.expr is S.NaN:
+            raise OutOfReach(f"{type(node).__name__} is not known to be defined at each term")
+        if not critical.expr.has(k) or (node.is_Pow and isinstance(node.base, sympy.factorial)):
+            continue
+        allowed = ["+"] if critical.positive else ["+", "-"]
+        if node.is_Pow and node.exp.is_positive:
+            allowed.append("0+")
+        if inside.sign(critical.expr) not in allowed:
+            raise OutOfReach(f"{critical.expr} may vanish at a term of the sum")
+
+
+def _termwise(expr: Expr, k: Symbol, low: Expr, high: Expr, facts: Facts) -> Expr:
+    """Sum each c p(k) ratio^k on its own. In a series, each must converge unless it is alone."""
+    groups: dict[tuple[Expr, Expr], Expr] = {}
+    for term, scale in terms_of(expr, k).items():
+        ratio, polynomial, rest = _geometric(term, k, facts)
+        groups[ratio, rest] = groups.get((ratio, rest), S.Zero) + scale * polynomial
+    total = S.Zero
+    for (ratio, rest), polynomial in groups.items():
+        if rest != 1:
+            if high is oo and len(groups) == 1 and _alternates_and_grows(polynomial * rest, ratio, k, facts):
+                raise Diverges("the series diverges: its terms alternate and do not tend to zero")
+            rule = classical_series if high is oo else binomial_sum
+            value = rule(polynomial, ratio, rest, k, low, high, facts)
+        else:
+            factor = _antidifference(polynomial, ratio, k, facts)
+            top = S.Zero if high is oo else factor.subs(k, high + 1) * ratio ** (high + 1)
+            if high is oo and not facts.below_one(ratio):
+                if len(groups) == 1 and facts.sign(ratio + 1) in ("-", "0-", "0"):
+                    facts.apart().require_nonzero(sympy.Poly(polynomial, k).LC())
+                    raise Diverges("the series diverges: its terms alternate and do not tend to zero")
+                raise OutOfReach("the series is not known to converge")
+            value = top - factor.subs(k, low) * ratio**low
+        total += value
+    return total
+
+
+def _alternates_and_grows(weight: Expr, ratio: Expr, k: Symbol, facts: Facts) -> bool:
+    """No rational function of k, other than zero, tames a ratio below -1."""
+    is_rational = weight != 0 and weight.free_symbols == {k} and weight.is_rational_function(k)
+    return bool(is_rational) and facts.strict_sign(ratio + 1) == -1
+
+
+def _geometric(term: Expr, k: Symbol, facts: Facts) -> tuple[Expr, Expr, Expr]:
+    """Write a product as ratio^k polynomial(k) rest."""
+    ratio, polynomial, rest = S.One, S.One, S.One
+    for factor in sympy.Mul.make_args(term):
+        base, index = factor.as_base_exp()
+        while base.is_Pow and index.is_Integer:
+            base, index = base.base, base.exp * index
+        line = linear(index, k) if index.has(k) and not base.has(k) else None
+        if line and (line[0].is_Integer or facts.strict_sign(base) == 1):
+            ratio, polynomial = ratio * base ** line[0], polynomial * base ** line[1]
+        elif factor.is_polynomial(k):
+            polynomial *= factor
+        else:
+            rest *= factor
+    return facts.tidy(ratio), polynomial, rest
+
+
+def _antidifference(polynomial: Expr, ratio: Expr, k: Symbol, facts: Facts) -> Expr:
+    """Return the polynomial q with ratio q(k + 1) - q(k) = polynomial(k).
+
+    Each pass removes the leading term of what is left, and the loop ends only when that is zero.
+    """
+    level = facts.zero(ratio - 1)
+    if not level:
+        facts.require_nonzero(ratio - 1)
+    r = S.One if level else sympy.Dummy("r")
+    left, found = sympy.Poly(polynomial, k), S.Zero
+    if left.degree() > MOST_DEGREE:
+        raise OutOfReach(f"the degree is over {MOST_DEGREE}")
+    for (degree,), scale in left.terms():
+        rest = sympy.Poly(k**degree, k, domain=sympy.QQ if level else sympy.QQ.frac_field(r))
+        while not rest.is_zero:
+            n = rest.degree()
+            step = rest.LC() * (k ** (n + 1) / (n + 1) if level else k**n / (r - 1))
+            rest -= sympy.Poly(r * step.subs(k, k + 1) - step, k, domain=rest.domain)
+            found += scale * (step if level else step.subs(r, ratio))
+    return found
+
+
+def _unbounded(expr: Expr, k: Symbol, facts: Facts) -> int | None:
+    """Terms of one sign that are no smaller than a multiple of 1/k have an infinite sum."""
+
+    def read(series: Series, algebra: Algebra) -> int | None:
+        _, monomial, _ = algebra.leading(series)
+        return algebra.sign(series) if algebra.compare(monomial, algebra.raised(W, -1)) in (0, 1) else None
+
+    with suppress(OutOfReach):
+        return near(expr, k, oo, "-", facts.apart(), read)
+    return None
+
+
+def _proposal(expr: Expr, k: Symbol) -> Expr:
+    """Propose T with T(k + 1) - T(k) = expr: a part of the term itself, or Gosper's."""
+    scale, wave = expr.as_independent(k, as_Add=False)
+    if isinstance(wave, sympy.sin | sympy.cos) and (line := linear(wave.args[0], k)):
+        return scale * wave.func(wave.args[0] - (line[0] + sympy.pi) / 2) / (2 * sympy.sin(line[0] / 2))
+    parts = sympy.Add.make_args(sympy.expand_log(sympy.factor(expr, deep=True), force=True))
+    for terms in (sympy.Add.make_args(expr), parts):
+        shifted = [-a for a in terms if any(sympy.expand(a.subs(k, k + 1) + b) == 0 for b in terms)]
+        if 2 * len(shifted) == len(terms):
+            return sympy.Add(*shifted)
+    factor = within_budget(gosper_term, sympy.together(expr), k, calls=8 * MOST_CALLS)
+    if factor is None:
+        raise OutOfReach("no antidifference was found")
+    return sympy.factor(factor * expr)
+
+
+def _telescope(proposal: Expr, expr: Expr, k: Symbol, low: Expr, high: Expr, facts: Facts) -> Expr:
+    inside = facts.also(whole(k), k >= low, *([] if high is oo else [k <= high + 1]))
+    _require_no_pole(proposal, k, inside)
+    require_defined(proposal, expr, k, facts)
+    residual = (proposal.subs(k, k + 1) - proposal - expr).replace(
+        sympy.factorial, lambda n: sympy.gamma(n + 1)
+    )
+    if not inside.zero(sympy.expand_func(residual)):
+        raise OutOfReach("the proposed antidifference has the wrong difference")
+    top = limit(proposal, k, oo, "-", facts) if high is oo else proposal.subs(k, high + 1)
+    return top if top.is_infinite else defined(top - proposal.subs(k, low))

@@ -1,0 +1,226 @@
+"""A normal form for expressions in vectors, matrices and sums over an index, valid for every size.
+
+A matrix becomes a combination of reduced words, and each trace of a word becomes one scalar
+symbol. An entry is the trace e_i' A e_j, and a sum over j removes e_j by Σ e_j e_j' = I. Every
+rule is an identity, so equal forms prove equality. Different forms refute nothing.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+import sympy
+from sympy import Add, Basic, Expr, Mul, S, Symbol
+
+from lemmata_numeric.errors import OutOfReach
+from lemmata_symbolic.core.arrays import Array, Explicit, Inverse, Unit, has_matrices
+from lemmata_symbolic.notation import Trace, Transposed, symbol
+from lemmata_symbolic.theories.matrices import words
+from lemmata_symbolic.theories.matrices.words import Letter, Word
+
+Combination = dict[Word, Expr]
+
+MOST_STEPS = 20_000
+
+
+class NormalForm:
+    """The forms of conformed expressions. Those made by one instance share their scalar symbols."""
+
+    def __init__(self) -> None:
+        self.meanings: dict[Symbol, Expr] = {}
+        self._symbols: dict[object, Symbol] = {}
+        self._words: dict[Symbol, Word] = {}
+        self._rules: dict[Word, Combination] = {}
+        self._steps = 0
+
+    def facts(self) -> list[Basic]:
+        """Return what is known of the scalar symbols: a sum of squares is not negative."""
+        return [name >= 0 for name, word in self._words.items() if words.is_gram(word)]
+
+    def scalar(self, expr: Expr) -> Expr:
+        """Return a scalar with a symbol in place of each trace, and no vector or matrix left."""
+        if not has_matrices(expr):
+            return expr
+        if isinstance(expr, Trace):
+            size = _rows(expr.args[0])
+            return Add(*(c * self._trace(word, size) for word, c in self.matrix(expr.args[0]).items()))
+        if isinstance(expr, sympy.Sum):
+            return self._sum(expr)
+        if isinstance(expr, sympy.Indexed):
+            raise OutOfReach(f"the range of the indices of {expr} is not known")
+        return expr.func(*map(self.scalar, expr.args))
+
+    def matrix(self, expr: Expr) -> Combination:
+        """Return a matrix as a combination of words. The empty word is the identity."""
+        if expr.is_commutative:
+            return self._collect([((), self.scalar(expr))])
+        if isinstance(expr, Array):
+            return {_spell(expr): S.One}
+        if isinstance(expr, Unit):
+            return {(Letter(expr, (expr.args[1], S.One)),): S.One}
+        if isinstance(expr, Transposed):
+            return self._transpose(self.matrix(expr.args[0]))
+        if isinstance(expr, Inverse):
+            return self._inverse(self.matrix(expr.args[0]))
+        if expr.is_Add:
+            return self._collect(term for part in expr.args for term in self.matrix(part).items())
+        if not (expr.is_Mul or expr.is_Pow):
+            raise OutOfReach("a matrix that is written out, or a sum of matrices, has no normal form")
+        result: Combination = {(): S.One}
+        for factor in map(self.matrix, expr.args if expr.is_Mul else [expr.base] * int(expr.exp)):
+            result = self._collect((u + v, a * b) for u, a in result.items() for v, b in factor.items())
+        return result
+
+    def _transpose(self, matrix: Combination) -> Combination:
+        return self._collect((words.transpose(word), c) for word, c in matrix.items())
+
+    def _collect(self, terms: Iterable[tuple[Word, Expr]]) -> Combination:
+        total: Combination = defaultdict(lambda: S.Zero)
+        waiting = list(terms)
+        while waiting:
+            self._steps += 1
+            if self._steps > MOST_STEPS:
+                raise OutOfReach(f"the normal form takes more than {MOST_STEPS} steps")
+            word, coefficient = waiting.pop()
+            word = words.cancel(word)
+            if (rewritten := self._rewrite(word)) is not None:
+                waiting += [(other, coefficient * c) for other, c in rewritten]
+                continue
+            word, scalars = words.split(word)
+            total[word] += coefficient * Mul(*map(self._closed, scalars))
+        return {word: c for word, c in total.items() if c != 0}
+
+    def _rewrite(self, word: Word) -> list[tuple[Word, Expr]] | None:
+        for pattern, replacement in self._rules.items():
+            for start in range(len(word) - len(pattern) + 1):
+                end = start + len(pattern)
+                if word[start:end] == pattern:
+                    return [(word[:start] + other + word[end:], c) for other, c in replacement.items()]
+        return None
+
+    def _inverse(self, matrix: Combination) -> Combination:
+        """Invert square factors one by one. Anything else gets a letter, and rules for S S⁻¹ = I."""
+        if not matrix:
+            raise OutOfReach("a zero matrix is inverted")
+        lead = max(matrix, key=words.order)
+        if len(matrix) == 1 and all(letter.shape[0] == letter.shape[1] for letter in lead):
+            return self._collect([(tuple(letter.invert() for letter in reversed(lead)), 1 / matrix[lead])])
+        flipped = self._transpose(matrix)
+        first = min(matrix, flipped, key=lambda each: sorted(map(words.order, each)))
+        size = lead[0].shape[0]
+        identity = Array("I", (size, size), "identity")
+        atom = Add(*(c * (words.product(word) if word else identity) for word, c in first.items()))
+        letter = Letter(atom, (size, size), matrix == flipped, first is not matrix, inverted=True)
+        self._relate(letter, matrix)
+        self._relate(letter.transpose(), flipped)
+        return {(letter,): S.One}
+
+    def _relate(self, inverse: Letter, matrix: Combination) -> None:
+        """Solve S S⁻¹ = I for its longest word. Only a number is divided by: a symbol may be zero."""
+        self._rules[(inverse.invert(),)] = matrix
+        lead = max(matrix, key=words.order)
+        if matrix[lead].is_Rational:
+            rest = {word: -c / matrix[lead] for word, c in matrix.items() if word != lead}
+            one: Combination = {(): 1 / matrix[lead]}
+            self._rules[(*lead, inverse)] = one | {(*word, inverse): c for word, c in rest.items()}
+            self._rules[(inverse, *lead)] = one | {(inverse, *word): c for word, c in rest.items()}
+
+    def _trace(self, word: Word, size: Expr) -> Expr:
+        if not word:
+            return size
+        for turned in words.rotations(word):
+            reduced = self._collect([(turned, S.One)])
+            if reduced != {turned: 1}:
+                return Add(*(c * self._trace(w, turned[0].shape[0]) for w, c in reduced.items()))
+        return self._closed(word)
+
+    def _closed(self, word: Word) -> Expr:
+        """Return the one symbol of a word's trace, which is that of its transpose and its rotations."""
+        forms = [word, words.transpose(word)]
+        if word[0].shape[0] != 1:
+            forms = [turned for form in forms for turned in words.rotations(form)]
+        word = min(forms, key=words.order)
+        if len(word) == 2 and all(_is_ones(letter) for letter in word):
+            return word[0].shape[1]
+        product = words.product(word)
+        name = self._name(word, product if word[0].shape[0] == 1 else Trace(product))
+        self._words[name] = word
+        return name
+
+    def _name(self, key: object, meaning: Expr) -> Symbol:
+        if key not in self._symbols:
+            self._symbols[key] = symbol(f"trace#{len(self._symbols)}")
+            self.meanings[self._symbols[key]] = meaning.xreplace(self.meanings)
+        return self._symbols[key]
+
+    def _sum(self, expr: Expr) -> Expr:
+        *inner, (index, low, size) = expr.limits
+        term = sympy.Sum(expr.function, *inner) if inner else expr.function
+        if low != 1 or size.is_infinite:
+            raise OutOfReach("only a sum from 1 to the size of a vector has a normal form")
+        # Inner sums are lower, so naming an index by its height cannot capture another.
+        own = symbol(f"index#{sum(len(each.limits) for each in term.atoms(sympy.Sum))}")
+        term = self.scalar(term.xreplace({index: own}))
+        monomials = Add.make_args(sympy.expand(term, power_exp=False, power_base=False, log=False))
+        return Add(*(self._sum_monomial(monomial, own, size) for monomial in monomials))
+
+    def _sum_monomial(self, monomial: Expr, index: Symbol, size: Expr) -> Expr:
+        varying = [index, *(name for name, meaning in self.meanings.items() if meaning.has_free(index))]
+        constant, rest = monomial.as_independent(*varying, as_Add=False)
+        if rest == 1 or monomial == 0:
+            return monomial * size
+        joined = self._join(rest, index, size)
+        if joined is not None:
+            return constant * self.scalar(Trace(joined))
+        return constant * self._name((rest, index, size), sympy.Sum(rest, (index, 1, size)))
+
+    def _join(self, monomial: Expr, index: Symbol, size: Expr) -> Expr | None:
+        """Sum out e_j where it ends one or two traces: Σ e_j is a column of ones, and Σ e_j e_j' = I."""
+        unit = Letter(Unit(index, size), (size, S.One))
+        rows: list[Word] = []
+        for name, power in monomial.as_powers_dict().items():
+            if name not in self._words or power not in (1, 2):
+                return None
+            word = self._words[name]
+            word = word if word[-1] == unit else words.transpose(word)
+            if word[-1] != unit:
+                return None
+            rows += [word[:-1]] * int(power)
+        identity = Array("I", (size, size), "identity")
+        if len(rows) == 1 and rows[0][0] == unit.transpose():
+            joined = words.product(rows[0][1:]) * identity
+        elif len(rows) == 1:
+            joined = words.product(rows[0]) * Array("1", (size, S.One), "ones")
+        elif len(rows) == 2:
+            joined = words.product(rows[0] + words.transpose(rows[1]))
+        else:
+            return None
+        return None if joined.xreplace(self.meanings).has_free(index) else joined
+
+
+def _spell(array: Array) -> Word:
+    if array.form == "identity":
+        return ()
+    if array.form == "ones" and array.shape != (1, 1):
+        rows, columns = (Letter(Array("1", (n, S.One), "ones"), (n, S.One)) for n in array.shape)
+        return tuple(letter for letter in (rows, columns.transpose()) if letter.shape != (1, 1))
+    return (Letter(array, array.shape, array.form == "symmetric" or array.shape == (1, 1)),)
+
+
+def _is_ones(letter: Letter) -> bool:
+    return isinstance(letter.atom, Array) and letter.atom.form == "ones"
+
+
+def _rows(matrix: Expr, axis: int = 0) -> Expr:
+    """Return the number of rows of a conformed matrix, or with `axis=1` of its columns."""
+    if isinstance(matrix, Array):
+        return matrix.shape[axis]
+    if isinstance(matrix, Unit):
+        return (matrix.args[1], S.One)[axis]
+    if isinstance(matrix, Explicit):
+        return S(len(matrix.args[0] if axis else matrix.args))
+    if isinstance(matrix, Transposed):
+        return _rows(matrix.args[0], 1 - axis)
+    parts = [part for part in matrix.args if part.is_commutative is False]
+    if not parts:
+        raise OutOfReach(f"the size of {matrix} is not known")
+    return _rows(parts[-axis], axis)

@@ -1,0 +1,153 @@
+"""Decide a conformed claim entry by entry, at a few sizes."""
+
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import sympy
+from sympy import Basic, Expr, Symbol
+
+from lemmata_numeric.errors import InputError
+from lemmata_symbolic.core.arrays import Array, Inverse, has_matrices
+from lemmata_symbolic.core.domain import Domain
+from lemmata_symbolic.core.obligation import Obligation
+from lemmata_symbolic.core.statement import Guard
+from lemmata_symbolic.decide import decide
+from lemmata_symbolic.proof.decision import Decision
+from lemmata_symbolic.theories.matrices.claim import MatrixClaim
+from lemmata_symbolic.theories.matrices.entries import Entries, Undefined
+from lemmata_symbolic.theories.matrices.indices import free_indices, sizes_of
+
+# Three comes first: many slips vanish at n = 1, and some, such as a missing factor n - 1, at n = 2.
+SIZES = (3, 2, 4, 1, *range(5, 13))
+TRIED = 4
+DRAWS = 12
+FILLINGS = 2
+
+Sizes = Mapping[Symbol, Expr]
+
+
+@dataclass(frozen=True)
+class Instance:
+    """The scalar claims that a claim comes to, at one choice of sizes, free indices and numbers."""
+
+    at: Sizes
+    pairs: tuple[tuple[str, Expr, Expr], ...]
+    domain: Domain
+    guards: tuple[Guard, ...]
+
+
+def allowed_sizes(claim: MatrixClaim) -> Iterator[Sizes]:
+    """Yield sizes that the plain conditions allow, with unequal ones first where there are several."""
+    names = sizes_of(claim.parts)
+    plain = [condition for condition in claim.conditions if not has_matrices(condition)]
+    small = itertools.permutations(SIZES[:3], len(names))
+    equal = ((size,) * len(names) for size in SIZES)
+    rest = itertools.islice(itertools.product(SIZES, repeat=len(names)), 2000)
+    for values in dict.fromkeys(itertools.chain(small, equal, rest)):
+        sizes = dict(zip(names, map(sympy.Integer, values), strict=True))
+        if _domain([condition.subs(sizes) for condition in plain]) is not None:
+            yield sizes
+
+
+def instances(claim: MatrixClaim, sizes: Sizes) -> Iterator[Instance]:
+    """Yield the instances at these sizes: one for each value of the free indices, and each filling."""
+    inverted = {a for part in claim.parts for each in part.atoms(Inverse) for a in each.atoms(Array)}
+    filled = inverted if sizes or any(max(array.shape) > 3 for array in inverted) else set()
+    indices = [index for index in free_indices((claim.left, claim.right)) if index not in sizes]
+    shapes = [size for part in claim.parts for array in part.atoms(Array) for size in array.shape]
+    longest = max((size.subs(sizes) for size in (*shapes, *sizes)), default=3)
+    for values in itertools.product(map(sympy.Integer, range(1, longest + 1)), repeat=len(indices)):
+        at = {**sizes, **dict(zip(indices, values, strict=True))}
+        made = (_instance(claim, Entries(at, filled, draw), sizes) for draw in range(DRAWS if filled else 1))
+        yield from itertools.islice(filter(None, made), FILLINGS)
+
+
+def judge(claim: MatrixClaim, cases: Sequence[Instance]) -> Decision:
+    """Return the worst decision on any entry. A witness gains the sizes and the numbers filled in."""
+    decisions = []
+    for case in cases:
+        for place, left, right in case.pairs:
+            decision = decide(Obligation(left, claim.relation, right, case.domain, tuple(case.guards)))
+            if decision.verdict == "refuted":
+                found = decision.counterexample
+                found = found and replace(found, at={**case.at, **found.at})
+                return replace(decision, counterexample=found, reason=place + decision.reason)
+            decisions.append(decision)
+    worst = min(decisions, key=lambda each: (each.verdict == "proved", each.verdict == "supported"))
+    excluded = tuple(dict.fromkeys(each for decision in decisions for each in decision.excluded))
+    return replace(worst, excluded=excluded, proof=(), certificate=None)
+
+
+def _instance(claim: MatrixClaim, entries: Entries, sizes: Sizes) -> Instance | None:
+    try:
+        left, right = entries(claim.left), entries(claim.right)
+        guards = [each for guard in claim.guards for each in _guards(guard, entries)]
+        conditions = [
+            each for condition in claim.conditions for each in _conditions(condition, entries, sizes)
+        ]
+    except Undefined:
+        return None
+    domain = _domain(conditions)
+    if domain is None or any(side.has(sympy.nan, sympy.zoo) for side in (left, right)):
+        return None
+    if any(guard.kind == "nonzero" and guard.expr == 0 for guard in guards):
+        return None
+    guards += [Guard("nonzero", determinant) for determinant in entries.determinants]
+    domain = replace(domain, typical=claim.typical)
+    return Instance({**entries.sizes, **entries.values}, _pairs(left, right), domain, tuple(guards))
+
+
+def _pairs(left: Basic, right: Basic) -> tuple[tuple[str, Expr, Expr], ...]:
+    shape = next((side.shape for side in (left, right) if isinstance(side, sympy.MatrixBase)), None)
+    if shape is None:
+        return (("", left, right),)
+    left, right = (
+        side if isinstance(side, sympy.MatrixBase) else sympy.zeros(*shape) for side in (left, right)
+    )
+    places = itertools.product(range(shape[0]), range(shape[1]))
+    return tuple((f"Entry ({i + 1}, {j + 1}) fails. ", left[i, j], right[i, j]) for i, j in places)
+
+
+def _guards(guard: Guard, entries: Entries) -> list[Guard]:
+    """A guard inside sums stands for one guard at each value of their indices."""
+    if not has_matrices(guard.expr):
+        bound = tuple((name, entries(low), entries(high)) for name, low, high in guard.bound)
+        return [Guard(guard.kind, entries(guard.expr), bound)]
+    if not guard.bound:
+        return [Guard(guard.kind, entries(guard.expr))]
+    (index, low, high), *inner = guard.bound
+    found = []
+    for value in entries.between(low, high):
+        bound = tuple((name, a.subs(index, value), b.subs(index, value)) for name, a, b in inner)
+        found += _guards(Guard(guard.kind, guard.expr.subs(index, value), bound), entries)
+    return found
+
+
+def _conditions(condition: Basic, entries: Entries, sizes: Sizes) -> list[Basic]:
+    """A condition on x_i holds for every i, and one between matrices for every entry."""
+    if not has_matrices(condition):
+        return [entries(condition)]
+    indices = [index for index in free_indices([condition]) if index not in sizes]
+    found = []
+    for values in itertools.product(sorted(entries.indices), repeat=len(indices)):
+        at = dict(zip(indices, values, strict=True))
+        try:
+            left, right = (entries(side.subs(at)) for side in condition.args)
+        except Undefined:
+            if indices:
+                continue
+            raise
+        if any(side.has(sympy.nan, sympy.zoo, sympy.I) for side in (left, right)):
+            raise Undefined
+        found += [condition.func(a, b) for _, a, b in _pairs(left, right)]
+    return found
+
+
+def _domain(conditions: Sequence[Basic]) -> Domain | None:
+    if sympy.false in conditions:
+        return None
+    try:
+        return Domain.of(tuple(condition for condition in conditions if condition != sympy.true))
+    except InputError:
+        return None

@@ -1,0 +1,151 @@
+"""Decide a claim about vectors, matrices or indexed symbols.
+
+It is proved only by an argument that covers every size that the claim speaks of: the normal form,
+or its entries when all sizes are fixed. Agreement at the sizes tried is `supported`.
+"""
+
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from operator import methodcaller
+
+import sympy
+from sympy import Expr, Mul
+
+from lemmata_numeric.errors import OutOfReach
+from lemmata_symbolic.core.arrays import Array, explicit, has_matrices
+from lemmata_symbolic.core.domain import Domain
+from lemmata_symbolic.core.shapes import NonConforming
+from lemmata_symbolic.core.statement import Guard, Relation
+from lemmata_symbolic.notation import Differential, Elided, Transposed, symbol
+from lemmata_symbolic.proof.decision import Decision
+from lemmata_symbolic.theories.matrices import trials
+from lemmata_symbolic.theories.matrices.claim import MatrixClaim, conformed
+from lemmata_symbolic.theories.matrices.every_size import prove
+from lemmata_symbolic.theories.matrices.indices import free_indices, sizes_of, unify
+
+__all__ = ["decide_matrices", "has_matrices"]
+
+
+def decide_matrices(
+    left: Expr, relation: Relation, right: Expr, domain: Domain, guards: Sequence[Guard] = ()
+) -> Decision:
+    """Decide `left relation right` for every size and all entries that the domain allows."""
+    left, right = (explicit(s.tolist()) if isinstance(s, sympy.MatrixBase) else s for s in (left, right))
+    claim = MatrixClaim(left, relation, right, domain.conditions, tuple(guards), domain.typical)
+    try:
+        forms = unify(claim.parts)
+        claim, elided = _without_elided(_with_symmetry(claim.map(lambda part: part.xreplace(forms))))
+        try:
+            decision = _decide(conformed(claim))
+        except NonConforming as error:
+            return _mismatch(claim, error)
+    except OutOfReach as error:
+        return Decision("undecided", "exact", f"Out of reach: {error}.")
+    return replace(decision, reason=decision.reason + elided)
+
+
+def _with_symmetry(claim: MatrixClaim) -> MatrixClaim:
+    """Move each assumption S = S' into the matrix itself, where the normal form can use it."""
+    stated = {
+        condition: side
+        for condition in claim.conditions
+        if isinstance(condition, sympy.Eq)
+        for side in condition.args
+        if isinstance(side, Array) and Transposed(side) in condition.args and side.shape[0] == side.shape[1]
+    }
+    symmetric = {
+        a: Array(a.name, a.shape, "symmetric", a.entries) for a in stated.values() if a.form == "general"
+    }
+    others = tuple(condition for condition in claim.conditions if condition not in stated)
+    return replace(claim, conditions=others).map(lambda part: part.xreplace(symmetric))
+
+
+def _without_elided(claim: MatrixClaim) -> tuple[MatrixClaim, str]:
+    """Dots before dW claim nothing about the dW terms, so those leave both sides."""
+    dropped = {}
+    for term in claim.left.atoms(Mul) | claim.right.atoms(Mul):
+        others = [factor for factor in term.args if not isinstance(factor, Elided)]
+        if len(others) == 1 and isinstance(others[0], Array | Differential):
+            dropped[others[0]] = sympy.S.Zero
+    left, right = claim.left.xreplace(dropped), claim.right.xreplace(dropped)
+    if left.has(Elided) or right.has(Elided):
+        raise OutOfReach("the dots stand for terms that are not printed")
+    return replace(claim, left=left, right=right), " The elided terms are not compared." if dropped else ""
+
+
+def _mismatch(claim: MatrixClaim, error: NonConforming) -> Decision:
+    """Shapes that differ as symbols refute a claim only if they differ at sizes that it allows."""
+    for sizes in itertools.islice(trials.allowed_sizes(claim), 2 * trials.TRIED):
+        try:
+            conformed(_resized(claim, sizes).map(methodcaller("xreplace", sizes)))
+        except NonConforming:
+            return Decision("refuted", "exact", f"The shapes do not conform: {error}.")
+    return Decision("undecided", "exact", f"The shapes differ ({error}), but the sizes may be equal.")
+
+
+def _decide(claim: MatrixClaim) -> Decision:
+    if any(size.is_Integer and size > max(trials.SIZES) for size in _shapes(claim)):
+        return _prove_widened(claim, f"matrices are written out only up to size {max(trials.SIZES)}")
+    if any(
+        condition.is_Relational and condition.lhs.is_commutative is False for condition in claim.conditions
+    ):
+        return _prove_widened(claim, "of the assumptions between matrices, only symmetry is used")
+    defined = _defined(claim)
+    first = next(defined, None)
+    if first is None:
+        return _prove_widened(
+            claim, "no small matrices were found that meet the assumptions and have the inverses"
+        )
+    if proof := prove(claim, first[0]):
+        return proof
+    tried = []
+    for sizes, instances in itertools.chain([first], itertools.islice(defined, trials.TRIED - 1)):
+        decision = trials.judge(claim, instances)
+        place = ", ".join(f"{name} = {size}" for name, size in sizes.items())
+        if decision.verdict not in ("proved", "supported"):
+            return replace(decision, reason=f"With {place}. {decision.reason}") if place else decision
+        tried.append(place)
+    if first[0] or _is_sampled(claim, first[1]):
+        where = f"at {'; '.join(sorted(tried))}" if first[0] else "for the entries tried"
+        return Decision("supported", "sampling", f"It holds {where}, but no argument covers every case.")
+    return replace(decision, reason="It was decided entry by entry.")
+
+
+def _defined(claim: MatrixClaim) -> Iterator[tuple[trials.Sizes, list[trials.Instance]]]:
+    """Yield the sizes at which the claim has instances, with those."""
+    for sizes in itertools.islice(trials.allowed_sizes(claim), 3 * trials.TRIED):
+        if instances := list(trials.instances(claim, sizes)):
+            yield sizes, instances
+
+
+def _shapes(claim: MatrixClaim) -> set[Expr]:
+    return {size for part in claim.parts for array in part.atoms(Array) for size in array.shape}
+
+
+def _resized(claim: MatrixClaim, sizes: Mapping[Expr, Expr]) -> MatrixClaim:
+    change = {
+        array: Array(array.name, tuple(n.xreplace(sizes) for n in array.shape), array.form, array.entries)
+        for part in claim.parts
+        for array in part.atoms(Array)
+    }
+    return claim.map(lambda part: part.xreplace(change))
+
+
+def _prove_widened(claim: MatrixClaim, obstacle: str) -> Decision:
+    """Where no instance can be tried, a proof for all matrices of all sizes still settles a claim."""
+    large = {n: symbol(f"size#{n}") for n in _shapes(claim) if n.is_Integer and n > max(trials.SIZES)}
+    sizes = sizes_of(claim.parts)
+    plain = tuple(c for c in claim.conditions if not has_matrices(c) and not c.has(*sizes))
+    wide = _resized(replace(claim, conditions=plain), large)
+    first = next(_defined(wide), None)
+    if first is None or (proof := prove(wide, first[0])) is None:
+        raise OutOfReach(obstacle)
+    return proof
+
+
+def _is_sampled(claim: MatrixClaim, instances: Sequence[trials.Instance]) -> bool:
+    """Whether instances of a claim of fixed sizes leave anything out: other numbers, or other indices."""
+    indices = set(free_indices((claim.left, claim.right)))
+    unbounded = indices and (claim.left.has(sympy.Indexed) or claim.right.has(sympy.Indexed))
+    return bool(unbounded) or any(set(instance.at) - indices for instance in instances)

@@ -1,0 +1,177 @@
+"""Claims with an integral, a sum or a limit that has no closed form on the whole domain.
+
+At one point it often has: a closed form, a rigorous enclosure, or failing both an estimate,
+which can support a claim but never refute one.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import mpmath
+import sympy
+from sympy import Expr, S
+
+from lemmata_numeric.errors import OutOfReach
+from lemmata_numeric.evaluation.balls import certain_sign, decimal, settle
+from lemmata_symbolic.core.domain import Domain, Point
+from lemmata_symbolic.core.statement import Guard
+from lemmata_symbolic.proof.decision import Counterexample, Decision
+from lemmata_symbolic.proof.witness import EXCLUDES_ZERO, is_defined, search, symbols_of
+from lemmata_symbolic.search.samples import near_edges, points
+from lemmata_symbolic.theories.calculus.estimate import estimate
+from lemmata_symbolic.theories.calculus.evaluate import Diverges, evaluate, unresolved
+
+POINTS = 12
+ESTIMATED_DIGITS = 10
+LONGEST = 60
+EDGE = sympy.Rational(1, 200)
+
+
+def decide_pointwise(
+    left: Expr, relation: str, right: Expr, domain: Domain, guards: Sequence[Guard]
+) -> Decision:
+    """Refute the claim at a sample point, or support it at all of them."""
+    if relation != "=" and not (left - right).free_symbols:
+        with suppress(OutOfReach):
+            side = certain_sign(left - right, {})
+            if side and sympy.Rel(sympy.Integer(side), 0, relation):
+                return Decision(
+                    "proved", "enclosure", "The sides are constants, and their enclosures are apart."
+                )
+    symbols = symbols_of(left, right, guards)
+    outcomes = []
+    counted = set().union(*(end.free_symbols for end in _ends_of_sums(left - right)))
+    short = (
+        at for at in points(domain, symbols, POINTS) if all(abs(at.get(n, 0)) <= LONGEST for n in counted)
+    )
+    for point in _defined(short, guards):
+        if isinstance(outcome := _at(left, relation, right, point), Decision):
+            return outcome
+        outcomes.append(outcome())
+    if refutation := refute_among(left, relation, right, near_edges(domain, symbols, EDGE), guards):
+        return refutation
+    # Where a limit has no estimate, it may well not exist.
+    unsettled = None in outcomes and (left.has(sympy.Limit) or right.has(sympy.Limit))
+    if outcomes.count(True) >= (POINTS // 2 if symbols else 1) and False not in outcomes and not unsettled:
+        where = f" at {outcomes.count(True)} points" if symbols else ""
+        reason = f"No closed form was found, but it holds numerically{where}, to {ESTIMATED_DIGITS} digits or more."
+        return Decision("supported", "sampling", reason)
+    doubt = "; an estimate, which is not rigorous, disagrees" if False in outcomes else ""
+    reason = f"An integral, a sum or a limit has no closed form or enclosure within reach{doubt}."
+    return Decision("undecided", "sampling", reason)
+
+
+def _ends_of_sums(expr: Expr) -> list[Expr]:
+    return [
+        end for node in expr.atoms(sympy.Sum, sympy.Product) for limits in node.limits for end in limits[1:]
+    ]
+
+
+def refute_among(
+    left: Expr, relation: str, right: Expr, among: Iterable[Point], guards: Sequence[Guard]
+) -> Decision | None:
+    """Return a refutation at one of these points, if there is one."""
+    outcomes = (_at(left, relation, right, point) for point in _defined(among, guards))
+    return next((outcome for outcome in outcomes if isinstance(outcome, Decision)), None)
+
+
+def _at(left: Expr, relation: str, right: Expr, point: Point) -> Decision | Callable[[], bool | None]:
+    """Return a refutation at the point, or else a way to ask whether the claim seems to hold there."""
+    try:
+        first, second = (evaluate(_bound_apart(side).subs(point), Domain()).expr for side in (left, right))
+    except Diverges as error:
+        return _no_value(str(error), left, right, point)
+    if first.is_infinite or second.is_infinite:
+        decision = infinite(first, relation, second, Domain(), (), point)
+        return decision if decision.verdict == "refuted" else lambda: decision.verdict == "proved" or None
+    found = search(first, relation, second, [{}])
+    if found.counterexample is not None:
+        return Decision("refuted", "enclosure", EXCLUDES_ZERO, replace(found.counterexample, at=point))
+    return lambda: True if found.agreed and relation == "=" else _seems_to_hold(first, relation, second)
+
+
+def _bound_apart(expr: Expr) -> Expr:
+    """Rename the variable of each limit, since `subs` would give it a value too."""
+
+    def renamed(body: Expr, name: Expr, *rest: Expr) -> Expr:
+        own = sympy.Dummy(name.name, real=True)
+        return sympy.Limit(body.subs(name, own), own, *rest)
+
+    return expr.replace(sympy.Limit, renamed)
+
+
+def divergence(
+    reason: str, left: Expr, relation: str, right: Expr, domain: Domain, guards: Sequence[Guard]
+) -> Decision:
+    """Refute a claim about an integral, a sum or a limit that is proved not to exist."""
+    point = next(_defined(points(domain, symbols_of(left, right, guards), POINTS), guards), None)
+    if point is None or relation == "!=" or left.is_infinite or right.is_infinite:
+        return Decision("undecided", "exact", _sentence(reason))
+    return _no_value(reason, left, right, point)
+
+
+def infinite(
+    left: Expr, relation: str, right: Expr, domain: Domain, guards: Sequence[Guard], at: Point | None = None
+) -> Decision:
+    """Decide a claim in which a side is infinite. The other is then either infinite or finite."""
+    finite = [side for side in (left, right) if not side.is_infinite]
+    if any(unresolved(side) for side in finite):
+        return decide_pointwise(left, relation, right, domain, guards) if at is None else _UNKNOWN
+    for point in _defined(points(domain, symbols_of(left, right, guards), POINTS), guards):
+        values = [_value(side, point) for side in (left, right)]
+        if "undefined" in values:
+            continue
+        ranks = [sympy.sign(side) if side.is_infinite else S.Zero for side in (left, right)]
+        if sympy.Rel(*ranks, "==" if relation == "=" else relation):
+            return Decision("proved", "exact", "The limit, integral or sum is shown to be infinite.")
+        example = Counterexample(point if at is None else at, *values)
+        return Decision(
+            "refuted",
+            "exact",
+            "A limit, an integral or a sum is infinite on one side only, or with the other sign.",
+            example,
+        )
+    return _UNKNOWN
+
+
+def _defined(among: Iterable[Point], guards: Sequence[Guard]) -> Iterator[Point]:
+    for point in among:
+        with suppress(OutOfReach):
+            if is_defined(guards, point):
+                yield point
+
+
+def _no_value(reason: str, left: Expr, right: Expr, point: Point) -> Decision:
+    def shown(side: Expr) -> str:
+        try:
+            return _value(evaluate(_bound_apart(side).subs(point), Domain()).expr, point)
+        except Diverges:
+            return "does not exist"
+
+    return Decision("refuted", "exact", _sentence(reason), Counterexample(point, shown(left), shown(right)))
+
+
+def _value(expr: Expr, point: Point) -> str:
+    if expr.is_infinite:
+        return "infinity" if expr is S.Infinity else "-infinity"
+    try:
+        return decimal(settle(expr, point))
+    except OutOfReach:
+        return "undefined"
+
+
+def _seems_to_hold(left: Expr, relation: str, right: Expr) -> bool | None:
+    first, second = estimate(left, {}), estimate(right, {})
+    if first is None or second is None:
+        return None
+    if abs(first - second) <= mpmath.mpf(10) ** -ESTIMATED_DIGITS * max(abs(first), abs(second)):
+        return True if relation == "=" else None
+    return relation != "=" and bool(sympy.Rel(S.One if first > second else S.NegativeOne, 0, relation))
+
+
+def _sentence(text: str) -> str:
+    return f"{text[:1].upper()}{text[1:].rstrip('.')}."
+
+
+_UNKNOWN = Decision("undecided", "exact", "One side is infinite, and the other could not be evaluated.")
