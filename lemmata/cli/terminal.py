@@ -120,6 +120,7 @@ def _slip(finding: Finding, before: Finding | None) -> str:
     rows = [
         ("printed", finding.printed),
         ("read as", finding.reading),
+        ("via", finding.via),
         *_evidence(finding),
         ("why", None if plain else finding.reason),
     ]
@@ -142,6 +143,7 @@ def _evidence(finding: Finding) -> Iterator[tuple[str, str | None]]:
         yield "witness", f"{place}{witness.printed} against {witness.expected}"
     yield "provided", ", ".join(finding.excluded)
     yield "we add", ", ".join(finding.added)
+    yield "taking", "; ".join(finding.sorts)
     yield "scan?", finding.scan_doubt
     yield "note", finding.note
 

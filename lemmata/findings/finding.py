@@ -84,6 +84,8 @@ class Finding:
     certificate: Mapping[str, Any] | None = field(default=None, repr=False)
     cell: Cell | None = None
     line: int | None = None
+    via: str | None = None  # LaTeX: the stand-in that was checked in place of the print
+    sorts: tuple[str, ...] = ()  # what the names were taken to be, as sentences
 
     def _repr_markdown_(self) -> str:
         from lemmata.reports.display import finding_markdown

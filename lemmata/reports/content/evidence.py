@@ -121,7 +121,7 @@ def card_of(finding: Finding, findings: Sequence[Finding] = ()) -> Card:
 
 def merged(findings: Iterable[Finding]) -> Iterator[Finding]:
     """Join the parts of one printed formula that share a verdict, so that the formula is shown once."""
-    runs = groupby(findings, lambda f: (f.label, f.printed, f.reading, f.verdict, f.assumptions))
+    runs = groupby(findings, lambda f: (f.label, f.printed, f.reading, f.via, f.verdict, f.assumptions))
     return (_joined(list(run)) for _, run in runs)
 
 
@@ -132,7 +132,7 @@ def _joined(group: list[Finding]) -> Finding:
         name: between.join(dict.fromkeys(filter(None, (getattr(f, name) for f in group))))
         for name, between in (("part", "; "), ("reason", " "), ("note", " "), ("scan_doubt", " "))
     }
-    for name in ("added", "excluded"):
+    for name in ("added", "excluded", "sorts"):
         fields[name] = tuple(dict.fromkeys(item for f in group for item in getattr(f, name)))
     proof = tuple(
         line for f in group if f.proof for line in (Line(f"For {f.part}:" if f.part else ""), *f.proof)
@@ -163,14 +163,15 @@ def _formulas(finding: Finding) -> Iterator[Block]:
             ".",
         )
         return
-    caption = "Printed" if wrong or finding.reading else ""
+    caption = "Printed" if wrong or finding.reading or finding.via else ""
     printed, corrected = _narrowed(
-        Math(finding.reading or finding.printed, repair.printed_span if repair else None),
+        Math(finding.via or finding.reading or finding.printed, repair.printed_span if repair else None),
         Math(finding.correction or finding.verified or "", repair.corrected_span if repair else None),
     )
-    if finding.reading:
+    if finding.reading or finding.via:
         yield Display(Math(finding.printed), caption)
-    yield Display(printed, "Read as" if finding.reading else caption)
+        caption = "Checked in its place" if finding.via else "Read as"
+    yield Display(printed, caption)
     if wrong and corrected.latex:
         yield Display(corrected, "Corrected")
     if repair:
@@ -198,6 +199,8 @@ def _reasons(finding: Finding, findings: Sequence[Finding]) -> Iterator[Block]:
         yield paragraph(Styled("strong", "This may be a fault of the scan. "), prose(finding.scan_doubt))
     if finding.note:
         yield paragraph(prose(finding.note))
+    if finding.sorts:
+        yield paragraph("Taking it that ", prose("; ".join(finding.sorts)), ".", minor=True)
     conditions = [
         phrase(f" {lead} ", listed([Math(condition) for condition in group]), ".")
         for lead, group in (("The audit adds", finding.added), ("It holds where", finding.excluded))
