@@ -9,13 +9,14 @@ import sympy
 from sympy import Basic, Symbol
 from sympy.core.function import AppliedUndef
 
+from lemmata.api.time_limit import time_limit
 from lemmata.findings.finding import Finding
 from lemmata.judge.answers import findings_of
 from lemmata.judge.chains import as_it_stands
 from lemmata.judge.decimals import as_rounded, with_rounding_hint
 from lemmata.judge.questions import Answer
-from lemmata.paper.context import Context
 from lemmata.paper.definitions import define
+from lemmata.paper.paper import Paper
 from lemmata.workers.deadline import Overdue, deadline
 from lemmata.workers.tasks import SECONDS
 from lemmata_numeric.errors import InputError
@@ -36,31 +37,45 @@ _WORST_FIRST = ("refuted", "undecided", "supported", "proved")
 
 
 def verify(
-    claim: Any, assume: Sequence[Any] = (), where: Sequence[Any] = (), *, timeout: float = SECONDS
+    claim: Any, assume: Sequence[Any] = (), where: Sequence[Any] = (), *, timeout: float | None = SECONDS
 ) -> Finding:
     """Decide an equation or an inequality, given in LaTeX or SymPy.
 
     `assume` holds conditions and `where` definitions, in either form. For a chain or a system,
-    the finding is that of the link which fares worst.
+    the finding is that of the link which fares worst. `timeout` is as for `check`.
 
     >>> verify(r"\\sqrt{x^2} = x").verdict
     'refuted'
     >>> verify(r"\\sqrt{x^2} = x", assume=["x > 0"]).verdict
     'proved'
     """
-    try:
-        with deadline(timeout):
-            findings = check(claim, assume, where)
-    except Overdue:
-        reason = f"The check did not finish: it was stopped at the time limit of {timeout:g} s."
-        return Finding(None, None, "undecided", str(claim), reason=reason)
+    findings = check(claim, assume, where, timeout=timeout)
     return min(findings, key=lambda finding: _WORST_FIRST.index(finding.verdict))
 
 
-def check(claim: Any, assume: Sequence[Any] = (), where: Sequence[Any] = ()) -> list[Finding]:
-    """Return a finding for each link of a claim."""
+def check(
+    claim: Any, assume: Sequence[Any] = (), where: Sequence[Any] = (), *, timeout: float | None = SECONDS
+) -> list[Finding]:
+    """Return a finding for each link of a claim, as `lemmata check` does.
+
+    After `timeout` seconds of CPU time there is one undecided finding. None, 0 and infinity set no limit.
+
+    >>> [finding.verdict for finding in check("a + a = 2a = a^2")]
+    ['proved', 'refuted']
+    """
+    seconds = time_limit(timeout)
+    try:
+        with deadline(seconds):
+            return findings_for(claim, assume, where)
+    except Overdue:
+        reason = f"The check did not finish: it was stopped at the time limit of {seconds:g} s."
+        return [Finding(None, None, "undecided", str(claim), reason=reason)]
+
+
+def findings_for(claim: Any, assume: Sequence[Any] = (), where: Sequence[Any] = ()) -> list[Finding]:
+    """Judge a claim with no time limit."""
     assume, where = _listed(assume), _listed(where)
-    context = _context(claim, assume, where)
+    context = paper_of(claim, assume, where)
     if isinstance(claim, str):
         statement = read(claim, context.scope)
     else:
@@ -83,7 +98,7 @@ def check(claim: Any, assume: Sequence[Any] = (), where: Sequence[Any] = ()) -> 
     return findings
 
 
-def _context(claim: Any, assume: list[Any], where: list[Any]) -> Context:
+def paper_of(claim: Any, assume: list[Any], where: list[Any]) -> Paper:
     ready = [adopt(item)[0] for item in (claim, *assume, *where) if not isinstance(item, str | bool)]
     arrays, assume = _arrays(assume), [item for item in assume if not declared_shape(item)]
     given = Scope(
@@ -91,7 +106,7 @@ def _context(claim: Any, assume: list[Any], where: list[Any]) -> Context:
         {call.name: call for item in ready for call in sorted(item.atoms(AppliedUndef), key=str)},
     )
     texts = [[item for item in items if isinstance(item, str)] for items in (assume, where)]
-    context = Context(infer_scope(claim if isinstance(claim, str) else "0", texts[0], texts[1], given))
+    context = Paper(infer_scope(claim if isinstance(claim, str) else "0", texts[0], texts[1], given))
     heads = []
     for definition in where:
         if isinstance(definition, str):

@@ -18,8 +18,8 @@ from lemmata.audits.figures import Figures
 from lemmata.audits.numbers import NumberClaims
 from lemmata.audits.record import KernelRecipe, Record, Source
 from lemmata.audits.references import require_kinds, with_names_of
-from lemmata.paper.context import Context
 from lemmata.paper.definitions import define, mean
+from lemmata.paper.paper import Paper
 from lemmata_numeric.errors import InputError
 from lemmata_symbolic.core.arrays import array
 from lemmata_symbolic.core.conversion import adopt, exact
@@ -54,11 +54,11 @@ class Audit(NumberClaims, Figures):
         self.retyped = retyped
         self.whole = self
         self.record = Record(notes=[RETYPED] * retyped + list(_items(notes)))
-        self._context = Context(Scope(strict=True), printed=self.record.printed)
+        self._context = Paper(Scope(strict=True), printed=self.record.printed)
         self._waiting = [(condition, False) for condition in _items(assume)]
 
     @property
-    def context(self) -> Context:
+    def context(self) -> Paper:
         """What is in force now. Assumptions are read on first use, so they may precede their symbols."""
         if self._waiting:
             for condition, added in self._waiting:

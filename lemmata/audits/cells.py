@@ -24,14 +24,14 @@ from lemmata_symbolic.theories.calculus.evaluate import evaluate
 from lemmata_symbolic.theories.matrices.entries import fixed_value
 
 if TYPE_CHECKING:
-    from lemmata.paper.context import Context
+    from lemmata.paper.paper import Paper
 
 
 @dataclass(frozen=True)
 class Formulas:
     """The paper's formulas as printed: `printed["3.30"]`, or `printed["17", "A"]` for one part."""
 
-    context: "Context"
+    context: "Paper"
 
     def __getitem__(self, key: str | tuple[str, str]) -> sympy.Eq:
         return self.context.printed(*key) if isinstance(key, tuple) else self.context.printed(key)
@@ -46,7 +46,7 @@ class NumbersEntry:
     part: str | None
     printed: str
     cells: tuple[PrintedCell, ...]
-    context: "Context"
+    context: "Paper"
     at: Values
     instead: tuple[Values, ...] = ()
     using: tuple[str, ...] = ()

@@ -18,7 +18,7 @@ from lemmata.judge.chains import EQUALITIES, against_equation, against_value, as
 from lemmata.judge.correction import formula
 from lemmata.judge.origins import follows_from_print, restates
 from lemmata.judge.questions import Answer
-from lemmata.paper.context import Context
+from lemmata.paper.paper import Paper
 from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_symbolic.algebra.substitution import Meaning, Resolver
 from lemmata_symbolic.consequence import Equation, meanings_of
@@ -42,7 +42,7 @@ class Claim:
     label: str
     part: str | None
     printed: str
-    context: Context
+    context: Paper
     place: str
     equals: Any = None
     same_as: Any = None
@@ -169,7 +169,7 @@ class Claim:
             replace(finding, **fields) if finding.verdict == "refuted" else finding for finding in findings
         ]
 
-    def _answers(self, context: Context) -> list[Answer]:
+    def _answers(self, context: Paper) -> list[Answer]:
         chains = self.statement.chains
         references = _references(self.same_as if self.equals is None else self.equals, len(chains))
         answers = []
@@ -188,7 +188,7 @@ class Claim:
             raise InputError("the formula has no relation in it, and no `equals` to compare it with")
         return answers
 
-    def _answer_chain(self, chain: Chain, reference: Any, context: Context) -> Iterator[Answer]:
+    def _answer_chain(self, chain: Chain, reference: Any, context: Paper) -> Iterator[Answer]:
         if self.same_as is None or reference is None:
             yield from follow_chain(self.statement, chain, context, reference)
             return

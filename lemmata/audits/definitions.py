@@ -9,7 +9,7 @@ from lemmata.findings.finding import Finding
 from lemmata.judge.answers import findings_of
 from lemmata.judge.chains import against_value
 from lemmata.judge.questions import Answer
-from lemmata.paper.context import Context
+from lemmata.paper.paper import Paper
 from lemmata_symbolic.algebra.substitution import Meaning
 from lemmata_symbolic.consequence import Equation
 from lemmata_symbolic.latex.parser.reader import read
@@ -26,7 +26,7 @@ class Definition:
     label: str
     part: str | None
     printed: str
-    context: Context
+    context: Paper
     meaning: Meaning | None = None
     meant: Meaning | None = None
     reading: str | None = None

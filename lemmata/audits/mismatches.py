@@ -12,7 +12,7 @@ from sympy.core.function import AppliedUndef
 
 from lemmata.judge.chains import EQUALITIES
 from lemmata.judge.questions import Answer, Question
-from lemmata.paper.context import Context
+from lemmata.paper.paper import Paper
 from lemmata_numeric.errors import OutOfReach
 from lemmata_symbolic.algebra.zero import is_zero
 from lemmata_symbolic.core.domain import Domain
@@ -35,7 +35,7 @@ def unless_mismatched(answer: Answer) -> Answer:
     return replace(answer, decisions=[(None, Decision("undecided", "exact", reason))], carried=False)
 
 
-def require_unmoved(sides: Basic, context: Context) -> None:
+def require_unmoved(sides: Basic, context: Paper) -> None:
     """Refuse to differentiate or integrate X(t) in t once it is renamed x, which would pass for a constant."""
     renamed = [
         m

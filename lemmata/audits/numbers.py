@@ -12,7 +12,7 @@ from lemmata.judge.digits import read_number
 from lemmata_numeric.errors import InputError
 
 if TYPE_CHECKING:
-    from lemmata.paper.context import Context
+    from lemmata.paper.paper import Paper
 
 Given = Mapping[Any, Any]
 Remarks = str | Mapping[str, str] | None
@@ -25,7 +25,7 @@ class NumberClaims:
         name: str
 
         @property
-        def context(self) -> Context: ...
+        def context(self) -> Paper: ...
 
         def add(self, entry: Entry) -> None: ...
 

@@ -16,7 +16,7 @@ from lemmata_symbolic.latex.parser.names import plain_name
 from lemmata_symbolic.notation import symbol
 
 if TYPE_CHECKING:
-    from lemmata.paper.context import Context
+    from lemmata.paper.paper import Paper
 
 Values = Mapping[Symbol, Expr]
 
@@ -49,14 +49,14 @@ def parameter(name: Any) -> Symbol:
     return symbol(plain_name(name) if isinstance(name, str) else name.name)
 
 
-def read_values(values: Any, context: "Context") -> dict[Symbol, Expr]:
+def read_values(values: Any, context: "Paper") -> dict[Symbol, Expr]:
     """Read a mapping from parameters to their values."""
     if not isinstance(values, Mapping):
         raise InputError(f'values are given as a mapping such as {{r: "0.03"}}, not {values!r}')
     return {parameter(name): read_value(value, context) for name, value in values.items()}
 
 
-def read_value(value: Any, context: "Context", decimal: str = ".") -> Expr:
+def read_value(value: Any, context: "Paper", decimal: str = ".") -> Expr:
     """Return a value exactly. A float is read by its digits, so 0.1 is one tenth."""
     if isinstance(value, sympy.Basic):
         return adopt(value)[0]

@@ -8,7 +8,7 @@ from typing import Any
 import sympy
 
 from lemmata.audits.entry import Entry
-from lemmata.paper.context import Context
+from lemmata.paper.paper import Paper
 from lemmata_numeric.errors import InputError
 
 Source = str | tuple[str, str]
@@ -22,7 +22,7 @@ class KernelRecipe:
     args: Sequence[Any]
     assume: Sequence[Any]
     label: str
-    context: Context
+    context: Paper
 
     @cached_property
     def kernel(self) -> Any:
@@ -33,7 +33,7 @@ class KernelRecipe:
         context = self.context.meaning(*self.context.mended)
         expr = context.read(expr).expr if isinstance(expr, str) else sympy.sympify(expr, strict=True)
         args = [context.read(arg).expr if isinstance(arg, str) else arg for arg in self.args]
-        conditions = Context(context.scope).assuming(self.assume).conditions
+        conditions = Paper(context.scope).assuming(self.assume).conditions
         return kernel(context.resolve(expr, keep=args), args, assume=conditions)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from sympy import Basic, Equality, Expr, MatrixBase, Symbol
 from sympy.core.function import AppliedUndef
 
-from lemmata.paper.context import Context
+from lemmata.paper.paper import Paper
 from lemmata_numeric.errors import InputError
 from lemmata_symbolic.core.conversion import adopt
 from lemmata_symbolic.notation import Differential
@@ -27,7 +27,7 @@ def require_kinds(equals: Any, same_as: Any) -> None:
             )
 
 
-def with_names_of(given: Any, context: Context) -> Context:
+def with_names_of(given: Any, context: Paper) -> Paper:
     """Declare the reference's unknown functions and Brownian motions, and assume its symbols' flags."""
     for item in _ready(given):
         reference, flags = adopt(item)

@@ -13,7 +13,7 @@ from lemmata.judge.digits import PrintedNumber, read_number
 from lemmata_numeric.errors import InputError
 
 if TYPE_CHECKING:
-    from lemmata.paper.context import Context
+    from lemmata.paper.paper import Paper
 
 BLANKS = ("", "-", "–", "—")
 
@@ -55,7 +55,7 @@ def read_cells(
     table: PrintedTable,
     given: Sequence[Any],
     columns: Sequence[tuple[Any, Any]],
-    context: "Context",
+    context: "Paper",
     decimal: str,
     digits: int | None,
 ) -> list[PrintedCell]:

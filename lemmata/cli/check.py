@@ -40,7 +40,9 @@ def _latex(text: str) -> str:
 
 
 def run(options: argparse.Namespace) -> int:
-    task = Task("lemmata.api.claims:check", (options.claim, options.assume, options.where), options.timeout)
+    task = Task(
+        "lemmata.api.claims:findings_for", (options.claim, options.assume, options.where), options.timeout
+    )
     (findings,) = run_tasks([task])
     if isinstance(findings, Failure):
         if findings.kind == "input":

@@ -8,7 +8,7 @@ from sympy import Basic, Expr
 
 from lemmata.judge.comparisons import Comparison, compare_equations, compare_sides, derived, leaving_unknown
 from lemmata.judge.questions import Answer, Question
-from lemmata.paper.context import Context
+from lemmata.paper.paper import Paper
 from lemmata_symbolic.algebra.substitution import Meaning
 from lemmata_symbolic.core.statement import Chain, Link, Side, Statement
 from lemmata_symbolic.notation import Transposed
@@ -17,27 +17,27 @@ from lemmata_symbolic.search.instances import is_name, is_unknown
 EQUALITIES = ("=", ":=")
 
 
-def as_it_stands(statement: Statement, link: Link, context: Context) -> Question:
+def as_it_stands(statement: Statement, link: Link, context: Paper) -> Question:
     """Ask whether a link is true under the context's meanings. Of an equation, the right side is the printed one."""
 
-    def pose(link: Link, context: Context) -> list[Comparison]:
+    def pose(link: Link, context: Paper) -> list[Comparison]:
         if link.relation in EQUALITIES:
             return compare_sides(link.right, "=", link.left, context)
         return compare_sides(link.left, link.relation, link.right, context)
 
-    def true_side(context: Context) -> Expr | None:
+    def true_side(context: Paper) -> Expr | None:
         return _in_printed_names(link.left.expr, context) if link.relation in EQUALITIES else None
 
     return Question(statement, link, context, pose, true_side, left_is_fixed=is_name(link.left.expr))
 
 
-def against_equation(statement: Statement, link: Link, reference: Basic, context: Context) -> Question:
+def against_equation(statement: Statement, link: Link, reference: Basic, context: Paper) -> Question:
     """Ask whether a link is the same equation as a derived one."""
 
-    def pose(link: Link, context: Context) -> list[Comparison]:
+    def pose(link: Link, context: Paper) -> list[Comparison]:
         return compare_equations(link.left, link.right, reference, context)
 
-    def true_side(context: Context) -> Expr | None:
+    def true_side(context: Paper) -> Expr | None:
         same_left = context.resolve(link.left.expr) == context.resolve(reference.lhs)
         return reference.rhs if same_left else None
 
@@ -45,10 +45,10 @@ def against_equation(statement: Statement, link: Link, reference: Basic, context
     return Question(statement, link, context, pose, true_side, is_name(link.left.expr), reference=reference)
 
 
-def against_value(statement: Statement, link: Link, reference: Expr, context: Context) -> Question:
+def against_value(statement: Statement, link: Link, reference: Expr, context: Paper) -> Question:
     """Ask whether the right side of a link equals a derived value."""
 
-    def pose(link: Link, context: Context) -> list[Comparison]:
+    def pose(link: Link, context: Paper) -> list[Comparison]:
         return compare_sides(link.right, "=", derived(reference), context, free=True)
 
     context = leaving_unknown(context, reference)
@@ -58,7 +58,7 @@ def against_value(statement: Statement, link: Link, reference: Expr, context: Co
 
 
 def follow_chain(
-    statement: Statement, chain: Chain, context: Context, reference: Expr | None = None
+    statement: Statement, chain: Chain, context: Paper, reference: Expr | None = None
 ) -> Iterator[Answer]:
     """Answer for each link, so that one wrong side costs one refutation and not two.
 
@@ -97,12 +97,12 @@ def follow_chain(
         yield answer
 
 
-def _is_formula(side: Side, context: Context, sides: int) -> bool:
+def _is_formula(side: Side, context: Paper, sides: int) -> bool:
     """A first side that holds unknowns with no meaning only names the reference."""
     return sides == 1 or not any(is_unknown(part) for part in context.resolve(side.expr).atoms(Expr))
 
 
-def _in_printed_names(expr: Expr, context: Context, lets: bool = True) -> Expr:
+def _in_printed_names(expr: Expr, context: Paper, lets: bool = True) -> Expr:
     """Put in either the model's meanings or the paper's definitions, and not the others."""
 
     def wanted(meaning: Meaning) -> bool:

@@ -7,7 +7,7 @@ import sympy
 from sympy import Basic, Derivative, Expr, S
 from sympy.core.function import AppliedUndef
 
-from lemmata.paper.context import Context
+from lemmata.paper.paper import Paper
 from lemmata_numeric.errors import OutOfReach
 from lemmata_symbolic.algebra.substitution import Meaning, Resolver
 from lemmata_symbolic.algebra.tidy import tidy
@@ -47,7 +47,7 @@ def derived(expr: Expr) -> Side:
 
 
 def compare_sides(
-    printed: Side, relation: Relation, expected: Side, context: Context, free: bool = False
+    printed: Side, relation: Relation, expected: Side, context: Paper, free: bool = False
 ) -> list[Comparison]:
     """Put the meanings into both sides. With `free`, unknown functions may take any values."""
     resolver = Resolver(context.meanings)
@@ -56,7 +56,7 @@ def compare_sides(
     return _by_differential(Comparison(first, relation, second, context.domain, guards), free)
 
 
-def compare_equations(left: Side, right: Side, reference: Basic, context: Context) -> list[Comparison]:
+def compare_equations(left: Side, right: Side, reference: Basic, context: Paper) -> list[Comparison]:
     """Two equations are the same if one is a multiple of the other, whatever their unknowns are."""
     resolver, domain = Resolver(context.meanings), context.domain
     lhs, rhs, head, tail = (resolver(side) for side in (left.expr, right.expr, reference.lhs, reference.rhs))
@@ -86,7 +86,7 @@ def compare_equations(left: Side, right: Side, reference: Basic, context: Contex
     )
 
 
-def leaving_unknown(context: Context, reference: Basic) -> Context:
+def leaving_unknown(context: Paper, reference: Basic) -> Paper:
     """Drop the meanings of the functions and moments that the reference itself leaves unknown."""
     held = {call.func for call in reference.atoms(AppliedUndef)}
     moments = reference.atoms(*OPERATORS) - reference.atoms(Differential)

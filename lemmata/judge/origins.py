@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import sympy
 from sympy import Expr
 
-from lemmata.paper.context import Context
+from lemmata.paper.paper import Paper
 from lemmata_symbolic.algebra.substitution import Meaning, Resolver
 from lemmata_symbolic.consequence import Equation, equation_follows
 from lemmata_symbolic.core.obligation import Obligation
@@ -14,7 +14,7 @@ from lemmata_symbolic.decide import decide
 from lemmata_symbolic.search.instances import is_unknown
 
 
-def follows_from_print(claim: Equation, premises: Sequence[Equation], context: Context) -> bool | None:
+def follows_from_print(claim: Equation, premises: Sequence[Equation], context: Paper) -> bool | None:
     """Return whether a printed equation follows from printed ones, or None if the step cannot be repeated.
 
     The model's own meanings would make a wrong premise contradict itself, so they serve only for
@@ -40,7 +40,7 @@ def follows_from_print(claim: Equation, premises: Sequence[Equation], context: C
     return False if False in outcomes else None
 
 
-def restates(link: Link, premise: Link, context: Context) -> bool:
+def restates(link: Link, premise: Link, context: Paper) -> bool:
     """Whether two inequalities differ only by terms moved from one side to the other."""
     first, second = (context.resolve(each.left.expr - each.right.expr) for each in (link, premise))
     same = link.relation == premise.relation

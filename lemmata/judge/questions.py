@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from sympy import Basic, Expr
 
 from lemmata.judge.comparisons import Comparison
-from lemmata.paper.context import Context
+from lemmata.paper.paper import Paper
 from lemmata_numeric.errors import OutOfReach
 from lemmata_symbolic.core.statement import Link, Statement
 from lemmata_symbolic.proof.decision import Decision
@@ -25,9 +25,9 @@ class Question:
 
     statement: Statement
     link: Link
-    context: Context
-    pose: Callable[[Link, Context], list[Comparison]]
-    true_side: Callable[[Context], Expr | None]
+    context: Paper
+    pose: Callable[[Link, Paper], list[Comparison]]
+    true_side: Callable[[Paper], Expr | None]
     left_is_fixed: bool = False
     left_latex: str | None = None
     reference: Basic | None = None

@@ -8,7 +8,7 @@ from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 
 from lemmata.judge.comparisons import derived
-from lemmata.paper.context import Context
+from lemmata.paper.paper import Paper
 from lemmata_numeric.errors import InputError
 from lemmata_symbolic.algebra.substitution import Meaning
 from lemmata_symbolic.core.conversion import adopt
@@ -18,7 +18,7 @@ from lemmata_symbolic.latex.parser.scope import Scope
 from lemmata_symbolic.search.instances import is_name
 
 
-def define(context: Context, latex: str, label: str) -> tuple[Context, Meaning]:
+def define(context: Paper, latex: str, label: str) -> tuple[Paper, Meaning]:
     """Read `name = body`, declare the name if it is new, and let it stand for the body."""
     head, body = read_definition(latex, context.scope)
     scope = _declaring(context.scope, head)
@@ -26,7 +26,7 @@ def define(context: Context, latex: str, label: str) -> tuple[Context, Meaning]:
     return _with(replace(context, scope=scope), meaning), meaning
 
 
-def mean(context: Context, notation: str | Expr, value: Any) -> Context:
+def mean(context: Paper, notation: str | Expr, value: Any) -> Paper:
     """Let a name, a moment or a differential stand for a value.
 
     It holds for every value of the arguments that its function was declared with, but for a plain
@@ -43,7 +43,7 @@ def mean(context: Context, notation: str | Expr, value: Any) -> Context:
     return _with(replace(context, scope=scope), Meaning(head, body.expr, variables, body.guards))
 
 
-def _head(notation: str, context: Context) -> Expr:
+def _head(notation: str, context: Paper) -> Expr:
     """Read notation that is declared already, or else the head of a new definition, as in y(t)."""
     try:
         if is_name(head := context.read(notation).expr):
@@ -58,7 +58,7 @@ def _head(notation: str, context: Context) -> Expr:
     return head
 
 
-def _with(context: Context, meaning: Meaning) -> Context:
+def _with(context: Paper, meaning: Meaning) -> Paper:
     context = context.meaning(meaning)
     context.resolve(meaning.head)  # refuses a definition that refers to itself
     return context

@@ -135,7 +135,7 @@ def test_a_claim_that_runs_out_of_time_is_undecided(monkeypatch):
         while True:
             pass
 
-    monkeypatch.setattr("lemmata.api.claims.check", spin)
+    monkeypatch.setattr("lemmata.api.claims.findings_for", spin)
     finding = verify("x = x", timeout=0.1)
     assert finding.verdict == "undecided"
     assert "time limit" in finding.reason

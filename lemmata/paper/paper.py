@@ -24,7 +24,7 @@ def _nothing_printed(label: str, part: str | None = None) -> sympy.Eq:
 
 
 @dataclass(frozen=True)
-class Context:
+class Paper:
     """Names, assumptions and meanings. `printed(label, part)` gives an earlier formula as it was printed.
 
     `added` holds those of the conditions that are the audit's and not the paper's. `mended` holds what
@@ -39,7 +39,7 @@ class Context:
     typical: tuple[tuple[Symbol, Expr], ...] = ()
     printed: Callable[..., sympy.Eq] = _nothing_printed
 
-    def assuming(self, conditions: Iterable[Any], added: bool = False) -> "Context":
+    def assuming(self, conditions: Iterable[Any], added: bool = False) -> "Paper":
         """Return this context under more conditions, in LaTeX or SymPy."""
         more: list[Basic] = []
         for condition in conditions:
@@ -51,7 +51,7 @@ class Context:
         more = list(Domain().also(*more).conditions)
         return replace(self, conditions=(*self.conditions, *more), added=(*self.added, *more * added))
 
-    def meaning(self, *meanings: Meaning) -> "Context":
+    def meaning(self, *meanings: Meaning) -> "Paper":
         """Return this context with more meanings. A new one replaces an old one of the same head."""
         heads = {meaning.head for meaning in meanings}
         return replace(
@@ -60,7 +60,7 @@ class Context:
             mended=tuple(old for old in self.mended if old.head not in heads),
         )
 
-    def keeping(self, wanted: Callable[[Meaning], bool]) -> "Context":
+    def keeping(self, wanted: Callable[[Meaning], bool]) -> "Paper":
         """Return this context with only some of its meanings."""
         kept = tuple(filter(wanted, self.meanings))
         return self if len(kept) == len(self.meanings) else replace(self, meanings=kept)

@@ -1,0 +1,21 @@
+"""Scan one document from Python. This side imports no mathematics."""
+
+import os
+
+from lemmata.api.time_limit import time_limit
+from lemmata.findings.result import Result
+from lemmata.scanner import scan as scanner
+from lemmata_numeric.errors import InputError
+
+
+def scan(path: str | os.PathLike[str], *, timeout: float | None = scanner.SECONDS_A_LINK) -> Result:
+    """Check whatever a document alone determines, as `lemmata scan` does.
+
+    A link that takes over `timeout` seconds of CPU time is undecided. None, 0 and infinity set no limit.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"scan takes the path of one document, not {type(path).__name__}")
+    (result,) = scanner.scan([path], seconds=time_limit(timeout))
+    if isinstance(result, InputError):
+        raise result
+    return result
