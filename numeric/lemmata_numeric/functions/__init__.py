@@ -1,0 +1,1 @@
+"""The function table: all that the engine knows of each mathematical function, in one record."""

@@ -1,0 +1,144 @@
+"""The record of one mathematical function. Its formulas are functions from SymPy to SymPy."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+from flint import arb
+from sympy import Dummy, Expr, oo
+
+Formula = Callable[..., Expr]
+
+_STAND_INS = (Dummy(real=True), Dummy(real=True))
+
+
+class Condition(NamedTuple):
+    """What the arguments must meet for the function to have a real value."""
+
+    kind: Literal["nonzero", "nonnegative", "positive"]
+    expr: Expr
+
+
+class Break(NamedTuple):
+    """Where `expr` is zero, the function may fail to be analytic.
+
+    At a kink it is still continuous, and at a jump it still has a value. An edge is a branch point, or
+    another end of the domain: the function is taken only on the side where `expr` is positive.
+    """
+
+    kind: Literal["kink", "jump", "pole", "edge"]
+    expr: Expr
+
+
+class Tail(NamedTuple):
+    """Far out, an odd function is its bound on that side, plus scale(u) Σ coefficient(k) / u^(2k)."""
+
+    scale: Formula
+    coefficient: Callable[[int], Expr]
+
+
+class Iteration(NamedTuple):
+    """A first value `start(u)`, which each `step(u, value)` improves. It is accurate between `ends`."""
+
+    start: Formula
+    steps: tuple[Formula, ...]
+    ends: tuple[float, float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Code:
+    """How a kernel computes a function. With no field set, it uses Arb, one point at a time.
+
+    slope: from the argument and the value, a bound on the size of the derivative, and the distance over
+        which that bound changes little. With it, arrays go to the C library, or else to `iteration`.
+    disc: from the centre and the radius of a complex disc, a number that is positive only if the function
+        is analytic there, and a bound on how far it moves. With it, integrals of the function are vectorised.
+    python: the source of `_name(x)` for exported Python, if NumPy lacks the function.
+    via: an equal formula, which is computed in its place.
+    """
+
+    slope: Callable[[Expr, Expr], tuple[Expr, Expr]] | None = None
+    disc: Callable[[Expr, Expr], tuple[Expr, Expr]] | None = None
+    iteration: Iteration | None = None
+    python: str = ""
+    via: Formula | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Function:
+    r"""One function of real arguments. Every fact holds on its domain, and a default claims nothing else.
+
+    head: its class in SymPy. `arity` is None for any number of arguments, taken two at a time.
+    spellings: the words read as \word or \operatorname{word}. The first is printed.
+    inverse_spelling: the word that \word^{-1} stands for.
+    domain: the conditions for a real value; by default there are none.
+    singular: its breaks, if they are not just those that the domain shows.
+    derivative: valid away from its breaks.
+    rewrite: the same function in more basic ones. The zero test, series and certificates work on that.
+    inverse: a formula g with g(f(u)) = u, if SymPy does not apply it by itself.
+    sign_of: a simpler formula with the same sign. `positive_where` is one that is positive only if it is.
+    direction: 1 if it rises strictly over its domain, which is then an interval, and -1 if it falls.
+    parity: -1 if it is odd, and 1 if it is even.
+    bounds: no value is outside them. `lipschitz` says that its derivative is bounded.
+    library: its name in Arb, mpmath, `math`, NumPy and C, if that is not its own.
+    ball, double, mpmath: its forms in Arb, floats and mpmath, where `library` does not give them.
+    complex_ball: from Arb's flag `analytic` and complex balls, a ball that is not finite if the flag is
+        set and the function may not be analytic there. Without it, no integral of it is enclosed.
+    code: without it, kernels refuse the function.
+    """
+
+    head: Any
+    spellings: tuple[str, ...] = ()
+    inverse_spelling: str = ""
+    arity: int | None = 1
+    domain: Callable[..., Sequence[Condition]] = lambda *args: ()
+    singular: Callable[..., Sequence[Break]] | None = None
+    derivative: Formula | None = None
+    rewrite: Formula | None = None
+    inverse: Formula | None = None
+    sign_of: Formula | None = None
+    positive_where: Formula | None = None
+    direction: Literal[-1, 0, 1] = 0
+    parity: Literal[-1, 0, 1] = 0
+    period: Expr | None = None
+    bounds: tuple[Any, Any] = (-oo, oo)
+    lipschitz: bool = False
+    tail: Tail | None = None
+    library: str = ""
+    ball: Callable[..., Any] | None = None
+    complex_ball: Callable[..., Any] | None = None
+    double: Callable[..., float] | None = None
+    mpmath: str = ""
+    code: Code | None = None
+
+    @property
+    def name(self) -> str:
+        """The plain name, which the parser's tree and a kernel's program use."""
+        return str(self.head.__name__).lower()
+
+    @property
+    def mpmath_name(self) -> str:
+        """The name of a function of mpmath's, or of a built-in one."""
+        return self.mpmath or self.library or self.name
+
+    @property
+    def in_balls(self) -> Callable[..., Any]:
+        return self.ball or getattr(arb, self.library or self.name)
+
+    @property
+    def in_doubles(self) -> Callable[..., float]:
+        """Where neither the record nor `math` has the function, Arb's value is rounded."""
+        own = self.double or getattr(math, self.library or self.name, None)
+        return own or (lambda *args: float(self.in_balls(*map(arb, args))))
+
+    def breaks(self, *args: Expr) -> Sequence[Break]:
+        """Return where it may fail to be analytic. Everywhere else on its domain, it is."""
+        if self.singular is not None:
+            return self.singular(*args)
+        return [Break("pole" if kind == "nonzero" else "edge", expr) for kind, expr in self.domain(*args)]
+
+    @property
+    def is_analytic(self) -> bool:
+        """Whether it is real and analytic on the whole real line."""
+        return self.singular is None and not self.domain(*_STAND_INS[: self.arity])
