@@ -14,8 +14,10 @@ from lemmata_symbolic.core.statement import Guard
 from lemmata_symbolic.latex.parser.guards import needed
 from lemmata_symbolic.notation import Elided, Infimum, Supremum
 from lemmata_symbolic.proof.decision import Decision
-from lemmata_symbolic.proof.witness import find_counterexample, is_defined, symbols_of
+from lemmata_symbolic.proof.witness import is_defined
+from lemmata_symbolic.search.comparison import POINTS, search, symbols_of
 from lemmata_symbolic.search.instances import OPERATORS, name_of, unknowns
+from lemmata_symbolic.search.samples import points
 from lemmata_symbolic.theories.calculus.claims import differentiated, exceptional_points, implied
 from lemmata_symbolic.theories.calculus.evaluate import Diverges, evaluate, unresolved
 from lemmata_symbolic.theories.existence import Undefined, exclusions, is_inhabited
@@ -39,8 +41,11 @@ def decide(obligation: Obligation) -> Decision:
         if relation == "=" and (derivatives := differentiated(left, right)):
             decision = decide(Obligation(derivatives[0], "=", derivatives[1], domain, guards))
             return replace(decision, reason=f"Both sides were differentiated. {decision.reason}")
-        domain = domain.also(*implied(left, domain), *implied(right, domain))
-        return _decide_scalars(left, relation, right, domain, needed(guards, domain.integers))
+        assumed = tuple(c for c in implied(sympy.Tuple(left, right), domain) if c not in domain.conditions)
+        domain = domain.also(*assumed)
+        return replace(
+            _decide_scalars(left, relation, right, domain, needed(guards, domain.integers)), assumed=assumed
+        )
     except OutOfReach as error:
         return Decision("undecided", "exact", f"Out of reach: {error}.")
 
@@ -125,8 +130,9 @@ def _decide_inequality(
     decision = decide_inequality(left, relation, right, domain)
     if decision.counterexample is None or _defined_at(guards, decision.counterexample.at):
         return decision
-    if found := find_counterexample(left, relation, right, domain, guards):
-        return replace(decision, counterexample=found)
+    among = points(domain, symbols_of(left, right, guards), POINTS)
+    if refutation := search(left, relation, right, among, guards).refutation:
+        return refutation
     narrowed = domain.also(*(sympy.Ne(g.expr, 0) for g in guards if g.kind == "nonzero" and not g.bound))
     if (
         narrowed != domain

@@ -106,7 +106,7 @@ def _real_where(guards: Iterable[Guard]) -> Iterator[Basic]:
     """To print a logarithm or a root is to say that its argument is in range."""
     for guard in guards:
         inner = guard.expr.has(*(name for name, _, _ in guard.bound))
-        if guard.kind != "nonzero" and not inner and not guard.expr.is_number:
+        if guard.kind in ("nonnegative", "positive") and not inner and not guard.expr.is_number:
             yield sympy.Rel(guard.expr, 0, ">" if guard.kind == "positive" else ">=", evaluate=False)
 
 

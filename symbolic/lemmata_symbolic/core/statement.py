@@ -14,13 +14,14 @@ class Guard:
     """A condition under which a side is defined, recorded before SymPy could cancel its cause.
 
     A denominator is "nonzero", a radicand "nonnegative", and the argument of a logarithm or
-    the base of a real power "positive". `bound` holds the (variable, lower, upper) of each
-    integral and sum around the cause, outermost first; a limit gives (variable, point, point).
-    For the base of a power, `exponent` is the exponent: where that is a whole number, any base will do
-    but zero (see `guards.needed`).
+    the base of a real power "positive". A derivative, an integral, a sum, a limit, an inverse or a
+    name that the side no longer shows is "finite": it must have a value. `bound` holds the
+    (variable, lower, upper) of each integral and sum around the cause, outermost first; a limit gives
+    (variable, point, point). For the base of a power, `exponent` is the exponent: where that is a whole
+    number, any base will do but zero (see `guards.needed`).
     """
 
-    kind: Literal["nonzero", "nonnegative", "positive"]
+    kind: Literal["nonzero", "nonnegative", "positive", "finite"]
     expr: Expr
     bound: tuple[tuple[Expr, Expr, Expr], ...] = ()
     exponent: Expr | None = None

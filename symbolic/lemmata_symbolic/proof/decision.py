@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from sympy import Expr, Symbol
+from sympy import Basic, Expr, Symbol
 
 from lemmata_symbolic.core.steps import Step
 
@@ -32,7 +32,8 @@ class Counterexample:
 class Decision:
     """`reason` is one plain sentence: the method of a proof, or why there is none.
 
-    A proof holds wherever none of the expressions in `excluded` is zero.
+    A proof holds wherever none of the expressions in `excluded` is zero. `assumed` holds the conditions
+    that the notation implies and the domain did not state, such as that the limit of a sum is whole.
     """
 
     verdict: Verdict
@@ -42,3 +43,4 @@ class Decision:
     excluded: tuple[Expr, ...] = ()
     proof: tuple[Step, ...] = ()
     certificate: Mapping[str, Any] | None = None
+    assumed: tuple[Basic, ...] = ()

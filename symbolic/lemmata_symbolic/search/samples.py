@@ -3,7 +3,7 @@
 import random
 from collections.abc import Iterable, Iterator, Set
 from fractions import Fraction
-from itertools import product
+from itertools import combinations
 
 import sympy
 from sympy import Eq, Expr, Rational, Symbol, default_sort_key
@@ -16,6 +16,9 @@ from lemmata_symbolic.core.linear import Row, connected, project
 _READABLE = [Rational(k, 20) for k in (40, 10, 60, 5, 30, 4, 50, 15, 80, 2, 100, 8, 70, 12, 16, 24)]
 _SHARES = [Rational(k, 20) for k in (10, 5, 15, 4, 8, 12, 16, 2, 18)]
 TRIES_PER_POINT = 25
+EDGES = [Rational(1, 10**digits) for digits in (3, 6, 12, 40)]
+FAR = 1000
+MOST_TIES = 40
 
 
 def points(
@@ -40,11 +43,28 @@ def points(
             yield point
 
 
-def near_edges(domain: Domain, symbols: Set[Symbol], *widths: Rational) -> Iterator[Point]:
-    """Yield a point within each width of each bound but a plain sign: a condition is often a little too wide."""
-    for width, (gap, _) in product(widths, domain.facts):
-        if gap.is_Add and gap.free_symbols <= symbols and not (close := domain.also(gap < width)).is_empty:
-            yield from points(close, symbols, 1)
+def special_points(domain: Domain, symbols: Set[Symbol], expr: Expr) -> Iterator[Point]:
+    """Yield the points where a claim about `expr` is most apt to fail.
+
+    They lie on and near every bound, since a condition is often a little too wide; at zeros and ties;
+    where a sum in `expr` vanishes; and far out.
+    """
+    names = sorted(symbols, key=default_sort_key)
+    gaps = [gap for gap, _ in domain.facts if gap.free_symbols <= symbols]
+    inner = sorted((e for e in expr.atoms(sympy.Add) if e.free_symbols <= symbols), key=default_sort_key)
+    ties = [
+        *gaps,
+        *(name - value for value in (0, 1, -1) for name in names),
+        *(a - sign * b for sign in (1, -1) for a, b in combinations(names, 2)),
+        *inner,
+    ]
+    places = [
+        *(gap < width for width in EDGES for gap in gaps),
+        *(Eq(tie, 0) for tie in list(dict.fromkeys(t for t in ties if t.is_polynomial()))[:MOST_TIES]),
+        *(side * name > FAR for name in names for side in (1, -1)),
+    ]
+    found = (next(points(part, symbols, 1), None) for p in places if not (part := domain.also(p)).is_empty)
+    yield from {frozenset(point.items()): point for point in found if point}.values()
 
 
 def _draw(domain: Domain, ranges: dict[Symbol, Bounds], attempt: int, generic: bool) -> Point | None:

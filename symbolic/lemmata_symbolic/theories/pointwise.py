@@ -13,19 +13,21 @@ import sympy
 from sympy import Expr, S
 
 from lemmata_numeric.errors import OutOfReach
-from lemmata_numeric.evaluation.balls import certain_sign, decimal, settle
+from lemmata_numeric.evaluation.balls import decimal, settle
 from lemmata_symbolic.core.domain import Domain, Point
 from lemmata_symbolic.core.statement import Guard
+from lemmata_symbolic.proof import rules
 from lemmata_symbolic.proof.decision import Counterexample, Decision
-from lemmata_symbolic.proof.witness import EXCLUDES_ZERO, is_defined, search, symbols_of
-from lemmata_symbolic.search.samples import near_edges, points
+from lemmata_symbolic.proof.verdicts import by_enclosure, by_rule
+from lemmata_symbolic.proof.witness import is_defined
+from lemmata_symbolic.search.comparison import search, symbols_of
+from lemmata_symbolic.search.samples import points, special_points
 from lemmata_symbolic.theories.calculus.estimate import estimate
 from lemmata_symbolic.theories.calculus.evaluate import Diverges, evaluate, unresolved
 
 POINTS = 12
 ESTIMATED_DIGITS = 10
 LONGEST = 60
-EDGE = sympy.Rational(1, 200)
 
 
 def decide_pointwise(
@@ -34,11 +36,8 @@ def decide_pointwise(
     """Refute the claim at a sample point, or support it at all of them."""
     if relation != "=" and not (left - right).free_symbols:
         with suppress(OutOfReach):
-            side = certain_sign(left - right, {})
-            if side and sympy.Rel(sympy.Integer(side), 0, relation):
-                return Decision(
-                    "proved", "enclosure", "The sides are constants, and their enclosures are apart."
-                )
+            if proof := by_enclosure(left, relation, right):
+                return proof
     symbols = symbols_of(left, right, guards)
     outcomes = []
     counted = set().union(*(end.free_symbols for end in _ends_of_sums(left - right)))
@@ -49,7 +48,17 @@ def decide_pointwise(
         if isinstance(outcome := _at(left, relation, right, point), Decision):
             return outcome
         outcomes.append(outcome())
-    if refutation := refute_among(left, relation, right, near_edges(domain, symbols, EDGE), guards):
+    if refutation := refute_among(
+        left,
+        relation,
+        right,
+        (
+            p
+            for p in special_points(domain, symbols, left - right)
+            if all(abs(p.get(n, 0)) <= LONGEST for n in counted)
+        ),
+        guards,
+    ):
         return refutation
     # Where a limit has no estimate, it may well not exist.
     unsettled = None in outcomes and (left.has(sympy.Limit) or right.has(sympy.Limit))
@@ -86,8 +95,8 @@ def _at(left: Expr, relation: str, right: Expr, point: Point) -> Decision | Call
         decision = infinite(first, relation, second, Domain(), (), point)
         return decision if decision.verdict == "refuted" else lambda: decision.verdict == "proved" or None
     found = search(first, relation, second, [{}])
-    if found.counterexample is not None:
-        return Decision("refuted", "enclosure", EXCLUDES_ZERO, replace(found.counterexample, at=point))
+    if found.refutation and found.refutation.counterexample:
+        return replace(found.refutation, counterexample=replace(found.refutation.counterexample, at=point))
     return lambda: True if found.agreed and relation == "=" else _seems_to_hold(first, relation, second)
 
 
@@ -124,11 +133,10 @@ def infinite(
             continue
         ranks = [sympy.sign(side) if side.is_infinite else S.Zero for side in (left, right)]
         if sympy.Rel(*ranks, "==" if relation == "=" else relation):
-            return Decision("proved", "exact", "The limit, integral or sum is shown to be infinite.")
+            return by_rule(rules.INFINITE, "The limit, integral or sum is shown to be infinite.")
         example = Counterexample(point if at is None else at, *values)
-        return Decision(
-            "refuted",
-            "exact",
+        return by_rule(
+            rules.NOT_INFINITE,
             "A limit, an integral or a sum is infinite on one side only, or with the other sign.",
             example,
         )
@@ -149,7 +157,7 @@ def _no_value(reason: str, left: Expr, right: Expr, point: Point) -> Decision:
         except Diverges:
             return "does not exist"
 
-    return Decision("refuted", "exact", _sentence(reason), Counterexample(point, shown(left), shown(right)))
+    return by_rule(rules.NO_VALUE, _sentence(reason), Counterexample(point, shown(left), shown(right)))
 
 
 def _value(expr: Expr, point: Point) -> str:

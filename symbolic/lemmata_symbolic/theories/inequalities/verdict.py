@@ -8,15 +8,14 @@ import sympy
 from sympy import Expr, S
 
 from lemmata_numeric.errors import OutOfReach
-from lemmata_numeric.evaluation.balls import certain_sign
 from lemmata_symbolic.core.domain import Domain, Point
 from lemmata_symbolic.proof.certificate.algebra import factored
 from lemmata_symbolic.proof.certificate.goals import Goal, Rejected, goal_of
 from lemmata_symbolic.proof.certificate.json_form import encode
 from lemmata_symbolic.proof.certificate.regions import NONZERO, RELATIONS
-from lemmata_symbolic.proof.certificate.replay import Claim, Comparison, Proof, certificate_of, replay
+from lemmata_symbolic.proof.certificate.replay import Claim, Comparison, Proof, certificate_of
 from lemmata_symbolic.proof.decision import Decision
-from lemmata_symbolic.proof.witness import counterexample
+from lemmata_symbolic.proof.verdicts import by_certificate, by_witness
 from lemmata_symbolic.search.certificates.probe import observed
 from lemmata_symbolic.search.certificates.search import Search
 from lemmata_symbolic.search.counterexamples.witnesses import Hunt
@@ -71,12 +70,10 @@ def prove_sign(expr: Expr, strict: bool, domain: Domain) -> bool:
 def _refuted(statement: Comparison, domain: Domain, point: Point) -> Decision:
     """Refute the claim, and say so if it is proved to fail only at a closed end, or only by equality."""
     left, _, right = statement
-    found = counterexample(left, right, point)
-    if certain_sign(left - right, point):
-        decision = Decision("refuted", "enclosure", "It fails at a point of the domain.", found)
-    else:
-        equal = replace(found, right_value=found.left_value, difference="0")
-        decision = Decision("refuted", "exact", "The two sides are equal at a point of the domain.", equal)
+    if (decision := by_witness(left, statement[1], right, point)) is None:
+        raise OutOfReach("a point that seemed to fail could not be confirmed")
+    if decision.basis == "enclosure":
+        decision = replace(decision, reason="It fails at a point of the domain.")
     for reason, lesser, within in _lesser_claims(statement, domain, point, decision.basis == "exact"):
         if proved := _Attempt(lesser, within).run(SIDE_BUDGET):
             return replace(decision, reason=reason, proof=proved.proof, certificate=proved.certificate)
@@ -140,15 +137,11 @@ class _Attempt:
                     return None
                 proofs.append(proof)
             certificate = json.loads(json.dumps(certificate_of(claim, proofs)))
-            checked = replay(certificate, claim)[1]
+            proved = by_certificate(certificate, claim, lambda checked: (basis_of(checked), tell(checked)))
         except (OutOfReach, Rejected) as error:
             self.obstacle = str(error)
             return None
-        reason = "A certificate was found, and replayed from the claim as stated."
-        basis = basis_of(checked)
-        return Decision(
-            "proved", basis, reason, excluded=excluded, proof=tell(checked), certificate=certificate
-        )
+        return replace(proved, excluded=excluded)
 
     def _poles(self, claim: Claim) -> Iterator[Expr]:
         """Yield the analytic factors of denominators that may vanish, though not everywhere."""

@@ -12,6 +12,8 @@ from lemmata_symbolic.core.obligation import Obligation
 from lemmata_symbolic.core.shapes import NonConforming
 from lemmata_symbolic.decide import decide
 from lemmata_symbolic.proof.decision import Decision
+from lemmata_symbolic.proof.rules import NORMAL_FORM
+from lemmata_symbolic.proof.verdicts import by_rule
 from lemmata_symbolic.theories.matrices import trials
 from lemmata_symbolic.theories.matrices.claim import MatrixClaim, conformed
 from lemmata_symbolic.theories.matrices.indices import infer_arrays, sizes_of
@@ -45,7 +47,7 @@ def prove(claim: MatrixClaim, defined_at: trials.Sizes) -> Decision | None:
     )
     if inverts:
         reason += ", wherever the inverses exist"
-    return Decision("proved", "exact", reason + ".", excluded=tuple(excluded))
+    return replace(by_rule(NORMAL_FORM, reason + "."), excluded=tuple(excluded))
 
 
 def _in_form(condition: Basic, form: NormalForm) -> list[Basic]:

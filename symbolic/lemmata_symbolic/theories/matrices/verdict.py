@@ -19,6 +19,8 @@ from lemmata_symbolic.core.shapes import NonConforming
 from lemmata_symbolic.core.statement import Guard, Relation
 from lemmata_symbolic.notation import Differential, Elided, Transposed, symbol
 from lemmata_symbolic.proof.decision import Decision
+from lemmata_symbolic.proof.rules import SHAPES
+from lemmata_symbolic.proof.verdicts import by_rule
 from lemmata_symbolic.theories.matrices import trials
 from lemmata_symbolic.theories.matrices.claim import MatrixClaim, conformed
 from lemmata_symbolic.theories.matrices.every_size import prove
@@ -80,7 +82,7 @@ def _mismatch(claim: MatrixClaim, error: NonConforming) -> Decision:
         try:
             conformed(_resized(claim, sizes).map(methodcaller("xreplace", sizes)))
         except NonConforming:
-            return Decision("refuted", "exact", f"The shapes do not conform: {error}.")
+            return by_rule(SHAPES, f"The shapes do not conform: {error}.")
     return Decision("undecided", "exact", f"The shapes differ ({error}), but the sizes may be equal.")
 
 
