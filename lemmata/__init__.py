@@ -7,6 +7,8 @@ half a second to import.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from lemmata.findings import views as _views
+
 if TYPE_CHECKING:
     from lemmata.api.certificates import replay as replay
     from lemmata.api.claims import verify as verify
@@ -69,3 +71,18 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return sorted([*_EXPORTS, "__version__"])
+
+
+def _markdown(shown: Any) -> str:
+    from lemmata.reports.display import markdown
+
+    return markdown(shown)
+
+
+def _figures(result: Any) -> Any:
+    from lemmata.reports.figures import figures_of
+
+    return figures_of(result)
+
+
+_views.markdown, _views.figures = _markdown, _figures

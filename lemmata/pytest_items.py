@@ -1,6 +1,5 @@
 """An audit file as pytest's items: one test for each claim."""
 
-import secrets
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -9,14 +8,14 @@ from typing import Any
 import pytest
 
 from lemmata.audits.entry import Heading, Options
-from lemmata.audits.runner import NUMERICAL_FACTOR, run_audits
-from lemmata.cli.terminal import describe_claim
+from lemmata.audits.jobs import Run
+from lemmata.audits.registry import NO_AUDIT
+from lemmata.audits.runner import findings_of, run_audits
+from lemmata.cache.store import Cache
+from lemmata.cli.terminal import broken, describe_claim
 from lemmata.findings.finding import Finding
-from lemmata.workers.pool import run_tasks
-from lemmata.workers.tasks import SECONDS, Failure, Task
+from lemmata.workers.tasks import SECONDS, Failure
 from lemmata_numeric.errors import InputError
-
-_WORK = "lemmata.audits.tasks"
 
 
 class Refuted(AssertionError):
@@ -27,13 +26,17 @@ class AuditFile(pytest.File):
     """The file is loaded and judged in a worker, so a claim that hangs can be stopped."""
 
     def collect(self) -> Iterator[pytest.Item]:
-        self.run = secrets.token_hex(8)
-        (outline,) = run_tasks([Task(f"{_WORK}:outline", (str(self.path), self.run))])
-        if isinstance(outline, Failure):
-            raise self.CollectError(outline.message)
+        self.cached = self.config.getini("lemmata_cache")
+        self.run = Run(Options(), SECONDS, Cache(self.cached))
+        (job,) = self.run.load([str(self.path)])
         known = self._known_slips()
+        if isinstance(job, InputError):
+            if str(job).endswith(NO_AUDIT) and not known:
+                return  # a helper of the audits beside it
+            raise self.CollectError(str(job))
+        self.job = job
         names, seen = set(), Counter[str]()
-        for index, heading in enumerate(outline.headings):
+        for index, heading in enumerate(job.outline.headings):
             if heading.is_checked:
                 name = heading.label + (f"[{heading.part}]" if heading.part else "")
                 seen[name] += 1
@@ -58,17 +61,14 @@ class AuditFile(pytest.File):
 
     def findings(self, index: int, heading: Heading) -> Sequence[Finding]:
         if heading.is_mended:  # its verdict rests on the formulas that use it
-            (result,) = run_audits([self.path], Options(), only=heading.label)
+            (result,) = run_audits([self.path], Options(), only=heading.label, cache=self.cached)
             if isinstance(result, InputError):
                 pytest.fail(str(result), pytrace=False)
             return [finding for finding in result.findings if finding.part == heading.part]
-        seconds = SECONDS * (NUMERICAL_FACTOR if heading.numerical else 1)
-        (answer,) = run_tasks([Task(f"{_WORK}:judge", (str(self.path), self.run, index, Options()), seconds)])
-        if not isinstance(answer, Failure):
-            return list(answer)
-        if answer.kind != "timeout":
+        (answer,) = self.run.answer([(self.job, index)])
+        if isinstance(answer, Failure) and answer.kind == "input":
             pytest.fail(answer.message, pytrace=False)
-        return [Finding(None, heading.label, "undecided", heading.printed, reason=answer.reason)]
+        return findings_of(answer, self.job.outline.blank.paper, heading)
 
 
 class ClaimTest(pytest.Item):
@@ -81,6 +81,8 @@ class ClaimTest(pytest.Item):
     def runtest(self) -> None:
         assert isinstance(self.parent, AuditFile)
         findings = self.parent.findings(self.index, self.heading)
+        if errors := broken(findings):
+            pytest.fail("\n".join(errors), pytrace=False)
         if refuted := [finding for finding in findings if finding.verdict == "refuted"]:
             raise Refuted("\n".join([self.heading.printed, *map(describe_claim, refuted)]))
         if unsettled := [finding for finding in findings if finding.verdict in ("undecided", "unread")]:

@@ -14,6 +14,18 @@ import lemmata
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 
+@pytest.fixture(scope="session", autouse=True)
+def temporary_cache(tmp_path_factory):
+    """No test reads or writes the user's cache. The processes of one run share a folder."""
+    base = tmp_path_factory.getbasetemp()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv(
+            "LEMMATA_CACHE_DIR",
+            str((base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base) / "cache"),
+        )
+        yield
+
+
 @pytest.fixture(scope="session")
 def shared():
     if not SHARED.is_dir():

@@ -18,6 +18,7 @@ from lemmata.audits.figures import Figures
 from lemmata.audits.numbers import NumberClaims
 from lemmata.audits.record import KernelRecipe, Record, Source
 from lemmata.audits.references import require_kinds, with_names_of
+from lemmata.audits.stated import Stated
 from lemmata.paper.definitions import define, mean
 from lemmata.paper.paper import Paper
 from lemmata_numeric.errors import InputError
@@ -67,8 +68,8 @@ class Audit(NumberClaims, Figures):
             require_consistent(self._context.stated)
         return self._context
 
-    def add(self, entry: Entry) -> None:
-        self.record.entries.append(entry)
+    def add(self, entry: Entry, via: str | None = None) -> None:
+        self.record.statements.append(Stated.now(entry, via))
 
     def section(self, assume: Sequence[Any] = ()) -> "Audit":
         """Return a part of this audit that inherits all so far, and keeps its own names and meanings to itself."""
@@ -140,6 +141,7 @@ class Audit(NumberClaims, Figures):
         part: str | None = None,
         meant: str | None = None,
         reading: str | None = None,
+        via: str | None = None,
         scan: str | None = None,
         note: str | None = None,
         quoted: bool = True,
@@ -149,6 +151,7 @@ class Audit(NumberClaims, Figures):
         `meant` is the mended form of a mistyped one. It is refuted only if formulas that use it
         fail as it stands, and hold once it is mended.
         """
+        reading, via = _checked_text(latex, reading, via, quoted)
         context, meaning = define(
             self.context, reading or _text("the formula", latex), _text("a label", label)
         )
@@ -157,7 +160,8 @@ class Audit(NumberClaims, Figures):
             raise InputError(f"`meant` defines {mended.head}, and the printed formula defines {meaning.head}")
         before = replace(self.context, scope=context.scope)
         self.add(
-            Definition(self.name, label, part, latex, before, meaning, mended, reading, scan, note, quoted)
+            Definition(self.name, label, part, latex, before, meaning, mended, reading, scan, note, quoted),
+            via,
         )
         self._context = context if mended is None else replace(context, mended=(*context.mended, mended))
         return meaning.head
@@ -176,6 +180,7 @@ class Audit(NumberClaims, Figures):
         added: Sequence[Any] = (),
         where: Sequence[str] = (),
         reading: str | None = None,
+        via: str | None = None,
         scan: str | None = None,
         note: str | None = None,
         quoted: bool = True,
@@ -186,8 +191,10 @@ class Audit(NumberClaims, Figures):
         formula must be that equation, up to a factor. With neither, it must be true as it stands.
         `using` names the printed formulas that it was obtained from, and `step(printed)` repeats
         that step where substituting, rearranging and checking a solution do not.
+        `reading` repairs print that cannot be parsed. `via` is a stand-in to check in its place.
         """
         require_kinds(equals, same_as)
+        reading, via = _checked_text(latex, reading, via, quoted)
         context = with_names_of(same_as if equals is None else equals, self.context)
         sources = tuple(entry for source in _items(using) for entry in self.record.find(source))
         for definition in _items(where):
@@ -211,7 +218,8 @@ class Audit(NumberClaims, Figures):
                 scan=scan,
                 note=note,
                 quoted=quoted,
-            )
+            ),
+            via,
         )
 
     def derivation(self, title: str, work: Any) -> None:
@@ -261,6 +269,18 @@ def _text(what: str, value: Any) -> str:
     if _EATEN.search(value):
         raise InputError(f'Python has taken a backslash out of {what}: write it as a raw string, r"..."')
     return value
+
+
+def _checked_text(latex: str, reading: Any, via: Any, quoted: bool) -> tuple[str | None, str | None]:
+    """Return what is judged in place of `latex`, and the stand-in. The audit's own wording is one too."""
+    if via is not None and reading:
+        raise InputError(
+            "give `reading`, which repairs the print, or `via`, which stands in for it, not both"
+        )
+    if via is not None:
+        return _text("`via`", via), via
+    reading = _text("`reading`", reading) if reading else None
+    return reading, None if quoted else reading or latex
 
 
 def _names(names: str) -> list[str]:

@@ -12,7 +12,7 @@ from sympy import Expr, Symbol
 from lemmata.audits.entry import Options
 from lemmata.audits.places import Place, Values, alternatives, read_value, settled, write_value
 from lemmata.audits.tables import PrintedCell, printed_values
-from lemmata.findings.finding import Cell, Finding, Witness
+from lemmata.findings.finding import NOT_RUN, Cell, Finding, Witness
 from lemmata.findings.result import PrintedTable
 from lemmata.judge.numbers import Comparison, compare_estimate, compare_exact
 from lemmata_numeric.errors import InputError, OutOfReach
@@ -156,7 +156,7 @@ class NumbersEntry:
         at = settled(values)
         if callable(reference) and not isinstance(reference, sympy.Basic):
             if self.numerical and not options.numerical:
-                raise OutOfReach("numerical checks were not asked for")
+                raise OutOfReach(NOT_RUN.rstrip("."))
             if _takes_place(reference):
                 if "cells" not in self._known:
                     self._known["cells"] = printed_values(self.table, self.decimal) if self.table else {}

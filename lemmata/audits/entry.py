@@ -1,11 +1,11 @@
 """What an audit file's statements become: units of work that a worker can judge one at a time."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from lemmata.findings.finding import Finding
-from lemmata.findings.result import Result
+from lemmata.findings.result import Derivation, Result
 
 
 @dataclass(frozen=True)
@@ -50,12 +50,41 @@ class Heading:
     is_mended: bool
     sources: tuple[int, ...]
     is_checked: bool = True  # false for a statement or a definition, which claims nothing
+    is_number: bool = False
+    mended: tuple[str, ...] = ()  # the labels of the mistyped definitions that are in force
+    via: str | None = None
+    key: str | None = None  # under which its answer is cached, if it can be
 
 
 @dataclass(frozen=True)
 class Outline:
-    """An audit before it is run: a result with no findings, its entries, and the names of its kernels."""
+    """An audit before it is run: a result with no findings, its entries, and the names of its kernels.
+
+    `source` is the digest of the audit's files, and `engine` that of the engine which loaded them.
+    """
 
     blank: Result
     headings: tuple[Heading, ...]
     kernels: tuple[str, ...]
+    derivations_key: str | None
+    source: str
+    engine: str
+
+    def key_of(self, label: str) -> str | None:
+        """Return one key for all the entries of a label, if each has one."""
+        keys = [heading.key or "" for heading in self.headings if heading.label == label]
+        return " ".join(keys) if all(keys) else None
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The findings of an entry, or the derivations of an audit.
+
+    It holds for any question with this `key`, as long as the formulas that the audit's own code
+    looked up by label still have the keys in `consulted`.
+    """
+
+    findings: tuple[Finding, ...] = ()
+    derivations: tuple[Derivation, ...] = ()
+    key: str | None = None
+    consulted: Mapping[str, str | None] = field(default_factory=dict)

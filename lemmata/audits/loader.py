@@ -1,5 +1,6 @@
 """Run an audit file, and find the `Audit` in it."""
 
+import functools
 import importlib
 import importlib.util
 import os
@@ -11,32 +12,47 @@ from pathlib import Path
 from types import ModuleType
 
 from lemmata.audits.audit import Audit
-from lemmata.audits.registry import locate, papers
+from lemmata.audits.registry import NO_AUDIT, locate, papers
+from lemmata.cache.engine import PACKAGES, source_digest, sources_of
 from lemmata_numeric.errors import InputError
+from lemmata_symbolic.models.trust import ledger
 
 _MODULE = "_lemmata_audit"
 
 
 def load(target: str | os.PathLike[str]) -> Audit:
     """Return the audit of an installed paper, or of a file as it now stands."""
-    location = locate(target)
+    return load_with_digest(locate(target), os.fspath(target))[0]
+
+
+def load_with_digest(location: str, name: str) -> tuple[Audit, str]:
+    """Return the audit at a place that `locate` gave, and the digest of its files. Errors call it `name`."""
+    ledger.clear()
     if location in papers():
+        digest = _as_imported(papers()[location].partition(".")[0])
         module = importlib.import_module(papers()[location])
+    elif not os.path.isfile(location):
+        raise InputError(f"a worker cannot see {location}: put the audit where the whole cluster can read it")
     else:
-        with _blamed_on(Path(location), os.fspath(target)):
-            module = _execute(Path(location))
+        with _blamed_on(Path(location), name):
+            module, digest = _execute(Path(location))
     found = {id(value.whole): value.whole for value in vars(module).values() if isinstance(value, Audit)}
     if isinstance(getattr(module, "paper", None), Audit):
-        return module.paper.whole
+        return module.paper.whole, digest
     if len(found) != 1:
-        amount = (
-            "several audits: name the one to run `paper`" if found else "no audit: write paper = Audit(...)"
+        raise InputError(
+            f"{name} holds {'several audits: name the one to run `paper`' if found else NO_AUDIT}"
         )
-        raise InputError(f"{target} holds {amount}")
-    return found.popitem()[1]
+    return found.popitem()[1], digest
 
 
-def _execute(file: Path) -> ModuleType:
+@functools.cache
+def _as_imported(package: str) -> str:
+    """A process imports an installed package once, whatever happens to its files later."""
+    return source_digest(sources_of(package))
+
+
+def _execute(file: Path) -> tuple[ModuleType, str]:
     """Run the file afresh. It may import its neighbours, which are forgotten again afterwards."""
     spec = importlib.util.spec_from_file_location(_MODULE, file)
     assert spec is not None
@@ -45,6 +61,7 @@ def _execute(file: Path) -> ModuleType:
     sys.modules[_MODULE], sys.dont_write_bytecode = module, True
     sys.path.append(str(file.parent))
     importlib.invalidate_caches()
+    files = {file}
     try:
         exec(compile(file.read_bytes(), str(file), "exec"), vars(module))
     finally:
@@ -54,13 +71,11 @@ def _execute(file: Path) -> ModuleType:
             origin = Path(getattr(sys.modules[name], "__file__", None) or os.sep)
             own = file.parent / name.split(".")[0]
             if name.startswith(_MODULE) or (
-                own.name not in _OURS and (origin == own.with_suffix(".py") or own in origin.parents)
+                own.name not in PACKAGES and (origin == own.with_suffix(".py") or own in origin.parents)
             ):
+                files.add(origin)
                 del sys.modules[name]
-    return module
-
-
-_OURS = ("lemmata",)
+    return module, source_digest(sorted(files))
 
 
 @contextmanager

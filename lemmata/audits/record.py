@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy
 
-from lemmata.audits.entry import Entry
+from lemmata.audits.stated import Stated
 from lemmata.paper.paper import Paper
 from lemmata_numeric.errors import InputError
 
@@ -41,19 +41,27 @@ class KernelRecipe:
 class Record:
     """Entries are kept in the order in which they were stated, which is the order of the findings."""
 
-    entries: list[Entry] = field(default_factory=list)
+    statements: list[Stated] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     unchecked: list[str] = field(default_factory=list)
     derivations: list[tuple[str, Any]] = field(default_factory=list)
     kernels: dict[str, KernelRecipe] = field(default_factory=dict)
     figures: list[Any] = field(default_factory=list)
+    consulted: set[str] = field(default_factory=set)  # the labels that have been looked up
+
+    @property
+    def entries(self) -> list[Any]:
+        return [stated.entry for stated in self.statements]
 
     def find(self, source: Source) -> list[Any]:
         """Return the entries of a label, or of a (label, part) pair."""
         if not isinstance(source, str | tuple | list):
             raise InputError(f'a label is text, such as "3", and not {source!r}')
         label, part = (source, None) if isinstance(source, str) else source
-        found = [entry for entry in self.entries if entry.label == label and part in (None, entry.part)]
+        self.consulted.add(label)
+        found = [
+            s.as_source for s in self.statements if s.entry.label == label and part in (None, s.entry.part)
+        ]
         if not found:
             raise InputError(
                 f"no earlier formula has the label {label!r}" + (f" and the part {part!r}" if part else "")

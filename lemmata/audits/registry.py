@@ -5,14 +5,24 @@ import os
 from importlib.metadata import entry_points
 from pathlib import Path
 
+from lemmata.cache.engine import source_digest, sources_of
 from lemmata_numeric.errors import InputError
 
 GROUP = "lemmata.audits"
+NO_AUDIT = "no audit: write paper = Audit(...)"
 
 
 def papers() -> dict[str, str]:
     """Return the module of each installed paper, by the paper's name."""
     return {name: module for point in entry_points(group=GROUP) for name, module in point.load().items()}
+
+
+def built_in_digest(location: str) -> str | None:
+    """Return the digest of a paper that ships with Lemmata. Such a paper reads nothing but its own source."""
+    for point in entry_points(group=GROUP):
+        if point.dist and point.dist.name == "lemmata" and location in point.load():
+            return source_digest(sources_of(point.module.partition(".")[0]))
+    return None
 
 
 def locate(target: str | os.PathLike[str]) -> str:

@@ -2,35 +2,36 @@
 
 import difflib
 import os
-import secrets
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from numbers import Real
 from typing import Any
 
-from lemmata.audits.entry import Heading, Options, Outline
-from lemmata.audits.registry import locate
+from lemmata.audits.entry import Answer, Heading, Options
+from lemmata.audits.jobs import Job, Run
 from lemmata.audits.roots import trace_roots
+from lemmata.cache.store import Cache
 from lemmata.findings.finding import Finding
 from lemmata.findings.result import Result
-from lemmata.workers.pool import Progress, cores, run_tasks
-from lemmata.workers.tasks import SECONDS, Failure, Task
+from lemmata.workers.tasks import SECONDS, Failure, Progress
 from lemmata_numeric.errors import InputError
-
-_WORK = "lemmata.audits.tasks"
-NUMERICAL_FACTOR = 5
-FINE_FACTOR = 60
-LEAST_TO_LOAD = 20.0
 
 
 def audit(
-    paper: str | os.PathLike[str], *, numerical: bool = True, fine: bool = False, timeout: float = SECONDS
+    paper: str | os.PathLike[str],
+    *,
+    numerical: bool = True,
+    fine: bool = False,
+    timeout: float = SECONDS,
+    cache: bool = True,
 ) -> Result:
     """Audit an installed paper by its name, or an audit file by its path.
 
-    `numerical=False` leaves simulations and grids undecided, and `fine=True` runs the slow grids.
+    `numerical=False` does not run simulations and grids, and `fine=True` runs the slow grids.
     A claim that takes over `timeout` seconds is undecided; a numerical one gets five times as long.
+    `cache=False` neither uses stored answers nor stores any.
     """
-    (result,) = run_audits([paper], Options(fine, numerical), timeout)
+    (result,) = run_audits([paper], Options(bool(fine), bool(numerical)), timeout, cache=cache)
     if isinstance(result, InputError):
         raise result
     return result
@@ -42,115 +43,81 @@ def run_audits(
     seconds: float = SECONDS,
     *,
     only: str | None = None,
+    roots: bool = True,
+    cache: bool = True,
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> list[Result | InputError]:
-    """Return a result for each target, or the error that it alone suffered. `only` picks out one label."""
-    if not 0 < seconds < 1e6:
-        raise InputError(f"the time limit must be a positive number of seconds, not {seconds}")
-    run = secrets.token_hex(8)
-    names = [os.fspath(target) for target in targets]
-    outlines = _outlines(names, run, max(seconds, LEAST_TO_LOAD), scheduler)
-    if only is not None:
-        outlines = [_having(only, outline) for outline in outlines]
-    plans = [
-        _plan(name, run, outline, options, seconds, only) if isinstance(outline, Outline) else {}
-        for name, outline in zip(names, outlines, strict=True)
+    """Return a result for each target, or the error that it alone suffered.
+
+    `only` picks out one label. With `roots=False` the formulas that it was obtained from are not
+    judged, so its findings do not tell where a slip comes from.
+    """
+    if not isinstance(seconds, Real) or not 0 < float(seconds) < 1e6:
+        raise InputError(f"the time limit must be a positive number of seconds, not {seconds!r}")
+    run = Run(options, float(seconds), Cache(cache), scheduler, progress)
+    jobs = [_having(only, job) for job in run.load([os.fspath(target) for target in targets])]
+    plans = [_needed(job.outline.headings, only, roots) if isinstance(job, Job) else [] for job in jobs]
+    wanted = [
+        (job, index) for job, plan in zip(jobs, plans, strict=True) if isinstance(job, Job) for index in plan
     ]
-    answers = iter(
-        run_tasks([task for plan in plans for task in plan.values()], scheduler=scheduler, progress=progress)
-    )
-    gathered = [{index: next(answers) for index in plan} for plan in plans]
+    answers = iter(run.answer(wanted))
     return [
-        _result(outline, found, only) if isinstance(outline, Outline) else outline
-        for outline, found in zip(outlines, gathered, strict=True)
+        _result(job, {index: next(answers) for index in plan}, only) if isinstance(job, Job) else job
+        for job, plan in zip(jobs, plans, strict=True)
     ]
 
 
-def _outlines(
-    names: list[str], run: str, seconds: float, scheduler: str | None
-) -> list[Outline | InputError]:
-    found: dict[str, Outline | InputError] = {}
-    for name in names:
-        try:
-            locate(name)
-        except InputError as error:
-            found[name] = error
-    wanted = [name for name in dict.fromkeys(names) if name not in found]
-    # A worker that would wait for the others loads a paper too: it will need it next.
-    copies = max(1, min(cores(), 4) // max(len(wanted), 1)) if scheduler is None else 1
-    tasks = [Task(f"{_WORK}:outline", (name, run), seconds, name) for name in wanted for _ in range(copies)]
-    for task, answer in zip(tasks, run_tasks(tasks, scheduler=scheduler), strict=True):
-        name = task.args[0]
-        if isinstance(answer, Failure):
-            answer = InputError(
-                answer.message if answer.kind == "input" else f"{name} did not load: {answer.message}"
-            )
-        found[name] = answer
-    return [found[name] for name in names]
-
-
-def _having(label: str, outline: Outline | InputError) -> Outline | InputError:
-    if isinstance(outline, InputError) or label in (
-        labels := [heading.label for heading in outline.headings]
-    ):
-        return outline
-    close = difflib.get_close_matches(label.strip("()"), list(dict.fromkeys(labels)), n=4, cutoff=0.4)
+def _having(label: str | None, job: Job | InputError) -> Job | InputError:
+    if label is None or isinstance(job, InputError):
+        return job
+    labels = list(dict.fromkeys(heading.label for heading in job.outline.headings))
+    if label in labels:
+        return job
+    close = difflib.get_close_matches(label.strip("()"), labels, n=4, cutoff=0.4)
     hint = f"; the nearest are {', '.join(map(repr, close))}" if close else ""
-    return InputError(f"{outline.blank.paper} has no label {label!r}{hint}")
+    return InputError(f"{job.outline.blank.paper} has no label {label!r}{hint}")
 
 
-def _plan(
-    name: str, run: str, outline: Outline, options: Options, seconds: float, only: str | None
-) -> dict[int | None, Task]:
-    slow = seconds * (FINE_FACTOR if options.fine else NUMERICAL_FACTOR)
-    plan: dict[int | None, Task] = {}
-    loading = Task(f"{_WORK}:outline", (name, run), max(seconds, LEAST_TO_LOAD), name)
-    if only is None:
-        plan[None] = Task(f"{_WORK}:derivations", (name, run), max(seconds, LEAST_TO_LOAD), name)
-    needed = _needed(outline.headings, only)
-    for index, heading in enumerate(outline.headings):
-        if index in needed:
-            limit, group = (slow, (name, "numerical")) if heading.numerical else (seconds, name)
-            plan[index] = Task(f"{_WORK}:judge", (name, run, index, options), limit, group, loading)
-    return plan
-
-
-def _needed(headings: Sequence[Heading], only: str | None) -> set[int]:
+def _needed(headings: Sequence[Heading], only: str | None, roots: bool) -> list[int | None]:
     """One label needs its inputs for its root, and a mistyped definition needs the formulas that use it."""
-    needed = {index for index, heading in enumerate(headings) if only in (None, heading.label)}
-    if any(headings[index].is_mended for index in needed):
-        needed |= {index for index, heading in enumerate(headings) if not heading.numerical}
-    for index in reversed(range(len(headings))):
+    if only is None:
+        return [None, *range(len(headings))]
+    needed = {index for index, heading in enumerate(headings) if heading.label == only}
+    for index in reversed(range(len(headings)) if roots else ()):
         if index in needed:
             needed.update(headings[index].sources)
-    return needed
+    if any(headings[index].is_mended and headings[index].label == only for index in needed):
+        needed |= {index for index, heading in enumerate(headings) if only in heading.mended}
+    return [*sorted(needed)]
 
 
-def _result(outline: Outline, answers: dict[int | None, Any], only: str | None) -> Result | InputError:
-    blank = outline.blank
+def _result(job: Job, answers: dict[int | None, Answer | Failure], only: str | None) -> Result | InputError:
+    outline, blank = job.outline, job.outline.blank
     for answer in answers.values():
         if isinstance(answer, Failure) and answer.kind == "input":
             return InputError(answer.message)
-    derivations = answers.pop(None, ())
-    if isinstance(derivations, Failure):
-        blank = replace(blank, notes=(*blank.notes, f"The derivations are not shown: {derivations.message}."))
-        derivations = ()
     judged = [
-        [_unfinished(blank.paper, heading, answer)]
-        if isinstance(answer := answers.get(index, ()), Failure)
-        else answer
+        findings_of(answers.get(index, Answer()), blank.paper, heading)
         for index, heading in enumerate(outline.headings)
     ]
-    findings = tuple(
-        finding for finding in trace_roots(outline.headings, judged) if only in (None, finding.label)
-    )
-    kernels = Kernels(locate(blank.target), outline.kernels)
-    return replace(blank, findings=findings, derivations=derivations, kernels=kernels)
+    findings = tuple(f for f in trace_roots(outline.headings, judged) if only in (None, f.label))
+    shown = answers.get(None, Answer())
+    if isinstance(shown, Failure):
+        if shown.is_internal:
+            findings += (Finding(blank.paper, "The derivations", "undecided", "", reason=shown.reason),)
+        blank = replace(blank, notes=(*blank.notes, f"The derivations are not shown: {shown.message}."))
+        shown = Answer()
+    kernels = Kernels(job.loading.args[0], outline.kernels)
+    return replace(blank, findings=findings, derivations=shown.derivations, kernels=kernels)
 
 
-def _unfinished(paper: str, heading: Heading, failure: Failure) -> Finding:
-    return Finding(paper, heading.label, "undecided", heading.printed, heading.part, reason=failure.reason)
+def findings_of(answer: Answer | Failure, paper: str, heading: Heading) -> Sequence[Finding]:
+    """Return an entry's findings, or one that says why there are none."""
+    if isinstance(answer, Answer):
+        return answer.findings
+    label, printed, part = heading.label, heading.printed, heading.part
+    return [Finding(paper, label, "undecided", printed, part, reason=answer.reason, via=heading.via)]
 
 
 class Kernels(Mapping[str, Any]):

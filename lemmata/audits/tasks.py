@@ -1,64 +1,127 @@
 """What a worker does for an audit: load it once, describe it, and judge its entries one by one."""
 
-from collections.abc import Sequence
-from functools import lru_cache
+from contextlib import nullcontext
+from dataclasses import replace
+from functools import cached_property, lru_cache
+from typing import Any
 
-from lemmata.audits.audit import Audit
+from lemmata.audits.cells import NumbersEntry
+from lemmata.audits.claims import Claim
 from lemmata.audits.definitions import Definition
-from lemmata.audits.entry import Entry, Heading, Options, Outline
-from lemmata.audits.loader import load
-from lemmata.findings.finding import Finding
+from lemmata.audits.entry import Answer, Heading, Options, Outline
+from lemmata.audits.loader import load_with_digest
+from lemmata.audits.stated import Stated, on_trust
+from lemmata.cache.engine import running_engine
+from lemmata.cache.files_read import noting_files
+from lemmata.cache.fingerprint import Fingerprints
 from lemmata.findings.result import Derivation, Result
 from lemmata.judge.to_finding import lines_of
+from lemmata_numeric.errors import InputError
+from lemmata_symbolic.models.trust import THEOREMS, Trust, ledger
 
 
-def outline(target: str, run: str) -> Outline:
+def outline(location: str, name: str, run: str) -> Outline:
     """Return what is known of an audit before any claim is judged."""
-    paper = _loaded(target, run)
-    record = paper.record
-    headings = [_heading(entry, record.entries[:place]) for place, entry in enumerate(record.entries)]
-    tables = tuple(table for entry in record.entries if (table := getattr(entry, "table", None)) is not None)
-    blank = Result(
-        paper.name,
-        (),
-        paper.title,
-        paper.source,
-        target,
-        tuple(record.notes),
-        tuple(record.unchecked),
-        tables,
-    )
-    return Outline(blank, tuple(headings), tuple(record.kernels))
+    return _loaded(location, name, run).outline
 
 
-def judge(target: str, run: str, index: int, options: Options) -> Sequence[Finding]:
-    """Return the findings of one entry."""
-    return _loaded(target, run).record.entries[index].judge(options)
+def answer(location: str, name: str, run: str, source: str, index: int | None, options: Options) -> Answer:
+    """Judge one entry, or for None work out the derivations. `source` is the digest of the outline's files."""
+    audit = _loaded(location, name, run)
+    if audit.source != source:
+        raise InputError(
+            f"{name} has changed since the run began, or a worker has another file at {location}"
+        )
+    return audit.answer(index, options)
 
 
-def derivations(target: str, run: str) -> tuple[Derivation, ...]:
-    """Return the steps of each derivation that the audit shows."""
-    shown = [
-        (title, work() if callable(work) else work) for title, work in _loaded(target, run).record.derivations
-    ]
-    return tuple(
-        Derivation(title, lines_of(work.steps), tuple(getattr(work, "trusted", ()))) for title, work in shown
-    )
+class _Loaded:
+    """An audit in a worker. Its functions may memoise, so what one of them has met holds for the rest."""
+
+    def __init__(self, location: str, name: str) -> None:
+        self.name = name
+        self.paper, self.source = load_with_digest(location, name)
+        self.record = self.paper.record
+        self.fingerprints = Fingerprints(apart=[self.record], ignored=[(Claim, "place")])
+        self.files_read: list[str] = []
+        self.assumed: dict[Trust, None] = {}
+        self.keys = {index: self._key(index) for index in (None, *range(len(self.record.statements)))}
+
+    def _key(self, index: int | None) -> tuple[str | None, bool]:
+        """Return the key of an answer, and whether the audit's own code takes part in it."""
+        question = self.record.derivations if index is None else self.record.statements[index]
+        key = self.fingerprints((running_engine(), question))
+        return key, self.fingerprints.met_code
+
+    @cached_property
+    def outline(self) -> Outline:
+        paper, record = self.paper, self.record
+        headings = tuple(map(self._heading, range(len(record.statements)), record.statements))
+        tables = tuple(table for entry in record.entries if (table := getattr(entry, "table", None)))
+        notes, unchecked = tuple(record.notes), tuple(record.unchecked)
+        blank = Result(paper.name, (), paper.title, paper.source, self.name, notes, unchecked, tables)
+        return Outline(
+            blank, headings, tuple(record.kernels), self.keys[None][0], self.source, running_engine()
+        )
+
+    def _heading(self, index: int, stated: Stated) -> Heading:
+        """A claim names its inputs to the part, and a table by label."""
+        entry = stated.entry
+        named = {id(source) for source in getattr(entry, "sources", ())}
+        labels = () if named else getattr(entry, "using", ())
+        earlier = self.record.statements[:index] if named or labels else ()
+        sources = (
+            k
+            for k, other in enumerate(earlier)
+            if id(other.as_source) in named or other.entry.label in labels
+        )
+        is_mended = getattr(entry, "is_mended", False)
+        return Heading(
+            entry.label,
+            entry.part,
+            entry.printed,
+            entry.numerical,
+            is_mended,
+            tuple(sources),
+            is_checked=is_mended or not isinstance(entry, Definition),
+            is_number=isinstance(entry, NumbersEntry),
+            mended=tuple(meaning.label for meaning in entry.context.mended),
+            via=stated.via,
+            key=self.keys[index][0],
+        )
+
+    def answer(self, index: int | None, options: Options) -> Answer:
+        key, has_code = self.keys[index]
+        self.record.consulted.clear()
+        ledger.clear()
+        if has_code:
+            self.fingerprints.forget()  # an earlier entry's code may have changed what this one's reads
+            key = self._key(index)[0]
+        with noting_files(self.files_read) if has_code else nullcontext():
+            found = self._work(index, options, has_code)
+        consulted = {label: self.outline.key_of(label) for label in self.record.consulted}
+        if (has_code and self.files_read) or None in consulted.values():
+            key = None
+        return replace(found, key=key, consulted=consulted)
+
+    def _work(self, index: int | None, options: Options, has_code: bool) -> Answer:
+        try:
+            if index is None:
+                return Answer(derivations=tuple(_derivation(*each) for each in self.record.derivations))
+            stated = self.record.statements[index]
+            findings = stated.judge(options)
+        finally:
+            self.assumed.update(dict.fromkeys(each for each in ledger if each not in THEOREMS))
+        trusted = (*stated.trusted, *(self.assumed if has_code else ()))
+        return Answer(tuple(on_trust(finding, trusted) for finding in findings))
 
 
-def _heading(entry: Entry, earlier: Sequence[Entry]) -> Heading:
-    """A claim names its inputs to the part, and a table by label."""
-    named = {id(source) for source in getattr(entry, "sources", ())}
-    labels = () if named else getattr(entry, "using", ())
-    sources = tuple(
-        place for place, other in enumerate(earlier) if id(other) in named or other.label in labels
-    )
-    is_mended = getattr(entry, "is_mended", False)
-    is_checked = is_mended or not isinstance(entry, Definition)
-    return Heading(entry.label, entry.part, entry.printed, entry.numerical, is_mended, sources, is_checked)
+def _derivation(title: str, work: Any) -> Derivation:
+    work = work() if callable(work) else work
+    return Derivation(title, lines_of(work.steps), tuple(getattr(work, "trusted", ())))
 
 
 @lru_cache(maxsize=8)
-def _loaded(target: str, run: str) -> Audit:
+def _loaded(location: str, name: str, run: str) -> _Loaded:
     """`run` differs from one run to the next, so that a file is read again after an edit."""
-    return load(target)
+    return _Loaded(location, name)

@@ -32,6 +32,7 @@ def run(options: argparse.Namespace) -> int:
             only=options.only,
             scheduler=options.scheduler,
             progress=progress,
+            cache=options.cache,
         )
     answers = [
         InputError(f"{answer.paper} states nothing to check: add a formula with paper.claim(...)")

@@ -4,8 +4,9 @@ import argparse
 import re
 from collections.abc import Sequence
 
+from lemmata.cache.store import Cache
 from lemmata.cli import options as shared
-from lemmata.cli.terminal import describe_claim
+from lemmata.cli.terminal import broken, describe_claim
 from lemmata.findings.finding import Finding
 from lemmata.workers.pool import run_tasks
 from lemmata.workers.tasks import Failure, Task
@@ -40,12 +41,16 @@ def _latex(text: str) -> str:
 
 
 def run(options: argparse.Namespace) -> int:
-    task = Task(
-        "lemmata.api.claims:findings_for", (options.claim, options.assume, options.where), options.timeout
-    )
-    (findings,) = run_tasks([task])
-    if isinstance(findings, Failure):
-        if findings.kind == "input":
-            raise InputError(findings.message)
-        findings = [Finding(None, None, "undecided", options.claim, reason=findings.reason)]
+    question = (options.claim, options.assume, options.where)
+    cache, key = Cache(options.cache), repr(("check", question))
+    findings = cache.read(key, tuple[Finding, ...])
+    if findings is None:
+        (answer,) = run_tasks([Task("lemmata.api.claims:findings_for", question, options.timeout)])
+        if not isinstance(answer, Failure):
+            findings = tuple(answer)
+            cache.write({key: findings} if not broken(findings) else {}, tuple[Finding, ...])
+        elif answer.kind == "input":
+            raise InputError(answer.message)
+        else:
+            findings = (Finding(None, None, "undecided", options.claim, reason=answer.reason),)
     return shared.conclude(findings, options, lambda: "\n\n".join(map(describe_claim, findings)))

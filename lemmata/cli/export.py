@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from lemmata.cli.main import say
 from lemmata.cli.options import PAPER_HELP
 from lemmata.files import require_writable, write_whole
 from lemmata_numeric.errors import InputError
@@ -28,5 +29,5 @@ def run(options: argparse.Namespace) -> int:
     kernels = {name: recipe.kernel for name, recipe in recipes.items()}
     labels = {name: recipe.label for name, recipe in recipes.items()}
     write_whole(options.output, export(kernels, paper.name, labels, suffix))
-    print(f"Wrote {options.output}: {', '.join(kernels)}")
+    say(f"Wrote {options.output}: {', '.join(kernels)}")
     return 0

@@ -6,7 +6,7 @@ import shlex
 from pathlib import Path
 
 from lemmata.cli import options as shared
-from lemmata.cli.main import printable
+from lemmata.cli.main import printable, say
 from lemmata.scanner.draft import draft
 
 
@@ -21,5 +21,5 @@ def run(options: argparse.Namespace) -> int:
     out = options.output or f"audit_{stem}.py"
     with shared.progress_line("Checking") as progress:
         summary = draft(options.document, out, progress=progress)
-    print(printable(f"Wrote {out}: {summary}.\nRun it with: lemmata audit {shlex.quote(out)}"))
+    say(printable(f"Wrote {out}: {summary}.\nRun it with: lemmata audit {shlex.quote(out)}"))
     return 0

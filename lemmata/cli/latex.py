@@ -2,8 +2,10 @@
 
 import argparse
 
+from lemmata.audits.entry import Options
 from lemmata.cli import options as shared
-from lemmata.cli.main import complain, printable
+from lemmata.cli.main import complain, printable, say
+from lemmata.cli.terminal import broken
 from lemmata_numeric.errors import InputError
 
 
@@ -17,15 +19,17 @@ def describe(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     """Print one line for each formula of the label. What is not as printed is remarked on the error stream."""
-    findings = shared.audit_one(options, only=options.label).findings
+    findings = shared.audit_one(options, Options(numerical=False), only=options.label, roots=False).findings
+    if errors := broken(findings):
+        return shared.status_after(errors)
     formulas = dict.fromkeys(finding.verified for finding in findings if finding.verified)
     if not formulas:
-        verdicts = ", ".join(dict.fromkeys(finding.verdict for finding in findings))
-        raise InputError(f"{options.label} has no verified formula: its findings are {verdicts}")
-    print(printable("\n".join(formulas)))
+        outcomes = dict.fromkeys(f.outcome + " through a stand-in" * bool(f.via) for f in findings)
+        raise InputError(f"{options.label} has no verified formula: its findings are {', '.join(outcomes)}")
+    say(printable("\n".join(formulas)))
     if any(finding.verdict == "refuted" and finding.verified for finding in findings):
         complain(f"{options.label} is refuted as printed; this is the corrected formula")
-    if any(finding.verdict == "supported" for finding in findings):
+    if any(finding.verdict == "supported" and finding.verified for finding in findings):
         complain(f"{options.label} is supported, not proved")
     if left_out := sum(not finding.verified and finding.verdict != "definition" for finding in findings):
         complain(f"{left_out} of the parts of {options.label} have no verified formula, and are left out")

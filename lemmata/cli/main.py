@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any, NoReturn
 
+from lemmata.workers.tasks import Failure
 from lemmata_numeric.errors import InputError
 
 # Each is a module of this package, with `describe(parser)` and `run(options) -> exit status`.
@@ -21,19 +22,24 @@ COMMANDS = {
     "scan": "check what a document alone determines, with no set-up",
     "init": "draft an audit file from a document",
 }
-BAD_INPUT = 2
-_STATUS = "Exit status: 0 nothing refuted, 1 something refuted, 2 bad input."
+ERROR = 2
+_STATUS = "Exit status: 0 nothing refuted, 1 something refuted, 2 bad input or an internal error."
+
+
+class _Parser(argparse.ArgumentParser):
+    def print_help(self, file: Any = None) -> None:
+        say(self.format_help(), end="")
 
 
 class _Version(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> NoReturn:
-        print("lemmata", import_module("lemmata").__version__)
+        say(f"lemmata {import_module('lemmata').__version__}")
         parser.exit()
 
 
 def main(arguments: Sequence[str]) -> int:
     """Run one command, and return its exit status."""
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="lemmata",
         description="Re-derive a paper's mathematics, and check what the paper printed against it.",
         epilog=_STATUS,
@@ -48,17 +54,37 @@ def main(arguments: Sequence[str]) -> int:
             command = import_module(f"lemmata.cli.{name}")
             command.describe(own)
             arguments = getattr(command, "shield", list)(arguments)
-    options = parser.parse_args(arguments)
     try:
+        options = parser.parse_args(arguments)
         return import_module(f"lemmata.cli.{options.command}").run(options)
     except InputError as error:
         complain(str(error))
-        return BAD_INPUT
+    except BrokenPipeError:
+        raise
+    except Exception as error:
+        complain(f"internal error: {Failure.of(error).message}")
+    return ERROR
+
+
+def say(text: str, end: str = "\n") -> None:
+    """Write to the standard output at once, so that a failure is known before the exit status is."""
+    if sys.stdout is None:
+        raise InputError("cannot write the output: it is closed")
+    try:
+        print(text, end=end, flush=True)
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python tries again as it exits
+        if isinstance(error, BrokenPipeError):
+            raise
+        raise InputError(f"cannot write the output: {error.strerror}") from None
 
 
 def complain(message: str) -> None:
-    """Tell the user of bad input."""
-    print(f"lemmata: {printable(message)}", file=sys.stderr)
+    """Tell the user of an error, if the error stream can be written."""
+    try:
+        print(f"lemmata: {printable(message)}", file=sys.stderr, flush=True)
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
 
 
 def printable(text: str) -> str:
@@ -73,11 +99,9 @@ def run() -> NoReturn:
         sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:
         status = main(sys.argv[1:])
-        sys.stdout.flush()
     except KeyboardInterrupt:
         print("\nlemmata: interrupted", file=sys.stderr)
         status = 128 + signal.SIGINT
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = 141
     sys.exit(status)

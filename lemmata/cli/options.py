@@ -4,16 +4,17 @@ import argparse
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from typing import Any
 
 from lemmata.audits.entry import Options
 from lemmata.audits.runner import run_audits
-from lemmata.cli.main import BAD_INPUT, complain
+from lemmata.cli.main import ERROR, complain, say
+from lemmata.cli.terminal import against_baseline, broken
 from lemmata.findings.finding import Finding
 from lemmata.findings.result import Result
 from lemmata.findings.stored import Baseline, to_json
-from lemmata.workers.pool import Progress
-from lemmata.workers.tasks import SECONDS
+from lemmata.workers.tasks import SECONDS, Progress
 from lemmata_numeric.errors import InputError
 
 PAPER_HELP = "the name of an installed paper, or an audit file"
@@ -45,21 +46,26 @@ def add_effort_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_timeout(parser: argparse.ArgumentParser) -> None:
+    """Add --timeout and --no-cache."""
     text = "give up on one claim after this long (default: %(default)g)"
     parser.add_argument("--timeout", type=_seconds, default=SECONDS, metavar="SECONDS", help=text)
+    text = "neither use stored answers nor store any"
+    parser.add_argument("--no-cache", dest="cache", action="store_false", help=text)
 
 
 def _seconds(text: str) -> float:
-    if not 0 < float(text) < 1e5:
-        raise argparse.ArgumentTypeError("the time limit must be a positive number of seconds, under 100000")
-    return float(text)
+    with suppress(ValueError):
+        if 0 < float(text) < 1e5:
+            return float(text)
+    raise argparse.ArgumentTypeError(f"expected a positive number of seconds, under 100000, not {text!r}")
 
 
-def audit_one(options: argparse.Namespace, only: str | None = None) -> Result:
+def audit_one(options: argparse.Namespace, effort: Options, **selection: Any) -> Result:
     """Run the audit that a command names, or raise its error."""
-    effort = Options(getattr(options, "fine", False), not getattr(options, "symbolic", False))
     with progress_line("Checking") as progress:
-        (result,) = run_audits([options.paper], effort, options.timeout, only=only, progress=progress)
+        (result,) = run_audits(
+            [options.paper], effort, options.timeout, cache=options.cache, progress=progress, **selection
+        )
     if isinstance(result, InputError):
         raise result
     return result
@@ -78,18 +84,21 @@ def conclude(
     baseline: Baseline | None = None,
 ) -> int:
     """Print the findings as JSON or as `text()`, then the errors, and return the exit status."""
-    failing = [f for f in findings if f.verdict in (_STRICTLY_FAILING if options.strict else ("refuted",))]
+    failing = [f for f in findings if f.outcome in (_STRICTLY_FAILING if options.strict else ("refuted",))]
     new = [finding for finding in failing if baseline is None or finding not in baseline]
+    errors = [*errors, *broken(findings)]
     if findings or not errors:
-        print(to_json(findings, errors) if options.json else text())
+        say(to_json(findings, errors) if options.json else text())
     if baseline is not None and not options.json:
-        from lemmata.cli.terminal import against_baseline
+        say(against_baseline(new, len(failing)))
+    return status_after(errors) or int(bool(new))
 
-        print(against_baseline(new, len(failing)))
-    sys.stdout.flush()
+
+def status_after(errors: Sequence[str]) -> int:
+    """Print the errors, and return the exit status that they call for."""
     for error in errors:
         complain(error)
-    return BAD_INPUT if errors else 1 if new else 0
+    return ERROR if errors else 0
 
 
 @contextmanager

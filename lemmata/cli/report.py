@@ -2,7 +2,10 @@
 
 import argparse
 
+from lemmata.audits.entry import Options
 from lemmata.cli import options as shared
+from lemmata.cli.main import say
+from lemmata.cli.terminal import broken
 from lemmata.files import require_writable
 from lemmata_numeric.errors import InputError
 
@@ -20,10 +23,10 @@ def run(options: argparse.Namespace) -> int:
     suffix = require_writable(options.output, (".html", ".tex", ".md", ".ipynb"))
     if options.body and suffix != ".tex":
         raise InputError("--body is for a .tex report")
-    result = shared.audit_one(options)
+    result = shared.audit_one(options, Options(options.fine, not options.symbolic))
 
     from lemmata.reports.output import write_report
 
     write_report(result, options.output, body_only=options.body)
-    print(f"Wrote {options.output}")
-    return 0
+    say(f"Wrote {options.output}")
+    return shared.status_after(broken(result.findings))

@@ -19,6 +19,7 @@ def describe(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("documents", nargs="+", metavar="DOCUMENT", help="a .tex, .md, .txt or .ipynb file")
     shared.add_run_options(parser)
     shared.add_timeout(parser)
+    parser.epilog = "A scan stores no answers, with or without --no-cache."
     parser.set_defaults(timeout=SECONDS_A_LINK)
 
 

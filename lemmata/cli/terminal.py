@@ -2,11 +2,10 @@
 
 import os
 import sys
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from lemmata.cli.main import printable
-from lemmata.findings.finding import VERDICTS, Finding
+from lemmata.findings.finding import Finding, tally
 from lemmata.findings.result import Result
 
 _COLOURS = {"proved": 32, "supported": 36, "refuted": 31, "suspect": 35, "undecided": 33, "unread": 33}
@@ -20,11 +19,12 @@ def describe_results(results: Sequence[Result], everything: bool = False) -> str
 def describe_claim(finding: Finding) -> str:
     """Return the answer to `lemmata check`, with how the claim was read."""
     head = (
-        _verdict(finding.verdict)
+        _outcome(finding)
         + printable(f" ({finding.part})" if finding.part else "")
         + f": {printable(finding.reason)}"
     )
-    rows = [("read as", finding.read_as), ("assuming", ", ".join(finding.assumptions)), *_evidence(finding)]
+    rows = [("via", finding.via), ("read as", finding.read_as), ("assuming", ", ".join(finding.assumptions))]
+    rows += _evidence(finding)
     rows += [
         ("proof" if not k else "", f"{line.text}  {line.latex}".strip())
         for k, line in enumerate(finding.proof)
@@ -38,15 +38,33 @@ def against_baseline(new: Sequence[Finding], failing: int) -> str:
 
 
 def summary(result: Result) -> str:
-    counts = Counter(finding.verdict for finding in result.findings)
-    parts = [
-        f"{counts[verdict]} {verdict}" + "s" * (verdict == "definition" and counts[verdict] > 1)
-        for verdict in VERDICTS
-        if counts[verdict]
-    ]
-    return printable(f"{result.paper}: {len(result.findings)} finding{'s' * (len(result.findings) != 1)}") + (
-        f": {', '.join(parts)}" if parts else ""
+    """Stand-ins are counted apart, since their verdicts are not about what was printed."""
+    stand_ins = [finding for finding in result.findings if finding.via]
+    counts = [_counted(finding for finding in result.findings if not finding.via)]
+    if stand_ins:
+        counts.append(f"{_many(len(stand_ins), 'stand-in')} ({_counted(stand_ins)})")
+    head = printable(f"{result.paper}: {_many(len(result.findings), 'finding')}")
+    return ": ".join(filter(None, (head, "; ".join(filter(None, counts)))))
+
+
+def _counted(findings: Iterable[Finding]) -> str:
+    nouns = ("definition", "internal error")
+    return ", ".join(
+        _many(n, name) if name in nouns else f"{n} {name}" for name, n in tally(findings).items()
     )
+
+
+def _many(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def broken(findings: Iterable[Finding]) -> list[str]:
+    """Return an error for each check that broke."""
+    return [
+        ": ".join(filter(None, (finding.paper, title(finding), finding.reason)))
+        for finding in findings
+        if finding.outcome == "internal error"
+    ]
 
 
 def title(finding: Finding) -> str:
@@ -74,12 +92,25 @@ def _sections(result: Result, everything: bool) -> Iterator[str]:
         if cells and (everything or any(cell.verdict == "refuted" for cell in cells)):
             yield _table(table.label, table.header, table.rows, cells)
     sound = [finding for finding in formulas if finding.verdict in ("proved", "supported", "definition")]
-    lines = [_line(finding.verdict, title(finding), finding.reason) for finding in sound if everything]
+    lines = [line for finding in sound if everything for line in _sound(finding)]
     lines += _left_open(result.findings)
     if lines:
         yield "\n".join(lines)
-    if result.notes:
-        yield "\n".join(printable(f"Note: {note}") for note in result.notes)
+    trusted = dict.fromkeys(item for finding in result.findings for item in finding.trusted)
+    if remarks := [*(f"Taken on trust: {item}" for item in trusted), *(f"Note: {n}" for n in result.notes)]:
+        yield printable("\n".join(remarks))
+
+
+def _sound(finding: Finding) -> list[str]:
+    rows = [*_stated(finding)] if finding.via or finding.reading else []
+    rows.append(("taking", "; ".join(finding.sorts)))
+    return [_line(_outcome(finding), title(finding), finding.reason), *_rows(rows)]
+
+
+def _stated(finding: Finding) -> Iterator[tuple[str, str | None]]:
+    yield "our words" if finding.via == finding.printed else "printed", finding.printed
+    yield "read as", finding.reading
+    yield "via", None if finding.via == finding.printed else finding.via
 
 
 def _left_open(findings: Sequence[Finding]) -> Iterator[str]:
@@ -87,14 +118,14 @@ def _left_open(findings: Sequence[Finding]) -> Iterator[str]:
     groups: dict[tuple[str, str], list[Finding]] = {}
     for finding in findings:
         if finding.verdict in ("undecided", "unread"):
-            groups.setdefault((finding.verdict, finding.reason), []).append(finding)
+            groups.setdefault((_outcome(finding), finding.reason), []).append(finding)
     for (verdict, reason), group in groups.items():
         labels = ", ".join(dict.fromkeys(_bracketed(finding.label or "") for finding in group))
         yield _line(verdict, title(group[0]) if len(group) == 1 else f"{len(group)} in {labels}", reason)
 
 
 def _line(verdict: str, name: str, reason: str) -> str:
-    return f"{_verdict(verdict)} {printable(name)}: {printable(reason)}"
+    return f"{verdict} {printable(name)}: {printable(reason)}"
 
 
 def _tree(findings: Sequence[Finding]) -> list[str]:
@@ -115,17 +146,15 @@ def _slip(finding: Finding, before: Finding | None) -> str:
         origin = (
             ", inherited" + " from " * bool(finding.inherits) + ", ".join(map(_bracketed, finding.inherits))
         )
-    head = f"{printable(title(finding))}: {_verdict(finding.verdict)}{printable(origin)}"
+    head = f"{printable(title(finding))}: {_outcome(finding)}{printable(origin)}"
     plain = finding.witness is not None and finding.reason.startswith("An enclosure of the difference")
     rows = [
-        ("printed", finding.printed),
-        ("read as", finding.reading),
-        ("via", finding.via),
+        *_stated(finding),
         *_evidence(finding),
         ("why", None if plain else finding.reason),
     ]
     if before is not None and (before.label, before.printed) == (finding.label, finding.printed):
-        shown = {before.printed, before.reading, before.correction, before.note} - {None}
+        shown = {before.printed, before.reading, before.via, before.correction, before.note} - {None}
         rows = [(name, "as above" if text in shown else text) for name, text in rows]
     return "\n".join([head, *_rows(rows)])
 
@@ -172,6 +201,8 @@ def _rows(rows: Iterable[tuple[str, str | None]]) -> list[str]:
     return [printable(f"  {name:<10} {' '.join(text.split())}") for name, text in rows if text]
 
 
-def _verdict(verdict: str) -> str:
-    coloured = sys.stdout.isatty() and not os.environ.get("NO_COLOR") and verdict in _COLOURS
-    return f"\x1b[{_COLOURS[verdict]}m{verdict}\x1b[0m" if coloured else verdict
+def _outcome(finding: Finding) -> str:
+    word = finding.outcome
+    if sys.stdout and sys.stdout.isatty() and not os.environ.get("NO_COLOR") and word in _COLOURS:
+        word = f"\x1b[{_COLOURS[word]}m{word}\x1b[0m"
+    return f"stand-in {word}" if finding.via else word

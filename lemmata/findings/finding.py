@@ -1,10 +1,15 @@
 """One verdict on one printed claim. This module imports no mathematics, so it loads at once."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from lemmata.findings.views import Typeset
+
 VERDICTS = ("proved", "supported", "refuted", "suspect", "undecided", "unread", "definition")
+NOT_RUN = "Numerical checks were not asked for."  # the reason of a simulation or a grid that was skipped
+INTERNAL_ERROR = "Internal error. "  # how the reason begins when a check broke
 
 
 @dataclass(frozen=True)
@@ -25,7 +30,7 @@ class Witness:
 class Repair:
     """The smallest edit that makes a formula true: the LaTeX `before` should be `after`.
 
-    The spans locate the edit in the finding's `reading or printed` and in its `correction`.
+    The spans locate the edit in the finding's `via or reading or printed` and in its `correction`.
     """
 
     before: str
@@ -56,7 +61,7 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Finding:
+class Finding(Typeset):
     """A verdict and its evidence. Fields hold plain text, but for those marked LaTeX."""
 
     paper: str | None
@@ -86,8 +91,17 @@ class Finding:
     line: int | None = None
     via: str | None = None  # LaTeX: the stand-in that was checked in place of the print
     sorts: tuple[str, ...] = ()  # what the names were taken to be, as sentences
+    trusted: tuple[str, ...] = ()  # what the derivations behind its reference assume, as sentences
 
-    def _repr_markdown_(self) -> str:
-        from lemmata.reports.display import finding_markdown
+    @property
+    def outcome(self) -> str:
+        """The verdict, but "not run" for a check that was skipped and "internal error" for one that broke."""
+        if self.verdict == "undecided" and self.reason == NOT_RUN:
+            return "not run"
+        return "internal error" if self.reason.startswith(INTERNAL_ERROR) else self.verdict
 
-        return finding_markdown(self)
+
+def tally(findings: Iterable[Finding]) -> dict[str, int]:
+    """Count the findings of each outcome that occurs, in the order in which summaries list them."""
+    counts = Counter(finding.outcome for finding in findings)
+    return {name: counts[name] for name in (*VERDICTS, "not run", "internal error") if counts[name]}

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from lemmata.findings import views
 from lemmata.findings.finding import Finding, Line
 from lemmata_numeric.errors import InputError
 
@@ -19,21 +20,16 @@ class PrintedTable:
 
 
 @dataclass(frozen=True)
-class Derivation:
+class Derivation(views.Typeset):
     """The steps that the engine took from the model, and what they take on trust."""
 
     title: str
     steps: tuple[Line, ...]
     trusted: tuple[str, ...] = ()
 
-    def _repr_markdown_(self) -> str:
-        from lemmata.reports.display import derivation_markdown
-
-        return derivation_markdown(self)
-
 
 @dataclass(frozen=True)
-class Result:
+class Result(views.Typeset):
     """The findings of one audit in the paper's order, and what goes with them.
 
     `target` is the paper's name or the file's path, as given. `kernels` builds each kernel
@@ -54,9 +50,7 @@ class Result:
     @property
     def figures(self) -> Mapping[str, Any]:
         """The audit's figures by title. They are drawn when asked for."""
-        from lemmata.reports.figures import figures_of
-
-        return figures_of(self)
+        return views.figures(self)
 
     def select(self, label: str) -> "Result":
         """Return the part of this result that concerns one equation or table."""
@@ -64,8 +58,3 @@ class Result:
         if not findings:
             raise InputError(f"{self.paper} has no label {label!r}")
         return replace(self, findings=findings, tables=tuple(t for t in self.tables if t.label == label))
-
-    def _repr_markdown_(self) -> str:
-        from lemmata.reports.display import result_markdown
-
-        return result_markdown(self)

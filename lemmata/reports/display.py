@@ -9,18 +9,14 @@ from lemmata.reports.content.outline import derivation_card
 from lemmata.reports.forms.markdown import blocks_markdown
 
 
-def finding_markdown(finding: Finding) -> str:
-    return blocks_markdown([card_of(finding)])
-
-
-def derivation_markdown(derivation: Derivation) -> str:
-    return blocks_markdown([derivation_card(derivation)])
-
-
-def result_markdown(result: Result) -> str:
-    """Show the conclusion, or the findings themselves if they all have one label."""
-    findings = result.findings
+def markdown(shown: Finding | Derivation | Result) -> str:
+    """Of a result, show the conclusion, or the findings themselves if they all have one label."""
+    if isinstance(shown, Finding):
+        return blocks_markdown([card_of(shown)])
+    if isinstance(shown, Derivation):
+        return blocks_markdown([derivation_card(shown)])
+    findings = shown.findings
     if len({finding.label for finding in findings}) != 1:
         return blocks_markdown(conclusion(findings))
     formulas = [card_of(finding) for finding in findings if finding.cell is None]
-    return blocks_markdown([*formulas, *number_cards(findings, result.tables)])
+    return blocks_markdown([*formulas, *number_cards(findings, shown.tables)])

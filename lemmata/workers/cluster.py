@@ -1,17 +1,18 @@
 """The same tasks on a Dask cluster."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from lemmata.workers.pool import Progress, run_tasks
-from lemmata.workers.tasks import Failure, Task
+from lemmata.workers.tasks import Failure, Progress, Task
 from lemmata_numeric.errors import InputError
 
 SECONDS_TO_CONNECT = 10
 
 
-def run_on_cluster(tasks: Sequence[Task], scheduler: str, progress: Progress | None) -> list[Any]:
-    """Run each task in a stoppable process beside the Dask worker that receives it."""
+def run_on_cluster(
+    run: Callable[[Task], Any], tasks: Sequence[Task], scheduler: str, progress: Progress | None
+) -> list[Any]:
+    """Call `run` on each task, in the Dask worker that receives it."""
     try:
         import distributed
     except ImportError:
@@ -25,7 +26,7 @@ def run_on_cluster(tasks: Sequence[Task], scheduler: str, progress: Progress | N
             client.wait_for_workers(1, timeout=6 * SECONDS_TO_CONNECT)
         except TimeoutError:
             raise InputError(f"the Dask scheduler at {scheduler} has no workers") from None
-        futures = client.map(_run_one, tasks, pure=False)
+        futures = client.map(run, tasks, pure=False)
         for done, _ in enumerate(distributed.as_completed(futures, loop=client.loop), start=1):
             if progress is not None:
                 progress(done, len(tasks))
@@ -35,7 +36,3 @@ def run_on_cluster(tasks: Sequence[Task], scheduler: str, progress: Progress | N
             else Failure("crash", f"Dask lost it ({future.status})")
             for future in futures
         ]
-
-
-def _run_one(task: Task) -> Any:
-    return run_tasks([task])[0]

@@ -4,14 +4,13 @@ import atexit
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from lemmata.workers.tasks import Task
+from lemmata.workers.cluster import run_on_cluster
+from lemmata.workers.tasks import Progress, Task
 from lemmata.workers.worker import INSIDE, Worker
-
-Progress = Callable[[int, int], None]
 
 MOST_WORKERS = 16
 
@@ -33,9 +32,7 @@ def run_tasks(
     With a `scheduler`, the tasks run on that Dask cluster, each in a stoppable worker as here.
     """
     if scheduler is not None:
-        from lemmata.workers.cluster import run_on_cluster
-
-        return run_on_cluster(tasks, scheduler, progress)
+        return run_on_cluster(_run_alone, tasks, scheduler, progress)
     if os.environ.get(INSIDE):
         return [task.run() for task in tasks]
     run = _Run(tasks, progress)
@@ -48,6 +45,10 @@ def run_tasks(
             run.abort()
             raise
     return run.results
+
+
+def _run_alone(task: Task) -> Any:
+    return run_tasks([task])[0]
 
 
 @atexit.register

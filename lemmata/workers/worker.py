@@ -13,9 +13,11 @@ import time
 from collections.abc import Hashable
 from typing import Any
 
+from lemmata.cache.engine import running_engine
 from lemmata.workers.tasks import Failure, Task
 
 MOST_BYTES = 4 << 30
+LONGEST = 1e6  # seconds: the timers take no infinite limit
 INSIDE = "LEMMATA_WORKER"
 
 # A fixed hash seed keeps results the same from run to run; the pool itself fills the cores.
@@ -38,7 +40,9 @@ class Worker:
     def __init__(self) -> None:
         self.owner = os.getpid()
         self.groups: set[Hashable] = set()
-        command = [sys.executable, "-c", _START, *map(os.path.abspath, sys.path)]
+        # No file in the user's folder may stand in for a module of the standard library.
+        path = [os.path.dirname(os.__file__), *map(os.path.abspath, sys.path)]
+        command = [sys.executable, "-P", "-c", _START, *path]
         self.process = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=os.environ | _ENVIRONMENT
         )
@@ -54,9 +58,9 @@ class Worker:
             if isinstance(failure := self.run(task.first), Failure):
                 return failure
             self.groups.add(task.first)
-        request = pickle.dumps((os.getcwd(), task))
+        request = pickle.dumps(task)
         self.groups.add(task.group)
-        timer = threading.Timer(task.seconds, self.process.kill)
+        timer = threading.Timer(min(task.seconds, LONGEST), self.process.kill)
         timer.daemon, started = True, time.monotonic()
         timer.start()
         try:
@@ -89,15 +93,17 @@ def serve() -> None:
     sys.stdout = sys.stderr
     threading.Thread(target=_leave_with_parent, args=(os.getppid(),), daemon=True).start()
     _limit_memory()
+    running_engine()
     gc.set_threshold(50_000, 20, 100)  # SymPy makes many small objects, and few cycles
     while True:
         try:
-            folder, task = pickle.load(requests)
+            task = pickle.load(requests)
         except EOFError:
             os._exit(0)
-        os.chdir(folder)
+        with contextlib.suppress(OSError):
+            os.chdir(task.folder)
         # This timer needs no interpreter lock, so it ends even an orphan that is stuck in compiled code.
-        faulthandler.dump_traceback_later(task.seconds + 5, exit=True, file=nowhere)
+        faulthandler.dump_traceback_later(min(task.seconds, LONGEST) + 5, exit=True, file=nowhere)
         result = task.run()
         faulthandler.cancel_dump_traceback_later()
         try:

@@ -1,9 +1,9 @@
 """The opening of a report: how many claims hold, the root slips, and what they change."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-from lemmata.findings.finding import VERDICTS, Finding
+from lemmata.findings.finding import VERDICTS, Finding, tally
 from lemmata.reports.content.blocks import (
     Block,
     Inline,
@@ -14,7 +14,7 @@ from lemmata.reports.content.blocks import (
     paragraph,
     phrase,
 )
-from lemmata.reports.content.evidence import change_of, heirs_of, links, part_of
+from lemmata.reports.content.evidence import change_of, heirs_of, kind_of, links, part_of
 
 _PREDICATES = {
     "proved": "proved",
@@ -23,25 +23,32 @@ _PREDICATES = {
     "suspect": "suspect",
     "undecided": "undecided",
     "unread": "not read",
+    "not run": "not run",
+    "internal error": "lost to an internal error",
 }
 
 
 def counts_of(findings: Sequence[Finding]) -> tuple[tuple[str, int], ...]:
-    counts = Counter(finding.verdict for finding in findings)
-    return tuple((verdict, counts[verdict]) for verdict in VERDICTS if counts[verdict])
+    counts = Counter(map(kind_of, findings))
+    return tuple(sorted(counts.items(), key=lambda item: (*VERDICTS, item[0]).index(item[0])))
 
 
 def conclusion(findings: Sequence[Finding]) -> Iterator[Block]:
-    counts = {verdict: count for verdict, count in counts_of(findings) if verdict != "definition"}
+    counts = tally(finding for finding in findings if not finding.via and finding.verdict != "definition")
+    stand_ins = tally(finding for finding in findings if finding.via and finding.verdict != "definition")
     total, holding = sum(counts.values()), counts.get("proved", 0) + counts.get("supported", 0)
-    if not total:
+    if total:
+        headline = f"{holding} of {_many(total, 'claim')} {'holds' if holding == 1 else 'hold'}. "
+        numbers = sum(finding.cell is not None for finding in findings)
+        mix = f" The claims include {_many(numbers, 'printed number')}." if numbers else ""
+        yield paragraph(Styled("strong", headline), "In all, ", _counted(counts), ".", mix)
+    if stand_ins:
+        lead = f"The audit checks {_many(sum(stand_ins.values()), 'stand-in')}"
+        yield paragraph(
+            Styled("strong", lead), " in place of what was printed, counted apart: ", _counted(stand_ins), "."
+        )
+    elif not total:
         yield paragraph("The audit makes no claim to check.")
-        return
-    headline = f"{holding} of {_many(total, 'claim')} {'holds' if holding == 1 else 'hold'}. "
-    parts: list[Inline] = [f"{n} {'is' if n == 1 else 'are'} {_PREDICATES[v]}" for v, n in counts.items()]
-    numbers = sum(finding.cell is not None for finding in findings)
-    mix = f" The claims include {_many(numbers, 'printed number')}." if numbers else ""
-    yield paragraph(Styled("strong", headline), "In all, ", listed(parts), ".", mix)
     wrong = [finding for finding in findings if finding.verdict == "refuted"]
     roots = [finding for finding in wrong if finding.root]
     if roots:
@@ -59,6 +66,11 @@ def conclusion(findings: Sequence[Finding]) -> Iterator[Block]:
         yield paragraph(
             "Refuted, with no source named to trace it to: ", links(f.label for f in untraced), "."
         )
+
+
+def _counted(counts: Mapping[str, int]) -> Phrase:
+    parts: list[Inline] = [f"{n} {'is' if n == 1 else 'are'} {_PREDICATES[v]}" for v, n in counts.items()]
+    return listed(parts)
 
 
 def _rows(roots: list[Finding], findings: Sequence[Finding]) -> Iterator[tuple[Phrase, ...]]:

@@ -58,10 +58,16 @@ def links(labels: Iterable[str | None]) -> Phrase:
     return listed(found)
 
 
+def kind_of(finding: Finding) -> str:
+    """Return the word by which a report counts, colours and filters a finding."""
+    return "stand-in" if finding.via else finding.outcome.replace(" ", "-")
+
+
 def badge_of(finding: Finding) -> str:
+    badge = "stand-in " * bool(finding.via) + finding.outcome
     if finding.verdict != "refuted" or finding.root is None:
-        return finding.verdict
-    return "refuted: root slip" if finding.root else "refuted: inherited"
+        return badge
+    return f"{badge}: {'root slip' if finding.root else 'inherited'}"
 
 
 def heirs_of(finding: Finding, findings: Sequence[Finding]) -> list[str | None]:
@@ -116,7 +122,7 @@ def _shows_a_mark(math: Math) -> bool:
 
 def card_of(finding: Finding, findings: Sequence[Finding] = ()) -> Card:
     blocks = (*_formulas(finding), *_reasons(finding, findings), *_details(finding))
-    return Card(title_of(finding), blocks, badge_of(finding), (finding.verdict,), anchor_of(finding.label))
+    return Card(title_of(finding), blocks, badge_of(finding), (kind_of(finding),), anchor_of(finding.label))
 
 
 def merged(findings: Iterable[Finding]) -> Iterator[Finding]:
@@ -168,12 +174,14 @@ def _formulas(finding: Finding) -> Iterator[Block]:
         Math(finding.via or finding.reading or finding.printed, repair.printed_span if repair else None),
         Math(finding.correction or finding.verified or "", repair.corrected_span if repair else None),
     )
-    if finding.reading or finding.via:
+    if finding.via == finding.printed:
+        caption = "The audit's wording"
+    elif finding.reading or finding.via:
         yield Display(Math(finding.printed), caption)
         caption = "Checked in its place" if finding.via else "Read as"
     yield Display(printed, caption)
     if wrong and corrected.latex:
-        yield Display(corrected, "Corrected")
+        yield Display(corrected, "The stand-in, corrected" if finding.via else "Corrected")
     if repair:
         yield paragraph(Styled("strong", "The change: "), change_of(finding), ".")
 

@@ -7,6 +7,7 @@ from lemmata.reports.content.blocks import Aside, Block, Card, Display, Math, St
 from lemmata.reports.content.evidence import named
 from lemmata.workers.pool import run_tasks
 from lemmata.workers.tasks import Failure, Task
+from lemmata_numeric.errors import InputError
 
 SECONDS = 120
 
@@ -21,6 +22,8 @@ def kernel_blocks(kernels: Mapping[str, Any]) -> Iterator[Block]:
     )
     cards = run_tasks([Task(kernel_card, (kernels, name), SECONDS) for name in kernels])
     for name, card in zip(kernels, cards, strict=True):
+        if isinstance(card, Failure) and card.is_internal:
+            raise InputError(f"the kernel {name}: {card.reason}")
         yield Card((name,), (paragraph(card.reason),)) if isinstance(card, Failure) else card
 
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from lemmata.findings.finding import VERDICTS, Finding
+from lemmata.findings.finding import Finding, tally
 from lemmata.findings.result import PrintedTable
 from lemmata.reports.content.blocks import Aside, Block, Card, Phrase, Styled, Table, paragraph, phrase, prose
-from lemmata.reports.content.evidence import anchor_of, links, named, part_of
+from lemmata.reports.content.evidence import anchor_of, kind_of, links, named, part_of
 
 
 def number_cards(findings: Sequence[Finding], tables: Sequence[PrintedTable]) -> list[Card]:
@@ -37,13 +37,13 @@ def _card(label: str | None, findings: list[Finding], table: PrintedTable | None
     if loose := [f for f in findings if not any(f is other for other in placed.values())]:
         header = (("number",), ("printed",), ("computed",), ("verdict",))
         blocks.append(Table(header, tuple(map(_row, loose)), (4, 2, 3, 2)))
-    counts = {verdict: n for verdict in VERDICTS if (n := sum(f.verdict == verdict for f in findings))}
+    counts = tally(findings)
     badge = ", ".join(f"{count} {verdict}" for verdict, count in counts.items())
     return Card(
         (named(label),),
         (*blocks, *_remarks(findings), *_reasons(findings, loose)),
         badge,
-        tuple(counts),
+        tuple(dict.fromkeys(map(kind_of, findings))),
         anchor_of(label),
     )
 
@@ -58,7 +58,7 @@ def _cell(text: str, finding: Finding | None) -> Phrase:
         return prose(text)
     if finding.verdict == "refuted":
         return (Styled("marked", text), f" → {_computed(finding)}")
-    return (text, f" ({finding.verdict})")
+    return (text, f" ({finding.outcome})")
 
 
 def _ours(text: str, finding: Finding | None) -> Phrase:
@@ -68,7 +68,7 @@ def _ours(text: str, finding: Finding | None) -> Phrase:
 def _row(finding: Finding) -> tuple[Phrase, ...]:
     printed = finding.printed.replace("\\%", "%")
     shown = Styled("marked", printed) if finding.verdict == "refuted" else printed
-    return part_of(finding)[1:], (shown,), (_computed(finding),), (finding.verdict,)
+    return part_of(finding)[1:], (shown,), (_computed(finding),), (finding.outcome,)
 
 
 def _remarks(findings: list[Finding]) -> Iterator[Block]:

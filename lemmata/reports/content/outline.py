@@ -52,7 +52,8 @@ def compose(result: Result, figures: Mapping[str, Any]) -> Report:
         "Tables and numbers": numbers,
         "Figures": [Picture(figure) for figure in figures.values()],
         "The derivation": [derivation_card(derivation) for derivation in result.derivations],
-        "Formulas that hold, with their proofs": [card_of(finding) for finding in merged(holding)],
+        "Formulas that hold, with their proofs": [card_of(f) for f in merged(holding) if not f.via],
+        "Stand-ins that hold": [card_of(f) for f in merged(holding) if f.via],
         "Definitions": cards("definition"),
         "Kernels": list(kernel_blocks(result.kernels)),
         "What was not checked": [*_limits(result), *cards("undecided", "unread")],
@@ -73,7 +74,8 @@ def derivation_card(derivation: Derivation) -> Card:
 
 
 def _limits(result: Result) -> Iterator[Block]:
-    trusted = dict.fromkeys(item for derivation in result.derivations for item in derivation.trusted)
+    lists = [each.trusted for each in result.derivations] + [each.trusted for each in result.findings]
+    trusted = dict.fromkeys(item for items in lists for item in items)
     added = dict.fromkeys(condition for finding in result.findings for condition in finding.added)
     yield paragraph("Only the claims listed in this report were checked.")
     if result.unchecked:

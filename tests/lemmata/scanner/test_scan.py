@@ -114,7 +114,7 @@ def test_the_plugin_leaves_other_projects_alone(folder):
     (folder / "audit_log.py").write_text("raise SystemExit\nlog = Audit()")
     (folder / "test_other.py").write_text(
         "import sys\ndef test_nothing_heavy_is_loaded():\n"
-        "    assert {m for m in sys.modules if 'lemmata' in m or m == 'sympy'} == {'lemmata', 'lemmata.pytest_plugin'}"
+        "    assert {m for m in sys.modules if 'lemmata_' in m or m in ('sympy', 'numpy')} == set()"
     )
     assert "1 passed in" in run_pytest()
 

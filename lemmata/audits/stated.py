@@ -1,0 +1,59 @@
+"""An entry together with what the audit says about it, and what that adds to its findings."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from lemmata.audits.entry import Options
+from lemmata.audits.readings import is_repair
+from lemmata.findings.finding import Finding
+from lemmata_symbolic.models.trust import Trust, ledger
+
+
+@dataclass(frozen=True)
+class Stated:
+    """`via` is a stand-in for the print, which the entry has been given as its reading.
+
+    `trusted` is what the model's results had taken on trust when the entry was stated.
+    """
+
+    entry: Any
+    via: str | None = None
+    trusted: tuple[Trust, ...] = ()
+
+    @classmethod
+    def now(cls, entry: Any, via: str | None = None) -> "Stated":
+        """An entry rests on the model if it has a reference, or notation that stands for something in it."""
+        given = any(getattr(entry, name, None) is not None for name in ("equals", "same_as", "cells"))
+        uses_model = given or any(meaning.label is None for meaning in entry.context.meanings)
+        return cls(entry, via, tuple(ledger) if uses_model else ())
+
+    @cached_property
+    def as_source(self) -> Any:
+        """What a later entry may know of this one, which leaves out where it came from in turn."""
+        return replace(self.entry, sources=()) if getattr(self.entry, "sources", ()) else self.entry
+
+    def judge(self, options: Options) -> list[Finding]:
+        findings = self.entry.judge(options)
+        via, reading = self.via, getattr(self.entry, "reading", None)
+        if via is None and reading and not is_repair(self.entry.printed, reading, self.entry.context.scope):
+            via = reading
+        if via is None:
+            return list(findings)
+        return [replace(finding, via=via, reading=None, verified=None) for finding in findings]
+
+
+def on_trust(finding: Finding, trusted: Sequence[Trust]) -> Finding:
+    """List what a verdict rests on. One that rests on what is known to fail in such a model is withdrawn."""
+    if finding.verdict not in ("proved", "supported", "refuted") or not trusted:
+        return finding
+    finding = replace(finding, trusted=tuple(dict.fromkeys((*finding.trusted, *(t.text for t in trusted)))))
+    doubt = next((each.doubt for each in trusted if each.doubt), None)
+    if doubt is None:
+        return finding
+    reason = f"It would be {finding.verdict}, but {doubt}."
+    evidence: dict[str, Any] = dict.fromkeys(
+        ("root", "correction", "repair", "witness", "verified", "certificate")
+    )
+    return replace(finding, verdict="undecided", reason=reason, inherits=(), proof=(), **evidence)

@@ -1,0 +1,25 @@
+"""What derivations take on trust. Their results are plain expressions, so a ledger keeps account."""
+
+from typing import NamedTuple
+
+
+class Trust(NamedTuple):
+    """`doubt` says why the assumption is likely to be false of this model, if it is."""
+
+    text: str
+    doubt: str = ""
+
+
+VERIFICATION = Trust(
+    "A smooth solution of the HJB equation is the value function (the verification theorem)."
+)
+FEYNMAN_KAC = Trust("A smooth solution of the backward equation is the expectation (Feynman–Kac).")
+EMBEDDING = Trust("A mean-variance optimum solves the quadratic problem with the embedded target (Zhou–Li).")
+THEOREMS = (VERIFICATION, FEYNMAN_KAC, EMBEDDING)
+
+# All that has been assumed since the ledger was last cleared, in order.
+ledger: dict[Trust, None] = {}
+
+
+def rely_on(*assumed: Trust) -> None:
+    ledger.update(dict.fromkeys(assumed))
