@@ -1,5 +1,6 @@
 """A few lines of plain mpmath that show both values of a refutation, without Lemmata."""
 
+import builtins
 import keyword
 import math
 import re
@@ -7,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
+import mpmath
 import sympy
 from sympy import Expr, Symbol
 from sympy.printing.precedence import precedence
@@ -14,6 +16,7 @@ from sympy.printing.str import StrPrinter
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.evaluation.balls import PRECISIONS, enclose
+from lemmata_numeric.functions.table import record_of
 from lemmata_symbolic.proof.decision import Counterexample
 
 DIGITS = 12
@@ -21,16 +24,9 @@ LONGEST = 20_000
 WIDTH = 84
 SHORT_FORMULA, SHORT_PART = 60, 7  # in nodes
 
-_FUNCTIONS = frozenset(
-    {"exp", "log", "sin", "cos", "tan", "cot", "sec", "csc", "asin", "acos", "atan", "sinh", "cosh", "tanh"}
-    | {"coth", "sech", "csch", "asinh", "acosh", "atanh", "erf", "erfc", "gamma", "factorial", "binomial"}
-    | {"floor", "sign"}
-)
 _OPERATORS = (sympy.Integral, sympy.Sum)
 _CONSTANTS = {sympy.pi: "pi", sympy.E: "e", sympy.EulerGamma: "euler"}
-_RENAMED = {"ceiling": "ceil"}
-_BUILT_IN = {"Abs": "abs", "Max": "max", "Min": "min"}
-_TAKEN = {"mp", "mpf", "nstr", "print", "printed", "expected", *_BUILT_IN.values()}
+_TAKEN = {"mp", "mpf", "nstr", "print", "printed", "expected", "abs", "max", "min"}
 
 
 def mpmath_script(counterexample: Counterexample, names: tuple[str, str] = ("printed", "expected")) -> str:
@@ -163,11 +159,12 @@ class _Printer(StrPrinter):
             return self.operator(expr)
         if expr in _CONSTANTS:
             return self.use(_CONSTANTS[expr])
-        kind = type(expr).__name__
-        if type(expr) is not getattr(sympy, kind, None) or kind not in {*_FUNCTIONS, *_RENAMED, *_BUILT_IN}:
-            raise OutOfReach(f"{kind} is not written as mpmath")
-        name = _BUILT_IN.get(kind) or self.use(_RENAMED.get(kind, kind))
-        return f"{name}({', '.join(map(self._print, expr.args))})"
+        name = record.mpmath_name if (record := record_of(expr)) else ""
+        if not (hasattr(mpmath, name) or hasattr(builtins, name)):
+            raise OutOfReach(f"{type(expr).__name__} is not written as mpmath")
+        return (
+            f"{self.use(name) if hasattr(mpmath, name) else name}({', '.join(map(self._print, expr.args))})"
+        )
 
     def power(self, expr: Expr) -> str:
         base, exponent = expr.args

@@ -6,10 +6,10 @@ from typing import Any
 
 import sympy
 from sympy import Basic, Dummy, Expr, Float, Rational, Symbol, default_sort_key
-from sympy.codegen import cfunctions
 
 from lemmata.formulas import parse
 from lemmata_numeric.errors import InputError
+from lemmata_numeric.functions.table import ALIASES, record_of
 from lemmata_symbolic.core.conversion import adopt
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.latex.parser.names import plain_name
@@ -18,26 +18,6 @@ from lemmata_symbolic.latex.parser.scope import Scope
 from lemmata_symbolic.notation import symbol
 
 MOST_TERMS = 2000
-
-# Functions that kernels take by way of others.
-_IN_OTHER_TERMS: dict[Any, Any] = {
-    sympy.cot: lambda u: sympy.cos(u) / sympy.sin(u),
-    sympy.sec: lambda u: 1 / sympy.cos(u),
-    sympy.csc: lambda u: 1 / sympy.sin(u),
-    sympy.sinc: lambda u: sympy.sin(u) / u,
-    sympy.coth: lambda u: 1 / sympy.tanh(u),
-    sympy.sech: lambda u: 1 / sympy.cosh(u),
-    sympy.csch: lambda u: 1 / sympy.sinh(u),
-    sympy.acot: lambda u: sympy.atan(1 / u),
-    sympy.asec: lambda u: sympy.acos(1 / u),
-    sympy.acsc: lambda u: sympy.asin(1 / u),
-    sympy.acoth: lambda u: sympy.atanh(1 / u),
-    sympy.asech: lambda u: sympy.acosh(1 / u),
-    sympy.acsch: lambda u: sympy.asinh(1 / u),
-    sympy.UnevaluatedExpr: lambda u: u,
-    cfunctions.expm1: lambda u: sympy.exp(u) - 1,
-    cfunctions.log1p: lambda u: sympy.log(1 + u),
-}
 
 
 @dataclass(frozen=True)
@@ -141,4 +121,6 @@ def _plain(expr: Any) -> Any:
         if low.is_Integer and high.is_Integer and 0 <= high - low < MOST_TERMS:
             terms = (expr.function.subs(index, k) for k in range(low, high + 1))
             return (sympy.Add if isinstance(expr, sympy.Sum) else sympy.Mul)(*terms)
-    return _IN_OTHER_TERMS[expr.func](*expr.args) if expr.func in _IN_OTHER_TERMS else expr
+    record = record_of(expr)
+    other_terms = record.code.via if record and record.code else ALIASES.get(expr.func)
+    return other_terms(*expr.args) if other_terms else expr

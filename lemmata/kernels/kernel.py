@@ -7,12 +7,12 @@ from sympy import Basic, Expr, Symbol
 
 from lemmata.kernels.inputs import Request, request
 from lemmata_numeric.errors import OutOfReach
+from lemmata_numeric.evaluation.precision import precision
 from lemmata_numeric.kernels.backends import default_backend
 from lemmata_numeric.kernels.cascade import Cascade
 from lemmata_numeric.kernels.conditions import describe
 from lemmata_numeric.kernels.edges.table import EdgeTable, edge_table
 from lemmata_numeric.kernels.evaluation import evaluate
-from lemmata_numeric.kernels.exact import SLOW_PATH
 from lemmata_numeric.kernels.formula import Formula
 from lemmata_numeric.kernels.graphs.bounds import Mode
 from lemmata_numeric.kernels.graphs.translation import lower
@@ -46,7 +46,7 @@ class Kernel:
         self._has_scalar_entry = False
         formula, names, domain = asked.formula, asked.names, asked.domain
         lower(formula, names)  # refuses what kernels do not support, before any work is spent on it
-        with SLOW_PATH:
+        with precision():
             stable, limits = stabilised(formula, domain), partial(limit_at, formula, names, domain)
             self._cascade = Cascade(Formula(formula, names, self.assume, stable, limits), default_backend())
             self._cascade.stages[0].compiled()
@@ -92,7 +92,7 @@ class Kernel:
     def _add_scalar_entry(self) -> None:
         self._has_scalar_entry, cascade = True, self._cascade
         if not cascade.quadratures:
-            with SLOW_PATH:
+            with precision():
                 try:
                     value, accepted = cascade.workshop.checked(cascade.forms.fast, Mode.CAREFUL)
                 except OutOfReach:

@@ -3,16 +3,19 @@
 import math
 import operator
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
-from typing import Any, Literal
+from typing import Literal
 
 import mpmath
 import sympy
 from sympy import Basic, Expr
 from sympy.core.function import AppliedUndef
 
+from lemmata_numeric.errors import OutOfReach
+from lemmata_numeric.evaluation import evaluator
+from lemmata_numeric.functions.table import FUNCTIONS, record_of
 from lemmata_symbolic.search.instances import OPERATORS
 from lemmata_symbolic.theories.calculus.estimate import estimate
 
@@ -24,38 +27,10 @@ TRIES = 30
 MOST_TERMS = 600
 
 Agreement = Literal["always", "sometimes", "never", "undefined"]
-Compiled = Callable[["Point"], float]
 
-_SAME_NAMES = "exp log sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh erf erfc gamma floor"
-_FUNCTIONS: dict[Any, Callable[..., float]] = {
-    **{getattr(sympy, name): getattr(math, name) for name in _SAME_NAMES.split()},
-    sympy.Pow: math.pow,
-    sympy.Abs: abs,
-    sympy.Max: max,
-    sympy.Min: min,
-    sympy.ceiling: math.ceil,
-    sympy.sign: lambda x: (x > 0) - (x < 0),
-    sympy.cot: lambda x: 1 / math.tan(x),
-    sympy.sec: lambda x: 1 / math.cos(x),
-    sympy.csc: lambda x: 1 / math.sin(x),
-    sympy.coth: lambda x: 1 / math.tanh(x),
-    sympy.sech: lambda x: 1 / math.cosh(x),
-    sympy.csch: lambda x: 1 / math.sinh(x),
-    sympy.factorial: lambda x: math.gamma(x + 1),
-    sympy.binomial: lambda n, k: math.gamma(n + 1) / math.gamma(k + 1) / math.gamma(n - k + 1),
-    sympy.Lt: operator.lt,
-    sympy.Le: operator.le,
-    sympy.Gt: operator.gt,
-    sympy.Ge: operator.ge,
-    sympy.Eq: operator.eq,
-    sympy.Ne: operator.ne,
-    sympy.And: lambda *parts: all(parts),
-    sympy.Or: lambda *parts: any(parts),
-}
 _OPERATORS = (sympy.Integral, sympy.Sum, sympy.Product, sympy.Limit)
-
-
-_CORNERS = (sympy.Abs, sympy.Max, sympy.Min, sympy.sign, sympy.Piecewise)
+_STRUCTURES = (sympy.Add, sympy.Mul, sympy.Pow, sympy.Piecewise, sympy.Tuple, sympy.Rel, sympy.And, sympy.Or)
+_CORNERS = (sympy.Piecewise, *(function.head for function in FUNCTIONS if function.has_corners))
 
 
 class Point(dict[str, float]):
@@ -88,10 +63,12 @@ def unknowns_of(expr: Basic) -> frozenset[str]:
 
 
 def value(expr: Basic, point: Point) -> float:
-    """Return the value at a point, or NaN where it is not a real number."""
+    """Return the value at a point, or NaN where it is not a real number. A condition is 1 where it holds."""
     try:
-        return _compiled(expr)(point)
-    except (ArithmeticError, ValueError, TypeError):
+        if isinstance(expr, sympy.Rel | sympy.And | sympy.Or):
+            return float(bool(evaluator.holds(expr, point, _DOUBLES)))
+        return evaluator.compiled(expr, _DOUBLES)(point)
+    except (ArithmeticError, ValueError, TypeError, OutOfReach):
         return math.nan
 
 
@@ -150,29 +127,31 @@ def sample(
 def _is_unknown(expr: Basic) -> bool:
     if isinstance(expr, _OPERATORS):
         return not is_concrete(expr) or any(len(limits) == 1 for limits in getattr(expr, "limits", ()))
-    structure = expr.is_Add or expr.is_Mul or isinstance(expr, sympy.Piecewise | sympy.Tuple)
-    return bool(expr.is_Symbol or (not expr.is_Atom and not structure and expr.func not in _FUNCTIONS))
+    return bool(expr.is_Symbol or not (expr.is_Atom or isinstance(expr, _STRUCTURES) or record_of(expr)))
 
 
-@lru_cache(maxsize=20_000)
-def _compiled(expr: Basic) -> Compiled:
-    if _is_unknown(expr):
-        return operator.itemgetter(str(expr))
-    if expr.is_Atom:
+class _Doubles(evaluator.Arithmetic):
+    undefined = math.nan
+
+    def is_defined(self, value: float) -> bool:
+        return value == value
+
+    def operation(self, expr: Basic) -> evaluator.Operation | None:
+        if expr.is_Add or expr.is_Mul:
+            return (lambda *terms: sum(terms)) if expr.is_Add else lambda *factors: math.prod(factors)
+        return math.pow if expr.is_Pow else record.in_doubles if (record := record_of(expr)) else None
+
+    def leaf(self, expr: Basic) -> evaluator.Compiled:
+        if _is_unknown(expr):
+            return operator.itemgetter(str(expr))
+        if isinstance(expr, _OPERATORS):
+            names = [(name, str(name)) for name in expr.free_symbols]
+            return lambda point: _estimated(expr, tuple((name, point[text]) for name, text in names))
         constant = float(bool(expr) if expr.is_Boolean else expr)
         return lambda _: constant
-    if isinstance(expr, _OPERATORS):
-        names = [(name, str(name)) for name in expr.free_symbols]
-        return lambda point: _estimated(expr, tuple((name, point[text]) for name, text in names))
-    if isinstance(expr, sympy.Piecewise):
-        pieces = [(_compiled(piece), _compiled(when)) for piece, when in expr.args]
-        return lambda point: next((piece(point) for piece, when in pieces if when(point)), math.nan)
-    parts = [_compiled(arg) for arg in expr.args]
-    if expr.is_Add or expr.is_Mul:
-        combine: Callable[[list[float]], float] = sum if expr.is_Add else math.prod
-        return lambda point: combine([part(point) for part in parts])
-    function = _FUNCTIONS[expr.func]
-    return lambda point: function(*[part(point) for part in parts])
+
+
+_DOUBLES = _Doubles()
 
 
 @lru_cache(maxsize=1000)

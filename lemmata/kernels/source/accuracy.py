@@ -10,8 +10,8 @@ from sympy import oo
 from lemmata.kernels.kernel import Kernel
 from lemmata.kernels.source import python
 from lemmata.kernels.source.plan import Plan
+from lemmata_numeric.evaluation.precision import precision
 from lemmata_numeric.kernels.edges.table import PROMISE, UNDEFINED, relative_error
-from lemmata_numeric.kernels.exact import SLOW_PATH
 from lemmata_numeric.kernels.samples import sample
 
 ORDINARY_POINTS = 100
@@ -27,7 +27,7 @@ def measured_error(kernel: Kernel, plan: Plan) -> str:
     edges = [(relative_error(value, row.reference), row) for value, row in zip(found, rows, strict=True)]
     count = FEW_POINTS if kernel.expr.has(oo, -oo) else ORDINARY_POINTS
     points = [tuple(map(float, x)) for x in zip(*sample(cascade.conditions, count), strict=True)]
-    with SLOW_PATH:
+    with precision():
         exact = (
             _at(kernel, points) if cascade.quadratures else [cascade.exactly(point)[0] for point in points]
         )

@@ -10,6 +10,7 @@ import numpy as np
 import sympy
 from sympy import Expr
 
+from lemmata_numeric.functions.table import BY_NAME
 from lemmata_numeric.kernels.conditions import Conditions
 from lemmata_numeric.kernels.functions import Best
 from lemmata_numeric.kernels.graphs.interpreter import in_numpy
@@ -60,7 +61,9 @@ def with_choices(program: Node) -> tuple[Node, Node]:
 
 
 def _magnitude(value: Node) -> Node:
-    positive = value.op in ("exp", "phi", "sqrt", "number", "erfc", "cosh")
+    positive = value.op in ("phi", "sqrt", "number") or (
+        value.op in BY_NAME and BY_NAME[value.op].bounds[0] >= 0
+    )
     return value if positive or (value.op == "mul" and value.inputs[0] is value.inputs[1]) else abs(value)
 
 

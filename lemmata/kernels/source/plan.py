@@ -12,7 +12,8 @@ from lemmata.kernels.source.choice import is_defined_at, pruned, with_choices
 from lemmata_numeric.kernels.conditions import Conditions, describe
 from lemmata_numeric.kernels.edges.points import DENOMINATOR, Survey
 from lemmata_numeric.kernels.formula import Limit, Point
-from lemmata_numeric.kernels.graphs.node import Node, every, in_order
+from lemmata_numeric.kernels.graphs.library import computed
+from lemmata_numeric.kernels.graphs.node import Node, every, in_order, rebuilt
 from lemmata_numeric.kernels.graphs.translation import lower
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.stable_forms.candidates import stabilised
@@ -79,7 +80,7 @@ def plan_of(kernel: Kernel) -> Plan:
 
 
 def _program(stable: Expr, conditions: Conditions) -> Node:
-    return with_choices(lower(pruned(stable, conditions), conditions.args))[0]
+    return rebuilt(with_choices(lower(pruned(stable, conditions), conditions.args))[0], computed)
 
 
 def _singular_points(survey: Survey) -> Iterator[Point]:

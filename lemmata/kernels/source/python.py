@@ -5,8 +5,10 @@ from collections.abc import Iterable, Sequence
 from lemmata.kernels.source.names import lines_of
 from lemmata.kernels.source.plan import Plan
 from lemmata.kernels.source.statements import Dialect, Statements
+from lemmata_numeric.functions.table import FUNCTIONS
 from lemmata_numeric.kernels.graphs.node import Node
 
+_LIBRARY = {f.name: f.code.python for f in FUNCTIONS if f.code and f.code.python}
 _DIALECT = Dialect(
     long=lambda text: f'np.longdouble("{text}")',
     library=lambda name: f"np.{'arc' + name[1:] if name[:4] in ('asin', 'acos', 'atan') else name}",
@@ -18,7 +20,7 @@ _DIALECT = Dialect(
         "pow": "np.power",
         "least": "np.fmin",
     }
-    | {name: f"_{name}" for name in ("phi", "pick", "erf", "erfc")},
+    | {name: f"_{name}" for name in ("phi", "pick", *_LIBRARY)},
 )
 
 _ALWAYS = """
@@ -55,17 +57,6 @@ def _phi(order, z):
         far = (far - np.longdouble(1) / math.factorial(k)) / z
     return np.where(np.abs(z) < 2, near / math.factorial(order), far)
 ''',
-    "erf": """
-def _erf(x):
-    return np.asarray(np.frompyfunc(math.erf, 1, 1)(x), dtype=np.longdouble)
-""",
-    "erfc": '''
-def _erfc(x):
-    """Use the double's value, corrected for the part of x that a double does not hold."""
-    near = np.asarray(x, dtype=np.float64)
-    value = np.asarray(np.frompyfunc(math.erfc, 1, 1)(near), dtype=np.longdouble)
-    return value - np.nan_to_num(1.1283791670955126 * np.exp(-x * x) * (x - near)) * (value > 0)
-''',
     "integral": '''
 def _integrate(integrand, low, high, *inputs):
     """Tanh-sinh quadrature with a fixed step, for an integrand that is smooth inside its range."""
@@ -86,16 +77,11 @@ def _integrate(integrand, low, high, *inputs):
 def module(
     header: Sequence[str], functions: Sequence[str], names: Sequence[str], operations: Iterable[str]
 ) -> str:
-    used = [name for name in _HELPERS if name in set(operations)]
-    imports = "import math\n\n" * bool({"phi", "erf", "erfc"} & set(used)) + "import numpy as np"
+    helpers = [text for name, text in (_HELPERS | _LIBRARY).items() if name in set(operations)]
+    imports = "import math\n\n" * any("math." in text for text in helpers) + "import numpy as np"
     listed = "".join(f'    "{name}",\n' for name in names)
     top = f"{_docstring(header, '')}\n\n{imports}\n\n__all__ = [\n{listed}]"
-    return (
-        "\n\n\n".join(
-            part.strip("\n") for part in (top, *functions, _ALWAYS, *(_HELPERS[name] for name in used))
-        )
-        + "\n"
-    )
+    return "\n\n\n".join(part.strip("\n") for part in (top, *functions, _ALWAYS, *helpers)) + "\n"
 
 
 def function(name: str, args: Sequence[str], plan: Plan, description: Sequence[str]) -> str:

@@ -1,5 +1,6 @@
 """Write a program as a few assignments and an expression, in infix notation."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ import sympy
 from sympy import Expr
 
 from lemmata_numeric.errors import InputError
+from lemmata_numeric.functions.table import BY_NAME
 from lemmata_numeric.kernels.graphs.node import TRUTHS, Node, in_order
 
 LONGEST = 76
@@ -122,7 +124,7 @@ class Statements:
             return f"{operand(0, _SUM)} {self.dialect.functions[part.op]} {operand(1, _SUM)}", _TRUTH
         if part.op == "integral":
             return f"{self.calls[part]}({', '.join(self.names)})", _ATOM
-        if part.op in ("erfinv", "erfcinv"):
+        if part.op in BY_NAME and not (BY_NAME[part.op].double or hasattr(math, part.op)):
             raise InputError(f"{part.op} cannot be exported: neither NumPy nor C has it")
         inputs = [str(part.detail)] * (part.op == "phi") + [operand(k) for k in range(len(part.inputs))]
         return (

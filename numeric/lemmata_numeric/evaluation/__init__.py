@@ -1,1 +1,1 @@
-"""Rigorous enclosures of SymPy expressions, from Arb."""
+"""The values of SymPy expressions: one evaluator, its arithmetics, and quadrature."""

@@ -5,15 +5,21 @@ negative number), or may not be, the ball is not finite. Arb's comparisons are t
 certain, so "not > 0" never means "<= 0".
 """
 
-from collections.abc import Callable, Mapping
+import operator
+from collections.abc import Mapping
 from fractions import Fraction
+from functools import partial, reduce
 from typing import Any
 
 import sympy
 from flint import arb, ctx, fmpq
-from sympy import Expr, Symbol
+from sympy import Basic, Expr, Symbol
 
 from lemmata_numeric.errors import OutOfReach
+from lemmata_numeric.evaluation.evaluator import Arithmetic, Compiled, Operation, compiled
+from lemmata_numeric.evaluation.precision import precision
+from lemmata_numeric.evaluation.quadrature import MOST_BITS, enclose_integral, integrand_of
+from lemmata_numeric.functions.table import record_of
 
 Ball = Any
 Point = Mapping[Symbol, Any]
@@ -21,42 +27,14 @@ Point = Mapping[Symbol, Any]
 PRECISIONS = (128, 512, 2048)
 MOST_TERMS = 20_000
 
-_UNARY: dict[Any, Callable[[Ball], Ball]] = {
-    sympy.exp: arb.exp,
-    sympy.log: arb.log,
-    sympy.sin: arb.sin,
-    sympy.cos: arb.cos,
-    sympy.tan: arb.tan,
-    sympy.cot: arb.cot,
-    sympy.sec: arb.sec,
-    sympy.csc: arb.csc,
-    sympy.asin: arb.asin,
-    sympy.acos: arb.acos,
-    sympy.atan: arb.atan,
-    sympy.sinh: arb.sinh,
-    sympy.cosh: arb.cosh,
-    sympy.tanh: arb.tanh,
-    sympy.coth: arb.coth,
-    sympy.sech: arb.sech,
-    sympy.csch: arb.csch,
-    sympy.asinh: arb.asinh,
-    sympy.acosh: arb.acosh,
-    sympy.atanh: arb.atanh,
-    sympy.erf: arb.erf,
-    sympy.erfc: arb.erfc,
-    sympy.gamma: arb.gamma,
-    sympy.factorial: lambda x: (x + 1).gamma(),
-    sympy.floor: arb.floor,
-    sympy.ceiling: arb.ceil,
-    sympy.sign: arb.sgn,
-    sympy.Abs: abs,
-}
+_CONSTANTS = {sympy.pi: arb.pi, sympy.E: arb.const_e, sympy.EulerGamma: arb.const_euler}
+_CONSTANTS |= dict.fromkeys((sympy.nan, sympy.zoo, sympy.I), arb.nan)
 
 
 def enclose(expr: Expr, at: Point, bits: int = PRECISIONS[0]) -> Ball:
     """Return a ball that contains `expr` at a point of exact numbers, floats or balls."""
-    with ctx.workprec(bits):
-        return _Walk({name: ball(value) for name, value in at.items()})(sympy.sympify(expr))
+    with precision(bits):
+        return _value(sympy.sympify(expr), {name: ball(value) for name, value in at.items()})
 
 
 def settle(expr: Expr, at: Point, digits: int = 15) -> Ball:
@@ -71,9 +49,7 @@ def settle(expr: Expr, at: Point, digits: int = 15) -> Ball:
 def certain_sign(expr: Expr, at: Point) -> int | None:
     """Return 1, -1 or 0 where an enclosure shows it, and None where none does."""
     value = settle(expr, at, digits=1)
-    if not value.is_finite():
-        return None
-    return 1 if value > 0 else -1 if value < 0 else 0 if value.is_zero() else None
+    return _BALLS.sign(value) if value.is_finite() else None
 
 
 def decimal(value: Ball, digits: int = 10) -> str:
@@ -96,7 +72,12 @@ def ball(value: Any) -> Ball:
         return arb(fmpq(value.numerator, value.denominator))
     if isinstance(value, int | float):
         return arb(value)
-    return _Walk({})(value)
+    return _value(value, {})
+
+
+def radius(value: Ball) -> Any:
+    """Return an exact number by which balls can be ordered."""
+    return value.rad() if value.is_finite() else arb.pos_inf()
 
 
 def integer_power(base: Ball, exponent: int) -> Ball:
@@ -113,98 +94,74 @@ def integer_power(base: Ball, exponent: int) -> Ball:
     return result
 
 
-class _Walk:
-    """One memoised evaluation."""
+class _Balls(Arithmetic):
+    undefined = arb.nan()
 
-    def __init__(self, at: Mapping[Expr, Ball]) -> None:
-        self.at = at
-        self.known: dict[Expr, Ball] = dict(at)
+    def is_defined(self, value: Ball) -> bool:
+        return value.is_finite()
 
-    def __call__(self, expr: Expr) -> Ball:
-        if expr not in self.known:
-            self.known[expr] = self.evaluate(expr)
-        return self.known[expr]
-
-    def evaluate(self, expr: Expr) -> Ball:
-        if expr.is_Atom:
-            return _atom(expr)
-        if isinstance(expr, sympy.Piecewise):
-            return self.piecewise(expr)
-        if isinstance(expr, sympy.Sum):
-            return self.sum(expr)
-        if isinstance(expr, sympy.Integral):
-            from lemmata_numeric.evaluation.quadrature import enclose_integral
-
-            return enclose_integral(expr, self.at)
-        if not (expr.is_Add or expr.is_Mul or expr.is_Pow or expr.func in _UNARY or expr.func in _MANY):
-            raise OutOfReach(f"{type(expr).__name__} has no enclosure")
-        args = [self(arg) for arg in expr.args]
-        if not all(arg.is_finite() for arg in args):
-            return arb.nan()
+    def operation(self, expr: Basic) -> Operation | None:
         if expr.is_Pow:
-            return _power(*args)
-        if expr.func in _UNARY:
-            return _UNARY[expr.func](*args)
-        result = args[0]
-        for arg in args[1:]:
-            result = _MANY[expr.func](result, arg)
-        return result
+            return _power
+        if expr.is_Add or expr.is_Mul:
+            function = operator.add if expr.is_Add else operator.mul
+        elif record := record_of(expr):
+            function = record.in_balls
+        else:
+            return None
+        return function if len(expr.args) <= 2 else lambda *args: reduce(function, args)
 
-    def piecewise(self, expr: Expr) -> Ball:
-        for piece, condition in expr.args:
-            holds = self.holds(condition)
-            if holds is None:
-                break
-            if holds:
-                return self(piece)
-        return arb.nan()
-
-    def holds(self, condition: Any) -> bool | None:
-        if condition in (sympy.true, sympy.false):
-            return bool(condition)
-        if isinstance(condition, sympy.And | sympy.Or):
-            parts = [self.holds(part) for part in condition.args]
-            decisive = isinstance(condition, sympy.Or)
-            return decisive if decisive in parts else None if None in parts else not decisive
-        if not condition.is_Relational:
-            raise OutOfReach(f"the condition {condition} has no enclosure")
-        gap = self(condition.lhs - condition.rhs)
-        sign = 1 if gap > 0 else -1 if gap < 0 else 0 if gap.is_zero() else None
-        return None if sign is None else bool(condition.func(sympy.Integer(sign), 0))
-
-    def sum(self, expr: Expr) -> Ball:
-        *inner, (index, low, high) = expr.limits
-        term = sympy.Sum(expr.function, *inner) if inner else expr.function
-        first, last = self(low), self(high)
-        if not (first.is_integer() and last.is_integer() and -1 <= last - first <= MOST_TERMS):
-            raise OutOfReach(f"a sum is enclosed only between whole numbers, for up to {MOST_TERMS} terms")
-        indices = range(int(first.unique_fmpz()), int(last.unique_fmpz()) + 1)
-        return sum((_Walk({**self.at, index: arb(k)})(term) for k in indices), arb(0))
+    def leaf(self, expr: Basic) -> Compiled:
+        if expr.is_Rational or expr.is_Float:
+            number = sympy.Rational(expr)
+            exact = fmpq(number.p, number.q)
+            return lambda at: arb(exact)
+        if expr in _CONSTANTS:
+            return lambda at: _CONSTANTS[expr]()
+        if isinstance(expr, sympy.Sum | sympy.Integral):
+            return partial(_sum if isinstance(expr, sympy.Sum) else _integral, expr)
+        return partial(_given, expr)
 
 
-_MANY: dict[Any, Callable[[Ball, Ball], Ball]] = {
-    sympy.Add: lambda a, b: a + b,
-    sympy.Mul: lambda a, b: a * b,
-    sympy.Min: arb.min,
-    sympy.Max: arb.max,
-    sympy.binomial: lambda n, k: (n + 1).gamma() * (k + 1).rgamma() * (n - k + 1).rgamma(),
-}
+_BALLS = _Balls()
 
 
-def _atom(expr: Expr) -> Ball:
-    if expr.is_Rational:
-        return arb(fmpq(expr.p, expr.q))
-    if expr.is_Float:
-        return _atom(sympy.Rational(expr))
-    if expr is sympy.pi:
-        return arb.pi()
-    if expr is sympy.E:
-        return arb.const_e()
-    if expr is sympy.EulerGamma:
-        return arb.const_euler()
-    if expr in (sympy.nan, sympy.zoo, sympy.I):
-        return arb.nan()
-    raise OutOfReach(f"{expr} has no numerical value")
+def _value(expr: Expr, at: Mapping[Expr, Ball]) -> Ball:
+    return compiled(expr, _BALLS, frozenset(part for part in at if not part.is_Symbol))(at)
+
+
+def _given(expr: Expr, at: Mapping[Expr, Ball]) -> Ball:
+    if expr in at:
+        return at[expr]
+    raise OutOfReach(
+        f"{expr} has no numerical value" if expr.is_Atom else f"{type(expr).__name__} has no enclosure"
+    )
+
+
+def _sum(expr: Expr, at: Mapping[Expr, Ball]) -> Ball:
+    *inner, (index, low, high) = expr.limits
+    term = sympy.Sum(expr.function, *inner) if inner else expr.function
+    first, last = _value(low, at), _value(high, at)
+    if not (first.is_integer() and last.is_integer() and -1 <= last - first <= MOST_TERMS):
+        raise OutOfReach(f"a sum is enclosed only between whole numbers, for up to {MOST_TERMS} terms")
+    indices = range(int(first.unique_fmpz()), int(last.unique_fmpz()) + 1)
+    return sum((_value(term, {**at, index: arb(k)}) for k in indices), arb(0))
+
+
+def _integral(expr: Expr, at: Mapping[Expr, Ball]) -> Ball:
+    if len(expr.limits) != 1 or len(expr.limits[0]) != 3:
+        raise OutOfReach("only a single definite integral is enclosed")
+    ((x, *ends),) = expr.limits
+    if any(end.is_infinite for end in ends):
+        raise OutOfReach("an integral over an infinite range has no enclosure")
+    with precision(min(ctx.prec, MOST_BITS)):
+        cuts = [_value(end, at) for end in ends]
+        if not all(cut.is_finite() for cut in cuts):
+            return arb.nan()
+        value = enclose_integral(integrand_of(expr.function, x, lambda part: _value(part, at)), cuts)
+    if not value.is_finite():
+        raise OutOfReach("the integrand is unbounded, or not real, somewhere on the range")
+    return value
 
 
 def _power(base: Ball, exponent: Ball) -> Ball:

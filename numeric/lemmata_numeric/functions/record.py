@@ -139,6 +139,15 @@ class Function:
         return [Break("pole" if kind == "nonzero" else "edge", expr) for kind, expr in self.domain(*args)]
 
     @property
+    def is_bounded(self) -> bool:
+        return not {oo, -oo} & set(self.bounds)
+
+    @property
+    def has_corners(self) -> bool:
+        """Whether it has kinks or jumps."""
+        return any(kind in ("kink", "jump") for kind, _ in self.breaks(*_STAND_INS[: self.arity]))
+
+    @property
     def is_analytic(self) -> bool:
         """Whether it is real and analytic on the whole real line."""
         return self.singular is None and not self.domain(*_STAND_INS[: self.arity])

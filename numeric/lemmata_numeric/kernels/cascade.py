@@ -9,10 +9,11 @@ from functools import cached_property
 import numpy as np
 from sympy import Expr, S
 
+from lemmata_numeric.evaluation.precision import precision
 from lemmata_numeric.kernels.arrays import Column, Doubles, Places, point_at, taken
 from lemmata_numeric.kernels.backends import Backend
 from lemmata_numeric.kernels.conditions import Conditions
-from lemmata_numeric.kernels.exact import EXTREME_BITS, SLOW_PATH, USUAL_BITS, Exact, NotReal, Singular
+from lemmata_numeric.kernels.exact import EXTREME_BITS, USUAL_BITS, Exact, NotReal, Singular
 from lemmata_numeric.kernels.forms import Forms
 from lemmata_numeric.kernels.formula import Formula, Limit, Point
 from lemmata_numeric.kernels.graphs.bounds import Mode
@@ -87,7 +88,7 @@ class Cascade:
             if len(left) and stage.mode is not Mode.FLAGGED:
                 left = _attempt(stage, columns, left, values)
         if len(left):
-            with SLOW_PATH:
+            with precision():
                 self._one_by_one(columns, left, values)
         return values
 
@@ -161,7 +162,7 @@ class Cascade:
 
     def _if_overflowing(self, point: Point) -> float:
         """Return the infinity that doubles give, as for a tower of exponentials, and otherwise NaN."""
-        if any(part.op in ("integral", "erfinv", "erfcinv") for part in in_order(self.program)):
+        if any(part.op == "integral" for part in in_order(self.program)):
             return math.nan
         (plain,) = in_numpy(in_doubles(self.program))([np.float64(x) for x in point])
         return float(plain) if np.isinf(plain) else math.nan

@@ -2,7 +2,6 @@
 
 import math
 import operator
-import threading
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, lru_cache
 from typing import Any
@@ -10,18 +9,20 @@ from typing import Any
 import sympy
 from flint import arb, ctx
 
-from lemmata_numeric.evaluation.balls import Ball, enclose, integer_power
+from lemmata_numeric.evaluation.balls import Ball, enclose, integer_power, radius
+from lemmata_numeric.evaluation.improper import estimate_integral
+from lemmata_numeric.evaluation.precision import precision
+from lemmata_numeric.functions.record import Condition
+from lemmata_numeric.functions.table import BY_NAME
 from lemmata_numeric.kernels.formula import Point
+from lemmata_numeric.kernels.functions import defined
 from lemmata_numeric.kernels.graphs.interpreter import Interpreter, Operation
 from lemmata_numeric.kernels.graphs.node import Node, in_order
-from lemmata_numeric.kernels.integrals.enclosure import integral_ball, radius
 
 USUAL_BITS = (128, 384, 1536, 6144)
 EXTREME_BITS = (2**15, 2**18)
 _GOOD_BITS, _PROMISED_BITS = 54, 42
-
-# Arb's and mpmath's precision, and SymPy's caches, are shared by all threads.
-SLOW_PATH = threading.RLock()
+_ARGUMENT = sympy.Dummy(real=True)
 
 
 class Singular(Exception):
@@ -45,7 +46,7 @@ class Exact:
         """Return the value, or None if these precisions do not settle it."""
         arguments = [arb(x) for x in point]
         for bits in precisions:
-            with ctx.workprec(bits):
+            with precision(bits):
                 (ball,) = self.interpreter(arguments)
                 if isinstance(ball, Exception):
                     raise ball
@@ -97,7 +98,7 @@ def _operation(part: Node) -> Operation:
         return _integral(*part.detail)
     if part.op == "mul" and part.inputs[0] is part.inputs[1]:
         return lambda a, _: (a * a).nonnegative_part() if a.is_finite() else a
-    return _OPERATIONS.get(part.op) or _finite(getattr(arb, part.op))
+    return _OPERATIONS.get(part.op) or _within(BY_NAME[part.op].in_balls, BY_NAME[part.op].domain)
 
 
 def _finite(function: Operation) -> Operation:
@@ -105,15 +106,21 @@ def _finite(function: Operation) -> Operation:
     return lambda *balls: function(*balls) if all(x.is_finite() for x in balls) else arb.nan()
 
 
-def _within(function: Operation, low: float, high: float, poles: Sequence[float] = ()) -> Operation:
-    def checked(x: Ball) -> Ball:
-        if x < low or x > high:
-            raise NotReal
-        if any(x == pole for pole in poles):
-            raise Singular
-        return function(x)
+def _within(function: Operation, domain: Callable[..., Sequence[Condition]]) -> Operation:
+    """Where a function of one argument has no finite value, ask its domain why."""
+    conditions = cache(lambda: domain(_ARGUMENT))
 
-    return checked
+    def checked(*balls: Ball) -> Ball:
+        if not (value := function(*balls)).is_finite():
+            for kind, expr in conditions():
+                room = enclose(expr, {_ARGUMENT: balls[0]}, ctx.prec)
+                if kind != "nonzero" and room < 0:
+                    raise NotReal
+                if kind != "nonnegative" and room.is_zero():
+                    raise Singular
+        return value
+
+    return _finite(checked)
 
 
 def _divide(a: Ball, b: Ball) -> Ball:
@@ -150,9 +157,13 @@ def _angle(y: Ball, x: Ball) -> Ball:
 
 
 def _integral(integral: sympy.Integral, names: tuple[sympy.Symbol, ...]) -> Callable[..., Ball]:
+    ((variable, *ends),), body = integral.limits, defined(integral.function)
+
     @lru_cache(maxsize=64)
     def at(point: Point, bits: int) -> Ball:
-        return integral_ball(integral, dict(zip(names, point, strict=True)), bits)
+        values = dict(zip(names, map(sympy.Rational, point), strict=True))
+        low, high = (defined(end).xreplace(values) for end in ends)
+        return estimate_integral(sympy.Integral(body, (variable, low, high)), values, bits)
 
     return lambda *balls: at(tuple(map(float, balls)), min(ctx.prec, USUAL_BITS[1]))
 
@@ -166,13 +177,7 @@ _OPERATIONS: dict[str, Any] = {
     "div": _divide,
     "pow": _finite(_power),
     "atan2": _finite(_angle),
-    "sqrt": _within(arb.sqrt, 0, math.inf),
-    "log": _within(arb.log, 0, math.inf, [0]),
-    "log1p": _within(arb.log1p, -1, math.inf, [-1]),
-    "asin": _within(arb.asin, -1, 1),
-    "acos": _within(arb.acos, -1, 1),
-    "acosh": _within(arb.acosh, 1, math.inf),
-    "atanh": _within(arb.atanh, -1, 1, [-1, 1]),
-    "erfinv": _within(arb.erfinv, -1, 1, [-1, 1]),
-    "erfcinv": _within(arb.erfcinv, 0, 2, [0, 2]),
+    "expm1": _finite(arb.expm1),
+    "sqrt": _within(arb.sqrt, lambda u: [Condition("nonnegative", u)]),
+    "log1p": _within(arb.log1p, lambda u: [Condition("positive", 1 + u)]),
 }

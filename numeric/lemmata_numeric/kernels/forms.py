@@ -140,7 +140,7 @@ def chosen(expr: Expr, pick: Callable[[Expr], int], met: list[Expr]) -> Expr:
 
 
 def _as_number(part: Node) -> Node:
-    return constant(1.7) if part.op in ("integral", "erfinv", "erfcinv") else part
+    return constant(1.7) if part.op == "integral" else part
 
 
 def _as_measured(part: Node) -> Node:

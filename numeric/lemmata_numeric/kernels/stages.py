@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from lemmata_numeric.errors import OutOfReach
+from lemmata_numeric.evaluation.precision import precision
 from lemmata_numeric.kernels.arrays import Column, Doubles, Places
 from lemmata_numeric.kernels.backends import Backend, Runner
 from lemmata_numeric.kernels.conditions import Conditions
-from lemmata_numeric.kernels.exact import SLOW_PATH
 from lemmata_numeric.kernels.graphs.bounds import Bounds, Mode
 from lemmata_numeric.kernels.graphs.node import Node, argument, equal, every, in_order, node, rebuilt
 
@@ -62,7 +62,7 @@ class Stage:
         return (self.runner or self.compiled())(columns, out)
 
     def compiled(self) -> Runner:
-        with SLOW_PATH:
+        with precision():
             if self.runner is None:
                 self.runner = self._compile()
             return self.runner

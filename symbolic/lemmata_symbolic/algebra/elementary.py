@@ -124,7 +124,7 @@ class Elementary:
         return cosine, add(times(a[0], b[1]), times(a[1], b[0]))
 
     def opaque(self, key: Hashable, meaning: Expr) -> Ratio:
-        return self.ring.variable(self.ring.generator(key, lambda: meaning))
+        return self.ring.opaque(meaning, key)
 
     def over_common(self, a: Ratio) -> Polynomial:
         """Return the numerator of `a` over the denominator that all exponents share."""

@@ -6,7 +6,8 @@ is defined, the denominator is not zero and the ratio has the expression's value
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from math import comb
+from functools import reduce
+from math import comb, inf
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx
@@ -67,9 +68,9 @@ class Meanings(Sequence[Expr]):
 class Ring:
     """Generators are made on demand, up to `size`. `meanings[i]` is what generator i stands for."""
 
-    def __init__(self, size: int) -> None:
+    def __init__(self, size: int, most_terms: float = inf) -> None:
         self.context = fmpq_mpoly_ctx.get(("g", size), "degrevlex")
-        self.size = size
+        self.size, self.most_terms = size, most_terms
         self.meanings = Meanings()
         self.indices: dict[Hashable, int] = {}
         self.relations: dict[int, tuple[int, Polynomial]] = {}
@@ -91,6 +92,27 @@ class Ring:
 
     def number(self, value: Rational | int) -> Ratio:
         return self.whole(self.context.constant(fmpq(value.numerator, value.denominator)))
+
+    def convert(self, expr: Expr, leaf: Callable[[Expr], Ratio], highest: float = inf) -> Ratio:
+        """Return the ratio of the arithmetic in `expr`, up to powers of `highest`. `leaf` gives the rest."""
+        if expr.is_Rational:
+            return self.number(expr)
+        if not expr.is_commutative:
+            raise OutOfReach("matrices do not commute")
+        if expr.is_Add or expr.is_Mul:
+            parts = (self.convert(arg, leaf, highest) for arg in expr.args)
+            found = reduce(self.add if expr.is_Add else self.multiply, parts)
+        elif expr.is_Pow and expr.exp.is_Integer and abs(expr.exp.p) <= highest:
+            found = self.power(self.convert(expr.base, leaf, highest), expr.exp.p)
+        else:
+            return leaf(expr)
+        if len(found.numerator) + len(found.denominator) > self.most_terms:
+            raise OutOfReach("the formula is too large to factor")
+        return found
+
+    def opaque(self, expr: Expr, key: Hashable = None) -> Ratio:
+        """Return the generator that stands for `expr`, or for whatever else has this key."""
+        return self.variable(self.generator(expr if key is None else key, lambda: expr))
 
     def monomial(self, powers: tuple[int, ...]) -> Polynomial:
         return self.context.from_dict({powers: 1})

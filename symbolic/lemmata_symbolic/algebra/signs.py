@@ -8,6 +8,8 @@ from sympy import Add, Expr, Mul, S, default_sort_key
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.evaluation.balls import certain_sign
+from lemmata_numeric.functions.table import FUNCTIONS, record_of
+from lemmata_symbolic.algebra.factors import factor_plainly
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.core.linear import Row, connected, infeasible
 
@@ -23,8 +25,7 @@ _NAMES: dict[Signs, Sign] = {
     frozenset({-1, 0}): "0-",
     frozenset({0}): "0",
 }
-_SAME_SIGN = (sympy.sinh, sympy.tanh, sympy.atan, sympy.asin, sympy.asinh, sympy.atanh, sympy.erf, sympy.sign)
-_WITHIN_ONE = (sympy.sin, sympy.cos, sympy.erf, sympy.tanh)
+_BOUNDED = tuple(function.head for function in FUNCTIONS if function.is_bounded)
 DEPTH = 3
 LARGEST = 120
 
@@ -78,23 +79,20 @@ def _from_shape(expr: Expr, domain: Domain, depth: int) -> Signs:
         if expr.exp.is_Integer:
             return base if expr.exp % 2 else frozenset(map(abs, base))
         return base - {-1} if expr.exp.is_Rational else _ANY if -1 in base else base | _PLUS
-    if isinstance(expr, sympy.exp | sympy.cosh | sympy.erfc):
-        return _PLUS
+    if (record := record_of(expr)) is None:
+        return _ANY
     if isinstance(expr, sympy.Abs):
         return frozenset(map(abs, _signs(expr.args[0], domain, depth)))
-    if isinstance(expr, sympy.log):
-        return _signs(expr.args[0] - 1, domain, depth)
-    if isinstance(expr, _SAME_SIGN):
-        return _signs(expr.args[0], domain, depth)
+    if record.sign_of:
+        return _signs(record.sign_of(*expr.args), domain, depth)
     if isinstance(expr, sympy.sin | sympy.cos) and depth:
         return _of_wave(expr, domain, depth - 1)
     if isinstance(expr, sympy.Max | sympy.Min):
         pick = max if isinstance(expr, sympy.Max) else min
         parts = [_signs(arg, domain, depth) for arg in expr.args]
         return frozenset(range(pick(map(min, parts)), pick(map(max, parts)) + 1))
-    if isinstance(expr, sympy.gamma | sympy.factorial):
-        shift = int(isinstance(expr, sympy.factorial))
-        return _PLUS if _signs(expr.args[0] + shift, domain, depth) == _PLUS else _ANY
+    if record.positive_where and _signs(record.positive_where(*expr.args), domain, depth) == _PLUS:
+        return _PLUS
     return _ANY
 
 
@@ -142,20 +140,17 @@ def _from_logarithms(expr: Expr, domain: Domain, depth: int) -> Signs:
 
 
 def _from_bounded_terms(expr: Expr, domain: Domain, depth: int) -> Signs:
-    """A sum that is linear in a term of size at most 1 lies between its values at -1 and 1."""
-    for term in sorted(expr.atoms(*_WITHIN_ONE), key=default_sort_key)[:1]:
+    """A sum that is linear in a bounded term lies between its values at the bounds."""
+    for term in sorted(expr.atoms(*_BOUNDED), key=default_sort_key)[:2]:
         parts = [addend.as_independent(term, as_Add=False) for addend in expr.args]
-        if all(dependent in (term, S.One) for _, dependent in parts):
-            low, high = (
-                _signs(expr.xreplace({term: end}), domain, depth - 1) for end in (S.NegativeOne, S.One)
-            )
-            return frozenset(range(min(low | high), max(low | high) + 1))
+        if (record := record_of(term)) and all(dependent in (term, S.One) for _, dependent in parts):
+            low, high = (_signs(expr.xreplace({term: S(end)}), domain, depth - 1) for end in record.bounds)
+            if (found := frozenset(range(min(low | high), max(low | high) + 1))) != _ANY:
+                return found
     return _ANY
 
 
 def _from_factors(expr: Expr, domain: Domain, depth: int) -> Signs:
-    from lemmata_symbolic.algebra.factors import factor_plainly
-
     factored = factor_plainly(expr)
     return _ANY if factored == expr else _signs(factored, domain, depth - 1)
 

@@ -2,7 +2,7 @@
 
 import unicodedata
 
-import sympy
+from lemmata_numeric.functions.table import BY_SPELLING
 
 
 def _words(text: str) -> frozenset[str]:
@@ -27,20 +27,8 @@ ACCENTS = {
 }  # fmt: skip
 MARKS = {"*": "*", "ast": "*", "star": "*", "dagger": "dagger"}
 
-FUNCTIONS = {
-    "exp": sympy.exp, "ln": sympy.log, "log": sympy.log,
-    "sin": sympy.sin, "cos": sympy.cos, "tan": sympy.tan,
-    "cot": sympy.cot, "sec": sympy.sec, "csc": sympy.csc,
-    "arcsin": sympy.asin, "arccos": sympy.acos, "arctan": sympy.atan,
-    "sinh": sympy.sinh, "cosh": sympy.cosh, "tanh": sympy.tanh,
-    "coth": sympy.coth, "sech": sympy.sech, "csch": sympy.csch,
-    "arsinh": sympy.asinh, "arcosh": sympy.acosh, "artanh": sympy.atanh,
-    "arcsinh": sympy.asinh, "arccosh": sympy.acosh, "arctanh": sympy.atanh,
-    "erf": sympy.erf, "erfc": sympy.erfc, "sgn": sympy.sign, "sign": sympy.sign,
-}  # fmt: skip
-INVERSES = {
-    "sin": "arcsin", "cos": "arccos", "tan": "arctan", "sinh": "arsinh", "cosh": "arcosh", "tanh": "artanh",
-}  # fmt: skip
+FUNCTIONS = {word: function.head for word, function in BY_SPELLING.items()}
+INVERSES = {word: f.inverse_spelling for word, f in BY_SPELLING.items() if f.inverse_spelling}
 EXTREMES = _words("min max inf sup")
 STATISTICS = {
     "E": "E", "Ebb": "E", "Ebold": "E", "Var": "Var", "var": "Var", "Vbb": "Var", "Cov": "Cov", "cov": "Cov",

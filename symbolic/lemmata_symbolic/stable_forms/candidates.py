@@ -6,6 +6,7 @@ import sympy
 from sympy import Expr, Mul, S
 
 from lemmata_numeric.errors import OutOfReach
+from lemmata_numeric.functions.table import FUNCTIONS, rewritten
 from lemmata_numeric.kernels.functions import Best, Log1p, Phi, defined
 from lemmata_symbolic.algebra.ratios import RingFull
 from lemmata_symbolic.algebra.zero import is_zero
@@ -17,8 +18,10 @@ from lemmata_symbolic.stable_forms.pairs import is_arithmetic, paired
 from lemmata_symbolic.stable_forms.remainders import remainders
 
 LONGEST_GROWTH = 6
-_AS_EXPONENTIALS = (sympy.sinh, sympy.cosh, sympy.tanh)
-_PARTIAL = (sympy.log, sympy.asin, sympy.acos, sympy.acosh, sympy.atanh, sympy.erfinv, sympy.erfcinv)
+_U = sympy.Dummy(real=True)
+_UNARY = [function for function in FUNCTIONS if function.arity == 1 and function.code]
+_AS_EXPONENTIALS = tuple(f.head for f in _UNARY if f.rewrite and f.rewrite(_U).has(sympy.exp))
+_PARTIAL = tuple(f.head for f in _UNARY if any(kind == "edge" for kind, _ in f.breaks(_U)))
 
 
 def stabilised(expr: Expr, domain: Domain) -> Expr:
@@ -67,9 +70,7 @@ class _Stabiliser:
     def factored(self, expr: Expr) -> list[Expr]:
         """Factor over a basis of exponentials, and give each factor its own forms."""
         hyperbolic = {
-            part: part.rewrite(sympy.exp, deep=False)
-            for part in _arithmetic(expr)
-            if isinstance(part, _AS_EXPONENTIALS)
+            part: rewritten(part) for part in _arithmetic(expr) if isinstance(part, _AS_EXPONENTIALS)
         }
         layer = Layer(paired(expr, "erf").xreplace(hyperbolic))
         constant, factors = layer.ring.factors(layer.ratio)

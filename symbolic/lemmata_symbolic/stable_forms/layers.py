@@ -12,7 +12,6 @@ from math import lcm
 import sympy
 from sympy import Add, Expr, Rational, S, default_sort_key
 
-from lemmata_numeric.errors import OutOfReach
 from lemmata_symbolic.algebra.factors import factor_plainly
 from lemmata_symbolic.algebra.ratios import Ratio, Ring
 from lemmata_symbolic.stable_forms.pairs import is_arithmetic
@@ -40,9 +39,9 @@ class Layer:
                 scales[term] = lcm(scales[term], value.q)
         self.scales = dict(sorted(scales.items(), key=lambda pair: default_sort_key(pair[0])))
         self.units = [term / scale for term, scale in self.scales.items()]
-        self.ring = Ring(GENERATORS)
+        self.ring = Ring(GENERATORS, MOST_TERMS)
         for unit in self.units:
-            self.opaque(sympy.exp(unit), ("exp", unit))
+            self.ring.opaque(sympy.exp(unit), ("exp", unit))
         self.written = {self.vector(terms): _exponent_of(leaf) for leaf, terms in self.exponents.items()}
         self.ratio = self.convert(expr, True)
 
@@ -57,32 +56,25 @@ class Layer:
         total = Add(*(k * unit for k, unit in zip(vector, self.units, strict=True)))
         return total if total.has(sympy.exp) else factor_plainly(total)
 
-    def opaque(self, meaning: Expr, key: object = None) -> Ratio:
-        return self.ring.variable(self.ring.generator(key or meaning, lambda: meaning))
-
-    def convert(self, expr: Expr, exponentials: bool) -> Ratio:
-        """Return `expr` in the ring. Without `exponentials`, they are opaque parts like any other."""
+    def leaf(self, expr: Expr) -> Ratio:
+        """Return a part that is not arithmetic, over the exponentials if it is one or is the base of one."""
         ring = self.ring
-        if expr.is_Rational:
-            return ring.number(expr)
-        if expr.is_Pow and expr.exp.is_Integer and abs(expr.exp) <= HIGHEST_POWER:
-            result = ring.power(self.convert(expr.base, exponentials), int(expr.exp))
-        elif expr.is_Add or expr.is_Mul:
-            parts = (self.convert(part, exponentials) for part in expr.args)
-            result = reduce(ring.add if expr.is_Add else ring.multiply, parts)
-        elif exponentials and expr in self.exponents:
+        if expr in self.exponents:
             return self.monomial(self.exponents[expr])
-        elif exponentials and expr in self.bases:
+        if expr in self.bases:
             base = self.bases[expr]
             shifted = ring.add(self.monomial({sympy.log(base): S.One}), ring.number(-base.subs(expr, 0)))
             return ring.multiply(shifted, ring.number(1 / base.diff(expr)))
-        elif expr.is_Pow and expr.exp.is_Rational and expr.exp.q > 1 and abs(expr.exp.p) <= HIGHEST_POWER:
-            return ring.power(self.opaque(expr.base ** Rational(1, expr.exp.q)), expr.exp.p)
-        else:
-            return self.opaque(expr)
-        if len(result.numerator) + len(result.denominator) > MOST_TERMS:
-            raise OutOfReach("the formula is too large to factor")
-        return result
+        return self.opaque(expr)
+
+    def opaque(self, expr: Expr) -> Ratio:
+        if expr.is_Pow and expr.exp.is_Rational and expr.exp.q > 1 and abs(expr.exp.p) <= HIGHEST_POWER:
+            return self.ring.power(self.ring.opaque(expr.base ** Rational(1, expr.exp.q)), expr.exp.p)
+        return self.ring.opaque(expr)
+
+    def convert(self, expr: Expr, exponentials: bool) -> Ratio:
+        """Return `expr` in the ring. Without `exponentials`, they are opaque parts like any other."""
+        return self.ring.convert(expr, self.leaf if exponentials else self.opaque, HIGHEST_POWER)
 
     def monomial(self, terms: Terms) -> Ratio:
         ring = self.ring

@@ -59,7 +59,7 @@ class _Expansion:
     def __init__(self, basis: Basis, layer: Layer) -> None:
         self.basis, self.layer, self.ring = basis, layer, layer.ring
         self.exponents = [
-            layer.opaque(z) if z.has(sympy.exp) else layer.convert(z, False) for z in basis.exponents
+            layer.ring.opaque(z) if z.has(sympy.exp) else layer.convert(z, False) for z in basis.exponents
         ]
         self.functions: set[int] = set()
         self.known: dict[Depths, Ratio] = {}

@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 from flint import arb, ctx
 
+from lemmata_numeric.functions.table import FUNCTIONS
 from lemmata_numeric.kernels.backends import Portable, Tuned
 from lemmata_numeric.kernels.graphs import double_double
+from lemmata_numeric.kernels.graphs.library import LIBRARY, OWN_ERROR, PHI_ERROR, computed
 from lemmata_numeric.kernels.graphs.node import argument, node
-from lemmata_numeric.kernels.graphs.slopes import LIBRARY, OWN_ERROR, PHI_ERROR, SLOPES
 
 CHANCE = np.random.default_rng(0)
 SMALL = CHANCE.choice([-1, 1], 300) * 10 ** CHANCE.uniform(-18, -0.1, 300)
@@ -68,7 +69,11 @@ def test_phi_is_as_accurate_as_the_bound_takes_it_to_be(order, run):
 
 
 def test_the_library_functions_are_as_accurate_as_the_bound_takes_them_to_be(run):
-    for name in SLOPES:
-        within_one = name in ("asin", "acos", "atanh")
-        points = SMALL if within_one else 1 + POSITIVE[:300] if name == "acosh" else 3 * EXPONENTS[1500:1800]
-        assert worst(getattr(arb, name), points, run(node(name, X), points)) < LIBRARY * 2.0**-53, name
+    wide = np.concatenate([SMALL, 1 + POSITIVE[:300], 3 * EXPONENTS[1500:1800], EXPONENTS[:300]])
+    for record in (record for record in FUNCTIONS if record.code and record.code.slope):
+        points = np.array([x for x in wide if record.in_balls(arb(x)).is_finite()])
+        if iteration := record.code.iteration:
+            points = np.concatenate([points, POSITIVE[1500:], np.nextafter(iteration.ends, 0)])
+            points = points[(iteration.ends[0] < points) & (points < iteration.ends[1])]
+        found = run(computed(node(record.name, X)), points)
+        assert worst(record.in_balls, points, found) < LIBRARY * 2.0**-53, record.name

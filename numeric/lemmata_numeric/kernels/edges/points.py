@@ -171,8 +171,6 @@ def _flattened(program: Node, conditions: Conditions) -> Node:
     """Put for each integral its width times its integrand at one inner point, which has the same edges."""
 
     def rule(part: Node) -> Node:
-        if part.op in ("erfinv", "erfcinv"):
-            return part.inputs[0]
         if part.op != "integral":
             return part
         integral, args = part.detail[0], conditions.args

@@ -1,9 +1,11 @@
 """The original expression in mpmath, at a precision raised until the value settles.
 
-It uses none of the kernels' forms or programs. At a point with no value it looks from several directions, close
-by. That is a cross-check of a limit that was derived elsewhere, and proves nothing on its own.
+This second evaluator and its quadrature are independent on purpose: they use nothing of Arb, and none of the
+kernels' forms or programs. At a point with no value it looks from several directions, close by.
+That is a cross-check of a limit that was derived elsewhere, and proves nothing on its own.
 """
 
+import builtins
 import math
 import random
 from collections.abc import Iterator, Mapping, Sequence
@@ -16,20 +18,16 @@ import sympy
 from mpmath import mpf
 from sympy import Basic, Expr, Symbol
 
+from lemmata_numeric.evaluation.precision import precision
+from lemmata_numeric.functions.table import BY_HEAD, rewritten
+from lemmata_numeric.kernels.edges.quadrature import scaled_quadrature
 from lemmata_numeric.kernels.formula import Point
-from lemmata_numeric.kernels.integrals.estimate import scaled_quadrature
 
 MOST_BITS = 2**14
 LARGEST_EXPONENT = 2**10 + 64
 _AGREEMENT = mpf(2) ** -64
 _NEGLIGIBLE = mpf(2) ** -1100
-_QUADRATURE_DIGITS = 22
-_NAMES: dict[Any, Any] = {
-    sympy.Abs: abs,
-    sympy.Min: min,
-    sympy.Max: max,
-    sympy.erfcinv: lambda x: mpmath.erfinv(1 - x),
-}
+_QUADRATURE_BITS = 76
 
 At = Mapping[Symbol, Any]
 
@@ -72,7 +70,7 @@ def settled(expr: Expr, at: At) -> Any:
     while bits <= MOST_BITS:
         walk = _Walk(at)
         try:
-            with mpmath.workprec(bits):
+            with precision(bits):
                 value = walk(expr)
         except (NoValue, Unsettled):
             if bits >= 4 * min(walk.spread, 1024) + 512:
@@ -112,7 +110,7 @@ def _integral(expr: Any, values: tuple[tuple[Symbol, Any], ...]) -> Any:
     fixed: dict[Expr, Any] = {}
 
     def height(x: Any) -> Any:
-        with mpmath.workprec(bits):
+        with precision(bits):
             walk = _Walk({**at, variable: x})
             walk.known |= fixed
             value = walk(integrand)
@@ -120,7 +118,7 @@ def _integral(expr: Any, values: tuple[tuple[Symbol, Any], ...]) -> Any:
             fixed.update({part: known for part, known in walk.known.items() if not part.has(variable)})
         return value
 
-    with mpmath.workdps(_QUADRATURE_DIGITS):
+    with precision(_QUADRATURE_BITS):
         for method, degree in (("gauss-legendre", 5), ("tanh-sinh", 7)):
             value, error = scaled_quadrature(height, span, method, degree)
             if error <= 1e-20 * abs(value):
@@ -132,7 +130,7 @@ def _bits_for(expr: Expr, at: At) -> int:
     """Return a precision that gives the settled value, with a margin for the points around."""
     value, bits = settled(expr, at), 96
     while bits < MOST_BITS:
-        with mpmath.workprec(bits), suppress(NoValue, Unsettled):
+        with precision(bits), suppress(NoValue, Unsettled):
             if _agree(value, _Walk(at)(expr)):
                 break
         bits *= 2
@@ -169,7 +167,7 @@ def _directions(at: At, conditions: Sequence[Basic], depth: int) -> Iterator[dic
                 name: (s * chance.uniform(0.2, 1), 1 + (name == curved))
                 for name, s in zip(at, signs, strict=True)
             }
-            with mpmath.workprec(4 * depth + 2200):
+            with precision(4 * depth + 2200):
                 walk = _Walk(_moved(at, direction, depth))
                 inside = all(walk(c.gts) >= walk(c.lts) for c in conditions if hasattr(c, "gts"))
             if inside:
@@ -220,7 +218,9 @@ class _Walk:
             return parts[0] ** parts[1]
         if isinstance(expr, sympy.erfc) and parts[0] > 2**64:  # mpmath's own overflows a float here
             raise Unsettled
-        return (_NAMES.get(expr.func) or getattr(mpmath, expr.func.__name__))(*parts)
+        name = BY_HEAD[expr.func].mpmath_name
+        function = getattr(mpmath, name, None) or getattr(builtins, name, None)
+        return function(*parts) if function else self(rewritten(expr))
 
     def integral(self, expr: Any) -> Any:
         value = _integral(expr, tuple((name, x) for name, x in self.at.items() if name in expr.free_symbols))

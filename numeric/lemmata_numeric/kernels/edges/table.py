@@ -10,11 +10,12 @@ import mpmath
 import numpy as np
 import sympy
 
+from lemmata_numeric.evaluation.precision import precision
+from lemmata_numeric.functions.table import record_of
 from lemmata_numeric.kernels.cascade import Cascade
 from lemmata_numeric.kernels.edges.points import Survey
 from lemmata_numeric.kernels.edges.reference import Unsettled, reference
 from lemmata_numeric.kernels.evaluation import evaluate
-from lemmata_numeric.kernels.exact import SLOW_PATH
 from lemmata_numeric.kernels.formula import Formula, Point
 
 PROMISE = 1e-12
@@ -90,7 +91,7 @@ def edge_table(cascade: Cascade) -> EdgeTable:
     for site, point, value in zip(sites, points, map(float, values), strict=True):
         where = ", ".join(f"{names[place]} = {_short(x)}" for place, x in site.changes or enumerate(point))
         try:
-            with SLOW_PATH:
+            with precision():
                 exact = reference(formula.expr, formula.args, formula.conditions, point)
         except Unsettled:
             skipped.append(where)
@@ -104,7 +105,7 @@ def edge_table(cascade: Cascade) -> EdgeTable:
 
 def relative_error(value: float, exact: str) -> float:
     """Return 0 for infinity or NaN where there is no finite value, and allow for subnormal spacing."""
-    with mpmath.workdps(30):
+    with precision(100):
         true = mpmath.nan if exact == UNDEFINED else mpmath.mpf(exact)
         if not mpmath.isfinite(true):
             return math.inf if math.isfinite(value) else 0.0
@@ -132,7 +133,8 @@ def _lambdified(formula: Formula) -> Callable[[Point], float]:
         name: sympy.Symbol(f"x{k}")
         for k, name in enumerate(sorted(formula.expr.atoms(sympy.Symbol), key=str))
     }
-    special = formula.expr.has(sympy.Integral, sympy.erf, sympy.erfc, sympy.erfinv, sympy.erfcinv)
+    calls = filter(None, map(record_of, formula.expr.atoms(sympy.Function)))
+    special = formula.expr.has(sympy.Integral) or not all(hasattr(np, record.name) for record in calls)
     names = [safe.get(name, sympy.Symbol(f"unused{k}")) for k, name in enumerate(formula.args)]
     function = sympy.lambdify(names, formula.expr.xreplace(safe), ["scipy", "numpy"] if special else "numpy")
 

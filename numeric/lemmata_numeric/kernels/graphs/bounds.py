@@ -7,14 +7,17 @@ that the terms left out are far below the margin between TOLERANCE and the promi
 """
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from enum import Enum
+from typing import Any
 
 from lemmata_numeric.errors import OutOfReach
+from lemmata_numeric.functions.table import BY_NAME
 from lemmata_numeric.kernels.graphs import double_double
 from lemmata_numeric.kernels.graphs.double_double import Pair, either
 from lemmata_numeric.kernels.graphs.elementary import EXP_RANGE
+from lemmata_numeric.kernels.graphs.library import LIBRARY, OWN_ERROR, PHI_ERROR, applied, code_of, computed
 from lemmata_numeric.kernels.graphs.node import (
     Node,
     constant,
@@ -27,7 +30,6 @@ from lemmata_numeric.kernels.graphs.node import (
     select,
 )
 from lemmata_numeric.kernels.graphs.numbers import rounded
-from lemmata_numeric.kernels.graphs.slopes import LIBRARY, OWN_ERROR, PHI_ERROR, SLOPES
 
 TOLERANCE = 0.97e-12
 SMALL = 2.0**-20
@@ -156,8 +158,8 @@ class Bounds:
                 return self.exponential(part.op, a, part.detail)
             case (("log" | "log1p"), (a,)):
                 return self.logarithm(part.op, a)
-            case name, (a,) if name in SLOPES:
-                return self.library(name, a)
+            case name, (a,) if slope := code_of(name).slope:
+                return self.library(name, a, slope)
         raise OutOfReach(f"{part.op} has no running error bound")
 
     def sum(self, a: Bounded, b: Bounded, subtract: bool) -> Bounded:
@@ -263,18 +265,19 @@ class Bounds:
         result = Bounded(pair, own, None, absolute, a.sign if name == "log1p" else 0)
         return self.guarded(result, whole >= low, whole < high, *guards)
 
-    def library(self, name: str, a: Bounded) -> Bounded:
+    def library(self, name: str, a: Bounded, slope: Callable[..., Any]) -> Bounded:
         a = self.as_double(a)
-        value = node(name, a.value)
+        value = computed(node(name, a.value))
         result = Bounded(
-            Pair(value), LIBRARY * DOUBLE / self.unit, sign=int(name in ("cosh", "erfc", "acos"))
+            Pair(value), LIBRARY * DOUBLE / self.unit, sign=int(bool(BY_NAME[name].bounds[0] >= 0))
         )
         if a.error is not None:
-            slope, scale = SLOPES[name](a.value, value)
-            result = replace(result, absolute=a.error * slope)
+            steepness, scale = applied(slope, a.value, value)
+            result = replace(result, absolute=a.error * steepness)
             result = self.guarded(result, a.error * (self.unit / SMALL) <= scale)
-        result = self.guarded(result, *self.finite(a))
-        return result if name in ("acos", "acosh") else self.underflowing(result, a)
+        if iteration := code_of(name).iteration:
+            result = self.guarded(result, a.value > iteration.ends[0], a.value < iteration.ends[1])
+        return self.underflowing(self.guarded(result, *self.finite(a)), a)
 
     def finite(self, *inputs: Bounded) -> list[Node]:
         """Guard the inputs of an operation that would hide an infinity. Any other passes it on to the result.

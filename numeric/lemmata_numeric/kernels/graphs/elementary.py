@@ -11,6 +11,7 @@ from typing import Any
 
 import mpmath
 
+from lemmata_numeric.evaluation.precision import precision
 from lemmata_numeric.kernels.graphs.node import Node, constant, equal, fma, node, rebuilt, select
 
 EXP_RANGE = 708.0
@@ -103,7 +104,7 @@ def _atanh_terms() -> tuple[float, ...]:
 
 
 def _fit(function: Callable[[Any], Any], low: float, high: float, count: int) -> tuple[float, ...]:
-    with mpmath.workdps(40):
+    with precision(136):
         points = [
             (low + high) / mpmath.mpf(2)
             + (high - low) / 2 * mpmath.cospi(mpmath.mpf(2 * j + 1) / (2 * count))

@@ -1,12 +1,12 @@
 """Run a program one operation at a time, in any arithmetic."""
 
-import math
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from lemmata_numeric.functions.table import BY_NAME
 from lemmata_numeric.kernels.graphs.double_double import with_split_products
 from lemmata_numeric.kernels.graphs.elementary import with_own_phi
 from lemmata_numeric.kernels.graphs.node import Node, in_order, rebuilt
@@ -51,12 +51,12 @@ def in_numpy(*outputs: Node) -> Callable[[Sequence[Any]], list[Any]]:
 def _numpy(part: Node) -> Operation:
     if part.op == "const":
         return partial(np.float64, part.detail)
-    return _NUMPY.get(part.op) or getattr(np, part.op)
+    return _NUMPY.get(part.op) or getattr(np, part.op, None) or _each(BY_NAME[part.op].in_doubles)
 
 
-def _from_math(function: Callable[[float], float]) -> Operation:
+def _each(function: Callable[[float], float]) -> Operation:
     each = np.frompyfunc(function, 1, 1)
-    return lambda x: np.asarray(each(x), dtype=np.float64)
+    return lambda x: np.asarray(each(np.asarray(x, dtype=np.float64)), dtype=np.float64)
 
 
 _NUMPY: dict[str, Operation] = {
@@ -75,6 +75,4 @@ _NUMPY: dict[str, Operation] = {
     "true": lambda: np.True_,
     "select": np.where,
     "power_of_two": lambda shifted: (np.asarray(shifted).view(np.int64) << 52).view(np.float64),
-    "erf": _from_math(math.erf),
-    "erfc": _from_math(math.erfc),
 }

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
-from flint import ctx
 from sympy import Expr
 
 from lemmata_numeric.evaluation.balls import enclose
+from lemmata_numeric.evaluation.precision import precision
 from lemmata_numeric.kernels.graphs.node import Node, constant, rebuilt
 
 _BITS = 256
@@ -24,7 +24,7 @@ class Rounded:
 
 @lru_cache(maxsize=4096)
 def rounded(value: Expr) -> Rounded:
-    with ctx.workprec(_BITS):
+    with precision(_BITS):
         ball = enclose(value, {}, _BITS)
         high = float(ball)
         if (ball - high).is_zero():

@@ -1,26 +1,20 @@
 """Turn a SymPy expression into a program."""
 
 from collections.abc import Sequence
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 import sympy
 from sympy import Basic, Expr, S, Symbol
 
 from lemmata_numeric.errors import InputError
+from lemmata_numeric.functions.table import FUNCTIONS, record_of
 from lemmata_numeric.kernels.functions import Best, Erfc, Expm1, Log1p, Phi
 from lemmata_numeric.kernels.graphs.node import Node, argument, equal, every, node
 
 LARGEST_POWER = 256
 
-_FUNCTIONS = {
-    getattr(sympy, name): name
-    for name in (
-        *("exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "atan2", "erf", "erfc", "erfinv"),
-        *("erfcinv", "sinh", "cosh", "tanh", "asinh", "acosh", "atanh"),
-    )
-} | {sympy.Abs: "abs", Expm1: "expm1", Log1p: "log1p", Erfc: "erfc"}
-_FOLDS = {sympy.Min: "min", sympy.Max: "max", Best: "best"}
+_STABLE = {Expm1: "expm1", Log1p: "log1p", Erfc: "erfc", Best: "best"}
 
 
 def lower(expr: Basic, args: Sequence[Symbol]) -> Node:
@@ -66,15 +60,18 @@ class _Lowering:
             return node("phi", self(expr.args[1]), detail=int(expr.args[0]))
         if isinstance(expr, sympy.Integral):
             return self.integral(expr)
-        if expr.func in _FUNCTIONS:
-            return node(_FUNCTIONS[expr.func], *map(self, expr.args))
-        if expr.func in _FOLDS:
-            return reduce(lambda a, b: node(_FOLDS[expr.func], a, b), map(self, expr.args))
+        record = record_of(expr)
+        if record and record.code and record.code.via:
+            return self(record.code.via(*expr.args))
+        if op := record.name if record and record.code else _STABLE.get(expr.func):
+            inputs = [self(arg) for arg in expr.args]
+            return reduce(partial(node, op), inputs) if inputs[1:] else node(op, *inputs)
         if expr.is_Atom:
             raise InputError(f"a kernel's formula must be real and finite, and this one holds {expr}")
+        taken = ", ".join(function.head.__name__ for function in FUNCTIONS if function.code)
         raise InputError(
-            f"kernels do not support {type(expr).__name__}, in {expr}; they take arithmetic, powers, exp, "
-            "log, Abs, Min, Max, the trigonometric and hyperbolic functions, erf and definite integrals"
+            f"kernels do not support {type(expr).__name__}, in {expr}; "
+            f"they take arithmetic, powers, definite integrals and {taken}"
         )
 
     def sum(self, expr: Expr) -> Node:

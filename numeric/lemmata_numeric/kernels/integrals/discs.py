@@ -7,6 +7,7 @@ where the node may not be analytic on the disc.
 import math
 
 from lemmata_numeric.kernels.graphs.bounds import Bounds
+from lemmata_numeric.kernels.graphs.library import applied, code_of
 from lemmata_numeric.kernels.graphs.node import Node, constant, equal, larger, node, select
 
 _RANGE = 700
@@ -67,17 +68,9 @@ class Discs:
                 return _grown(a, r)
             case "phi":  # phi is an average of e^(tz) over t in [0, 1]
                 return value * _grown(constant(0), r)
-            case "sin" | "cos":
-                return _grown(constant(0), r)
-            case "sinh" | "cosh":
-                return _grown(abs(a), r)
-            case "erf" | "erfc":
-                nearest = larger(abs(a) - r, 0)
-                return r * 1.2 * _exp(r * r - nearest * nearest)
-            case "atan" | "asinh":
-                return _only(r + r < larger(abs(a), 1), r * 4 / larger(abs(a), 1))
-            case "tanh":
-                return _only(r + r < larger(abs(a), 1), r * 4)
+            case op if disc := code_of(op).disc:
+                room, radius = applied(disc, a, r, rule=_without_overflow)
+                return _only(room > 0, radius)
         return constant(math.inf)
 
 
@@ -87,6 +80,10 @@ def _only(analytic: Node, radius: Node) -> Node:
 
 def _exp(x: Node) -> Node:
     return select(x < _RANGE, node("exp", larger(x, -_RANGE)), math.inf)
+
+
+def _without_overflow(part: Node) -> Node:
+    return _exp(*part.inputs) if part.op == "exp" else part
 
 
 def _grown(centre: Node, radius: Node) -> Node:

@@ -10,13 +10,13 @@ from functools import cache, cached_property
 
 import numpy as np
 import sympy
-from flint import arb, ctx
 from sympy import Dummy, Symbol
 
 from lemmata_numeric.errors import OutOfReach
+from lemmata_numeric.evaluation.improper import gauss_legendre
+from lemmata_numeric.evaluation.precision import precision
 from lemmata_numeric.kernels.arrays import Column, Doubles, Places, taken
 from lemmata_numeric.kernels.backends import Backend, Runner
-from lemmata_numeric.kernels.exact import SLOW_PATH
 from lemmata_numeric.kernels.graphs.bounds import DOUBLE, Bounds, Mode
 from lemmata_numeric.kernels.graphs.node import Node, argument, constant, node, rebuilt
 from lemmata_numeric.kernels.graphs.translation import lower
@@ -44,7 +44,7 @@ class Quadrature:
         ]
         count = max((column.size for column in columns), default=1)
         values, errors = np.zeros(count), np.full(count, np.inf)
-        with SLOW_PATH:
+        with precision():
             runners = self.runners
         with np.errstate(all="ignore"):
             for start in range(0, count if runners else 0, _BLOCK):
@@ -117,6 +117,5 @@ def _sums(owners: Places, values: Doubles, count: int) -> Doubles:
 
 @cache
 def _rule() -> tuple[Doubles, Doubles]:
-    with ctx.workprec(100):
-        pairs = [arb.legendre_p_root(NODES, k, weight=True) for k in range(NODES)]
+    pairs = gauss_legendre(NODES)
     return np.array([float(x) for x, _ in pairs]), np.array([float(weight) for _, weight in pairs])

@@ -2,26 +2,25 @@
 
 import re
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import sympy
 from sympy import Basic, Expr
 from sympy.core.function import AppliedUndef
 
+from lemmata_numeric.functions.table import FUNCTIONS
 from lemmata_symbolic import notation
 from lemmata_symbolic.core import arrays
+from lemmata_symbolic.latex.parser.scope import Scope
 from lemmata_symbolic.latex.plain_names import name_latex
-from lemmata_symbolic.latex.vocabulary import FUNCTIONS
-
-if TYPE_CHECKING:
-    from lemmata_symbolic.latex.printer.latex import Writer
 
 _BUILT_INTO_LATEX = {"ln", "sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth"}
 _BUILT_INTO_LATEX |= {"arcsin", "arccos", "arctan"}
 NAMED = {
-    function: rf"\{name}" if name in _BUILT_INTO_LATEX else rf"\operatorname{{{name}}}"
-    for name, function in reversed(FUNCTIONS.items())
-    if name != "exp"
+    function.head: rf"\{word}" if word in _BUILT_INTO_LATEX else rf"\operatorname{{{word}}}"
+    for function in FUNCTIONS
+    for word in function.spellings[:1]
+    if word != "exp"
 }
 CLOSED = (AppliedUndef, sympy.Abs, sympy.Indexed, arrays.Entry, arrays.Explicit, notation.Expectation)
 TALL = re.compile(r"\\(frac|int|sum|prod|binom|begin)")
@@ -37,7 +36,19 @@ _CALLED = {
 }
 
 
-def write(writer: "Writer", expr: Basic) -> str:
+class Writer(Protocol):
+    """What writes the parts of a construct. `taken` holds the names that the whole expression uses."""
+
+    scope: Scope
+    taken: set[str]
+
+    def __call__(self, expr: Basic) -> str: ...
+    def script(self, expr: Basic) -> str: ...
+    def listed(self, parts: Iterable[Basic]) -> str: ...
+    def operand(self, expr: Expr) -> str: ...
+
+
+def write(writer: Writer, expr: Basic) -> str:
     if type(expr) in NAMED or type(expr) in _CALLED:
         return (NAMED | _CALLED)[type(expr)] + bracket(writer.listed(expr.args))
     for kind, method in _WRITERS.items():
@@ -72,12 +83,12 @@ def is_differential(expr: Expr) -> bool:
     return isinstance(expr, notation.Differential) or is_step(expr)
 
 
-def d(writer: "Writer") -> str:
+def d(writer: Writer) -> str:
     """Return the d of a differential, upright if a symbol is called d too."""
     return r"\mathrm{d}" if "d" in writer.taken else "d"
 
 
-def _subscripted(writer: "Writer", name: str, indices: Iterable[Basic]) -> str:
+def _subscripted(writer: Writer, name: str, indices: Iterable[Basic]) -> str:
     head, mark, label = name_latex(name).partition("^")
     parts = [writer.script(index) for index in indices]
     if len(parts) > 1:
@@ -86,14 +97,14 @@ def _subscripted(writer: "Writer", name: str, indices: Iterable[Basic]) -> str:
     return f"{f'{{{head}}}' if '_' in head else head}_{parts[0]}{mark}{label}"
 
 
-def _is_default(writer: "Writer", call: Expr) -> bool:
+def _is_default(writer: Writer, call: Expr) -> bool:
     name = call.func.__name__
     return (
         len(call.args) > 1 and writer.scope.functions.get(name) == call and name not in writer.scope.symbols
     )
 
 
-def _call(writer: "Writer", expr: Expr) -> str:
+def _call(writer: Writer, expr: Expr) -> str:
     name = expr.func.__name__
     count = len(name) - len(name.rstrip("_"))
     if count and len(expr.args) >= count:
@@ -109,7 +120,7 @@ def _primed(call: Expr, order: int) -> str | None:
     return name + "'" * order
 
 
-def _derivative(writer: "Writer", expr: Any) -> str:
+def _derivative(writer: Writer, expr: Any) -> str:
     operand, counts = expr.expr, expr.variable_count
     if not all(count.is_Integer for _, count in counts):
         return sympy.latex(expr, symbol_names={s: name_latex(s.name) for s in expr.atoms(sympy.Symbol)})
@@ -129,7 +140,7 @@ def _derivative(writer: "Writer", expr: Any) -> str:
     return rf"\frac{{{top}{writer(operand)}}}{{{bottom}}}"
 
 
-def _evaluated(writer: "Writer", expr: Any) -> str:
+def _evaluated(writer: Writer, expr: Any) -> str:
     operand = expr.expr
     if (
         operand.is_Derivative
@@ -143,14 +154,14 @@ def _evaluated(writer: "Writer", expr: Any) -> str:
     return text
 
 
-def _differential(writer: "Writer", expr: Expr) -> str:
+def _differential(writer: Writer, expr: Expr) -> str:
     operand = expr.args[0]
     text = writer(operand)
     is_simple = operand.is_Symbol or isinstance(operand, AppliedUndef | sympy.Indexed | notation.Expectation)
     return d(writer) + (text if is_simple else bracket(text))
 
 
-def _term(writer: "Writer", expr: Expr) -> str:
+def _term(writer: Writer, expr: Expr) -> str:
     """Write what an operator acts on."""
     text = writer(expr)
     return bracket(text) if expr.is_Add or text.startswith("-") or _is_open(text) else text
@@ -166,7 +177,7 @@ def _is_open(text: str) -> bool:
     return False
 
 
-def _integral(writer: "Writer", expr: Any) -> str:
+def _integral(writer: Writer, expr: Any) -> str:
     *inner, (variable, *ends) = expr.limits
     integrand = sympy.Integral(expr.function, *inner) if inner else expr.function
     sign = rf"\int_{writer.script(ends[0])}^{writer.script(ends[1])}" if len(ends) == 2 else r"\int"
@@ -177,7 +188,7 @@ def _integral(writer: "Writer", expr: Any) -> str:
     return rf"{sign} {body} \, {_differential(writer, step)}"
 
 
-def _series(writer: "Writer", expr: Any) -> str:
+def _series(writer: Writer, expr: Any) -> str:
     command = r"\sum" if isinstance(expr, sympy.Sum) else r"\prod"
     signs = [
         f"{command}_{{{writer(index)}={writer(low)}}}^{writer.script(high)}"
@@ -186,7 +197,7 @@ def _series(writer: "Writer", expr: Any) -> str:
     return " ".join([*reversed(signs), _term(writer, expr.function)])
 
 
-def _limit(writer: "Writer", expr: Any) -> str:
+def _limit(writer: Writer, expr: Any) -> str:
     operand, variable, point, side = expr.args
     target = writer(point)
     if not point.is_infinite and str(side) != "+-":
@@ -194,13 +205,13 @@ def _limit(writer: "Writer", expr: Any) -> str:
     return rf"\lim_{{{writer(variable)} \to {target}}} {_term(writer, operand)}"
 
 
-def _extreme(writer: "Writer", expr: Expr) -> str:
+def _extreme(writer: Writer, expr: Expr) -> str:
     command = r"\inf" if isinstance(expr, notation.Infimum) else r"\sup"
     over = f"_{{{writer.listed(expr.args[1:])}}}" if expr.args[1:] else ""
     return rf"{command}{over} \left\{{ {writer(expr.args[0])} \right\}}"
 
 
-def _cases(writer: "Writer", expr: Any) -> str:
+def _cases(writer: Writer, expr: Any) -> str:
     rows = (
         f"{writer(value)} & "
         + (r"\text{otherwise}" if when is sympy.true else rf"\text{{if }} {writer(when)}")
@@ -209,13 +220,13 @@ def _cases(writer: "Writer", expr: Any) -> str:
     return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
 
 
-def _rows(writer: "Writer", rows: Iterable[Iterable[Basic]]) -> str:
+def _rows(writer: Writer, rows: Iterable[Iterable[Basic]]) -> str:
     return (
         r"\begin{pmatrix} " + r" \\ ".join(" & ".join(map(writer, row)) for row in rows) + r" \end{pmatrix}"
     )
 
 
-def _entry(writer: "Writer", expr: Expr) -> str:
+def _entry(writer: Writer, expr: Expr) -> str:
     array, *indices = expr.args
     if isinstance(array, arrays.Array):
         name = array.entries
@@ -223,19 +234,19 @@ def _entry(writer: "Writer", expr: Expr) -> str:
     return f"{bracket(writer(array))}_{{{writer.listed(indices)}}}"
 
 
-def _fenced(left: str, right: str) -> Callable[["Writer", Any], str]:
-    def method(writer: "Writer", expr: Expr) -> str:
+def _fenced(left: str, right: str) -> Callable[[Writer, Any], str]:
+    def method(writer: Writer, expr: Expr) -> str:
         return rf"\left{left}{writer(expr.args[0])}\right{right}"
 
     return method
 
 
-def _member(writer: "Writer", expr: Any) -> str:
+def _member(writer: Writer, expr: Any) -> str:
     element, within = expr.args
     return rf"{writer(element)} \in {sympy.latex(within)}"
 
 
-_WRITERS: dict[Any, Callable[["Writer", Any], str]] = {
+_WRITERS: dict[Any, Callable[[Writer, Any], str]] = {
     AppliedUndef: _call,
     sympy.Derivative: _derivative,
     sympy.Subs: _evaluated,

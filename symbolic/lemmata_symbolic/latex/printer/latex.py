@@ -158,7 +158,7 @@ class Writer:
         if exponent == sympy.S.Half:
             return rf"\sqrt{{{self(base)}}}"
         if exponent.is_Integer and exponent > 0 and type(base) in constructs.NAMED:
-            return f"{constructs.NAMED[type(base)]}^{self.script(exponent)}{bracket(self(base.args[0]))}"
+            return f"{constructs.NAMED[type(base)]}^{self.script(exponent)}{bracket(self.listed(base.args))}"
         return f"{self.operand(base)}^{self.script(exponent)}"
 
     def operand(self, expr: Expr) -> str:

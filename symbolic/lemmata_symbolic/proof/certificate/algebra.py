@@ -3,6 +3,9 @@
 An atom is an exponential of one term, a root, or any other function. Atoms are treated as
 independent, which can hide an identity but never invents one. Wherever an expression is defined,
 its quotient has the same value and a denominator that is not zero.
+
+This conversion to FLINT is independent of the zero test's on purpose: a certificate is replayed without the
+zero test, and in an order of atoms that is the same in every process.
 """
 
 from collections.abc import Iterable, Sequence
@@ -13,7 +16,7 @@ from typing import Any
 
 import sympy
 from flint import fmpq, fmpq_mpoly_ctx
-from sympy import Add, Expr, Mul, Rational, S, Symbol, exp, log
+from sympy import Add, Expr, Mul, Rational, S, exp, log
 
 from lemmata_numeric.errors import OutOfReach
 
@@ -223,23 +226,3 @@ def factored(expr: Expr) -> tuple[Rational, tuple[Factor, ...]]:
     pairs.sort(key=lambda pair: (len(pair[0]), str(pair[0])))
     factors = (Factor(form.ring.expression(factor), int(power), factor, form.ring) for factor, power in pairs)
     return rational(above / below), tuple(factors)
-
-
-@lru_cache(maxsize=8192)
-def derivative(expr: Expr, variable: Symbol) -> Expr:
-    """Differentiate by the sum, product and chain rules, which is several times faster than `diff`."""
-    if variable not in expr.free_symbols:
-        return S.Zero
-    if expr == variable:
-        return S.One
-    slopes = [derivative(arg, variable) for arg in expr.args]
-    if expr.is_Add:
-        return Add(*slopes)
-    if expr.is_Mul:
-        args = expr.args
-        return Add(*(Mul(*args[:i], slope, *args[i + 1 :]) for i, slope in enumerate(slopes) if slope != 0))
-    if expr.is_Pow and slopes[1] == 0:
-        return expr.exp * expr.base ** (expr.exp - 1) * slopes[0]
-    if expr.is_Function and len(slopes) == 1 and not isinstance(expr, sympy.Abs):
-        return expr.fdiff() * slopes[0]
-    return expr.diff(variable)

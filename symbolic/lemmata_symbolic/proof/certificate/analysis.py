@@ -8,11 +8,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from flint import ctx
 from sympy import Expr, S, Symbol
 
 from lemmata_numeric.evaluation.balls import ball, enclose
-from lemmata_symbolic.proof.certificate.algebra import collected, derivative
+from lemmata_numeric.evaluation.precision import precision
+from lemmata_numeric.functions.table import derivative
+from lemmata_symbolic.proof.certificate.algebra import collected
 from lemmata_symbolic.proof.certificate.canonical import requirements
 from lemmata_symbolic.proof.certificate.goals import Goal, defined, goal_of
 from lemmata_symbolic.proof.certificate.regions import (
@@ -108,7 +109,7 @@ def by_minimum(goal: Goal, variable: Symbol, at: Expr, convex: bool) -> list[Goa
 
 def positive_between(expr: Expr, variable: Symbol, low: Expr, high: Expr) -> bool:
     """Say whether an enclosure, plain or by Taylor's theorem, shows `expr` > 0 on [low, high]."""
-    with ctx.workprec(BITS):
+    with precision(BITS):
         whole = ball(low).union(ball(high))
         value = enclose(expr, {variable: whole}, BITS)
         if value > 0 or not value.is_finite():

@@ -4,13 +4,13 @@ ln(uv) = ln u + ln v and (uv)^p = u^p v^p are used only where each factor has an
 The result is defined, and has the same value, at every point of the region where the input is.
 """
 
-from collections.abc import Callable
 from functools import lru_cache
 
 import sympy
 from sympy import Abs, Add, Expr, Mul, S, exp, log
 
 from lemmata_numeric.errors import OutOfReach
+from lemmata_numeric.functions import table
 from lemmata_symbolic.proof.certificate.algebra import collected, factored, is_exponential
 from lemmata_symbolic.proof.certificate.regions import (
     NEGATIVE,
@@ -23,23 +23,13 @@ from lemmata_symbolic.proof.certificate.regions import (
 )
 from lemmata_symbolic.proof.certificate.signs import evident, factor_signs
 
-_SPELLED_OUT: dict[type, Callable[..., Expr]] = {
-    sympy.sinh: lambda x: (exp(x) - exp(-x)) / 2,
-    sympy.cosh: lambda x: (exp(x) + exp(-x)) / 2,
-    sympy.tanh: lambda x: 1 - 2 / (exp(2 * x) + 1),
-    sympy.coth: lambda x: 1 + 2 / (exp(2 * x) - 1),
-    sympy.sech: lambda x: 2 / (exp(x) + exp(-x)),
-    sympy.csch: lambda x: 2 / (exp(x) - exp(-x)),
-    sympy.asinh: lambda x: log(x + sympy.sqrt(x**2 + 1)),
-    sympy.atanh: lambda x: (log(1 + x) - log(1 - x)) / 2,
-    sympy.tan: lambda x: sympy.sin(x) / sympy.cos(x),
-    sympy.erfc: lambda x: 1 - sympy.erf(x),
-    sympy.Max: lambda x, *rest: (x + (y := sympy.Max(*rest)) + Abs(x - y, evaluate=False)) / 2,
-    sympy.Min: lambda x, *rest: (x + (y := sympy.Min(*rest)) - Abs(x - y, evaluate=False)) / 2,
-}
-_SMOOTH = (Add, Mul, exp, sympy.sin, sympy.cos, sympy.atan, sympy.erf)
 MOST_BITS = 4000
-FUNCTIONS = (*_SMOOTH, *_SPELLED_OUT, sympy.Pow, log, Abs)
+# The prover's class: arithmetic, and each function that is analytic inside its domain, or is written in others.
+FUNCTIONS = (
+    *(Add, Mul, sympy.Pow, Abs),
+    *(f.head for f in table.FUNCTIONS if f.rewrite or (f.derivative and not f.singular)),
+)
+_SIGNS = {"nonzero": NONZERO, "nonnegative": NONNEGATIVE, "positive": POSITIVE}
 
 
 @lru_cache(maxsize=16384)
@@ -51,10 +41,9 @@ def rewritten(expr: Expr, region: Region) -> Expr:
         if expr.is_Rational and max(abs(expr.p), expr.q).bit_length() > MOST_BITS:
             raise OutOfReach("a number has thousands of digits")
         return expr
-    if expr.func not in FUNCTIONS:
-        raise OutOfReach(f"{expr.func.__name__} is outside the prover's class")
-    if expr.func in _SPELLED_OUT:
-        return rewritten(_SPELLED_OUT[expr.func](*expr.args), region)
+    _check_class(expr)
+    if (basic := table.rewritten(expr)) is not None:
+        return rewritten(basic, region)
     args = [rewritten(arg, region) for arg in expr.args]
     if expr.is_Pow and not args[1].is_Integer:
         return _power(args[0], args[1], region)
@@ -70,6 +59,12 @@ def rewritten(expr: Expr, region: Region) -> Expr:
             else Abs(*args, evaluate=False)
         )
     return expr.func(*args)
+
+
+def _check_class(expr: Expr, smooth: bool = False) -> None:
+    known = expr.func in FUNCTIONS and (not expr.is_Function or table.record_of(expr))
+    if not known or (smooth and expr.func is Abs):
+        raise OutOfReach(f"{expr.func.__name__} is outside the prover's class")
 
 
 def _positive_factors(expr: Expr, region: Region) -> list[tuple[Expr, int]]:
@@ -119,14 +114,14 @@ def _root(base: Expr, exponent: Expr, region: Region) -> Expr:
 
 def requirements(expr: Expr, region: Region, smooth: bool = False) -> list[Fact]:
     """Return the signs that make `expr` defined on `region`, or with `smooth`, infinitely differentiable."""
-    if expr.func in _SPELLED_OUT:
-        inner = [fact for arg in expr.args for fact in requirements(arg, region, smooth)]
-        return inner + requirements(_SPELLED_OUT[expr.func](*expr.args), region, smooth)
-    if expr.args and (expr.func not in FUNCTIONS or (smooth and expr.func is Abs)):
-        raise OutOfReach(f"{expr.func.__name__} is outside the prover's class")
+    if expr.args:
+        _check_class(expr, smooth)
     needs = [fact for arg in expr.args for fact in requirements(arg, region, smooth)]
-    if expr.func is log:
-        needs.append((expr.args[0], POSITIVE))
+    if (basic := table.rewritten(expr)) is not None:
+        needs += requirements(basic, region, smooth)
+    elif record := table.record_of(expr):
+        for kind, gauge in record.domain(*expr.args):
+            needs.append((gauge, POSITIVE if smooth and kind == "nonnegative" else _SIGNS[kind]))
     elif expr.is_Pow and not expr.exp.is_Integer:
         may_vanish = not smooth and evident(rewritten(expr.exp, region), region) == POSITIVE
         needs.append((expr.base, NONNEGATIVE if may_vanish else POSITIVE))

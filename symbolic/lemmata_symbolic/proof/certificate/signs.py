@@ -1,16 +1,18 @@
 """Signs that are evident: from the shape of an expression, or from the coefficients of its factors.
 
-Every answer holds at the points of the region where the expression is defined.
+Every answer holds at the points of the region where the expression is defined. This prover is independent
+of `algebra.signs` on purpose: it is part of the checker of certificates, and works on their regions alone.
 """
 
 from functools import lru_cache, reduce
 
 import sympy
-from flint import ctx
 from sympy import Expr, Rational, S, oo
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.evaluation.balls import certain_sign, settle
+from lemmata_numeric.evaluation.precision import precision
+from lemmata_numeric.functions.table import record_of
 from lemmata_symbolic.proof.certificate.algebra import Factor, factored, is_root
 from lemmata_symbolic.proof.certificate.polynomials import polynomial_signs
 from lemmata_symbolic.proof.certificate.regions import (
@@ -27,8 +29,6 @@ from lemmata_symbolic.proof.certificate.regions import (
     raised,
     times,
 )
-
-_INCREASING = (sympy.exp, sympy.log, sympy.atan, sympy.erf)
 
 
 @lru_cache(maxsize=16384)
@@ -85,14 +85,10 @@ def _from_parts(expr: Expr, region: Region) -> Signs:
         if is_root(expr):
             return raised(base & NONNEGATIVE, expr.exp.p)
         return POSITIVE if base == POSITIVE else ANY if -1 in base else NONNEGATIVE
-    if isinstance(expr, sympy.exp):
-        return POSITIVE
-    if isinstance(expr, sympy.log):
-        return evident(expr.args[0] - 1, region)
-    if isinstance(expr, sympy.atan | sympy.erf):
-        return evident(expr.args[0], region)
     if isinstance(expr, sympy.Abs):
         return raised(evident(expr.args[0], region), 2)
+    if (record := record_of(expr)) and record.sign_of:
+        return evident(record.sign_of(*expr.args), region)
     return ANY
 
 
@@ -119,10 +115,13 @@ def _exact_span(expr: Expr, region: Region) -> Interval:
         if scale > 0:
             return Interval(low, high, inner.low_closed, inner.high_closed)
         return Interval(high, low, inner.high_closed, inner.low_closed)
-    if isinstance(expr, sympy.sin | sympy.cos):
-        return Interval(S.NegativeOne, S.One, True, True)
-    whole = Interval()
-    if isinstance(expr, _INCREASING) or (is_root(expr) and expr.exp > 0):
+    record = record_of(expr)
+    low, high = map(S, record.bounds) if record else (-oo, oo)
+    whole = Interval(low, high, low.is_finite, high.is_finite)
+    if record and record.period:
+        return whole
+    rises = record and record.direction == 1 and (record.is_analytic or isinstance(expr, sympy.log))
+    if rises or (is_root(expr) and expr.exp > 0):
         allowed = POSITIVE if isinstance(expr, sympy.log) else NONNEGATIVE if expr.is_Pow else ANY
         inner = _exact_span(expr.args[0], region).cut(S.Zero, allowed) or Interval(S.Zero)
         low, high = (expr.func(end, *expr.args[1:]) for end in (inner.low, inner.high))
@@ -138,7 +137,7 @@ def _rounded(end: Expr, direction: int) -> Expr:
     value = settle(end, {})
     if not value.is_finite() or not 1e-300 < abs(value) < 1e300:
         return S.Zero if value * direction < 0 else direction * oo
-    with ctx.workprec(64):
+    with precision(64):
         wide = value + abs(value) * direction / 2**50
         mantissa, exponent = (wide.upper() if direction > 0 else wide.lower()).man_exp()
     return int(mantissa) * Rational(2) ** int(exponent)

@@ -8,15 +8,9 @@ import sympy
 from sympy import Expr, S, Symbol, log
 
 from lemmata_numeric.errors import OutOfReach
+from lemmata_numeric.functions.table import derivative
 from lemmata_symbolic.notation import symbol
-from lemmata_symbolic.proof.certificate.algebra import (
-    collected,
-    derivative,
-    factored,
-    is_exponential,
-    is_root,
-    quotient,
-)
+from lemmata_symbolic.proof.certificate.algebra import collected, factored, is_exponential, is_root, quotient
 from lemmata_symbolic.proof.certificate.goals import Goal, Rejected
 from lemmata_symbolic.proof.certificate.regions import NEGATIVE, NONPOSITIVE, NONZERO, POSITIVE, ZERO
 from lemmata_symbolic.proof.certificate.rules import by_change, open_factors

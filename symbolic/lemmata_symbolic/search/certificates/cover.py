@@ -6,7 +6,8 @@ from math import ceil, floor
 
 from sympy import Expr, Rational, S, Symbol, oo
 
-from lemmata_symbolic.proof.certificate.algebra import collected, derivative
+from lemmata_numeric.functions.table import derivative
+from lemmata_symbolic.proof.certificate.algebra import collected
 from lemmata_symbolic.proof.certificate.analysis import positive_between
 from lemmata_symbolic.proof.certificate.goals import Goal
 from lemmata_symbolic.proof.certificate.regions import ZERO, Region, compare

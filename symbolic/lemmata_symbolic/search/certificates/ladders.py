@@ -13,13 +13,8 @@ from flint import fmpq
 from sympy import Expr, S, Symbol
 
 from lemmata_numeric.evaluation.balls import enclose
-from lemmata_symbolic.proof.certificate.algebra import (
-    Polynomial,
-    Ring,
-    derivative,
-    is_exponential,
-    quotient,
-)
+from lemmata_numeric.functions.table import derivative
+from lemmata_symbolic.proof.certificate.algebra import Polynomial, Ring, is_exponential, quotient
 from lemmata_symbolic.proof.certificate.goals import Goal
 from lemmata_symbolic.proof.certificate.polynomials import polynomial_signs
 from lemmata_symbolic.proof.certificate.regions import NONNEGATIVE, POSITIVE, ZERO, Interval, Signs

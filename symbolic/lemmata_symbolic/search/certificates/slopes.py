@@ -2,14 +2,10 @@
 
 from collections.abc import Iterator
 
-import sympy
-from sympy import S
+from sympy import Expr, S
 
-from lemmata_symbolic.proof.certificate.algebra import (
-    collected,
-    derivative,
-    quotient,
-)
+from lemmata_numeric.functions.table import derivative, record_of
+from lemmata_symbolic.proof.certificate.algebra import collected, quotient
 from lemmata_symbolic.proof.certificate.goals import Goal
 from lemmata_symbolic.proof.certificate.regions import (
     NONNEGATIVE,
@@ -45,12 +41,19 @@ def extremes(goal: Goal) -> Iterator[Move]:
             yield Move("minimum", {"variable": variable, "at": root, "convex": convex}, 0 if sure else 1)
 
 
+def _is_lost_in_the_derivative(atom: Expr) -> bool:
+    record = record_of(atom)
+    return bool(
+        record and record.direction and record.derivative and not record.derivative(*atom.args).has(atom)
+    )
+
+
 def monotone(goal: Goal) -> Iterator[Move]:
     """Differentiate once, after a division that leaves a logarithm or an arctangent standing alone."""
     for variable in goal.variables:
         span, divisors = goal.region[variable], [S.One]
         for atom in atoms_of(goal.expr) if quotient(goal.expr).bottom.is_one() else ():
-            if isinstance(atom, sympy.log | sympy.atan | sympy.erf) and variable in atom.free_symbols:
+            if variable in atom.free_symbols and _is_lost_in_the_derivative(atom):
                 leading = coefficients(goal.expr, atom)[-1]
                 if variable in leading.free_symbols:
                     divisors.insert(0, leading if 1 in observed(leading, goal.region) else -leading)

@@ -10,7 +10,8 @@ from flint import ctx, fmpq_poly
 from sympy import Expr, Rational, Symbol
 
 from lemmata_numeric.errors import OutOfReach
-from lemmata_symbolic.proof.certificate.algebra import derivative, factored
+from lemmata_numeric.functions.table import derivative
+from lemmata_symbolic.proof.certificate.algebra import factored
 from lemmata_symbolic.proof.certificate.canonical import rewritten
 from lemmata_symbolic.proof.certificate.goals import Rejected
 from lemmata_symbolic.proof.certificate.regions import Interval, Region

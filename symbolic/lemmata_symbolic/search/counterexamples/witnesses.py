@@ -13,9 +13,10 @@ import sympy
 from sympy import Expr, Rational, Symbol
 
 from lemmata_numeric.evaluation.balls import certain_sign, enclose, settle
+from lemmata_numeric.functions.table import derivative
 from lemmata_symbolic.algebra.zero import is_zero
 from lemmata_symbolic.core.domain import Domain, Point
-from lemmata_symbolic.proof.certificate.algebra import collected, derivative
+from lemmata_symbolic.proof.certificate.algebra import collected
 from lemmata_symbolic.proof.certificate.goals import narrowed
 from lemmata_symbolic.proof.certificate.regions import NONNEGATIVE, POSITIVE, RELATIONS, Interval, Region
 from lemmata_symbolic.search.certificates.probe import nearly

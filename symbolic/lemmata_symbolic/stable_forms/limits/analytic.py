@@ -5,26 +5,36 @@ smooth surfaces' equations, and the quotient stays finite across a general point
 then each power divides the numerator, and so does their product.
 """
 
+from collections.abc import Mapping
 from itertools import chain
-from typing import TYPE_CHECKING
+from typing import Any, Protocol
 
 import sympy
-from sympy import Dummy, Expr, Mul, oo
+from sympy import Dummy, Expr, Mul, Symbol, oo
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_symbolic.algebra.factors import factor_plainly
 from lemmata_symbolic.algebra.zero import is_zero
+from lemmata_symbolic.stable_forms.limits.nearby import Readings
 from lemmata_symbolic.stable_forms.limits.surfaces import Surface, hazards, substituted, surfaces_of
 from lemmata_symbolic.stable_forms.pairs import is_arithmetic
 from lemmata_symbolic.theories.calculus.asymptotics import Algebra, Series
 from lemmata_symbolic.theories.calculus.facts import Facts
 from lemmata_symbolic.theories.calculus.limits import near
 
-if TYPE_CHECKING:
-    from lemmata_symbolic.stable_forms.limits.approach import Tending
+
+class Limits(Protocol):
+    """The search for limits at one point, which this rule is part of."""
+
+    point: Mapping[Symbol, Expr]
+    readings: Readings
+
+    def finite(self, expr: Expr) -> Expr: ...
+    def hold(self, surface: Surface) -> None: ...
+    def expansions(self, requests: Any) -> list[Expr]: ...
 
 
-def removable_surface(expr: Expr, tending: "Tending") -> Surface:
+def removable_surface(expr: Expr, tending: Limits) -> Surface:
     """Return a surface on which `expr` is undefined, if it is analytic at the point once that is filled in."""
     surfaces = _removable(expr, tending)
     if not surfaces:
@@ -32,11 +42,11 @@ def removable_surface(expr: Expr, tending: "Tending") -> Surface:
     return surfaces[0]
 
 
-def _removable(expr: Expr, tending: "Tending") -> list[Surface]:
+def _removable(expr: Expr, tending: Limits) -> list[Surface]:
     """Raise unless `expr` is analytic. Return the surfaces on which it has only a limit."""
     if expr.is_Atom:
         return []
-    if isinstance(expr, sympy.Integral | sympy.erfinv | sympy.erfcinv | sympy.atan2):
+    if isinstance(expr, sympy.Integral):
         raise OutOfReach(f"{expr.func} has no series")
     if not is_arithmetic(expr):
         inner = [surface for part in expr.args for surface in _removable(part, tending)]
@@ -78,7 +88,7 @@ def _split(expr: Expr) -> tuple[list[Expr], list[Expr]]:
     return leaves, denominators
 
 
-def _zeros(factor: Expr, tending: "Tending") -> list[Surface]:
+def _zeros(factor: Expr, tending: Limits) -> list[Surface]:
     """Return surfaces that hold every zero of `factor` near the point.
 
     None is missing if the factor, divided by each surface's equation as often as it goes, is not zero

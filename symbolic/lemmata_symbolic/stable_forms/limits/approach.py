@@ -12,6 +12,7 @@ import sympy
 from sympy import Dummy, Expr, S, Symbol, default_sort_key, oo
 
 from lemmata_numeric.errors import OutOfReach
+from lemmata_numeric.functions.table import FUNCTIONS, record_of
 from lemmata_symbolic.algebra.tidy import tidy
 from lemmata_symbolic.algebra.zero import is_zero
 from lemmata_symbolic.core.domain import Domain
@@ -32,7 +33,7 @@ from lemmata_symbolic.theories.calculus.limits import limit
 MOST_EXPANSIONS = 120
 MOST_DIRECTIONS = 3
 # Bounded, and changing by no more than a multiple of the change in their argument.
-_BOUNDED = (sympy.sin, sympy.cos, sympy.erf, sympy.erfc, sympy.tanh, sympy.atan)
+_BOUNDED = tuple(function.head for function in FUNCTIONS if function.is_bounded and function.lipschitz)
 
 
 class Tending:
@@ -52,7 +53,7 @@ class Tending:
         if expr not in self.known:
             self.known[expr] = None
             self.known[expr], self.grounds[expr] = self.derive(expr)
-        self.readings.adopt(self.grounds.get(expr, []))
+        self.readings.extend(self.grounds.get(expr, []))
         if (found := self.known[expr]) is None:
             raise OutOfReach(f"no limit of {expr} was found")
         return found
@@ -98,17 +99,22 @@ class Tending:
             return _unless(sign < 0, -oo)
         if isinstance(expr, sympy.atanh) and self.readings.vanishes(1 - parts[0] ** 2):
             return self.readings.sign(parts[0]) * oo
-        if isinstance(expr, sympy.erfinv | sympy.erfcinv | sympy.atan2):
-            raise OutOfReach(f"{expr.func} is not continuous everywhere")
+        if record := record_of(expr):
+            gauges = [gauge for kind, gauge in record.domain(*parts) if kind != "nonnegative"]
+            gauges += [gauge for kind, gauge in record.breaks(*parts) if kind == "jump"]
+            if any(map(self.readings.vanishes, gauges)):
+                raise OutOfReach(f"{expr.func} may not be continuous there")
         return expr if tuple(parts) == expr.args else _determinate(expr.func(*parts))
 
     def is_whole(self, exponent: Expr) -> bool:
         if not exponent.is_Integer:
-            self.readings.adopt([None])
+            self.readings.extend([None])
         return bool(substituted(exponent, self.point).is_Integer)
 
     def with_infinity(self, expr: Expr, parts: list[Expr]) -> Expr:
         """Only the signs of the finite parts matter, and for a base, its side of 1."""
+        record = record_of(expr)
+        _unless(bool(record and any(gauge == -oo for _, gauge in record.domain(*parts))), S.Zero)
         if expr.is_Pow and parts[0] not in (oo, -oo):
             side = self.readings.sign(parts[0] - 1) * _unless(self.readings.sign(parts[0]) < 0, S.One)
             return _determinate(sympy.exp(side * parts[1]))
@@ -131,7 +137,7 @@ class Tending:
         share = Dummy("share", real=True)
         inner = Tending(self.point, self.domain, Domain.of([share >= 0, share <= 1]))
         integrand = inner.finite(expr.function.xreplace({variable: low + (high - low) * share}))
-        self.readings.adopt([None])
+        self.readings.extend([None])
         return self.finite(high - low) * sympy.Integral(integrand, (share, 0, 1))
 
     def across_a_surface(self, expr: Expr) -> Expr:
@@ -259,7 +265,7 @@ class Tending:
                 continue
             inner = Tending(self.point, self.domain, Domain().also(*ranges, *inside))
             inner.budget = self.budget
-            self.readings.adopt([None])
+            self.readings.extend([None])
             along = expr.xreplace(moved).xreplace(real)
             for part in _parts_without(along, real[step]):
                 inner.finite(part)

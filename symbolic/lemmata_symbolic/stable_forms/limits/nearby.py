@@ -36,7 +36,7 @@ class Readings:
         exact = {expr: sign for expr, sign in readings if sign is not None}
         return dict(readings) | exact if len(readings) == len(self.log) else None
 
-    def adopt(self, readings: Iterable[Reading]) -> None:
+    def extend(self, readings: Iterable[Reading]) -> None:
         self.log += dict.fromkeys(readings)
 
     def sign(self, expr: Expr, exactly: bool = True) -> int:

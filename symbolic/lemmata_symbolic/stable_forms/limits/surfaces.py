@@ -9,6 +9,7 @@ from sympy import Expr, Mul, Symbol, default_sort_key
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.evaluation.balls import enclose
+from lemmata_numeric.functions.table import record_of
 from lemmata_symbolic.algebra.factors import factor_plainly
 from lemmata_symbolic.algebra.zero import is_zero
 from lemmata_symbolic.notation import function
@@ -90,12 +91,8 @@ def hazards(expr: Expr) -> Iterator[Expr]:
     for part in sympy.preorder_traversal(expr):
         if part.is_Pow and not (part.exp.is_Integer and part.exp > 0):
             yield part.base
-        elif isinstance(part, sympy.log | sympy.Abs):
-            yield part.args[0]
-        elif isinstance(part, sympy.asin | sympy.acos | sympy.acosh | sympy.atanh):
-            yield 1 - part.args[0] ** 2
-        elif isinstance(part, sympy.Min | sympy.Max):
-            yield from (a - b for a, b in combinations(part.args, 2))
+        elif record := record_of(part):
+            yield from (gauge for _, gauge in record.breaks(*part.args))
 
 
 def _critical(expr: Expr) -> Iterator[Expr]:

@@ -16,8 +16,8 @@ from sympy.integrals.manualintegrate import manualintegrate
 from sympy.simplify.fu import TR8
 
 from lemmata_numeric.errors import OutOfReach
+from lemmata_numeric.functions.table import rewritten
 from lemmata_symbolic.core.budget import MOST_CALLS, within_budget
-from lemmata_symbolic.theories.calculus.expansion import REWRITES
 from lemmata_symbolic.theories.calculus.facts import Facts, linear
 
 MOST_TERMS = 400
@@ -76,7 +76,7 @@ def _generic_case(cases: Expr) -> Expr:
 
 def elementary(expr: Expr) -> Expr:
     """Write tangents, hyperbolic functions and the like with sin, cos, exp and log."""
-    return expr.replace(lambda e: e.func in REWRITES, lambda e: REWRITES[e.func](*e.args))
+    return expr.replace(lambda e: len(e.args) == 1 and rewritten(e) is not None, rewritten)
 
 
 def terms_of(expr: Expr, x: Symbol) -> dict[Expr, Expr]:

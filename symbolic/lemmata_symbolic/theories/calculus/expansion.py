@@ -1,13 +1,15 @@
 """The asymptotic series of an expression, built from its leaves up."""
 
 from collections.abc import Callable
-from functools import reduce
+from functools import cache, reduce
 from typing import Any
 
 import sympy
-from sympy import Dummy, Expr, Rational, S, Symbol, cos, exp, factorial, log, pi, sin, sqrt
+from sympy import Dummy, Expr, Rational, S, Symbol, exp, factorial, log, pi
 
 from lemmata_numeric.errors import OutOfReach
+from lemmata_numeric.functions.record import Function
+from lemmata_numeric.functions.table import BY_HEAD, derivative, record_of, rewritten
 from lemmata_symbolic.theories.calculus.asymptotics import (
     ONE,
     Algebra,
@@ -18,28 +20,8 @@ from lemmata_symbolic.theories.calculus.asymptotics import (
     constant,
 )
 
-REWRITES: dict[Any, Callable[..., Expr]] = {
-    sympy.tan: lambda u: sin(u) / cos(u),
-    sympy.cot: lambda u: cos(u) / sin(u),
-    sympy.sec: lambda u: 1 / cos(u),
-    sympy.csc: lambda u: 1 / sin(u),
-    sympy.sinh: lambda u: (exp(u) - exp(-u)) / 2,
-    sympy.cosh: lambda u: (exp(u) + exp(-u)) / 2,
-    sympy.tanh: lambda u: (exp(2 * u) - 1) / (exp(2 * u) + 1),
-    sympy.coth: lambda u: (exp(2 * u) + 1) / (exp(2 * u) - 1),
-    sympy.sech: lambda u: 2 / (exp(u) + exp(-u)),
-    sympy.csch: lambda u: 2 / (exp(u) - exp(-u)),
-    sympy.asinh: lambda u: log(u + sqrt(u**2 + 1)),
-    sympy.acosh: lambda u: log(u + sqrt(u - 1) * sqrt(u + 1)),
-    sympy.atanh: lambda u: (log(1 + u) - log(1 - u)) / 2,
-    sympy.erfc: lambda u: 1 - sympy.erf(u),
-}
-_MORE_REWRITES: dict[Any, Callable[..., Expr]] = {
-    sympy.acos: lambda u: pi / 2 - sympy.asin(u),
-    sympy.factorial: lambda u: sympy.gamma(u + 1),
-    sympy.binomial: lambda n, k: factorial(n) / (factorial(k) * factorial(n - k)),
-}
 _BOUNDED = Series({}, (ONE,))
+_U = Dummy("u", real=True)
 
 
 class Undefined(OutOfReach):
@@ -64,8 +46,6 @@ class Expansion:
     def expand(self, expr: Expr) -> Series:
         if self.x not in expr.free_symbols:
             return constant(expr)
-        if rewrite := REWRITES.get(expr.func) or _MORE_REWRITES.get(expr.func):
-            return self(rewrite(*expr.args))
         if expr.is_Add:
             return self.algebra.add(*map(self, expr.args))
         if expr.is_Mul:
@@ -77,8 +57,12 @@ class Expansion:
         if isinstance(expr, sympy.Max | sympy.Min):
             wanted = 1 if isinstance(expr, sympy.Max) else -1
             return self(reduce(lambda a, b: a if self.algebra.sign(self(a - b)) == wanted else b, expr.args))
+        if (basic := rewritten(expr)) is not None:
+            return self(basic)
         if expr.func in _RULES:
             return _RULES[expr.func](self, self(expr.args[0]))
+        if (record := record_of(expr)) and record.derivative:
+            return self.function(record, self(expr.args[0]))
         raise OutOfReach(f"{expr.func.__name__} has no asymptotic series")
 
     def positive(self, value: Expr) -> None:
@@ -137,42 +121,36 @@ class Expansion:
         coefficients = [Rational((-1) ** (k + 1), k) if k else log(value) for k in self.orders]
         return self.algebra.add(large, self.algebra.compose(coefficients, small))
 
-    def taylor(self, function: Any, argument: Series) -> Series:
-        """Expand a function that is analytic on the whole real line, about a finite limit."""
+    def function(self, record: Function, argument: Series) -> Series:
+        """Expand by what the table knows: that it is bounded, its series far out, or its derivatives."""
+        algebra = self.algebra
+        may_grow = record.period and any(
+            algebra.growth(m) not in (0, -1) for m in algebra.purged(argument).terms
+        )
+        if may_grow and record.is_bounded:
+            return _BOUNDED
+        if not (record.tail and algebra.infinite(argument)):
+            return self.taylor(record, argument)
+        coefficients = [record.tail.coefficient(k) for k in self.orders]
+        rest = algebra.compose(coefficients, self.power(argument, S(-2)))
+        scale = Expansion(_U, argument, algebra)(record.tail.scale(_U))
+        return algebra.add(constant(algebra.sign(argument) * record.bounds[1]), algebra.times(rest, scale))
+
+    def taylor(self, record: Function, argument: Series) -> Series:
+        """Expand about a finite limit at which the function is analytic."""
         large, value, small = self.algebra.split(argument)
         if large.terms:
             raise OutOfReach("no term of the argument is proved to lead")
-        u = Dummy("u", real=True)
-        coefficients = [function(u).diff(u, k).subs(u, value) / factorial(k) for k in self.orders]
+        for kind, gauge in record.breaks(value):
+            if self.facts.strict_sign(gauge) not in ((1,) if kind == "edge" else (1, -1)):
+                raise OutOfReach(f"{record.head.__name__} may not be analytic there")
+        coefficients = [_derivative(record, k).subs(_U, value) / factorial(k) for k in self.orders]
         return self.algebra.compose(coefficients, small)
-
-    def wave(self, function: Any, argument: Series) -> Series:
-        if any(self.algebra.growth(m) not in (0, -1) for m in self.algebra.purged(argument).terms):
-            return _BOUNDED
-        return self.taylor(function, argument)
-
-    def atan(self, argument: Series) -> Series:
-        if not self.algebra.infinite(argument):
-            return self.taylor(sympy.atan, argument)
-        rest = self.algebra.scaled(self.taylor(sympy.atan, self.power(argument, S.NegativeOne)), -1)
-        return self.algebra.add(constant(self.algebra.sign(argument) * pi / 2), rest)
 
     def asin(self, argument: Series) -> Series:
         square = self.algebra.scaled(self.algebra.times(argument, argument), -1)
-        return self.atan(
-            self.algebra.times(argument, self.power(self.algebra.add(constant(1), square), -S.Half))
-        )
-
-    def erf(self, z: Series) -> Series:
-        """Far out, erfc z = exp(-z²) / (z √π) (1 - 1/(2z²) + 3/(2z²)² - ...) (DLMF 7.12.1)."""
-        algebra = self.algebra
-        if not algebra.infinite(z):
-            return self.taylor(sympy.erf, z)
-        coefficients = [sympy.factorial2(2 * k - 1) * Rational(-1, 2) ** k for k in self.orders]
-        tail = algebra.compose(coefficients, self.power(z, S(-2)))
-        bell = self.exp(algebra.scaled(algebra.times(z, z), -1))
-        tail = algebra.times(tail, algebra.times(bell, self.power(z, S.NegativeOne)))
-        return algebra.add(constant(algebra.sign(z)), algebra.scaled(tail, -1 / sqrt(pi)))
+        tangent = self.algebra.times(argument, self.power(self.algebra.add(constant(1), square), -S.Half))
+        return self.function(BY_HEAD[sympy.atan], tangent)
 
     def gamma(self, z: Series) -> Series:
         """Far out, Stirling's series (DLMF 5.11.1). At a positive point, Lipschitz continuity."""
@@ -197,14 +175,16 @@ class Expansion:
         return self.algebra.add(argument, _BOUNDED)
 
 
+@cache
+def _derivative(record: Function, order: int) -> Expr:
+    return derivative(_derivative(record, order - 1), _U) if order else record.head(_U)
+
+
+# The functions that make the scale of the series, or that have a series where they are not analytic.
 _RULES: dict[Any, Callable[[Expansion, Series], Series]] = {
     sympy.exp: Expansion.exp,
     sympy.log: Expansion.log,
-    sympy.sin: lambda self, argument: self.wave(sin, argument),
-    sympy.cos: lambda self, argument: self.wave(cos, argument),
-    sympy.atan: Expansion.atan,
     sympy.asin: Expansion.asin,
-    sympy.erf: Expansion.erf,
     sympy.gamma: Expansion.gamma,
     sympy.Abs: Expansion.abs,
     sympy.sign: lambda self, argument: constant(self.algebra.sign(argument)),

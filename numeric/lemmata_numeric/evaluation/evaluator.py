@@ -1,0 +1,106 @@
+"""The evaluator: a SymPy expression as a list of steps in some arithmetic, each part computed once."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+from operator import itemgetter
+from typing import Any
+
+import sympy
+from sympy import Basic
+
+from lemmata_numeric.errors import OutOfReach
+
+Compiled = Callable[[Mapping[Any, Any]], Any]
+Operation = Callable[..., Any]
+
+_SIGNS = {"==": (0,), "!=": (-1, 1), "<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
+
+
+class Arithmetic(ABC):
+    """A kind of number. `undefined` stands for no real value."""
+
+    undefined: Any
+
+    @abstractmethod
+    def is_defined(self, value: Any) -> bool: ...
+
+    @abstractmethod
+    def operation(self, expr: Basic) -> Operation | None:
+        """Return the function that gives `expr` from the values of its arguments, if there is one."""
+
+    @abstractmethod
+    def leaf(self, expr: Basic) -> Compiled:
+        """Return what gives anything else at a point, such as a number, a symbol or an integral."""
+
+    def sign(self, value: Any) -> int | None:
+        return 1 if value > 0 else -1 if value < 0 else 0 if value == 0 else None
+
+
+@lru_cache(maxsize=20_000)
+def compiled(expr: Basic, arithmetic: Arithmetic, given: frozenset[Basic] = frozenset()) -> Compiled:
+    """Return `expr` as a function of a point, which holds the values of the parts in `given` too.
+
+    It is undefined if any part is, but for the cases of a `Piecewise` that are not reached.
+    """
+    places: dict[Basic, int] = {}
+    steps: list[tuple[Operation, tuple[int, ...] | None]] = []
+
+    def place(part: Basic) -> int:
+        if part not in places:
+            if part in given:
+                steps.append((itemgetter(part), None))
+            elif isinstance(part, sympy.Piecewise):
+                steps.append((_cases(part, arithmetic, given), None))
+            elif operation := arithmetic.operation(part):
+                steps.append((operation, tuple(map(place, part.args))))
+            else:
+                steps.append((arithmetic.leaf(part), None))
+            places[part] = len(steps) - 1
+        return places[part]
+
+    def run(point: Mapping[Any, Any]) -> Any:
+        values: list[Any] = []
+        for function, used in steps:
+            value = function(point) if used is None else function(*map(values.__getitem__, used))
+            if not is_defined(value):
+                return arithmetic.undefined
+            values.append(value)
+        return value
+
+    is_defined = arithmetic.is_defined
+    place(expr)
+    return run
+
+
+def holds(
+    condition: Any, point: Mapping[Any, Any], arithmetic: Arithmetic, given: frozenset[Basic] = frozenset()
+) -> bool | None:
+    """Return whether a condition holds at a point, or None if the arithmetic cannot tell."""
+    if condition in (sympy.true, sympy.false):
+        return bool(condition)
+    if isinstance(condition, sympy.And | sympy.Or):
+        parts = [holds(part, point, arithmetic, given) for part in condition.args]
+        decisive = isinstance(condition, sympy.Or)
+        return decisive if decisive in parts else None if None in parts else not decisive
+    if not condition.is_Relational:
+        raise OutOfReach(f"the condition {condition} cannot be evaluated")
+    sign = arithmetic.sign(compiled(_gap(condition), arithmetic, given)(point))
+    return None if sign is None else sign in _SIGNS[condition.rel_op]
+
+
+@lru_cache(maxsize=4096)
+def _gap(relation: Any) -> Basic:
+    return relation.lhs - relation.rhs
+
+
+def _cases(expr: Basic, arithmetic: Arithmetic, given: frozenset[Basic]) -> Compiled:
+    def value(point: Mapping[Any, Any]) -> Any:
+        for piece, condition in expr.args:
+            if (reached := holds(condition, point, arithmetic, given)) is None:
+                break
+            if reached:
+                return compiled(piece, arithmetic, given)(point)
+        return arithmetic.undefined
+
+    return value
