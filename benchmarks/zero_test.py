@@ -21,7 +21,7 @@ def residuals() -> list[tuple[sympy.Expr, Domain]]:
     found = []
     for claim in load("hojgaard-vigna-2007").record.entries:
         if claim.label in LABELS:
-            context = claim.context.meaning(*claim.context.mended)
+            context = claim.context.defining(*claim.context.corrected)
             first, *sides = claim.statement.chains[0].sides
             reference = first.expr if claim.equals is None else claim.equals
             gaps = (evaluate(context.resolve(side.expr - reference), context.domain).expr for side in sides)

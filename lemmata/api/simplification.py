@@ -5,11 +5,13 @@ from contextlib import suppress
 from typing import Any
 
 import sympy
-from sympy import Basic, Expr, Symbol
+from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 
-from lemmata.api.claims import _side, paper_of
 from lemmata.api.time_limit import time_limit
+from lemmata.judge.judge import answers
+from lemmata.paper.claim import Claim
+from lemmata.paper.lone import paper_of, side_of
 from lemmata.paper.paper import Paper
 from lemmata.workers.deadline import Overdue, deadline
 from lemmata.workers.tasks import SECONDS
@@ -19,9 +21,7 @@ from lemmata_symbolic.algebra.tidy import size, tidy
 from lemmata_symbolic.core.budget import within_budget
 from lemmata_symbolic.core.conversion import adopt
 from lemmata_symbolic.core.domain import Domain
-from lemmata_symbolic.core.obligation import Obligation
-from lemmata_symbolic.core.statement import Side
-from lemmata_symbolic.decide import decide
+from lemmata_symbolic.core.statement import Link, Side
 from lemmata_symbolic.latex.parser.guards import guards_of
 from lemmata_symbolic.theories.calculus.evaluate import Diverges, evaluate
 from lemmata_symbolic.theories.existence import require_consistent
@@ -45,13 +45,13 @@ def simplify(expr: Any, assume: Sequence[Any] = (), *, timeout: float | None = S
     seconds = time_limit(timeout)
     if not isinstance(expr, str | Expr | int | float) or isinstance(expr, bool):
         raise InputError(f"simplify takes one expression, in SymPy or LaTeX, not {type(expr).__name__}")
-    paper = paper_of(expr, [assume] if isinstance(assume, str | Basic) else list(assume or ()), [])
+    paper = paper_of(expr, assume, ())
     if isinstance(expr, str):
         side = paper.read(expr)
         given = side.expr
     else:
         given = sympy.sympify(expr, strict=True)
-        side, paper = _side(given), paper.assuming(adopt(given)[1])
+        side = side_of(given)
     require_consistent(paper.domain)
     if isinstance(expr, str) and (excluded := _excluded(side, paper)) != _excluded(_shown(given), paper):
         if excluded is None:
@@ -86,8 +86,8 @@ def _shown(expr: Expr) -> Side:
 
 def _excluded(side: Side, paper: Paper, other: Side | None = None) -> frozenset[Expr] | None:
     """Return what must not vanish for a side to equal another, or itself. None if that is not proved."""
-    other = other or side
-    decision = decide(Obligation(side.expr, "=", other.expr, paper.domain, side.guards + other.guards))
+    link = Link(side, "=", other or side)
+    (_, decision), *_ = answers(paper.stating(Claim.of(link)))[0].decisions
     return frozenset(decision.excluded) if decision.verdict == "proved" else None
 
 

@@ -163,7 +163,9 @@ class Audit(NumberClaims, Figures):
             Definition(self.name, label, part, latex, before, meaning, mended, reading, scan, note, quoted),
             via,
         )
-        self._context = context if mended is None else replace(context, mended=(*context.mended, mended))
+        self._context = (
+            context if mended is None else replace(context, corrected=(*context.corrected, mended))
+        )
         return meaning.head
 
     def claim(
@@ -259,7 +261,7 @@ class Audit(NumberClaims, Figures):
             conditions=tuple(
                 c for c in context.conditions if not any(map(is_old, c.atoms(Symbol, AppliedUndef)))
             ),
-            mended=tuple(meaning for meaning in context.mended if not is_old(meaning.head)),
+            corrected=tuple(meaning for meaning in context.corrected if not is_old(meaning.head)),
         )
 
 

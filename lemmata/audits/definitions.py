@@ -6,9 +6,8 @@ from typing import Any
 
 from lemmata.audits.entry import Options
 from lemmata.findings.finding import Finding
-from lemmata.judge.answers import findings_of
-from lemmata.judge.chains import against_value
-from lemmata.judge.questions import Answer
+from lemmata.judge.judge import judge
+from lemmata.paper.claim import Claim
 from lemmata.paper.paper import Paper
 from lemmata_symbolic.algebra.substitution import Meaning
 from lemmata_symbolic.consequence import Equation
@@ -59,9 +58,10 @@ class Definition:
             return [replace(plain, reason="It states the problem, and claims nothing.")]
         if self.meant is not None:
             statement = read(self.reading or self.printed, self.context.scope)
-            question = against_value(statement, statement.chains[0].links[0], self.meant.body, self.context)
-            if (answer := Answer.to(question)).is_refuted:
-                findings = findings_of(replace(answer, part=self.part), reason=_MISTYPED, **fields)
-                return [replace(finding, root=True, scan_doubt=self.scan) for finding in findings]
+            claim = Claim(statement, statement.chains, references=(self.meant.body,), part=self.part)
+            findings = judge(replace(self.context, corrected=()).stating(claim))
+            if any(finding.verdict == "refuted" for finding in findings):
+                fields |= {"reason": _MISTYPED, "root": True, "scan_doubt": self.scan}
+                return [replace(finding, **fields) for finding in findings]
         text = f"{write(self.meaning.head)} = {write(self.meaning.body)}"
         return [replace(plain, reason="It names a symbol, and claims nothing.", read_as=text, verified=text)]

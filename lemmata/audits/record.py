@@ -30,7 +30,7 @@ class KernelRecipe:
         from lemmata.kernels.builder import kernel
 
         expr = self.expr() if callable(self.expr) and not isinstance(self.expr, sympy.Basic) else self.expr
-        context = self.context.meaning(*self.context.mended)
+        context = self.context.defining(*self.context.corrected)
         expr = context.read(expr).expr if isinstance(expr, str) else sympy.sympify(expr, strict=True)
         args = [context.read(arg).expr if isinstance(arg, str) else arg for arg in self.args]
         conditions = Paper(context.scope).assuming(self.assume).conditions

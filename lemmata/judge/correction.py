@@ -50,11 +50,11 @@ def correct(question: Question) -> Correction:
 
 
 def _derived(question: Question) -> Correction:
-    true_side = question.true_side(question.context)
+    true_side = question.true_side(question.paper)
     if true_side is None:
         return _derived_equation(question)
     try:
-        compact = _compact(evaluate(true_side, question.context.stated).expr, question.context.stated)
+        compact = _compact(evaluate(true_side, question.paper.stated).expr, question.paper.stated)
     except (OutOfReach, Diverges):
         return Correction()
     if compact == question.link.left.expr or (unresolved(compact) and compact.has(question.link.left.expr)):
@@ -73,7 +73,7 @@ def _derived_equation(question: Question) -> Correction:
     if not isinstance(question.reference, Eq):
         return Correction()
     sides = (_in_printed_letters(side, question) for side in question.reference.args)
-    text = " = ".join(write(side, question.context.scope) for side in sides)
+    text = " = ".join(write(side, question.paper.scope) for side in sides)
     return Correction(text, text)
 
 
@@ -92,7 +92,7 @@ def _in_printed_letters(expr: Expr, question: Question) -> Expr:
     printed = question.link.left.expr, question.link.right.expr
     renames = [
         Meaning(meaning.body, meaning.head, meaning.variables)
-        for meaning in question.context.meanings
+        for meaning in question.paper.definitions
         if (meaning.body.is_Symbol or is_unknown(meaning.body))
         and size(meaning.head) > 1
         and not meaning.head.has(meaning.body)

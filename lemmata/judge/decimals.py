@@ -2,55 +2,38 @@
 
 from dataclasses import replace
 
-from sympy import Expr, Rational
+from sympy import Rational
 
-from lemmata.findings.finding import Finding
-from lemmata.judge.digits import PrintedNumber, read_number
+from lemmata.judge.digits import read_number
 from lemmata.judge.numbers import compare_exact
-from lemmata.judge.questions import Answer, Question
 from lemmata_numeric.errors import InputError, OutOfReach
+from lemmata_symbolic.core.obligation import Obligation
+from lemmata_symbolic.core.statement import Link, Statement
+from lemmata_symbolic.decide import decide
 from lemmata_symbolic.proof.decision import Counterexample, Decision
 from lemmata_symbolic.theories.calculus.evaluate import Diverges, evaluate
 
 
-def as_rounded(question: Question) -> Answer | None:
-    """Answer `constant \\approx decimal`. One that misses by under a percent may be meant loosely."""
-    if question.link.relation != "approx" or (decision := _decision(question)) is None:
+def rounded(statement: Statement, link: Link, obligation: Obligation) -> Decision | None:
+    """Decide `constant \\approx decimal`. One that misses by under a percent may be meant loosely."""
+    printed = link.right if link.right.expr.is_Rational else link.left
+    if printed.expr not in (obligation.left, obligation.right):
         return None
-    return Answer(question, [(None, decision)])
-
-
-def with_rounding_hint(finding: Finding, question: Question) -> Finding:
-    """Remark on an equation that fails only because its decimal is read as exact."""
-    if finding.verdict != "refuted" or question.link.relation != "=":
-        return finding
-    decision = _decision(question)
-    if decision is None or decision.verdict != "proved":
-        return finding
-    return replace(
-        finding, note=rf"Decimals are exact, but {decision.reason}: write \approx to claim only that."
-    )
-
-
-def _decision(question: Question) -> Decision | None:
+    side = obligation.left if obligation.right == printed.expr else obligation.right
     try:
-        number, value = _number_and_value(question)
+        number = read_number(statement.source[slice(*printed.span)])
+        value = evaluate(side.subs(obligation.domain.solved), obligation.domain).expr
         if "." not in number.text or value.free_symbols:
             return None
         found = compare_exact(number, value, {})
     except (InputError, OutOfReach, Diverges):
         return None
+    exists = decide(replace(obligation, left=side, relation="=", right=side))
+    if exists.verdict != "proved":
+        return Decision("undecided", "exact", f"It is not shown that the side has a value. {exists.reason}")
     if found.verdict == "proved":
-        return Decision("proved", "enclosure", found.reason)
-    printed = Rational(number.value)
-    if abs(value - printed) <= abs(value) / 100:
+        return Decision("proved", "enclosure", found.reason, excluded=exists.excluded)
+    if abs(value - Rational(number.value)) <= abs(value) / 100:
         return Decision("undecided", "enclosure", f"It is within 1%, but {found.reason}.")
-    example = Counterexample({}, number.text, found.computed, found.difference, printed, value)
+    example = Counterexample({}, number.text, found.computed, found.difference, Rational(number.value), value)
     return Decision("refuted", "enclosure", found.reason, example)
-
-
-def _number_and_value(question: Question) -> tuple[PrintedNumber, Expr]:
-    link, context = question.link, question.context
-    printed, other = (link.right, link.left) if link.right.expr.is_Rational else (link.left, link.right)
-    value = context.resolve(other.expr).subs(context.domain.solved)
-    return read_number(question.statement.source[slice(*printed.span)]), evaluate(value, context.domain).expr

@@ -1,45 +1,81 @@
-"""One printed link with what it is held against."""
+"""One printed link with what it is held against. Here every way in meets `decide`."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from sympy import Basic, Expr
 
-from lemmata.judge.comparisons import Comparison
+from lemmata.judge.decimals import rounded
+from lemmata.judge.obligations import Parts
+from lemmata.judge.sorts import if_random, imaginary_letter, sorts_in, unhandled
 from lemmata.paper.paper import Paper
 from lemmata_numeric.errors import OutOfReach
+from lemmata_symbolic.core.obligation import Obligation
+from lemmata_symbolic.core.sorts import Sort
 from lemmata_symbolic.core.statement import Link, Statement
+from lemmata_symbolic.decide import decide
 from lemmata_symbolic.proof.decision import Decision
+from lemmata_symbolic.theories.complex_parts import real_obligations
 
 HOLDS = ("proved", "supported")
+WORST_FIRST = ("refuted", "undecided", "supported", "proved")
 
 
 @dataclass(frozen=True)
 class Question:
-    """`pose(link, context)` gives the comparisons that decide `link`, or any edited form of it.
+    """`pose(link, paper)` gives the obligations that decide `link`, or any edited form of it.
 
-    `true_side(context)` is what the right side should equal, before any definition is put in.
+    `true_side(paper)` is what the right side should equal, before any definition is put in.
     `left_is_fixed` says that a slip can lie only on the right, and `left_latex` is the text of a left
-    side that is only a name. `reference` is the derived value or equation, if there is one.
+    side that is only a name. `reference` is the derived value or equation, if there is one, and
+    `premises` are the links that the obligations were made with.
     """
 
     statement: Statement
     link: Link
-    context: Paper
-    pose: Callable[[Link, Paper], list[Comparison]]
-    true_side: Callable[[Paper], Expr | None]
+    paper: Paper
+    pose: Callable[[Link, Paper], Parts]
+    true_side: Callable[[Paper], Expr | None] = lambda _: None
     left_is_fixed: bool = False
     left_latex: str | None = None
     reference: Basic | None = None
+    premises: tuple[Link, ...] = ()
+
+    @cached_property
+    def sorts(self) -> dict[str, Sort]:
+        return sorts_in((self.link, *self.premises), self.paper)
 
     def decisions(self) -> list[tuple[str | None, Decision]]:
-        """Return a decision for each part of the link."""
+        """Return a decision for each part of the link. The obligations of one part must all hold."""
+        if self.paper.sorts and (reason := unhandled(self.sorts, self.paper)):
+            return [(None, Decision("undecided", "exact", reason))]
+        parts: dict[str | None, list[Obligation]] = {}
         try:
-            return [
-                (comparison.part, comparison.decide()) for comparison in self.pose(self.link, self.context)
-            ]
+            for part, obligation in self.pose(self.link, self.paper):
+                parts.setdefault(part, []).extend(real_obligations(obligation))
+            return [(part, _together(map(self._decide, obligations))) for part, obligations in parts.items()]
         except OutOfReach as error:
             return [(None, Decision("undecided", "exact", f"Out of reach: {error}."))]
+
+    def _decide(self, obligation: Obligation) -> Decision:
+        if self.paper.sorts:
+            obligation = replace(obligation, sorts=tuple(self.sorts.items()))
+        decision = obligation.relation == "approx" and rounded(self.statement, self.link, obligation)
+        decision = decision or decide(obligation)
+        if self.paper.sorts:
+            sides = [side.expr for link in (self.link, *self.premises) for side in (link.left, link.right)]
+            decision = if_random(decision, [*sides, *map(self.paper.resolve, sides)], self.sorts)
+        if decision.verdict != "refuted" or self.reference is not None or self.premises:
+            return decision
+        at = decision.counterexample.at if decision.counterexample else {}
+        if name := imaginary_letter(self.statement, self.link, self.paper, at):
+            reason = (
+                f"It fails for real {name}, but seems to hold if {name} is the imaginary unit. To settle it, "
+                rf"define {name} = \sqrt{{-1}} with `where`, or assume {name} \in \mathbb{{R}}."
+            )
+            return Decision("undecided", decision.basis, reason)
+        return decision
 
 
 @dataclass(frozen=True)
@@ -65,3 +101,13 @@ class Answer:
     @property
     def is_refuted(self) -> bool:
         return any(decision.verdict == "refuted" for _, decision in self.decisions)
+
+
+def _together(decisions: Iterable[Decision]) -> Decision:
+    """Return the decision that fares worst. A proof of all excludes what any of them does."""
+    found = list(decisions)
+    worst = min(found, key=lambda decision: WORST_FIRST.index(decision.verdict))
+    if len(found) == 1 or worst.verdict not in HOLDS:
+        return worst
+    excluded = tuple(dict.fromkeys(expr for decision in found for expr in decision.excluded))
+    return replace(worst, excluded=excluded, certificate=None)

@@ -29,7 +29,7 @@ _OTHER_RELATIONS = {
 
 def repaired(question: Question) -> tuple[str, Repair] | None:
     """Return the statement's text with the smallest edit that makes the link provably true."""
-    link, context = question.link, question.context
+    link, paper = question.link, question.paper
     if not isinstance(link.right.tree, Node):
         return None
     if link.relation not in ("=", ":="):
@@ -37,13 +37,11 @@ def repaired(question: Question) -> tuple[str, Repair] | None:
     source, proves = question.statement.source, partial(_proves, question)
     is_fixed = isinstance(question.reference, sympy.Expr) or question.left_is_fixed
     sides = [link.right] if is_fixed else [link.right, link.left]
-    probe = Probe(context.domain, Resolver(context.meanings))
+    probe = Probe(paper.domain, Resolver(paper.definitions))
     targets = [
         (side, values) for side, values in zip(sides, _targets(question, probe), strict=False) if values
     ]
-    found = repair(source, context.scope, targets, probe, proves) or reorder(
-        source, context.scope, sides, proves
-    )
+    found = repair(source, paper.scope, targets, probe, proves) or reorder(source, paper.scope, sides, proves)
     if found is None:
         return None
     return found.text, Repair(
@@ -66,7 +64,7 @@ def _proves(question: Question, text: str) -> bool:
     """Read the edited text afresh, so that what is proved is what will be shown."""
     old = [side.span for chain in question.statement.chains for side in chain.sides]
     try:
-        new = [side for chain in read_partly(text, question.context.scope) for side in chain.sides]
+        new = [side for chain in read_partly(text, question.paper.scope) for side in chain.sides]
         if len(new) != len(old):
             return False
         link = question.link
@@ -99,9 +97,9 @@ def _is_proved(question: Question, link: Link) -> bool:
 
 def _is_only_sampled(question: Question) -> bool:
     """With an integral that has symbols and no closed form, no inequality is proved, and trying is slow."""
-    gap = question.context.resolve(question.link.left.expr - question.link.right.expr)
+    gap = question.paper.resolve(question.link.left.expr - question.link.right.expr)
     try:
-        left = evaluate(gap, question.context.domain).expr if unresolved(gap) else gap
+        left = evaluate(gap, question.paper.domain).expr if unresolved(gap) else gap
     except (Diverges, OutOfReach):
         return True
     return unresolved(left) and bool(left.free_symbols)

@@ -7,61 +7,73 @@ from typing import Any
 from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 
-from lemmata.judge.comparisons import derived
+from lemmata.paper.declarations import imaginary_unit, inherited_sort
 from lemmata.paper.paper import Paper
 from lemmata_numeric.errors import InputError
 from lemmata_symbolic.algebra.substitution import Meaning
 from lemmata_symbolic.core.conversion import adopt
+from lemmata_symbolic.core.statement import Side
 from lemmata_symbolic.latex.parser.errors import ParseError
+from lemmata_symbolic.latex.parser.guards import guards_of
 from lemmata_symbolic.latex.parser.reader import read_definition
 from lemmata_symbolic.latex.parser.scope import Scope
 from lemmata_symbolic.search.instances import is_name
 
 
-def define(context: Paper, latex: str, label: str) -> tuple[Paper, Meaning]:
+def define(paper: Paper, latex: str, label: str) -> tuple[Paper, Meaning]:
     """Read `name = body`, declare the name if it is new, and let it stand for the body."""
-    head, body = read_definition(latex, context.scope)
-    scope = _declaring(context.scope, head)
+    if name := imaginary_unit(latex):
+        paper = paper.with_imaginary_unit(name)
+        return paper, paper.definitions[-1]
+    head, body = read_definition(latex, paper.scope)
+    scope = _declaring(paper.scope, head)
     meaning = Meaning(head, body.expr, _variables(head, scope, own=True), body.guards, label)
-    return _with(replace(context, scope=scope), meaning), meaning
+    return _with(replace(paper, scope=scope), meaning, body), meaning
 
 
-def mean(context: Paper, notation: str | Expr, value: Any) -> Paper:
+def derived(expr: Expr) -> Side:
+    """Return an expression of the model's as a side. Only its denominators restrict a claim."""
+    return Side(expr, tuple(guard for guard in guards_of(expr) if guard.kind == "nonzero"))
+
+
+def mean(paper: Paper, notation: str | Expr, value: Any) -> Paper:
     """Let a name, a moment or a differential stand for a value.
 
     It holds for every value of the arguments that its function was declared with, but for a plain
     renaming: if X(t) is the model's x, that says nothing of X(0).
     """
-    head = _head(notation, context) if isinstance(notation, str) else adopt(notation)[0]
+    head = _head(notation, paper) if isinstance(notation, str) else adopt(notation)[0]
     if not is_name(head):
         raise InputError(f"only a name, a moment or a differential can be given a meaning, and not {head}")
-    scope = _declaring(context.scope, head)
-    body = context.read(value) if isinstance(value, str) else derived(adopt(value)[0])
+    scope = _declaring(paper.scope, head)
+    body = paper.read(value) if isinstance(value, str) else derived(adopt(value)[0])
     variables = _variables(head, scope)
     if body.expr.is_Symbol and body.expr not in variables:
         variables = ()
-    return _with(replace(context, scope=scope), Meaning(head, body.expr, variables, body.guards))
+    return _with(replace(paper, scope=scope), Meaning(head, body.expr, variables, body.guards), body)
 
 
-def _head(notation: str, context: Paper) -> Expr:
+def _head(notation: str, paper: Paper) -> Expr:
     """Read notation that is declared already, or else the head of a new definition, as in y(t)."""
     try:
-        if is_name(head := context.read(notation).expr):
+        if is_name(head := paper.read(notation).expr):
             return head
     except ParseError as error:
         try:
-            return read_definition(f"{notation} = 0", context.scope)[0]
+            return read_definition(f"{notation} = 0", paper.scope)[0]
         except ParseError:
             raise error from None
     with suppress(ParseError):
-        return read_definition(f"{notation} = 0", context.scope)[0]
+        return read_definition(f"{notation} = 0", paper.scope)[0]
     return head
 
 
-def _with(context: Paper, meaning: Meaning) -> Paper:
-    context = context.meaning(meaning)
-    context.resolve(meaning.head)  # refuses a definition that refers to itself
-    return context
+def _with(paper: Paper, meaning: Meaning, body: Side) -> Paper:
+    paper = paper.defining(meaning)
+    paper.resolve(meaning.head)  # refuses a definition that refers to itself
+    if isinstance(meaning.head, Symbol | AppliedUndef) and (sort := inherited_sort(body, paper.sorts)):
+        return replace(paper, sorts={meaning.head.name: sort, **paper.sorts})
+    return paper
 
 
 def _declaring(scope: Scope, head: Expr) -> Scope:

@@ -1,22 +1,28 @@
-"""Everything that is in force where a claim is made."""
+"""A paper, as far as it bears on one of its statements."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import sympy
-from sympy import Basic, Expr, Mul, Symbol
+from sympy import Basic, Expr, Mul, S, Symbol
 
+from lemmata.paper.claim import Claim
+from lemmata.paper.declarations import declared, imaginary_unit, only_declares
 from lemmata_numeric.errors import InputError
 from lemmata_symbolic.algebra.factors import factor_plainly
 from lemmata_symbolic.algebra.signs import sign
 from lemmata_symbolic.algebra.substitution import Meaning, Resolver
+from lemmata_symbolic.core.arrays import Array, array
 from lemmata_symbolic.core.conversion import adopt
+from lemmata_symbolic.core.declarations import identity_beside
 from lemmata_symbolic.core.domain import Domain
+from lemmata_symbolic.core.sorts import Sort
 from lemmata_symbolic.core.statement import Side
 from lemmata_symbolic.latex.parser.reader import read_conditions, read_expression
 from lemmata_symbolic.latex.parser.scope import Scope
+from lemmata_symbolic.notation import symbol
 
 
 def _nothing_printed(label: str, part: str | None = None) -> sympy.Eq:
@@ -25,52 +31,92 @@ def _nothing_printed(label: str, part: str | None = None) -> sympy.Eq:
 
 @dataclass(frozen=True)
 class Paper:
-    """Names, assumptions and meanings. `printed(label, part)` gives an earlier formula as it was printed.
+    """Names with their sorts, assumptions, definitions and statements, at one place in a paper.
 
-    `added` holds those of the conditions that are the audit's and not the paper's. `mended` holds what
-    the definitions that are called mistyped were meant to say.
+    The last of `statements` is the one to judge, and the others are those that it was obtained from.
+    What the paper does not state is marked: `added` holds such conditions, a sort says if it is
+    inferred, and only a printed definition has a label. `corrected` holds what the definitions that are
+    called mistyped were meant to say. `printed(label, part)` gives an earlier formula as it was printed.
     """
 
     scope: Scope = field(default_factory=Scope)
     conditions: tuple[Basic, ...] = ()
     added: tuple[Basic, ...] = ()
-    meanings: tuple[Meaning, ...] = ()
-    mended: tuple[Meaning, ...] = ()
+    definitions: tuple[Meaning, ...] = ()
+    corrected: tuple[Meaning, ...] = ()
     typical: tuple[tuple[Symbol, Expr], ...] = ()
     printed: Callable[..., sympy.Eq] = _nothing_printed
+    sorts: Mapping[str, Sort] = field(default_factory=dict)
+    statements: tuple[Claim, ...] = ()
 
     def assuming(self, conditions: Iterable[Any], added: bool = False) -> "Paper":
-        """Return this context under more conditions, in LaTeX or SymPy."""
+        """Return this paper under more conditions and declarations, in LaTeX or SymPy."""
+        paper = self
         more: list[Basic] = []
         for condition in conditions:
-            if isinstance(condition, str):
-                more += read_conditions(condition, self.scope)
-            else:
+            if not isinstance(condition, str):
                 plain, flags = adopt(condition)
                 more += [*flags, plain]
+            elif name := imaginary_unit(condition):
+                paper = paper.with_imaginary_unit(name)
+            else:
+                sorts = declared(condition)
+                paper = paper.declaring(sorts) if sorts else paper
+                if only_declares(condition):
+                    whole = (symbol(name) for name, sort in sorts.items() if sort.kind == "integer")
+                    more += [sympy.Contains(name, S.Integers, evaluate=False) for name in whole]
+                else:
+                    more += read_conditions(condition, paper.scope)
         more = list(Domain().also(*more).conditions)
-        return replace(self, conditions=(*self.conditions, *more), added=(*self.added, *more * added))
+        return replace(paper, conditions=(*self.conditions, *more), added=(*self.added, *more * added))
 
-    def meaning(self, *meanings: Meaning) -> "Paper":
-        """Return this context with more meanings. A new one replaces an old one of the same head."""
-        heads = {meaning.head for meaning in meanings}
+    def declaring(self, sorts: Mapping[str, Sort]) -> "Paper":
+        """Give names their sorts. A matrix of known shape is read as one from here on, and I as the identity."""
+        scope = self.scope
+        arrays = {name: array(name, *sort.shape) for name, sort in sorts.items() if sort.shape}
+        sizes = [size.name for each in arrays.values() for size in each.shape if size.is_Symbol]
+        numbers = [name for name, sort in sorts.items() if sort.kind not in ("matrix", "process")]
+        new = {name: symbol(name) for name in (*sizes, *numbers) if name not in scope}
+        scope = scope.also(arrays | new if scope.strict else arrays)
+        if (
+            arrays
+            and getattr(scope.symbols.get("I", S.One), "form", "") in ("identity", "")
+            and "I" not in sorts
+        ):
+            known = (each for name, each in scope.symbols.items() if isinstance(each, Array) and name != "I")
+            scope = scope.also({"I": identity_beside(known)})
+        return replace(self, scope=scope, sorts={**self.sorts, **sorts})
+
+    def with_imaginary_unit(self, name: str) -> "Paper":
+        """The name is read as a symbol that is not real, so that SymPy does not take |i|^2 for i^2."""
+        unit = Symbol(name, complex=True)
+        paper = replace(self, scope=self.scope.also({name: unit}))
+        return paper.declaring({name: Sort("complex")}).defining(Meaning(unit, sympy.I))
+
+    def defining(self, *definitions: Meaning) -> "Paper":
+        """Return this paper with more definitions. A new one replaces an old one of the same head."""
+        heads = {each.head for each in definitions}
         return replace(
             self,
-            meanings=(*(old for old in self.meanings if old.head not in heads), *meanings),
-            mended=tuple(old for old in self.mended if old.head not in heads),
+            definitions=(*(old for old in self.definitions if old.head not in heads), *definitions),
+            corrected=tuple(old for old in self.corrected if old.head not in heads),
         )
 
+    def stating(self, *claims: Claim) -> "Paper":
+        """Return this paper with a statement to judge, after those that it was obtained from."""
+        return replace(self, statements=claims)
+
     def keeping(self, wanted: Callable[[Meaning], bool]) -> "Paper":
-        """Return this context with only some of its meanings."""
-        kept = tuple(filter(wanted, self.meanings))
-        return self if len(kept) == len(self.meanings) else replace(self, meanings=kept)
+        """Return this paper with only some of its definitions."""
+        kept = tuple(filter(wanted, self.definitions))
+        return self if len(kept) == len(self.definitions) else replace(self, definitions=kept)
 
     def read(self, latex: str) -> Side:
         return read_expression(latex, self.scope)
 
     def resolve(self, expr: Expr, keep: Iterable[Basic] = ()) -> Expr:
-        """Put in every meaning, but for the symbols in `keep`."""
-        return Resolver(self.meanings)(expr, frozenset(keep))
+        """Put in every definition, but for the symbols in `keep`."""
+        return Resolver(self.definitions)(expr, frozenset(keep))
 
     @cached_property
     def stated(self) -> Domain:
@@ -79,8 +125,8 @@ class Paper:
 
     @cached_property
     def domain(self) -> Domain:
-        """The domain once every meaning is put in."""
-        resolver = Resolver(self.meanings)
+        """The domain once every definition is put in."""
+        resolver = Resolver(self.definitions)
         resolved = [resolver(condition) for condition in self.stated.conditions]
         plain = Domain(typical=self.typical).also(*(new for new in resolved if new in self.conditions))
         changed = Domain().also(*(new for new in resolved if new not in self.conditions))

@@ -1,32 +1,126 @@
-"""Whether an equation follows from others: by substituting, as their solution, or by rearranging."""
+"""How one equation follows from others: as a multiple, by substituting, by eliminating, or by Itô's lemma.
 
-from collections.abc import Iterator, Sequence
+`deduction` and `restatement` pose obligations, and may stand behind a proof. `equation_follows` and
+`implies` only repeat an author's step, to tell where a slip comes from, and divide as freely as authors do.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
+from typing import NamedTuple
 
 import sympy
-from sympy import Basic, Derivative, Expr, Symbol, default_sort_key
+from sympy import Basic, Derivative, Expr, S, Symbol, default_sort_key
 from sympy.core.function import AppliedUndef
 
 from lemmata_numeric.errors import InputError, OutOfReach
+from lemmata_symbolic.algebra.signs import is_nonzero
 from lemmata_symbolic.algebra.substitution import Meaning, Resolver
+from lemmata_symbolic.algebra.tidy import cancelled, tidy
 from lemmata_symbolic.algebra.zero import is_zero
+from lemmata_symbolic.core.arrays import has_matrices
 from lemmata_symbolic.core.domain import Domain
-from lemmata_symbolic.core.statement import Link
-from lemmata_symbolic.notation import Differential, Elided
-from lemmata_symbolic.search.instances import frozen, is_unknown, unknowns
+from lemmata_symbolic.core.obligation import Obligation
+from lemmata_symbolic.core.statement import Guard
+from lemmata_symbolic.notation import Differential, Elided, symbol
+from lemmata_symbolic.search.instances import frozen, is_unknown, name_of, unknowns
 from lemmata_symbolic.theories.calculus.evaluate import Diverges, evaluate
 
 MOST_ELIMINATIONS = 60
+_OPERATORS = (sympy.Integral, sympy.Sum, sympy.Product, sympy.Limit, Derivative, sympy.Subs)
 
 Equation = tuple[Expr, Expr]
 
 
-def follows(link: Link, premises: Sequence[Link], domain: Domain) -> bool | None:
-    """Return whether the equation `link` follows from `premises`, or None if the step cannot be repeated."""
-    equations = [(p.left.expr, p.right.expr) for p in premises if p.relation in ("=", ":=")]
-    if link.relation not in ("=", ":="):
-        return None
-    return equation_follows((link.left.expr, link.right.expr), equations, domain)
+class Elimination(NamedTuple):
+    """A premise says that `name` is `value`, wherever `slope` is not zero."""
+
+    name: Symbol
+    value: Expr
+    slope: Expr
+
+
+def substituted(obligation: Obligation, meanings: Iterable[Meaning]) -> Obligation:
+    """Put definitions into both sides and their guards. The guards of the definitions join those."""
+    resolver = Resolver(meanings)
+    left, right = resolver(obligation.left), resolver(obligation.right)
+    guards = [resolver.guard(guard) for guard in obligation.guards]
+    return replace(obligation, left=left, right=right, guards=(*guards, *resolver.guards))
+
+
+def restatement(claim: Obligation, premise: Obligation) -> Obligation:
+    """Return the equation which says that two relations differ only by terms moved across."""
+    return Obligation(claim.left - claim.right, "=", premise.left - premise.right, claim.domain)
+
+
+def deduction(goal: Obligation, premises: Sequence[Obligation]) -> Obligation:
+    """Return an identity that makes the equation `goal` hold wherever the premises do, or raise `OutOfReach`.
+
+    The premises are solved for one name after another. That divides only by what cannot be zero, by what
+    is printed as a denominator, and by what makes the goal true where it is zero.
+    """
+    if any(each.relation != "=" or has_matrices(each.left - each.right) for each in (goal, *premises)):
+        raise OutOfReach("a step is checked only between equations of scalars")
+    goal, *premises = _at_a_point([goal, *premises])
+    denominators = [
+        g.expr for each in (goal, *premises) for g in each.guards if g.kind == "nonzero" and not g.bound
+    ]
+    needed = None
+    for steps in _solved(goal.left - goal.right, [each.left - each.right for each in premises], goal.domain):
+        reduced, nonzero, divisors = goal, denominators, []
+        for step in steps:
+            allowed = [
+                f for e in (*nonzero, reduced.left - reduced.right) for f in _factors(e, reduced.domain)
+            ]
+            divisors += [
+                factor
+                for factor in _factors(step.slope, reduced.domain)
+                if not (factor in allowed or -factor in allowed or is_nonzero(factor, reduced.domain))
+            ]
+            reduced = _with(reduced, [Meaning(step.name, step.value)])
+            nonzero = [each.xreplace({step.name: step.value}) for each in nonzero]
+        if not divisors:
+            return reduced
+        needed = needed or divisors[0]
+    raise OutOfReach(
+        "no rearranging of its premises gives it"
+        if needed is None
+        else f"it follows only if {needed} is not zero"
+    )
+
+
+def implies(premises: Sequence[Expr], goal: Expr, domain: Domain) -> bool:
+    """Whether `goal` vanishes once the premises, as equations for zero, are solved for some of its names."""
+    goal, *known = frozen(goal, *premises).exprs
+    return next(_solved(goal, known, domain), None) is not None
+
+
+def multiple(printed: Expr, head: Expr, tail: Expr, domain: Domain) -> Expr:
+    """Return the factor between two equations, read off the coefficients of one unknown."""
+    if has_matrices(printed) or has_matrices(head - tail):
+        return S.One
+    plain = frozen(printed, head, tail)
+    own, reference = plain.exprs[0], plain.exprs[1] - plain.exprs[2]
+    names = {name: unknown for unknown, name in plain.symbols.items()}
+    scales = []
+    for pivot in _pivots(names, plain.exprs[1], reference):
+        slopes = own.diff(pivot), reference.diff(pivot)
+        if not any(slope.has(pivot) or is_zero(slope, domain) for slope in slopes):
+            scales.append(tidy(slopes[0] / slopes[1], domain))
+            if is_zero(own - scales[-1] * reference, domain):
+                return scales[-1].xreplace(names)
+    if is_zero(own + reference, domain):
+        return S.NegativeOne
+    return scales[0].xreplace(names) if scales else S.One
+
+
+def _pivots(names: dict[Expr, Expr], head: Expr, reference: Expr) -> Sequence[Expr]:
+    """The unknowns of the left side come first, and among them the first derivatives in time."""
+    candidates = (names.keys() & reference.free_symbols) or head.free_symbols
+    return sorted(
+        candidates,
+        key=lambda name: (not head.has(name), reference.count(name), head.diff(name) != 1, str(name)),
+    )
 
 
 def equation_follows(claim: Equation, premises: Sequence[Equation], domain: Domain) -> bool | None:
@@ -95,31 +189,67 @@ def _as_solution(claim: Equation, premises: Sequence[Equation], domain: Domain) 
 
 
 def _by_rearranging(claim: Equation, premises: Sequence[Equation], domain: Domain) -> bool | None:
-    gaps = [_value(left - right, domain) for left, right in (claim, *premises)]
-    goal, *known = frozen(*gaps).exprs
-    for reduced in islice(_eliminations(goal, known, domain), MOST_ELIMINATIONS):
-        if is_zero(reduced, domain):
-            return True
-    return None
+    goal, *known = (_value(left - right, domain) for left, right in (claim, *premises))
+    return implies(known, goal, domain) or None
 
 
-def _eliminations(goal: Expr, known: Sequence[Expr], domain: Domain) -> Iterator[Expr]:
+def _solved(goal: Expr, known: Sequence[Expr], domain: Domain) -> Iterator[tuple[Elimination, ...]]:
+    """Yield the eliminations after which the goal is zero."""
+    tried = islice(_eliminations(goal, known, domain), MOST_ELIMINATIONS)
+    return (steps for reduced, steps in tried if is_zero(reduced, domain))
+
+
+def _eliminations(
+    goal: Expr, known: Sequence[Expr], domain: Domain, done: tuple[Elimination, ...] = ()
+) -> Iterator[tuple[Expr, tuple[Elimination, ...]]]:
     """Solve a premise for a symbol in which it is linear, put that into the rest, and go on."""
-    steps = []
-    for place, gap in enumerate(known):
+    later = []
+    for place, gap in enumerate(() if goal.has(sympy.Integral, sympy.Sum, sympy.Limit) else known):
         for name in sorted(
             gap.free_symbols & goal.free_symbols, key=lambda s: (gap.count(s), default_sort_key(s))
         ):
             slope = gap.diff(name)
-            if slope.has(name) or is_zero(slope, domain) or goal.has(sympy.Integral, sympy.Sum, sympy.Limit):
+            if slope.has(name) or is_zero(slope, domain):
                 continue
-            value = {name: -gap.xreplace({name: 0}) / slope}
-            if is_zero(gap.xreplace(value), domain):
-                rest = [other.xreplace(value) for other in (*known[:place], *known[place + 1 :])]
-                steps.append((goal.xreplace(value), rest))
-                yield steps[-1][0]
-    for reduced, rest in steps:
-        yield from _eliminations(reduced, rest, domain)
+            rest = gap.xreplace({name: S.Zero})
+            if is_zero(gap - slope * name - rest, domain):
+                value = {name: -rest / slope}
+                others = [other.xreplace(value) for other in (*known[:place], *known[place + 1 :])]
+                later.append((goal.xreplace(value), (*done, Elimination(name, value[name], slope)), others))
+                yield later[-1][:2]
+    for reduced, steps, others in later:
+        yield from _eliminations(reduced, others, domain, steps)
+
+
+def _at_a_point(equations: Sequence[Obligation]) -> list[Obligation]:
+    """Work out what has a closed form. Each unknown, derivative or integral that is left is a number of its own."""
+    closed = []
+    for each in equations:
+        try:
+            left, right = evaluate(each.left, each.domain), evaluate(each.right, each.domain)
+        except Diverges as error:
+            raise OutOfReach(str(error)) from None
+        further = (Guard("nonzero", expr) for expr in (*left.excluded, *right.excluded))
+        closed.append(replace(each, left=left.expr, right=right.expr, guards=(*each.guards, *further)))
+    sides = sympy.Tuple(*(side for each in closed for side in (each.left, each.right)))
+    opaque = dict.fromkeys([*unknowns(sides), *sorted(sides.atoms(*_OPERATORS), key=default_sort_key)])
+    return [_with(each, [Meaning(part, symbol(name_of(part))) for part in opaque]) for each in closed]
+
+
+def _with(obligation: Obligation, values: Sequence[Meaning]) -> Obligation:
+    """Give names values, in the domain too. To forget that one of them is whole only widens it."""
+    put, conditions = Resolver(values), obligation.domain.conditions
+    kept = (
+        put(each)
+        for each in conditions
+        if not isinstance(each, sympy.Contains) or put(each.args[0]) == each.args[0]
+    )
+    return replace(substituted(obligation, values), domain=Domain().also(*kept))
+
+
+def _factors(expr: Expr, domain: Domain) -> tuple[Expr, ...]:
+    """Return factors of which one is zero wherever `expr` is."""
+    return () if expr.is_number else cancelled(1 / expr, domain) or (expr,)
 
 
 def meanings_of(premises: Sequence[Equation]) -> list[Meaning]:

@@ -13,6 +13,7 @@ from sympy.core.function import AppliedUndef
 
 from lemmata.audits.claims import Claim
 from lemmata.audits.loader import load
+from lemmata.judge import judge
 from lemmata_numeric.errors import InputError
 from lemmata_symbolic import notation
 from lemmata_symbolic.core.arrays import has_matrices
@@ -31,7 +32,7 @@ class Mutant:
 
 
 def answers(claim):
-    return claim._answers(claim.context.meaning(*claim.context.mended))
+    return judge.answers(claim.stated.defining(*claim.context.corrected))
 
 
 def true_links(paper):
@@ -62,7 +63,7 @@ def mutants(paper, count, seed=1):
     for attempt in range(20 * count):
         claim, question, side = chance.choices(choices, weights)[0]
         kind, source = KINDS[attempt % len(KINDS)], question.statement.source
-        text = _edited(source, side.span, kind, question.context.scope, chance)
+        text = _edited(source, side.span, kind, question.paper.scope, chance)
         if text in seen or text == source or not (posed := _posed(claim, question, text)):
             continue
         if _differs(question, posed):
@@ -130,7 +131,7 @@ def _posed(claim, question, text):
 
 
 def _differs(original, mutant):
-    context = original.context
+    context = original.paper
     changes = [
         getattr(mutant.link, side).expr - getattr(original.link, side).expr for side in ("left", "right")
     ]

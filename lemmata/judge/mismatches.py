@@ -10,18 +10,18 @@ from dataclasses import replace
 from sympy import Basic, Derivative, Equality, Expr, Integral, Limit, Pow, Rational, Sum, Symbol
 from sympy.core.function import AppliedUndef
 
-from lemmata.judge.chains import EQUALITIES
 from lemmata.judge.questions import Answer, Question
+from lemmata.paper.claim import EQUALITIES
 from lemmata.paper.paper import Paper
 from lemmata_numeric.errors import OutOfReach
 from lemmata_symbolic.algebra.zero import is_zero
+from lemmata_symbolic.consequence import implies
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.notation import Differential, Infimum, Supremum
 from lemmata_symbolic.proof.decision import Decision
 from lemmata_symbolic.search.instances import frozen, name_of
 from lemmata_symbolic.theories.matrices.verdict import has_matrices
 
-_MOST_TRIED = 8
 _FLOAT = 10**14  # a denominator this large, with sides this close, comes from a Python float
 
 
@@ -35,11 +35,11 @@ def unless_mismatched(answer: Answer) -> Answer:
     return replace(answer, decisions=[(None, Decision("undecided", "exact", reason))], carried=False)
 
 
-def require_unmoved(sides: Basic, context: Paper) -> None:
+def require_unmoved(sides: Basic, paper: Paper) -> None:
     """Refuse to differentiate or integrate X(t) in t once it is renamed x, which would pass for a constant."""
     renamed = [
         m
-        for m in context.meanings
+        for m in paper.definitions
         if isinstance(m.head, AppliedUndef) and m.body.is_Symbol and not m.variables
     ]
     for operator in sides.atoms(Derivative, Integral, Sum, Limit):
@@ -56,25 +56,27 @@ def require_unmoved(sides: Basic, context: Paper) -> None:
 
 
 def _mismatch(question: Question) -> str | None:
-    context, link = question.context, question.link
-    left, right = context.resolve(link.left.expr), context.resolve(link.right.expr)
+    paper, link = question.paper, question.link
+    left, right = paper.resolve(link.left.expr), paper.resolve(link.right.expr)
     if has_matrices(left) or has_matrices(right):
         return None
     if question.reference is None:
-        return _condition(left, right) if left == link.left.expr else None
-    reference = context.resolve(question.reference)
+        # An audit declares its names, so it may have declared one and forgotten to say what it is.
+        is_loose = left == link.left.expr and paper.scope.strict and left not in paper.domain.symbols
+        return _condition(left, right) if is_loose else None
+    reference = paper.resolve(question.reference)
     if has_matrices(reference):
         return None
     used = left.free_symbols | right.free_symbols
-    if strange := {s.name for s in reference.free_symbols - used if s.name not in context.scope}:
+    if strange := {s.name for s in reference.free_symbols - used if s.name not in paper.scope}:
         return f"The reference holds {_listed(strange)}, which the audit does not declare."
     if isinstance(reference, Equality):
-        return _other_equation(left - right, reference.lhs - reference.rhs, context.domain)
+        return _other_equation(left - right, reference.lhs - reference.rhs, paper.domain)
     if link.left is link.right:
         sides = [
             side.expr for chain in question.statement.chains for side in chain.sides if side is not link.left
         ]
-        elsewhere = reference.free_symbols.union(*(context.resolve(side).free_symbols for side in sides))
+        elsewhere = reference.free_symbols.union(*(paper.resolve(side).free_symbols for side in sides))
         if sides and (loose := left.free_symbols - elsewhere):
             return _meaningless(set(map(str, loose)))
     own, derived = _functions(right), _functions(reference)
@@ -84,7 +86,7 @@ def _mismatch(question: Question) -> str | None:
         return (
             f"The reference leaves {_listed(derived)} unknown, and the formula does not: give a closed form."
         )
-    return _other_noise(right, reference) or _other_time(link.left.expr, right, reference, context.domain)
+    return _other_noise(right, reference) or _other_time(link.left.expr, right, reference, paper.domain)
 
 
 def _condition(left: Expr, right: Expr) -> str | None:
@@ -102,21 +104,11 @@ def _other_equation(printed: Expr, derived: Expr, domain: Domain) -> str | None:
         return "The reference is in differentials, and the formula is not."
     if any(gap.has(Differential, Infimum, Supremum) for gap in (printed, derived)):
         return _other_noise(printed, derived)
-    first, second = frozen(printed, derived).exprs
-    if printed != 0 and (_solves(first, second, domain) or _solves(second, first, domain)):
+    bases = {power.base for gap in (printed, derived) for power in gap.atoms(Pow) if not power.exp.is_integer}
+    domain = domain.also(*(base > 0 for base in frozen(*bases).exprs if base.is_Symbol))
+    if printed != 0 and (implies([printed], derived, domain) or implies([derived], printed, domain)):
         return "One equation implies the other, but is no multiple of it: compare solutions with `equals`."
     return None
-
-
-def _solves(first: Expr, second: Expr, domain: Domain) -> bool:
-    """Whether `first` = 0 is linear in a symbol, and its solution makes `second` zero."""
-    bases = {power.base for gap in (first, second) for power in gap.atoms(Pow) if not power.exp.is_integer}
-    domain = domain.also(*(base > 0 for base in bases if base.is_Symbol))
-    return any(
-        is_zero(second.subs(name, -first.subs(name, 0) / slope), domain)
-        for name in sorted(first.free_symbols & second.free_symbols, key=str)[:_MOST_TRIED]
-        if (slope := first.diff(name)) != 0 and not slope.has(name)
-    )
 
 
 def _other_time(name: Expr, printed: Expr, derived: Expr, domain: Domain) -> str | None:

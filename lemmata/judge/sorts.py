@@ -1,0 +1,163 @@
+"""What the sorts of a link's names mean for its verdict. The engine decides for real numbers and real matrices."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+
+import sympy
+from sympy import Basic, Derivative, Expr, Symbol
+from sympy.core.function import AppliedUndef
+
+from lemmata.paper.declarations import names_on, sort_of
+from lemmata.paper.paper import Paper
+from lemmata_numeric.errors import InputError
+from lemmata_symbolic.algebra.substitution import Resolver
+from lemmata_symbolic.core.arrays import Array, describe
+from lemmata_symbolic.core.sorts import Sort
+from lemmata_symbolic.core.statement import Link, Side, Statement
+from lemmata_symbolic.latex.parser.reader import read_partly
+from lemmata_symbolic.notation import Covariance, Expectation, Variance, symbol
+from lemmata_symbolic.proof.decision import Decision
+
+_RANDOM = ("random variable", "process")
+_NOUNS = {"real": "real", "integer": "an integer", "complex": "complex", "process": "a stochastic process"}
+
+
+def sorts_in(links: Iterable[Link], paper: Paper) -> dict[str, Sort]:
+    """Return the sorts of the names in some links, and in the definitions and conditions that bear on them."""
+    sides = [side for link in links for side in (link.left, link.right)]
+    resolver, printed = Resolver(paper.definitions), sympy.Tuple(*(side.expr for side in sides))
+    resolved = resolver(printed)
+    whole = sympy.Tuple(printed, resolved, *(each.body for each in resolver.used))
+    whole = sympy.Tuple(whole, *paper.stated.about(whole.free_symbols).conditions)
+    names = {each.name for each in whole.atoms(Symbol, AppliedUndef)}.union(*map(names_on, sides))
+    found = {
+        each.name: Sort("integer") for each in paper.stated.integers & whole.free_symbols if each.is_Symbol
+    }
+    found |= {name: sort for name in names if (sort := sort_of(name, paper.sorts)) and sort.kind != "real"}
+    for name in names:
+        if isinstance(known := paper.scope.symbols.get(name), Array):
+            found[name] = Sort(
+                "matrix", known.shape, paper.sorts[name].inferred if name in paper.sorts else ""
+            )
+    if not paper.scope.strict:
+        unknown = {call.name for call in resolved.atoms(AppliedUndef)} - found.keys()
+        found |= dict.fromkeys(unknown, Sort("function", inferred="it is used as one"))
+    return dict(sorted(found.items()))
+
+
+def sentences(sorts: Mapping[str, Sort], paper: Paper) -> tuple[str, ...]:
+    """Say what each name was taken to be."""
+    return tuple(
+        f"{name.rstrip('_')} is {_noun(name, sort, paper)}"
+        + (f" (inferred: {sort.inferred})." if sort.inferred else ".")
+        for name, sort in sorts.items()
+    )
+
+
+def unhandled(sorts: Mapping[str, Sort], paper: Paper) -> str | None:
+    """Return why no verdict for real numbers would be one on the claim, if that is so."""
+    for name, sort in sorts.items():
+        if sort.kind == "complex" and not _is_unit(name, paper):
+            return (
+                f"{name} is complex, and only real numbers are covered. To settle it, write {name} as a + ib."
+            )
+        if sort.kind == "matrix" and not sort.shape:
+            return (
+                f"{name} may be a matrix, a vector or an operator. "
+                rf"To settle it, declare its shape, as in A \in \mathbb{{R}}^{{n \times n}}."
+            )
+    return None
+
+
+def if_random(decision: Decision, exprs: Sequence[Expr], sorts: Mapping[str, Sort]) -> Decision:
+    """What is proved of all reals holds of random ones, but for calculus. A witness may be no possible value."""
+    random = {name for name, sort in sorts.items() if sort.kind in _RANDOM}
+    if not random or decision.verdict == "undecided":
+        return decision
+    whole = sympy.Tuple(*exprs)
+    whole = whole.xreplace({each: sympy.Dummy() for each in whole.atoms(Expectation, Variance, Covariance)})
+    parts = _calculus(whole) if decision.verdict == "proved" else [whole]
+    names = random & {each.name for part in parts for each in part.atoms(Symbol, AppliedUndef)}
+    if not names:
+        return decision
+    return Decision(
+        "undecided",
+        decision.basis,
+        f"{min(names).rstrip('_')} is random, and neither its distribution nor stochastic calculus is used.",
+    )
+
+
+def imaginary_letter(statement: Statement, link: Link, paper: Paper, at: Mapping[Symbol, Expr]) -> str | None:
+    """Return i or j if nothing says that it is real, and the link seems to hold at a point once it is √-1."""
+    for name in sorted(_undeclared({"i", "j"}, link, paper)):
+        unit = {Symbol(name, complex=True): sympy.I, symbol(name): sympy.I}
+        for sides in _readings(statement, link, paper.with_imaginary_unit(name)):
+            with suppress(ArithmeticError, TypeError, ValueError):
+                left, right = (paper.resolve(side).xreplace(unit) for side in sides)
+                values = {
+                    s: at.get(s, sympy.Rational(3, 7)) for s in (left.free_symbols | right.free_symbols)
+                }
+                first, second = (
+                    complex(side.subs(values).doit(integrals=False).evalf()) for side in (left, right)
+                )
+                if _seems_to_hold(first, link.relation, second):
+                    return name
+    return None
+
+
+def _undeclared(names: set[str], link: Link, paper: Paper) -> set[str]:
+    """Return those of some names that a link holds, and that nothing declares, bounds or defines."""
+    sides = sympy.Tuple(link.left.expr, link.right.expr)
+    binders = {name.name for each in sides.atoms(sympy.Sum, sympy.Product) for name in each.variables}
+    held = (names_on(link.left) | names_on(link.right)) - binders | set(
+        map(str, paper.resolve(sides).free_symbols)
+    )
+    known = {*paper.sorts, *map(str, paper.stated.symbols), *(str(each.head) for each in paper.definitions)}
+    return names & held - known
+
+
+def _readings(statement: Statement, link: Link, paper: Paper) -> Iterator[tuple[Expr, Expr]]:
+    """Read the link again, since SymPy has by now taken |x + iy|^2 for (x + iy)^2."""
+    with suppress(InputError, KeyError):
+        sides = {
+            s.span: s
+            for chain in read_partly(statement.source, paper.scope)
+            for s in chain.sides
+            if isinstance(s, Side)
+        }
+        yield sides[link.left.span].expr, sides[link.right.span].expr
+    yield link.left.expr, link.right.expr
+
+
+def _seems_to_hold(first: complex, relation: str, second: complex) -> bool:
+    gap, noise = first - second, 1e-11 * max(abs(first), abs(second), 1)
+    if abs(gap) <= noise:
+        return relation in ("=", ":=", "<=", ">=")
+    return relation == "!=" or (abs(gap.imag) <= noise and ("<" if gap.real < 0 else ">") in relation)
+
+
+def _calculus(whole: Basic) -> list[Basic]:
+    """An unknown function of a random argument has derivatives in the ordinary way."""
+    taken = whole.atoms(sympy.Integral, sympy.Limit, Derivative)
+    return [
+        each.expr.func(*(sympy.Dummy() for _ in each.expr.args))
+        if isinstance(each, Derivative) and isinstance(each.expr, AppliedUndef)
+        else each
+        for each in taken
+    ]
+
+
+def _is_unit(name: str, paper: Paper) -> bool:
+    return any(
+        each.body is sympy.I and str(each.head) == name and not each.head.is_real
+        for each in paper.definitions
+    )
+
+
+def _noun(name: str, sort: Sort, paper: Paper) -> str:
+    if sort.kind == "matrix" and sort.shape:
+        rows, columns = sort.shape
+        return (
+            f"a vector of length {rows}" if columns == 1 else f"a matrix of shape {describe((rows, columns))}"
+        )
+    return "the imaginary unit" if _is_unit(name, paper) else _NOUNS.get(sort.kind, f"a {sort.kind}")

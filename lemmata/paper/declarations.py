@@ -1,0 +1,129 @@
+"""The phrases that give a name its sort, in an assumption or in prose."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+
+from sympy import Symbol
+from sympy.core.function import AppliedUndef
+
+from lemmata_symbolic.core.arrays import array
+from lemmata_symbolic.core.declarations import declared_shape
+from lemmata_symbolic.core.sorts import Kind, Sort
+from lemmata_symbolic.core.statement import Side
+from lemmata_symbolic.latex.parser.errors import ParseError
+from lemmata_symbolic.latex.parser.names import plain_name
+from lemmata_symbolic.latex.parser.tree import Node
+
+# The first that fits a phrase wins: a "complex matrix" is no real matrix, and a "real vector" no number.
+NOUNS: dict[Kind, str] = {
+    "process": r"brownian(?: motions?)?|wiener(?: process(?:es)?)?|\w*martingales?"
+    r"|(?:stochastic|random|it\S{1,4}|poisson|l\S{1,4}vy|diffusion) process(?:es)?",
+    "complex": r"complex(?:[- ]valued)?(?: (?:numbers?|variables?|constants?|scalars?|functions?|roots?))?"
+    r"|imaginary(?: (?:unit|numbers?))?",
+    "matrix": r"matri(?:x|ces|z|zen|ce)|(?:eigen)?vectors?|operators?|tensors?|quaternions?"
+    r"|linear (?:maps?|transformations?)",
+    "random variable": r"random(?: (?:variables?|quantit(?:y|ies)))?|i\.?i\.?d\.?|\w+ly distributed",
+    "integer": r"integers?|(?:whole|natural) numbers?",
+    "real": r"real (?:numbers?|constants?|variables?|parameters?)|reals|scalars?"
+    r"|positive (?:numbers?|constants?)",
+}
+
+_LETTER = (
+    r"\\(?:math[a-z]+|b[mf]|boldsymbol|vec|hat|bar|tilde)\s*(?:\{\s*\\?\w+\s*\}|\\?\w+)|\\[a-zA-Z]+|[a-zA-Z]"
+)
+_NAME = rf"(?:{_LETTER})(?:_(?:\\[a-zA-Z]+|\w|\{{[^{{}}]*\}}))?(?:\^(?:\*|\{{\*\}}))?(?:\s*\([a-z]\))?"
+NAMES = rf"{_NAME}(?:\s*,\s*{_NAME})*"
+_IN = r"\s*&?\s*\\in\s*"
+_FIELD = r"\\math(?:bb|bf)\s*(?:\{\s*%s\s*\}|%s)"
+_SETS: dict[str, Kind] = {
+    _FIELD % ("C", "C"): "complex",
+    _FIELD % ("[RZN]", "[RZN]") + r"\s*\^\s*\{?\s*[^\W_]": "matrix",
+    _FIELD % ("[HS]", "[HS]"): "matrix",
+    r"(?:\\[a-z]+\s*\{)?(?:M|Mat|[GS]L|S?[OU])\}?\s*[_(]": "matrix",
+    _FIELD % ("R", "R"): "real",
+    _FIELD % ("[ZN]", "[ZN]"): "integer",
+}
+_IMAGINARY_UNIT = re.compile(
+    r"\s*(?:(?P<root>[a-zA-Z]|\\iota)\s*:?=\s*\\sqrt\s*\{\s*-\s*1\s*\}|(?P<square>[ij])\^\{?2\}?\s*=\s*-\s*1"
+    r"|(?P<word>[a-zA-Z])\s*\\text\w*\{\s*is the imaginary unit\s*\})\s*"
+)
+_DISTRIBUTED = (
+    r"\s*&?\s*\\sim\s*"
+    r"(?:\\(?:math[a-z]+|operatorname|text\w*)\s*\{\s*[A-Z]|N\s*(?:\(|\\left)|U\s*[(\[]|\\chi)"
+)
+
+
+def declared(latex: str) -> dict[str, Sort]:
+    r"""Return the sorts in `A, B \in \mathbb{R}^{n \times n}`, `X \sim N(0, 1)` or `z \text{ is complex}`."""
+    if shaped := declared_shape(latex):
+        names, rows, columns = shaped
+        return dict.fromkeys(names_of(",".join(names)), Sort("matrix", array("A", rows, columns).shape))
+    if not (found := re.match(rf"\s*({NAMES})", latex)):
+        return {}
+    listed, rest = found[1], latex[found.end() :]
+    kind = next((kind for pattern, kind in _SETS.items() if re.match(_IN + pattern, rest)), None)
+    if re.match(_DISTRIBUTED, rest):
+        kind = "random variable"
+    elif other := re.fullmatch(rf"\s*\\perp\s*({NAMES})\s*", rest):
+        kind, listed = "random variable", f"{listed},{other[1]}"
+    elif words := re.fullmatch(r"\s*\\text\w*\s*\{\s*(?:is|are) (?!not)([^{}]*)\}\s*", rest):
+        kind = kind_of(words[1])
+    return {} if kind is None else dict.fromkeys(names_of(listed), Sort(kind))
+
+
+def only_declares(latex: str) -> bool:
+    r"""Whether this is a declaration that is no condition too, as `n \in \mathbb{N}` is."""
+    kinds = {sort.kind for sort in declared(latex).values()}
+    return bool(kinds) and not (kinds <= {"real", "integer"} and r"\in" in latex)
+
+
+def kind_of(phrase: str) -> Kind | None:
+    """Return what words such as "a standard Brownian motion" call a thing."""
+    return next(
+        (kind for kind, nouns in NOUNS.items() if re.search(rf"\b(?:{nouns})(?!\w)", phrase, re.I)), None
+    )
+
+
+def imaginary_unit(latex: str) -> str | None:
+    r"""Return the name that `i = \sqrt{-1}` or `i^2 = -1` gives to the imaginary unit."""
+    found = _IMAGINARY_UNIT.fullmatch(latex)
+    return found and plain_name(found[found.lastgroup or 0])
+
+
+def names_of(listed: str) -> Iterator[str]:
+    r"""Yield the plain names in `X_1, \dots, X_n` or `W(t)`."""
+    for name in re.findall(_NAME, listed):
+        with suppress(ParseError):
+            yield plain_name(re.sub(r"\s*\([a-z]\)$", "", name))
+
+
+def names_on(side: Side) -> set[str]:
+    """Return the names of a side, with those that SymPy cancelled as it was read."""
+    nodes = side.tree.walk() if isinstance(side.tree, Node) else ()
+    printed = {
+        node.value[0] if node.kind in ("call", "indexed") else node.value
+        for node in nodes
+        if node.kind in ("name", "unsure", "call", "indexed")
+    }
+    return printed | {each.name for each in side.expr.atoms(Symbol, AppliedUndef)}
+
+
+def sort_of(name: str, sorts: Mapping[str, Sort]) -> Sort | None:
+    """A conjugate, an entry or another time of something that is no real number is none either."""
+    if name in sorts:
+        return sorts[name]
+    kin = (sort for other, sort in sorts.items() if _stem(other) == _stem(name))
+    return next((Sort(s.kind, (), s.inferred) for s in kin if s.kind not in ("real", "integer")), None)
+
+
+def inherited_sort(body: Side, sorts: Mapping[str, Sort]) -> Sort | None:
+    """Return the sort of a name that stands for a formula in complex numbers, or in matrices of no known shape."""
+    for name in sorted(names_on(body)) if sorts else ():
+        if (sort := sort_of(name, sorts)) and sort.kind in ("complex", "matrix") and not sort.shape:
+            return Sort(sort.kind, inferred=f"it is defined by {name}")
+    return None
+
+
+def _stem(name: str) -> str:
+    return re.sub(r"(?<=.)(?:bar|hat|tilde)|[_^'].*", "", name)
