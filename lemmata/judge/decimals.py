@@ -31,9 +31,10 @@ def rounded(statement: Statement, link: Link, obligation: Obligation) -> Decisio
     exists = decide(replace(obligation, left=side, relation="=", right=side))
     if exists.verdict != "proved":
         return Decision("undecided", "exact", f"It is not shown that the side has a value. {exists.reason}")
+    assert found.decision is not None
     if found.verdict == "proved":
-        return Decision("proved", "enclosure", found.reason, excluded=exists.excluded)
+        return replace(found.decision, excluded=exists.excluded, assumed=exists.assumed)
     if abs(value - Rational(number.value)) <= abs(value) / 100:
         return Decision("undecided", "enclosure", f"It is within 1%, but {found.reason}.")
     example = Counterexample({}, number.text, found.computed, found.difference, Rational(number.value), value)
-    return Decision("refuted", "enclosure", found.reason, example)
+    return replace(found.decision, counterexample=example)

@@ -7,9 +7,10 @@ from fractions import Fraction
 from flint import ctx
 from sympy import Expr, Rational
 
-from lemmata_numeric.errors import InputError, OutOfReach
-from lemmata_numeric.evaluation.balls import PRECISIONS, Ball, Point, ball, decimal, enclose
-from lemmata_symbolic.algebra.zero import is_zero
+from lemmata_numeric.errors import InputError
+from lemmata_numeric.evaluation.balls import PRECISIONS, Ball, Point, decimal
+from lemmata_symbolic.proof.decimals import by_rounding
+from lemmata_symbolic.proof.decision import Decision
 
 _NUMBER = re.compile(
     r"""(?P<sign>[-+]?)
@@ -41,19 +42,14 @@ class PrintedNumber:
         with ctx.workprec(PRECISIONS[0] + 4 * digits):
             return decimal(value * 100, digits) + "%" if self.percent else decimal(value, digits)
 
+    def rounding(self, expr: Expr, at: Point) -> Decision:
+        """Decide whether a value rounds or truncates to this number."""
+        is_negative = self.value < 0 or self.latex.startswith("-")
+        return by_rounding(expr, at, Rational(self.value), Rational(self.unit), is_negative)
+
     def agreement(self, expr: Expr, at: Point) -> str:
-        """Return "rounds", "truncates" or "differs". A tie may be rounded either way."""
-        value, unit = Rational(self.value), Rational(self.unit)
-        rounds = _between(expr, at, value - unit / 2, value + unit / 2, closed=True)
-        if rounds:
-            return "rounds"
-        low = value if value > 0 or (value == 0 and "-" not in self.latex[:1]) else value - unit
-        truncates = _between(expr, at, low, low + unit, closed=False)
-        if truncates:
-            return "truncates"
-        if rounds is None or truncates is None:
-            raise OutOfReach("no enclosure tells the value from the edge of the printed precision")
-        return "differs"
+        """Return "rounds", "truncates" or "differs"."""
+        return self.rounding(expr, at).reason
 
 
 def read_number(text: str, decimal_mark: str = ".", digits: int | None = None) -> PrintedNumber:
@@ -76,16 +72,3 @@ def read_number(text: str, decimal_mark: str = ".", digits: int | None = None) -
     value = spelled * unit * (-1 if found["sign"] == "-" else 1)
     padding = len(str(spelled)) - max(digits, len(str(spelled).rstrip("0"))) if digits else 0
     return PrintedNumber(text.strip(), value, unit * 10 ** max(padding, 0), bool(found["percent"]))
-
-
-def _between(expr: Expr, at: Point, low: Expr, high: Expr, closed: bool) -> bool | None:
-    """Whether a value lies in an interval, or None where neither enclosures nor exact arithmetic show it."""
-    for bits in PRECISIONS:
-        with ctx.workprec(bits):
-            value = enclose(expr, at, bits)
-            if ball(low) < value < ball(high):
-                return True
-            if value < ball(low) or value > ball(high):
-                return False
-    exact = expr.subs(at).doit()
-    return closed if is_zero(exact - low) or is_zero(exact - high) else None

@@ -83,7 +83,7 @@ def findings_of(answer: Answer, correcting: bool = True) -> list[Finding]:
             repair=correction.repair if decision.verdict == "refuted" else None,
             read_as=as_read,
             verified=as_read if answer.holds else correction.verified,
-            added=written(condition for condition in paper.added if condition in domain.conditions),
+            added=written((*(each for each in paper.added if each in domain.conditions), *decision.assumed)),
             sorts=sentences(question.sorts, paper),
             note=_rounding_hint(question) if decision.verdict == "refuted" else None,
         )

@@ -1,7 +1,7 @@
 """Compare one printed number with an exact value, or with an estimate that has an error bar."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import NormalDist
 
 from sympy import Expr, Rational
@@ -10,6 +10,7 @@ from lemmata.judge.digits import PrintedNumber
 from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.estimate import Estimate
 from lemmata_numeric.evaluation.balls import Point, ball, settle
+from lemmata_symbolic.proof.decision import Decision
 
 # The chance that sampling noise alone refutes any cell of a table that is right.
 FALSE_ALARM = 0.001
@@ -27,12 +28,13 @@ class Comparison:
     computed: str
     error: str = ""
     difference: str = ""
+    decision: Decision | None = None  # of an exact comparison
 
     @property
     def verdict(self) -> str:
-        return {"differs": "refuted", "within error": "supported", "unclear": "undecided"}.get(
-            self.agreement, "proved"
-        )
+        """That of an estimate is statistical."""
+        estimated = {"differs": "refuted", "within error": "supported"}.get(self.agreement, "undecided")
+        return self.decision.verdict if self.decision else estimated
 
 
 def compare_exact(number: PrintedNumber, expr: Expr, at: Point) -> Comparison:
@@ -40,12 +42,15 @@ def compare_exact(number: PrintedNumber, expr: Expr, at: Point) -> Comparison:
     value = settle(expr, at, digits=len(number.text) + 15)
     if not value.is_finite():
         raise OutOfReach("the formula has no real value at these parameters")
-    agreement, computed = number.agreement(expr, at), number.write(value)
-    if agreement != "differs":
-        return Comparison(agreement, "enclosure", f"{computed} {agreement} to the printed number", computed)
-    difference = settle(Rational(number.value) - expr, at).str(6)
-    reason = f"the value is {computed}, which neither rounds nor truncates to the printed number"
-    return Comparison(agreement, "enclosure", reason, computed, difference=difference)
+    decision, computed = number.rounding(expr, at), number.write(value)
+    agreement, difference = decision.reason, ""
+    reason = f"{computed} {agreement} to the printed number"
+    if decision.verdict == "refuted":
+        difference = settle(Rational(number.value) - expr, at).str(6)
+        reason = f"the value is {computed}, which neither rounds nor truncates to the printed number"
+    return Comparison(
+        agreement, "enclosure", reason, computed, "", difference, replace(decision, reason=reason)
+    )
 
 
 def compare_estimate(number: PrintedNumber, estimate: Estimate, cells: int) -> Comparison:

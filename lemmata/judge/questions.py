@@ -110,4 +110,5 @@ def _together(decisions: Iterable[Decision]) -> Decision:
     if len(found) == 1 or worst.verdict not in HOLDS:
         return worst
     excluded = tuple(dict.fromkeys(expr for decision in found for expr in decision.excluded))
-    return replace(worst, excluded=excluded, certificate=None)
+    assumed = tuple(dict.fromkeys(condition for decision in found for condition in decision.assumed))
+    return replace(worst, excluded=excluded, assumed=assumed, certificate=None)

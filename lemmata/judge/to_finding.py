@@ -22,7 +22,7 @@ def finding_of(decision: Decision, domain: Domain, **fields: Any) -> Finding:
         "basis": decision.basis,
         "reason": decision.reason,
         "witness": decision.counterexample and witness_of(decision.counterexample),
-        "assumptions": written(domain.conditions),
+        "assumptions": written((*domain.conditions, *decision.assumed)),
         "excluded": written(Ne(expr, 0, evaluate=False) for expr in decision.excluded),
         "proof": lines_of(decision.proof),
         "certificate": decision.certificate,
