@@ -11,39 +11,93 @@ from lemmata.findings import views as _views
 
 if TYPE_CHECKING:
     from lemmata.api.certificates import replay as replay
+    from lemmata.api.claims import check as check
     from lemmata.api.claims import verify as verify
+    from lemmata.api.documents import scan as scan
+    from lemmata.api.simplification import simplify as simplify
     from lemmata.audits.audit import Audit as Audit
+    from lemmata.audits.places import Place as Place
+    from lemmata.audits.runner import Kernels as Kernels
     from lemmata.audits.runner import audit as audit
     from lemmata.documents.document import Document as Document
+    from lemmata.findings.finding import Cell as Cell
     from lemmata.findings.finding import Finding as Finding
+    from lemmata.findings.finding import Line as Line
+    from lemmata.findings.finding import Repair as Repair
+    from lemmata.findings.finding import Witness as Witness
+    from lemmata.findings.result import Derivation as Derivation
+    from lemmata.findings.result import PrintedTable as PrintedTable
     from lemmata.findings.result import Result as Result
     from lemmata.formulas import latex as latex
     from lemmata.formulas import parse as parse
     from lemmata.kernels.builder import kernel as kernel
+    from lemmata.kernels.kernel import Kernel as Kernel
     from lemmata.numerical.grid_solution import solve_hjb as solve_hjb
+    from lemmata.numerical.simulation import Simulation as Simulation
     from lemmata.numerical.simulation import simulate as simulate
+    from lemmata.reports.figures import Figure as Figure
     from lemmata_numeric.errors import InputError as InputError
     from lemmata_numeric.errors import OutOfReach as OutOfReach
     from lemmata_numeric.estimate import Estimate as Estimate
+    from lemmata_numeric.kernels.edges.table import Edge as Edge
+    from lemmata_numeric.kernels.edges.table import EdgeTable as EdgeTable
+    from lemmata_numeric.pde.solver import Solution as Solution
+    from lemmata_numeric.pde.strategies import Level as Level
+    from lemmata_numeric.simulation.paths import History as History
     from lemmata_symbolic.algebra.equations import solve as solve
     from lemmata_symbolic.core.arrays import transpose as transpose
+    from lemmata_symbolic.core.steps import Step as Step
     from lemmata_symbolic.latex.parser.errors import ParseError as ParseError
     from lemmata_symbolic.models import SDE as SDE
     from lemmata_symbolic.models import frontier as frontier
     from lemmata_symbolic.models import maximize as maximize
     from lemmata_symbolic.models import minimize as minimize
+    from lemmata_symbolic.models.errors import ControlError as ControlError
+    from lemmata_symbolic.models.expectation import FeynmanKac as FeynmanKac
+    from lemmata_symbolic.models.frontier import Frontier as Frontier
+    from lemmata_symbolic.models.hjb import HJB as HJB
+    from lemmata_symbolic.models.moments import Moments as Moments
+    from lemmata_symbolic.models.process import Dynamics as Dynamics
+    from lemmata_symbolic.models.value import System as System
+    from lemmata_symbolic.models.value import Value as Value
 
 _EXPORTS = {
     "Audit": "lemmata.audits.audit",
+    "Cell": "lemmata.findings.finding",
+    "ControlError": "lemmata_symbolic.models.errors",
+    "Derivation": "lemmata.findings.result",
     "Document": "lemmata.documents.document",
+    "Dynamics": "lemmata_symbolic.models.process",
+    "Edge": "lemmata_numeric.kernels.edges.table",
+    "EdgeTable": "lemmata_numeric.kernels.edges.table",
     "Estimate": "lemmata_numeric.estimate",
+    "FeynmanKac": "lemmata_symbolic.models.expectation",
+    "Figure": "lemmata.reports.figures",
     "Finding": "lemmata.findings.finding",
+    "Frontier": "lemmata_symbolic.models.frontier",
+    "HJB": "lemmata_symbolic.models.hjb",
+    "History": "lemmata_numeric.simulation.paths",
     "InputError": "lemmata_numeric.errors",
+    "Kernel": "lemmata.kernels.kernel",
+    "Kernels": "lemmata.audits.runner",
+    "Level": "lemmata_numeric.pde.strategies",
+    "Line": "lemmata.findings.finding",
+    "Moments": "lemmata_symbolic.models.moments",
     "OutOfReach": "lemmata_numeric.errors",
     "ParseError": "lemmata_symbolic.latex.parser.errors",
+    "Place": "lemmata.audits.places",
+    "PrintedTable": "lemmata.findings.result",
+    "Repair": "lemmata.findings.finding",
     "Result": "lemmata.findings.result",
     "SDE": "lemmata_symbolic.models",
+    "Simulation": "lemmata.numerical.simulation",
+    "Solution": "lemmata_numeric.pde.solver",
+    "Step": "lemmata_symbolic.core.steps",
+    "System": "lemmata_symbolic.models.value",
+    "Value": "lemmata_symbolic.models.value",
+    "Witness": "lemmata.findings.finding",
     "audit": "lemmata.audits.runner",
+    "check": "lemmata.api.claims",
     "frontier": "lemmata_symbolic.models",
     "kernel": "lemmata.kernels.builder",
     "latex": "lemmata.formulas",
@@ -51,6 +105,8 @@ _EXPORTS = {
     "minimize": "lemmata_symbolic.models",
     "parse": "lemmata.formulas",
     "replay": "lemmata.api.certificates",
+    "scan": "lemmata.api.documents",
+    "simplify": "lemmata.api.simplification",
     "simulate": "lemmata.numerical.simulation",
     "solve": "lemmata_symbolic.algebra.equations",
     "solve_hjb": "lemmata.numerical.grid_solution",

@@ -3,6 +3,8 @@
 import functools
 import inspect
 import json
+import pickle
+import runpy
 from pathlib import Path
 
 import pytest
@@ -39,8 +41,30 @@ def test_a_recorded_flag_is_still_offered(command, flags, capsys):
     assert [flag for flag in flags.split() if flag not in offered] == []
 
 
-def test_a_stored_audit_and_its_report_of_format_1_still_open(capsys):
-    audit, report = STORED / "vasicek.py", STORED / "vasicek-format-1.json"
+def test_each_returned_type_is_exported_and_has_its_recorded_attributes():
+    values = [*runpy.run_path(STORED / "returned.py")["returned_values"](), lemmata.Place({})]
+    assert sorted(type(value).__name__ for value in values) == sorted(INTERFACE["attributes"])
+    for value in values:
+        name = type(value).__name__
+        assert type(value) is getattr(lemmata, name)
+        assert [each for each in INTERFACE["attributes"][name].split() if not hasattr(value, each)] == [], (
+            name
+        )
+
+
+def test_a_pickled_result_of_the_first_release_still_opens(monkeypatch):
+    monkeypatch.chdir(STORED)
+    result = pickle.loads((STORED / "complete-result.pickle").read_bytes())
+    slip = result.select("3").findings[0]
+    assert (slip.outcome, slip.via, slip.sorts, slip.repair.after) == ("refuted", None, (), "x_0 e^{rt}")
+    assert "8 of 13 claims hold" in result._repr_markdown_()
+    assert result.kernels["growth"](0.0, 1.0) == 1.0
+    assert list(result.figures) == ["Growth"]
+
+
+@pytest.mark.parametrize("name", ["vasicek", "complete"])
+def test_a_stored_audit_and_its_report_of_format_1_still_open(name, capsys):
+    audit, report = STORED / f"{name}.py", STORED / f"{name}-format-1.json"
     assert main(["audit", str(audit), "--baseline", str(report), "--json"]) == 0
     old, new = (json.loads(text)["findings"] for text in (report.read_text("utf-8"), capsys.readouterr().out))
     for before, now in zip(old, new, strict=True):

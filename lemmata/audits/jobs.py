@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from lemmata.audits.entry import Answer, Options, Outline
 from lemmata.audits.registry import built_in_digest, locate
 from lemmata.cache.store import Cache
-from lemmata.workers.pool import cores, run_tasks
+from lemmata.workers.pool import run_tasks
 from lemmata.workers.tasks import Failure, Progress, Task
 from lemmata_numeric.errors import InputError
 
@@ -36,8 +36,11 @@ class Run:
     progress: Progress | None = None
     token: str = field(default_factory=lambda: secrets.token_hex(8))
 
-    def load(self, names: Sequence[str]) -> list[Job | InputError]:
-        """An audit file is a program, so it runs each time. Only a built-in one is known by its source."""
+    def load(self, names: Sequence[str], workers: int = 1) -> list[Job | InputError]:
+        """An audit file is a program, so it runs each time. Only a built-in one is known by its source.
+
+        Of `workers`, one that would wait for the others loads a paper too: it will need it next.
+        """
         found: dict[str, Job | InputError] = {}
         wanted: dict[str, Task] = {}
         for name in dict.fromkeys(names):
@@ -54,8 +57,7 @@ class Run:
                 found[name] = Job(outline, task)
             else:
                 wanted[name] = task
-        # A worker that would wait for the others loads a paper too: it will need it next.
-        copies = max(1, min(cores(), 4) // max(len(wanted), 1)) if self.scheduler is None else 1
+        copies = max(1, workers // max(len(wanted), 1))
         for name, outline in zip(wanted, run_tasks([*wanted.values()] * copies), strict=False):
             if isinstance(outline, Failure):
                 cause = (

@@ -13,6 +13,7 @@ from lemmata.audits.roots import trace_roots
 from lemmata.cache.store import Cache
 from lemmata.findings.finding import Finding
 from lemmata.findings.result import Result
+from lemmata.workers.pool import cores
 from lemmata.workers.tasks import SECONDS, Failure, Progress
 from lemmata_numeric.errors import InputError
 
@@ -56,7 +57,8 @@ def run_audits(
     if not isinstance(seconds, Real) or not 0 < float(seconds) < 1e6:
         raise InputError(f"the time limit must be a positive number of seconds, not {seconds!r}")
     run = Run(options, float(seconds), Cache(cache), scheduler, progress)
-    jobs = [_having(only, job) for job in run.load([os.fspath(target) for target in targets])]
+    workers = min(cores(), 4) if scheduler is None else 1
+    jobs = [_having(only, job) for job in run.load([os.fspath(target) for target in targets], workers)]
     plans = [_needed(job.outline.headings, only, roots) if isinstance(job, Job) else [] for job in jobs]
     wanted = [
         (job, index) for job, plan in zip(jobs, plans, strict=True) if isinstance(job, Job) for index in plan

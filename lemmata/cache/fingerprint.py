@@ -11,7 +11,15 @@ import hashlib
 import sys
 import warnings
 from collections.abc import Iterable, Iterator
-from types import CodeType, FunctionType, MappingProxyType, MethodType, ModuleType
+from types import (
+    CodeType,
+    EllipsisType,
+    FunctionType,
+    MappingProxyType,
+    MethodType,
+    ModuleType,
+    NotImplementedType,
+)
 from typing import Any
 
 from sympy import Basic, Dummy, S
@@ -20,29 +28,9 @@ from sympy.core.function import UndefinedFunction
 from lemmata.cache.engine import PACKAGES
 
 # What these define is known by its name: their source or their version is in the engine's digest.
-KNOWN = frozenset(PACKAGES) | {
-    "sympy",
-    "numpy",
-    "scipy",
-    "math",
-    "cmath",
-    "fractions",
-    "builtins",
-    "re",
-    "typing",
-}
-KNOWN |= {
-    "abc",
-    "collections",
-    "copy",
-    "copyreg",
-    "dataclasses",
-    "enum",
-    "functools",
-    "itertools",
-    "operator",
-}
-KNOWN |= {"_functools", "_operator", "_thread", "reprlib"}
+KNOWN = {*PACKAGES, "sympy", "flint", "numpy", "scipy", "math", "cmath", "fractions", "builtins", "re", "abc"}
+KNOWN |= {"collections", "copy", "copyreg", "dataclasses", "enum", "functools", "itertools", "operator"}
+KNOWN |= {"typing", "reprlib", "_functools", "_operator", "_thread"}
 MOST_NODES = 5000
 
 _ESCAPES = (eval, exec, compile, input, globals, vars, __import__)
@@ -69,7 +57,7 @@ class Fingerprints:
     """
 
     def __init__(self, apart: Iterable[Any] = (), ignored: Iterable[tuple[type, str]] = ()) -> None:
-        self.met_code = False  # whether the last value reaches a function that is not the engine's
+        self.met_code = False  # whether the last value reaches something to call, other than by a known name
         self._apart, self._ignored = (S, *apart), set(ignored)
         self._formulas: dict[int, tuple[Any, Digest]] = {}
         self._nodes: dict[int, tuple[Any, Digest, bool]] = {}
@@ -93,7 +81,8 @@ class Fingerprints:
         self.met_code = False
         for node in nodes:
             if id(node) not in self._nodes:
-                is_code = isinstance(node, FunctionType | _MEMOISED)
+                owner = node.__self__ if isinstance(node, MethodType) else None
+                is_code = callable(node) and not any(owner is each for each in self._apart)
                 self._nodes[id(node)] = node, self._joined("node", self._contents(node)), is_code
             _, (digest, others), is_code = self._nodes[id(node)]
             self.met_code |= is_code
@@ -104,7 +93,17 @@ class Fingerprints:
 
     def _digest(self, value: Any) -> Digest:
         kind = type(value)
-        if value is None or kind in (bool, int, float, complex, str, bytes, range, type(...)):
+        if value is None or kind in (
+            bool,
+            int,
+            float,
+            complex,
+            str,
+            bytes,
+            range,
+            EllipsisType,
+            NotImplementedType,
+        ):
             return _leaf(hex(value) if kind is int else ascii(value))
         if isinstance(value, Basic):
             if id(value) not in self._formulas:
@@ -214,6 +213,8 @@ def _name(value: Any) -> str | None:
         raise _Opaque
     name = getattr(value, "__qualname__", None) or getattr(value, "__name__", "")
     stated = getattr(value, "__module__", None)
+    if isinstance(value, type) and stated == "builtins" and "__module__" not in vars(value):
+        return name  # a type of the interpreter's own
     for module in filter(_is_known, [stated] if stated else ["numpy", "scipy.special"]):  # a ufunc names none
         found = sys.modules.get(module)
         for part in name.split("."):

@@ -21,6 +21,7 @@ from sympy import (
     Pow,
     S,
     Symbol,
+    Tuple,
     cos,
     default_sort_key,
     exp,
@@ -72,6 +73,19 @@ class Context:
 
     def also_nonnegative(self, expr: Expr) -> "Context":
         return Context(self.domain.also(Ge(_inward(expr)[0], 0, evaluate=False)))
+
+    def conditions_on(self, symbols: Sequence[Symbol], model: Sequence[Expr]) -> list[Basic]:
+        """Return the assumptions that restrict any of `symbols`, in the symbols of `model`."""
+        own = [_own(each)[0] for each in symbols]
+        return [
+            each.func(*(_outward(side, Tuple(*model)) for side in each.args), evaluate=False)
+            for each in self.domain.conditions
+            if each.has(*own)
+        ]
+
+    def without(self, symbols: Sequence[Symbol]) -> "Context":
+        own = [_own(each)[0] for each in symbols]
+        return Context(Domain().also(*(each for each in self.domain.conditions if not each.has(*own))))
 
     def substituted(self, values: Mapping[Expr, Expr]) -> "Context":
         """Restate the assumptions after a substitution, dropping those that it breaks or makes idle."""

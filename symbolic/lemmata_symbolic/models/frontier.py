@@ -10,7 +10,8 @@ from lemmata_symbolic.models.context import Context, provided
 from lemmata_symbolic.models.errors import ControlError
 from lemmata_symbolic.models.inputs import distinct_names, expression, unused_symbol, variable
 from lemmata_symbolic.models.polynomials import spread
-from lemmata_symbolic.models.record import EMBEDDING, Derived, Line, equation
+from lemmata_symbolic.models.record import Derived, Line, equation
+from lemmata_symbolic.models.trust import EMBEDDING, rely_on
 from lemmata_symbolic.notation import Expectation, Variance
 
 
@@ -37,6 +38,7 @@ class Frontier(Derived):
         self._v = _coefficients(self._variance, target, 2, "the variance", context)
         if context.is_zero(1 - self._m[1]):
             raise ControlError(f"the mean moves one for one with {target}, so the embedding does not fix it")
+        self.trusted = rely_on(EMBEDDING)
         self.embedding = equation(target, 1 / (2 * weight) + self._mean)
         self.target = self._by_weight((1 / (2 * weight) + self._m[0]) / (1 - self._m[1]))
         if not context.is_zero((self.embedding.rhs - target).xreplace({target: self.target})):
@@ -94,11 +96,7 @@ class Frontier(Derived):
     def excluded(self) -> tuple[Expr, ...]:
         return self._context.excluded([self.target, self.variance, *self._vertex])
 
-    @property
-    def trusted(self) -> tuple[str, ...]:
-        return (EMBEDDING,)
-
-    def _lines(self) -> Iterable[Line]:
+    def lines(self) -> Iterable[Line]:
         wealth = unused_symbol("XYZ", [self.embedding])
         mean, variance = Expectation(wealth), Variance(wealth)
         yield "The embedding", equation(self._gamma, 1 / (2 * self._alpha) + mean)

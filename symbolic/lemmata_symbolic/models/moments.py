@@ -2,22 +2,22 @@
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sympy import Add, Expr, Mul, S, Symbol
 from sympy.core.function import AppliedUndef
 
 from lemmata_symbolic.models.context import provided
 from lemmata_symbolic.models.errors import ControlError, NotClosed
+from lemmata_symbolic.models.growth import LINEAR_GROWTH, martingale_trust
 from lemmata_symbolic.models.inputs import mapping
 from lemmata_symbolic.models.odes.systems import Solution, solve_odes
 from lemmata_symbolic.models.polynomials import degree
-from lemmata_symbolic.models.record import ZERO_MEAN, Derived, Line, equation
+from lemmata_symbolic.models.process import Process
+from lemmata_symbolic.models.record import Derived, Line, equation
+from lemmata_symbolic.models.trust import rely_on
 from lemmata_symbolic.models.unknowns import functions_in
 from lemmata_symbolic.notation import Expectation, function
-
-if TYPE_CHECKING:
-    from lemmata_symbolic.models.sde import SDE
 
 MOST_MOMENTS = 60
 
@@ -29,12 +29,12 @@ class Moments(Derived):
     """
 
     def __init__(
-        self, sde: "SDE", of: Iterable[Any], start: Mapping[Symbol, Any], names: Mapping[Expr, Expr]
+        self, sde: Process, of: Iterable[Any], start: Mapping[Symbol, Any], names: Mapping[Expr, Expr]
     ) -> None:
         self._sde, t = sde, sde.time
-        wanted = [sde._accept(f, "the argument of a moment") for f in of]
+        wanted = [sde.accept(f, "the argument of a moment") for f in of]
         first = _start(sde, start)
-        self._context = sde._context.also_nonnegative(t)
+        self._context = sde.context.also_nonnegative(t)
         generated = self._close([monomial for f in wanted for monomial in self._split(f)])
         self.unknowns = _name(sde, generated, mapping(names, "names"))
         self._slopes = {
@@ -46,6 +46,7 @@ class Moments(Derived):
                 raise ControlError(f"start must give the value of {x} at time 0")
         self.odes = {m: equation(y.diff(t), self._slopes[y]) for m, y in self.unknowns.items()}
         self.initial = {m: equation(y.subs(t, 0), self._first[y]) for m, y in self.unknowns.items()}
+        self.trusted = rely_on(*martingale_trust(sde, Add(*generated).free_symbols))
 
     @cached_property
     def _solution(self) -> Solution:
@@ -56,8 +57,13 @@ class Moments(Derived):
         return {monomial: self._solution.values[unknown] for monomial, unknown in self.unknowns.items()}
 
     def __getitem__(self, f: Any) -> Expr:
-        f = self._sde._accept(f, "the argument of a moment")
+        f = self._sde.accept(f, "the argument of a moment")
         return self._short(self._mean(f))
+
+    def variance(self, f: Any) -> Expr:
+        """Return the variance of a polynomial whose square is among these moments."""
+        f = self._sde.accept(f, "the argument of variance")
+        return self._short(self._mean(f**2) - self._mean(f) ** 2)
 
     def _short(self, value: Expr) -> Expr:
         short = self._context.compact(value)
@@ -74,10 +80,6 @@ class Moments(Derived):
     def excluded(self) -> tuple[Expr, ...]:
         """The closed forms hold where none of these is zero. For such a case, substitute in the SDE first."""
         return self._solution.excluded
-
-    @property
-    def trusted(self) -> tuple[str, ...]:
-        return (ZERO_MEAN,)
 
     def _split(self, f: Expr) -> dict[Expr, Expr]:
         terms = self._context.polynomial(f, self._sde.states)
@@ -117,13 +119,14 @@ class Moments(Derived):
     def _combine(terms: Mapping[Expr, Expr], means: Mapping[Expr, Expr]) -> Expr:
         return Add(*(weight * means.get(monomial, S.One) for monomial, weight in terms.items()))
 
-    def _lines(self) -> Iterable[Line]:
-        yield from self._sde._lines()
+    def lines(self) -> Iterable[Line]:
+        yield from self._sde.lines()
         for monomial in self.unknowns:
             if monomial not in self._sde.states:
                 yield "By Itô's lemma", self._sde.equation(monomial)
         yield from (("Write", equation(y, Expectation(monomial))) for monomial, y in self.unknowns.items())
-        yield from (("Take expectations", ode) for ode in self.odes.values())
+        caption = "Take expectations" + (". " + LINEAR_GROWTH) * (not self.trusted)
+        yield from ((caption, ode) for ode in self.odes.values())
         yield from (("Start from", each) for each in self.initial.values())
         caption = "The solution, checked by substitution" + provided(self.excluded)
         yield from ((caption, equation(y, self[monomial])) for monomial, y in self.unknowns.items())
@@ -139,18 +142,18 @@ def _endless(monomial: Expr, needed: Expr) -> bool:
     )
 
 
-def _start(sde: "SDE", start: Mapping[Symbol, Any]) -> dict[Symbol, Expr]:
+def _start(sde: Process, start: Mapping[Symbol, Any]) -> dict[Symbol, Expr]:
     first = {}
     for x, value in mapping(start, "start").items():
         if x not in sde.states:
             raise ControlError(f"start names {x}, but the states are {sde.states}")
-        first[x] = sde._accept(value, f"the start of {x}")
+        first[x] = sde.accept(value, f"the start of {x}")
         if first[x].has_free(sde.time):
             raise ControlError(f"the start of {x} is its value at time 0, and cannot depend on {sde.time}")
     return first
 
 
-def _name(sde: "SDE", monomials: Iterable[Expr], names: Mapping[Expr, Expr]) -> dict[Expr, Expr]:
+def _name(sde: Process, monomials: Iterable[Expr], names: Mapping[Expr, Expr]) -> dict[Expr, Expr]:
     for each in names.values():
         if (
             not isinstance(each, AppliedUndef)
@@ -160,7 +163,7 @@ def _name(sde: "SDE", monomials: Iterable[Expr], names: Mapping[Expr, Expr]) -> 
             raise ControlError(
                 f"each of names must be a function of its own, applied to {sde.time}, not {each}"
             )
-    taken = [each.name for part in (*sde._parts, *names.values()) for each in functions_in(part)]
+    taken = [each.name for part in (*sde.parts, *names.values()) for each in functions_in(part)]
     letter = next(
         name for name in ("m", "M", "mu", "moment") if not any(n.startswith(f"{name}_") for n in taken)
     )

@@ -9,11 +9,6 @@ from lemmata_symbolic.core.steps import Step
 
 Line = tuple[str, Basic | None]
 
-ZERO_MEAN = "The stochastic integrals have zero mean."
-VERIFICATION = "A smooth solution of the HJB equation is the value function (the verification theorem)."
-FEYNMAN_KAC = "A smooth solution of the backward equation is the expectation (Feynman–Kac)."
-EMBEDDING = "A mean-variance optimum solves the quadratic problem with the embedded target (Zhou–Li)."
-
 
 def equation(left: Expr, right: Expr | int = 0) -> Eq:
     return Eq(left, right, evaluate=False)
@@ -22,18 +17,16 @@ def equation(left: Expr, right: Expr | int = 0) -> Eq:
 class Derived:
     """A result that can show its working. Nothing is turned into LaTeX until it is asked for."""
 
-    @property
-    def trusted(self) -> tuple[str, ...]:
-        return ()
+    trusted: tuple[str, ...] = ()
 
-    def _lines(self) -> Iterable[Line]:
+    def lines(self) -> Iterable[Line]:
         raise NotImplementedError
 
     @cached_property
     def steps(self) -> tuple[Step, ...]:
         from lemmata_symbolic.latex.printer.latex import write
 
-        return tuple(Step(text, "" if formula is None else write(formula)) for text, formula in self._lines())
+        return tuple(Step(text, "" if formula is None else write(formula)) for text, formula in self.lines())
 
     def _repr_markdown_(self) -> str:
         blocks, previous = [], ""
@@ -49,7 +42,7 @@ class Derived:
     def __repr__(self) -> str:
         shown = [
             f"  {text}" + ("" if formula is None else f": {_plain(formula)}")
-            for text, formula in self._lines()
+            for text, formula in self.lines()
         ]
         return "\n".join([type(self).__name__, *shown])
 

@@ -21,5 +21,7 @@ THEOREMS = (VERIFICATION, FEYNMAN_KAC, EMBEDDING)
 ledger: dict[Trust, None] = {}
 
 
-def rely_on(*assumed: Trust) -> None:
+def rely_on(*assumed: Trust) -> tuple[str, ...]:
+    """Enter assumptions in the ledger, and return their texts."""
     ledger.update(dict.fromkeys(assumed))
+    return tuple(each.text for each in assumed)

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from sympy import Expr, Gt, Pow, S, Symbol, log
+from sympy import Basic, Expr, Ge, Gt, Le, Lt, Ne, Pow, S, Symbol, log
 from sympy.utilities.iterables import strongly_connected_components
 
 from lemmata_symbolic.models.affine import solve_pde
@@ -15,35 +15,35 @@ from lemmata_symbolic.models.errors import ControlError, NotClosed
 from lemmata_symbolic.models.inputs import mapping
 from lemmata_symbolic.models.odes.systems import Solution, solve_odes
 from lemmata_symbolic.models.optimum import leading_minors, unsigned_part
+from lemmata_symbolic.models.problem import Problem
 from lemmata_symbolic.models.record import Derived, Line, equation
+from lemmata_symbolic.models.trust import VERIFICATION, Trust, rely_on
 from lemmata_symbolic.models.unknowns import functions_in, jets, marks_for, reverse, substitute
-
-if TYPE_CHECKING:
-    from lemmata_symbolic.models.hjb import HJB
 
 
 class System(Derived):
     """The equations under which an ansatz solves the HJB equation, keyed by unknown function."""
 
-    def __init__(self, hjb: "HJB", ansatz: Expr, terminal: Mapping[Expr, Any]) -> None:
-        self._hjb, self.ansatz, sde = hjb, ansatz, hjb._sde
-        self._context, t = hjb._context, sde.time
-        self._unknowns = [y for y in functions_in(ansatz) if not any(part.has(y.func) for part in hjb._parts)]
+    def __init__(self, hjb: Problem, ansatz: Expr, terminal: Mapping[Expr, Any]) -> None:
+        self._hjb, self.ansatz, sde = hjb, ansatz, hjb.sde
+        self.trusted = hjb.trusted
+        self._context, t = hjb.context, sde.time
+        self._unknowns = [y for y in functions_in(ansatz) if not any(part.has(y.func) for part in hjb.parts)]
         for y in self._unknowns:
             if t not in y.args or len(set(y.args) & {t, *sde.states}) < len(y.args):
                 raise ControlError(f"the unknown {y} must be a function of {t}, and possibly of some states")
         given = {
-            self._known(y): sde._accept(v, f"terminal[{y}]") for y, v in mapping(terminal, "terminal").items()
+            self._known(y): sde.accept(v, f"terminal[{y}]") for y, v in mapping(terminal, "terminal").items()
         }
         residual = self._put(hjb.reduced.lhs, "the HJB equation")
         matched = match_equation(residual, self._unknowns, t, sde.states, self._context)
         region = (base for base in bases_in(ansatz, self._context) if base.has(*sde.states))
         self._slopes, self._positive = matched.slopes, tuple(dict.fromkeys([*matched.positive, *region]))
-        at_end = ansatz.xreplace({t: hjb._horizon} | {y: y for y in self._unknowns})
-        self._ends = match_terminal(at_end, hjb._payoff, given, self._unknowns, sde.states, self._context)
+        at_end = ansatz.xreplace({t: hjb.horizon} | {y: y for y in self._unknowns})
+        self._ends = match_terminal(at_end, hjb.payoff, given, self._unknowns, sde.states, self._context)
         self.rates = {y.diff(t): slope for y, slope in self._slopes.items()}
         self.odes = {y: equation(y.diff(t), slope) for y, slope in self._slopes.items()}
-        self.terminal = {y: equation(y.subs(t, hjb._horizon), end) for y, end in self._ends.items()}
+        self.terminal = {y: equation(y.subs(t, hjb.horizon), end) for y, end in self._ends.items()}
 
     def _known(self, y: Expr) -> Expr:
         if y not in self._unknowns:
@@ -60,7 +60,7 @@ class System(Derived):
         """Cancel on the region where the ansatz is defined."""
         marks = marks_for(jets(expr, self._unknowns))
         frozen = expr.xreplace(marks)
-        positives = make_positive(frozen, self._hjb._sde.states, marks.values(), self._context)
+        positives = make_positive(frozen, self._hjb.sde.states, marks.values(), self._context)
         cancelled = self._context.cancel(self._context.tidy(positives.apply(frozen, self._context)))
         return cancelled.xreplace(positives.back).xreplace(reverse(marks))
 
@@ -70,12 +70,8 @@ class System(Derived):
         rules = {u: self._simplified(self._put(rule, "the control")) for u, rule in self._hjb.control.items()}
         return {u: self._context.compact(rule) for u, rule in rules.items()}
 
-    @property
-    def trusted(self) -> tuple[str, ...]:
-        return self._hjb.trusted
-
-    def _lines(self) -> Iterable[Line]:
-        yield from self._hjb._lines()
+    def lines(self) -> Iterable[Line]:
+        yield from self._hjb.lines()
         yield "Try", equation(self._hjb.value, self.ansatz)
         yield from (("It solves that equation if", each) for each in self.odes.values())
         yield from (("At the horizon", each) for each in self.terminal.values())
@@ -87,18 +83,22 @@ class Value(System):
     The closed forms hold where none of `excluded` is zero and all of `conditions` hold.
     """
 
-    def __init__(self, hjb: "HJB", ansatz: Expr, terminal: Mapping[Expr, Any]) -> None:
+    def __init__(self, hjb: Problem, ansatz: Expr, terminal: Mapping[Expr, Any]) -> None:
         super().__init__(hjb, ansatz, terminal)
         self._solution = self._solve()
         self._values, self.excluded = self._solution.values, self._solution.excluded
         self.value = substitute(ansatz, self._values)
         self._check_second_order()
+        self._check_constraints()
+        self.trusted = rely_on(
+            VERIFICATION, *(Trust(f"{each} up to the horizon.") for each in self.conditions)
+        )
 
     def __getitem__(self, unknown: Expr) -> Expr:
         return self._values[self._known(unknown)]
 
     def _solve(self) -> Solution:
-        t, end, slopes = self._hjb._sde.time, self._hjb._horizon, self._slopes
+        t, end, slopes = self._hjb.sde.time, self._hjb.horizon, self._slopes
         ordinary = {y: slope for y, slope in slopes.items() if y.args == (t,)}
         solution = solve_odes(ordinary, self._ends, t, end, self._context, backward=True)
         partial = [y for y in slopes if y not in ordinary]
@@ -114,7 +114,7 @@ class Value(System):
 
     def _check_second_order(self) -> None:
         hjb = self._hjb
-        hessian = hjb.hessian.applyfunc(lambda entry: hjb._sense * self._put(entry, "the Hessian"))
+        hessian = hjb.hessian.applyfunc(lambda entry: hjb.sense * self._put(entry, "the Hessian"))
         minors = [self._simplified(each) for each in leading_minors(hessian, self._context)]
         self.convexity = tuple(Gt(each, 0, evaluate=False) for each in minors)
         powers = filter(needs_positive_base, hjb.hamiltonian.atoms(Pow, log))
@@ -125,37 +125,61 @@ class Value(System):
         for minor, sign in zip(minors, signs, strict=True):
             if sign.is_number and sign <= 0:
                 raise ControlError(
-                    f"the stationary point is no {'minimum' if hjb._sense == 1 else 'maximum'}: "
+                    f"the stationary point is no {'minimum' if hjb.sense == 1 else 'maximum'}: "
                     f"the second-order condition {minor} > 0 fails"
                 )
         self._open = tuple(dict.fromkeys(sign for sign in signs if not sign.is_number))
         self.convex = not self._open
 
+    def _check_constraints(self) -> None:
+        """The stationary point is the optimum only if it meets what is assumed of the controls."""
+        hjb = self._hjb
+        self._unsettled: list[Basic] = []
+        region = hjb.context.without(hjb.controls).also_positive(
+            [*self._solution.positive, *self._solution.lasting]
+        )
+        for constraint in hjb.constraints:
+            if not isinstance(constraint, Gt | Ge | Lt | Le | Ne):
+                raise ControlError(f"the first-order conditions cannot respect the constraint {constraint}")
+            gap = (
+                constraint.lhs - constraint.rhs
+                if isinstance(constraint, Ne)
+                else constraint.gts - constraint.lts
+            )
+            gap = self._simplified(gap.xreplace(self.feedback))
+            gap = region.cancel(substitute(gap, self._values))
+            sign = region.sign(gap, thorough=True)
+            met = {Ne: ("+", "-"), Ge: ("+", "0+", "0"), Le: ("+", "0+", "0")}.get(type(constraint), ("+",))
+            if sign in met:
+                continue
+            if sign == "0" or (sign == "-" and not isinstance(constraint, Ne)):
+                raise ControlError(
+                    f"the stationary point {self.policy} breaks the constraint {constraint}, so the optimum "
+                    "lies on a bound: put the bound in with SDE.under, or use solve_hjb with `bounds`"
+                )
+            relation = Ne if isinstance(constraint, Ne) else Ge if "0" in met else Gt
+            self._unsettled.append(relation(gap, 0, evaluate=False))
+
     @cached_property
     def policy(self) -> Mapping[Symbol, Expr]:
         """The optimal control in closed form, in the states from before any change of state."""
-        sde = self._hjb._sde
-        states = [*(x for x in sde.states if x not in sde._origin), *sde._inverse]
+        sde = self._hjb.sde
+        states = [*(x for x in sde.states if x not in sde.origin), *sde.inverse]
         rules = {
-            u: self._context.put(rule, self._values).xreplace(sde._origin)
-            for u, rule in self.feedback.items()
+            u: self._context.put(rule, self._values).xreplace(sde.origin) for u, rule in self.feedback.items()
         }
         long = any(len(y.args) > 1 for y in self._unknowns)
         return rules if long else {u: self._context.compact(rule, by=states) for u, rule in rules.items()}
 
     @cached_property
-    def conditions(self) -> tuple[Gt, ...]:
-        """What must be positive and was not proved to be: bases of powers, denominators, the curvature."""
+    def conditions(self) -> tuple[Basic, ...]:
+        """What was not proved: the signs of bases, denominators and the curvature, and the constraints."""
         needed = [*(substitute(each, self._values) for each in self._positive), *self._solution.positive]
         needed = [*self._context.unproved(needed), *(substitute(each, self._values) for each in self._open)]
-        return tuple(Gt(each, 0, evaluate=False) for each in dict.fromkeys(needed))
+        return (*(Gt(each, 0, evaluate=False) for each in dict.fromkeys(needed)), *self._unsettled)
 
-    @property
-    def trusted(self) -> tuple[str, ...]:
-        return (*super().trusted, *(f"{each} up to the horizon." for each in self.conditions))
-
-    def _lines(self) -> Iterable[Line]:
-        yield from super()._lines()
+    def lines(self) -> Iterable[Line]:
+        yield from super().lines()
         caption = "The solution, checked by substitution" + provided(self.excluded)
         yield from ((caption, equation(y, self._values[y])) for y in self._unknowns)
         caption = "The second-order condition " + ("holds" if self.convex else "is assumed")

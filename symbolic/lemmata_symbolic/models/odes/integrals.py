@@ -4,13 +4,14 @@ from contextlib import suppress
 from math import gcd
 
 from sympy import Add, Dummy, Expr, Integral, Mul, Pow, S, Symbol, apart, exp, log
-from sympy.polys.polyerrors import BasePolynomialError
 
+from lemmata_symbolic.core.budget import within_budget
 from lemmata_symbolic.models.context import Context
 from lemmata_symbolic.models.odes.exponentials import Exponentials, OutsideClass
 from lemmata_symbolic.models.polynomials import degree
 
 LARGEST_FRACTION = 400  # operations; partial fractions over symbolic coefficients grow quickly
+MOST_CALLS = 1_500_000  # for one decomposition, after which the integral is left standing
 
 
 def integral(integrand: Expr, s: Symbol, context: Context) -> Expr:
@@ -84,10 +85,10 @@ def _in_steps(fraction: Expr, u: Symbol, context: Context) -> tuple[Expr, int]:
 def _by_partial_fractions(fraction: Expr, u: Symbol, first: Expr, context: Context) -> Expr | None:
     """Integrate from `first` to u. Each logarithm is of a ratio that is 1 at the lower end."""
     roots = {each: Dummy() for each in fraction.atoms(Pow) if not each.exp.is_Integer}
-    try:
-        parts = apart(fraction.xreplace(roots), u).xreplace({mark: root for root, mark in roots.items()})
-    except (BasePolynomialError, NotImplementedError):
+    parts = within_budget(apart, fraction.xreplace(roots), u, calls=MOST_CALLS)
+    if parts is None:
         return None
+    parts = parts.xreplace({mark: root for root, mark in roots.items()})
     total = []
     for part in Add.make_args(parts):
         weight, rest = part.as_independent(u, as_Add=False)
