@@ -51,7 +51,7 @@ class Heading:
     sources: tuple[int, ...]
     is_checked: bool = True  # false for a statement or a definition, which claims nothing
     is_number: bool = False
-    mended: tuple[str, ...] = ()  # the labels of the mistyped definitions that are in force
+    corrected: tuple[str, ...] = ()  # the labels of the mistyped definitions that are in force
     via: str | None = None
     key: str | None = None  # under which its answer is cached, if it can be
 

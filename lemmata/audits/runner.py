@@ -90,7 +90,7 @@ def _needed(headings: Sequence[Heading], only: str | None, roots: bool) -> list[
         if index in needed:
             needed.update(headings[index].sources)
     if any(headings[index].is_mended and headings[index].label == only for index in needed):
-        needed |= {index for index, heading in enumerate(headings) if only in heading.mended}
+        needed |= {index for index, heading in enumerate(headings) if only in heading.corrected}
     return [*sorted(needed)]
 
 

@@ -26,7 +26,7 @@ class Stated:
     def now(cls, entry: Any, via: str | None = None) -> "Stated":
         """An entry rests on the model if it has a reference, or notation that stands for something in it."""
         given = any(getattr(entry, name, None) is not None for name in ("equals", "same_as", "cells"))
-        uses_model = given or any(meaning.label is None for meaning in entry.context.meanings)
+        uses_model = given or any(each.label is None for each in entry.context.definitions)
         return cls(entry, via, tuple(ledger) if uses_model else ())
 
     @cached_property

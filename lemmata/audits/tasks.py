@@ -85,7 +85,7 @@ class _Loaded:
             tuple(sources),
             is_checked=is_mended or not isinstance(entry, Definition),
             is_number=isinstance(entry, NumbersEntry),
-            mended=tuple(meaning.label for meaning in entry.context.mended),
+            corrected=tuple(each.label for each in entry.context.corrected),
             via=stated.via,
             key=self.keys[index][0],
         )

@@ -134,10 +134,10 @@ def test_so_does_an_edit_to_a_file_beside_the_audit(file, text, tmp_path):
 @pytest.mark.parametrize("link", ["using=['1']", "using=['0'], step=lambda printed: 2 * printed['1'].rhs"])
 def test_a_slip_stops_being_inherited_when_its_source_changes(link):
     text = f"""
-        paper.let(b, a)
+        paper.let(b, x)
         paper.claim("0", "b = -a")
-        paper.claim("1", "b = a + t^@")
-        paper.claim("2", "2b = 2a + 2t^2", {link})
+        paper.claim("1", "b = a + @t")
+        paper.claim("2", "2b = 2a + 4t", {link})
     """
     assert [run(text.replace("@", digit))[-1].root for digit in "232"] == [False, True, False]
 
