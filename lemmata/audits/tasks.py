@@ -12,8 +12,8 @@ from lemmata.audits.entry import Answer, Heading, Options, Outline
 from lemmata.audits.loader import load_with_digest
 from lemmata.audits.stated import Stated, on_trust
 from lemmata.cache.engine import running_engine
-from lemmata.cache.files_read import noting_files
 from lemmata.cache.fingerprint import Fingerprints
+from lemmata.cache.side_inputs import noting_inputs
 from lemmata.findings.result import Derivation, Result
 from lemmata.judge.to_finding import lines_of
 from lemmata_numeric.errors import InputError
@@ -43,7 +43,7 @@ class _Loaded:
         self.paper, self.source = load_with_digest(location, name)
         self.record = self.paper.record
         self.fingerprints = Fingerprints(apart=[self.record], ignored=[(Claim, "place")])
-        self.files_read: list[str] = []
+        self.side_inputs: list[str] = []
         self.assumed: dict[Trust, None] = {}
         self.keys = {index: self._key(index) for index in (None, *range(len(self.record.statements)))}
 
@@ -97,10 +97,10 @@ class _Loaded:
         if has_code:
             self.fingerprints.forget()  # an earlier entry's code may have changed what this one's reads
             key = self._key(index)[0]
-        with noting_files(self.files_read) if has_code else nullcontext():
+        with noting_inputs(self.side_inputs) if has_code else nullcontext():
             found = self._work(index, options, has_code)
         consulted = {label: self.outline.key_of(label) for label in self.record.consulted}
-        if (has_code and self.files_read) or None in consulted.values():
+        if (has_code and self.side_inputs) or None in consulted.values():
             key = None
         return replace(found, key=key, consulted=consulted)
 

@@ -9,7 +9,6 @@ import dis
 import functools
 import hashlib
 import sys
-import warnings
 from collections.abc import Iterable, Iterator
 from types import (
     CodeType,
@@ -235,15 +234,14 @@ def _function(function: FunctionType) -> tuple[Any, ...]:
     scope = function.__globals__
     if _is_known(scope.get("__name__")):
         return scope["__name__"], function.__code__.co_firstlineno, bound
-    code, names, attributes = _code(function.__code__)
-    values = {name: scope[name] if name in scope else getattr(builtins, name) for name in names}
-    return code, bound, values, list(_attributes([*cells, *values.values()], attributes))
+    code, names = _code(function.__code__)
+    return code, bound, {name: scope[name] if name in scope else getattr(builtins, name) for name in names}
 
 
-def _code(code: CodeType) -> tuple[tuple[Any, ...], tuple[str, ...], tuple[str, ...]]:
-    """Return what the code does, the global names that it reads, and all the names in it."""
+def _code(code: CodeType) -> tuple[tuple[Any, ...], list[str]]:
+    """Return what the code does, and the global names that it reads."""
     inner = {id(each): _code(each) for each in code.co_consts if isinstance(each, CodeType)}
-    names = [name for _, more, _ in inner.values() for name in more]
+    names = [name for _, more in inner.values() for name in more]
     for step in dis.get_instructions(code):
         if step.opname == "IMPORT_NAME":
             raise _Opaque
@@ -252,15 +250,4 @@ def _code(code: CodeType) -> tuple[tuple[Any, ...], tuple[str, ...], tuple[str, 
     constants = [inner[id(each)][0] if id(each) in inner else each for each in code.co_consts]
     signature = code.co_argcount, code.co_posonlyargcount, code.co_kwonlyargcount, code.co_flags
     spelling = code.co_names, code.co_varnames, code.co_freevars, code.co_cellvars
-    attributes = (*code.co_names, *(name for _, _, more in inner.values() for name in more))
-    return (code.co_code, code.co_exceptiontable, constants, signature, spelling), tuple(names), attributes
-
-
-def _attributes(values: Iterable[Any], names: tuple[str, ...], depth: int = 3) -> Iterator[Any]:
-    """Yield what the code may take from a known module: `numpy.random.normal` has a state of its own."""
-    for module in values:
-        if isinstance(module, ModuleType) and _is_known(module.__name__) and depth:
-            with warnings.catch_warnings(action="ignore"):
-                taken = [getattr(module, name, None) for name in names]
-            yield from taken
-            yield from _attributes(taken, names, depth - 1)
+    return (code.co_code, code.co_exceptiontable, constants, signature, spelling), names

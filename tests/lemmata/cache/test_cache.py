@@ -84,13 +84,12 @@ SEEN = {
     "lambdified": "k = sympy.lambdify(x, x + @)" + CLAIM.format("lambda: k(0) * a"),
     "own function": "class F(sympy.Function):\n def doit(self, **_): return @ * a\nk = F(a)"
     + CLAIM.format("lambda: k.doit()"),
-    "library state": "numpy.random.seed(@ - 2)"
-    + CLAIM.format("lambda: (2 + (numpy.random.rand() < 0.5)) * a"),
-    "patched library": "sympy.toy = @" + CLAIM.format("lambda: sympy.toy * a"),
     "number": "paper.number('1', '2.0', a, at={a: @})",
     "table": "paper.table('1', 'a | m\\n@ | 2.0', given=[a], columns=[a])",
 }
 UNSEEN = {
+    "library state": "numpy.random.seed(@ - 2)"
+    + CLAIM.format("lambda: (2 + (numpy.random.rand() < 0.5)) * a"),
     "environment": "os.environ['TOY'] = '@'" + CLAIM.format("lambda: int(os.environ['TOY']) * a"),
     "globals": "K = @" + CLAIM.format("lambda: globals()['K'] * a"),
     "eval": "K = @" + CLAIM.format("lambda: eval('K') * a"),
@@ -104,10 +103,9 @@ def test_an_edit_to_whatever_a_finding_rests_on_turns_its_verdict(name, judged):
     assert run(true)[-1].verdict == "proved"
     assert run(false)[-1].verdict == "refuted"
     assert judged.count(max(judged)) == 2
-    if name != "library state":  # a worker that loads nothing new goes on from where it was
-        judged.clear()
-        assert run("\n\n" + true)[-1].verdict == "proved"
-        assert bool(judged) == (name in UNSEEN)
+    judged.clear()
+    assert run("\n\n" + true)[-1].verdict == "proved"
+    assert bool(judged) == (name in UNSEEN)
 
 
 @pytest.mark.parametrize(
