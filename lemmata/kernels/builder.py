@@ -5,6 +5,7 @@ from typing import Any
 
 from lemmata.kernels.inputs import request
 from lemmata.kernels.kernel import Kernel
+from lemmata_numeric.evaluation.precision import precision
 
 
 def kernel(expr: Any, args: Sequence[Any], assume: Sequence[Any] = ()) -> Kernel:
@@ -17,4 +18,5 @@ def kernel(expr: Any, args: Sequence[Any], assume: Sequence[Any] = ()) -> Kernel
     >>> annuity([0.0, 1e-12, 0.03], T=20).round(10).tolist()
     [20.0, 20.0000000002, 27.403960013]
     """
-    return Kernel(request(expr, args, assume))
+    with precision():
+        return Kernel(request(expr, args, assume))

@@ -10,6 +10,7 @@ from lemmata.kernels.source.accuracy import measured_error
 from lemmata.kernels.source.names import identifiers
 from lemmata.kernels.source.plan import plan_of
 from lemmata_numeric.errors import InputError
+from lemmata_numeric.evaluation.precision import precision
 
 _METHOD = (
     "Each function works in long double, from forms that are proved equal to its formula, and gives the limit at "
@@ -42,7 +43,8 @@ def export(kernels: Mapping[str, Kernel], paper: str, labels: Mapping[str, str],
     names = identifiers(kernels, in_c_file_scope=suffix == ".c")
     functions, operations = [], set[str]()
     for name, (title, kernel) in zip(names, kernels.items(), strict=True):
-        plan, label = plan_of(kernel), labels.get(title, "")
+        with precision():
+            plan, label = plan_of(kernel), labels.get(title, "")
         place = (
             "derived from its model" if not label else f"equation ({label})" if label[0].isdigit() else label
         )

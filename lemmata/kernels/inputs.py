@@ -1,19 +1,21 @@
 """Read what a user passes to `kernel`, and put it in the engine's terms."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy
 from sympy import Basic, Dummy, Expr, Float, Rational, Symbol, default_sort_key
 
-from lemmata.formulas import parse
+from lemmata.kernels.guards import lost_parts
 from lemmata_numeric.errors import InputError
 from lemmata_numeric.functions.table import ALIASES, record_of
 from lemmata_symbolic.core.conversion import adopt
 from lemmata_symbolic.core.domain import Domain
+from lemmata_symbolic.core.statement import Guard, Side
+from lemmata_symbolic.latex.parser.guards import guards_of
 from lemmata_symbolic.latex.parser.names import plain_name
-from lemmata_symbolic.latex.parser.reader import read_conditions
+from lemmata_symbolic.latex.parser.reader import read_conditions, read_expression
 from lemmata_symbolic.latex.parser.scope import Scope
 from lemmata_symbolic.notation import symbol
 
@@ -29,9 +31,12 @@ class Request:
     formula: Expr
     names: tuple[Symbol, ...]
     domain: Domain
+    lost_parts: tuple[Expr, ...]
 
 
 def request(expr: Any, args: Any, assume: Any) -> Request:
+    """`expr` may also be a `Side`: an expression that was read already, with its guards."""
+    expr, guards = (expr.expr, expr.guards) if isinstance(expr, Side) else (expr, ())
     assume = [assume] if isinstance(assume, str | Basic | bool) else _listed("assume", assume or ())
     if not isinstance(expr, str):
         expr = _expression(expr)
@@ -40,23 +45,30 @@ def request(expr: Any, args: Any, assume: Any) -> Request:
         args, {name for item in ready for name in item.free_symbols if isinstance(name, Symbol)}
     )
     if isinstance(expr, str):
-        expr = parse(expr, symbols=given)
+        side = read_expression(expr, Scope({plain_name(name.name): name for name in given}, {}))
+        expr, guards = side.expr, side.guards
     own = {name: Symbol(name.name, **name.assumptions0) for name in given if isinstance(name, Dummy)}
     names = tuple(symbol(name.name) for name in given)
-    formula, conditions = _adopted(expr, own)
-    conditions += [flag for name in given for flag in _adopted(name, own)[1]]
+    formula, conditions = _converted(expr, own)
+    conditions += [flag for name in given for flag in _converted(name, own)[1]]
     for item in assume:
         if isinstance(item, str):
             conditions += read_conditions(item, Scope({plain_name(name.name): name for name in names}, {}))
         else:
-            condition, flags = _adopted(item, own)
+            condition, flags = _converted(item, own)
             conditions += [condition, *flags]
+    guards = [*(_in_engine_terms(guard, own) for guard in guards), *guards_of(formula)]
+    indices = {index for series in formula.atoms(sympy.Sum, sympy.Product) for index in series.variables}
     formula, domain = _plain(formula), Domain.of(map(_plain, conditions))
-    for place, used in (("the formula", formula.free_symbols), ("the assumptions", domain.symbols)):
+    lost = tuple(map(_plain, lost_parts(guards, formula, indices, domain)))
+    for place, used in (
+        ("the formula", sympy.Tuple(formula, *lost).free_symbols),
+        ("the assumptions", domain.symbols),
+    ):
         if missing := sorted(map(str, used - set(names))):
             listed = ", ".join(name.name for name in names) or "none"
             raise InputError(f"{', '.join(missing)}, in {place}, must be among the kernel's args ({listed})")
-    return Request(expr, given, formula, names, domain)
+    return Request(expr, given, formula, names, domain, lost)
 
 
 def _listed(what: str, items: Any) -> list[Any]:
@@ -100,12 +112,17 @@ def _arguments(args: Any, present: set[Symbol]) -> tuple[Symbol, ...]:
     return tuple(found.values())
 
 
-def _adopted(item: Any, own: dict[Symbol, Symbol]) -> tuple[Any, list[Basic]]:
+def _converted(item: Any, own: dict[Symbol, Symbol]) -> tuple[Any, list[Basic]]:
     """A float stands for its exact binary value, as the arguments do, so x - 0.1 is 0 at x = 0.1."""
     if isinstance(item, Basic):
         item = item.xreplace(own | {number: Rational(number) for number in item.atoms(Float)})
-    adopted, flags = adopt(item)
-    return adopted, list(flags)
+    converted, flags = adopt(item)
+    return converted, list(flags)
+
+
+def _in_engine_terms(guard: Guard, own: dict[Symbol, Symbol]) -> Guard:
+    (expr, exponent, bound), _ = _converted(sympy.Tuple(guard.expr, guard.exponent or 0, guard.bound), own)
+    return replace(guard, expr=expr, exponent=guard.exponent and exponent, bound=tuple(map(tuple, bound)))
 
 
 def _plain(expr: Any) -> Any:

@@ -1,5 +1,6 @@
 """The callable that `lemmata.kernel` returns."""
 
+from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any
 
@@ -48,8 +49,10 @@ class Kernel:
         lower(formula, names)  # refuses what kernels do not support, before any work is spent on it
         with precision():
             stable, limits = stabilised(formula, domain), partial(limit_at, formula, names, domain)
-            self._cascade = Cascade(Formula(formula, names, self.assume, stable, limits), default_backend())
-            self._cascade.stages[0].compiled()
+            self.cascade = Cascade(
+                Formula(formula, names, self.assume, stable, limits, asked.lost_parts), default_backend()
+            )
+            self.cascade.stages[0].compiled()
         self.__call__ = self._general
         self.__name__ = "kernel"
         self.__doc__ = _DOCSTRING.format(names=", ".join(self._names), formula=self.expr, domain=self.domain)
@@ -62,7 +65,7 @@ class Kernel:
     def edges(self) -> EdgeTable:
         """Compare with mpmath at zeros of denominators, cancellations, ends of the domain and overflows."""
         if self._edges is None:
-            self._edges = edge_table(self._cascade)
+            self._edges = edge_table(self.cascade)
         return self._edges
 
     def _general(self, /, *values: Any, **keywords: Any) -> Any:
@@ -71,7 +74,7 @@ class Kernel:
             values = self._bound(values, keywords)
             if out is None:
                 return self(*values)
-        result = evaluate(self._cascade, values, out)
+        result = evaluate(self.cascade, values, out)
         if isinstance(result, float) and not self._has_scalar_entry:
             self._add_scalar_entry()
         return result
@@ -90,7 +93,7 @@ class Kernel:
         return (*values, *(keywords[name] for name in rest))
 
     def _add_scalar_entry(self) -> None:
-        self._has_scalar_entry, cascade = True, self._cascade
+        self._has_scalar_entry, cascade = True, self.cascade
         if not cascade.quadratures:
             with precision():
                 try:
@@ -102,7 +105,7 @@ class Kernel:
                 )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuilt, (self.expr, self.args, self.assume)
+        return _rebuilt, (self.expr, self.args, self.assume, self._request.lost_parts)
 
     def __repr__(self) -> str:
         where = f" for {self.domain}" if self.assume else ""
@@ -115,6 +118,10 @@ class Kernel:
 
 
 @lru_cache(maxsize=32)
-def _rebuilt(expr: Expr, args: tuple[Symbol, ...], assume: tuple[Basic, ...]) -> Kernel:
+def _rebuilt(
+    expr: Expr, args: tuple[Symbol, ...], assume: tuple[Basic, ...], lost_parts: tuple[Expr, ...] = ()
+) -> Kernel:
     """A pickle holds only the formula, so the code suits the machine that loads it."""
-    return Kernel(request(expr, args, assume))
+    with precision():
+        asked = request(expr, args, assume)
+        return Kernel(replace(asked, lost_parts=lost_parts or asked.lost_parts))

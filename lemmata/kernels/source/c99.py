@@ -11,7 +11,7 @@ from lemmata_numeric.kernels.graphs.node import Node
 _DIALECT = Dialect(
     long=lambda text: f"{text}L" if "." in text else f"{text}.0L",
     library=lambda name: f"{name}l",
-    functions={"and": "&&", "or": "||", "abs": "fabsl", "least": "fminl"}
+    functions={"and": "&&", "or": "||", "not": "!", "abs": "fabsl", "least": "fminl"}
     | {name: f"lm_{name}" for name in ("phi", "pick", "min", "max")},
 )
 
@@ -41,24 +41,55 @@ static lm_real lm_phi(int order, lm_real z)
     "min": "static lm_real lm_min(lm_real a, lm_real b) { return a < b || isnan(a) ? a : b; }",
     "max": "static lm_real lm_max(lm_real a, lm_real b) { return a > b || isnan(a) ? a : b; }",
     "integral": """
-/* Node k, from -128 to 128, of tanh-sinh quadrature, for an integrand that is smooth inside its range. */
-static lm_real lm_node(int k, lm_real low, lm_real high, lm_real *weight)
+typedef lm_real (*lm_height)(const lm_real *inputs, lm_real x);
+typedef struct { lm_real low, high, total, error, mass; } lm_part;
+
+/* The tanh-sinh rule's value, its difference from the rule with half the nodes, and its size. */
+static lm_part lm_panel(lm_height height, const lm_real *inputs, lm_real low, lm_real high)
 {
-    const lm_real step = k / 32.0L, share = 1 / (1 + expl(3 * sinhl(fabsl(step))));
-    *weight = (high - low) * 3 * coshl(step) * share * (1 - share) / 32;
-    return k < 0 ? low + (high - low) * share : high - (high - low) * share;
+    lm_part part = {low, high, 0, 0, 0};
+    for (int k = -128; k <= 128; k++) {
+        const lm_real step = k / 32.0L, share = 1 / (1 + expl(3 * sinhl(fabsl(step))));
+        const lm_real x = k < 0 ? low + (high - low) * share : high - (high - low) * share;
+        if (x == low || x == high) continue;
+        const lm_real term = (high - low) * 3 * coshl(step) * share * (1 - share) / 32 * height(inputs, x);
+        part.total += term, part.error += k % 2 ? -term : term, part.mass += fabsl(term);
+    }
+    part.error = fabsl(part.error);
+    return part;
+}
+
+/* Halve the part of the range with the largest error, until none matters. NAN if that never happens. */
+static lm_real lm_integrate(lm_height height, const lm_real *inputs, lm_real low, lm_real high)
+{
+    lm_part parts[256];
+    parts[0] = lm_panel(height, inputs, low, high);
+    for (int count = 1;; count++) {
+        lm_real total = 0, error = 0, mass = 0;
+        int worst = 0;
+        for (int k = 0; k < count; k++) {
+            total += parts[k].total, error += parts[k].error, mass += parts[k].mass;
+            if (parts[k].error > parts[worst].error) worst = k;
+        }
+        if (count == 256 || !(error > 1e-14L * mass)) return error <= 1e-9L * mass ? total : NAN;
+        const lm_real a = parts[worst].low, b = parts[worst].high;
+        parts[worst] = lm_panel(height, inputs, a, (a + b) / 2);
+        parts[count] = lm_panel(height, inputs, (a + b) / 2, b);
+    }
 }
 """,
 }
 
+_HEIGHT = """
+static lm_real {call}_at(const lm_real *inputs, lm_real x)
+{{
+    (void)inputs;
+    return {call}_height({inputs}x);
+}}
+"""
 _INTEGRAL = """
-    const lm_real lm_low = {low}, lm_high = {high};
-    lm_real lm_total = 0, lm_weight;
-    for (int lm_k = -128; lm_k <= 128; lm_k++) {{
-        const lm_real v0 = lm_node(lm_k, lm_low, lm_high, &lm_weight);
-        if (v0 != lm_low && v0 != lm_high) lm_total += lm_weight * {height};
-    }}
-    return lm_total;
+    const lm_real lm_inputs[] = {{{inputs}0}};
+    return lm_integrate({call}_at, lm_inputs, {low}, {high});
 """
 
 
@@ -85,14 +116,17 @@ def function(name: str, args: Sequence[str], plan: Plan, description: Sequence[s
         steps, (height,) = body([integral.integrand], inner)
         parts.append(_static(f"{call}_height", inner, [*steps, f"    return {height};"]))
         steps, (low, high) = body([integral.low, integral.high])
-        loop = _INTEGRAL.format(low=low, high=high, height=f"{call}_height({', '.join(inner)})")
+        parts.append(
+            _HEIGHT.format(call=call, inputs="".join(f"inputs[{k}], " for k in range(len(args)))).strip()
+        )
+        loop = _INTEGRAL.format(call=call, low=low, high=high, inputs="".join(f"{arg}, " for arg in args))
         parts.append(_static(call, args, [*steps, loop.strip("\n")]))
     special = [part for limit in plan.limits for part in (limit.where, limit.value)]
     steps, (value, *rest) = body([plan.value, *special, *(check for _, check in plan.checks)])
     lines = [f"    if ({' || '.join(f'isnan({arg})' for arg in args)}) return NAN;"] if args else []
     lines += [*steps, *(f"    if (!({holds})) return NAN;" for holds in rest[len(special) :])]
     for limit, where, own in zip(plan.limits, rest[::2], rest[1::2], strict=False):
-        lines += [f"    /* {line} */" for line in lines_of([f"The limit where {limit.text}."])]
+        lines += [f"    /* {line} */" for line in lines_of([limit.text])]
         lines.append(f"    if ({where}) return {own};")
     parts.append(_static(f"lm_{name}_value", args, [*lines, f"    return {value};"]))
     call = f"lm_{name}_value({', '.join(args)})"

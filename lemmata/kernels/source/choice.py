@@ -4,7 +4,8 @@ A form's rounding error is about its `size`, the value that it would have if not
 times the precision. That is an estimate and not a bound, so exported code states a measured error.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 import sympy
@@ -72,13 +73,10 @@ def pruned(stable: Expr, conditions: Conditions) -> Expr:
     samples = [
         sample(conditions, _POINTS, sizes, ends) for sizes in (ORDINARY, WIDE) for ends in (False, True)
     ]
-    points = [np.concatenate(column).astype(np.longdouble) for column in zip(*samples, strict=True)]
+    points = [np.concatenate(column) for column in zip(*samples, strict=True)]
 
     def losses(expr: Expr) -> np.ndarray:
-        program = rebuilt(lower(expr, conditions.args), _runnable)
-        value, size = in_numpy(*(in_doubles(rebuilt(part, _runnable)) for part in with_choices(program)))(
-            points
-        )
+        value, size = values_at(with_choices(rebuilt(lower(expr, conditions.args), _runnable)), points)
         with np.errstate(all="ignore"):
             loss = np.where(size == 0, 1, size / abs(value))
         return np.where(np.isnan(loss), np.inf, loss)
@@ -88,10 +86,10 @@ def pruned(stable: Expr, conditions: Conditions) -> Expr:
     return _without_forms(stable, lambda expr: bool(np.all(losses(expr) <= allowed)))
 
 
-def is_defined_at(value: Node, point: tuple[float, ...]) -> bool:
-    """Return whether a program from `with_choices` gives a finite value at the point."""
-    program = in_numpy(in_doubles(rebuilt(value, _runnable)))
-    return bool(np.isfinite(program([np.longdouble(x) for x in point])[0]))
+def values_at(programs: Sequence[Node], columns: Sequence[Any]) -> list[np.ndarray]:
+    """Run programs from `with_choices` in long doubles, with a number in place of each integral."""
+    run = in_numpy(*(in_doubles(rebuilt(program, _runnable)) for program in programs))
+    return [np.asarray(value) for value in run([np.longdouble(column) for column in columns])]
 
 
 def _without_forms(expr: Expr, suffices: Callable[[Expr], bool]) -> Expr:

@@ -1,24 +1,30 @@
 """What an exported function consists of, in either language."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import reduce
 from itertools import combinations, islice
 
+import numpy as np
 import sympy
 from sympy import Dummy, Expr, Symbol
 
 from lemmata.kernels.kernel import Kernel
-from lemmata.kernels.source.choice import is_defined_at, pruned, with_choices
+from lemmata.kernels.source.choice import pruned, values_at, with_choices
+from lemmata.kernels.source.scaled import scaled, with_exponentials
 from lemmata_numeric.kernels.conditions import Conditions, describe
 from lemmata_numeric.kernels.edges.points import DENOMINATOR, Survey
 from lemmata_numeric.kernels.formula import Limit, Point
 from lemmata_numeric.kernels.graphs.library import computed
-from lemmata_numeric.kernels.graphs.node import Node, every, in_order, rebuilt
+from lemmata_numeric.kernels.graphs.node import Node, equal, every, in_order, node, rebuilt
 from lemmata_numeric.kernels.graphs.translation import lower
+from lemmata_numeric.kernels.samples import WIDE, sample
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.stable_forms.candidates import stabilised
 
 MOST_POINTS = 24
+WIDE_POINTS = 2000
+LARGEST_EXPONENT, HUGE = 700, 1e308
 _RELATIONS = {-1: sympy.Lt, 0: sympy.Eq, 1: sympy.Gt, None: sympy.Ne}
 
 
@@ -34,7 +40,7 @@ class Integral:
 
 @dataclass(frozen=True)
 class Special:
-    """The limit that stands in for the value where `where` holds."""
+    """What stands in for the value where `where` holds. `text` says why."""
 
     text: str
     where: Node
@@ -60,16 +66,20 @@ class Plan:
 
 
 def plan_of(kernel: Kernel) -> Plan:
-    cascade = kernel._cascade
+    cascade = kernel.cascade
     conditions = cascade.conditions
     value = _program(cascade.forms.stable, conditions)
     limits: dict[Limit, None] = {}
     for point in _singular_points(Survey(cascade.program, conditions)):
-        if cascade.formula.limit_at is not None and not is_defined_at(value, point):
+        if cascade.formula.limit_at is not None and not np.isfinite(values_at([value], point)[0]):
             limit = cascade.formula.limit_at(point)
             if limit.given and not limit.expr.has(sympy.nan, sympy.oo, -sympy.oo):
                 limits[limit] = None
     specials = tuple(_special(limit, conditions) for limit in limits)
+    specials = (*_without_overflow(cascade.formula.expr, value, conditions), *specials)
+    for lost in cascade.lost_parts:
+        zero = 0 * node("min", abs(rebuilt(lost, computed)), 1)  # NaN where the part is not real
+        value, specials = value + zero, tuple(replace(each, value=each.value + zero) for each in specials)
     parts = in_order(value, *(special.value for special in specials))
     return Plan(
         checks=tuple(zip(map(describe, conditions.conditions), conditions.programs, strict=True)),
@@ -81,6 +91,22 @@ def plan_of(kernel: Kernel) -> Plan:
 
 def _program(stable: Expr, conditions: Conditions) -> Node:
     return rebuilt(with_choices(lower(pruned(stable, conditions), conditions.args))[0], computed)
+
+
+def _without_overflow(expr: Expr, value: Node, conditions: Conditions) -> list[Special]:
+    """Offer the scaled form where an exponent is vast and the value is lost, if a wide sample needs it."""
+    far, exponents = scaled(lower(with_exponentials(expr), conditions.args))
+    if not exponents or expr.has(sympy.Integral):
+        return []
+    far, vast = rebuilt(far, computed), reduce(Node.__or__, (abs(x) > LARGEST_EXPONENT for x in exponents))
+    where = rebuilt(vast, computed) & equal(far, far) & (equal(value, 0) | ~(abs(value) < HUGE))
+    needed, first, second = values_at([where, value, far], sample(conditions, WIDE_POINTS, WIDE))
+    with np.errstate(all="ignore"):
+        first, second = first.astype(np.float64), second.astype(np.float64)
+    helps = needed & np.isfinite(second) & (first != second)
+    return [Special("An exponential is out of range, so its scale is kept apart.", where, far)] * bool(
+        helps.any()
+    )
 
 
 def _singular_points(survey: Survey) -> Iterator[Point]:
@@ -98,7 +124,9 @@ def _special(limit: Limit, conditions: Conditions) -> Special:
     stable = stabilised(limit.expr, Domain().also(*conditions.conditions))
     text = " and ".join(describe(relation) for relation in given if isinstance(relation, sympy.Eq))
     return Special(
-        text, every(lower(relation, conditions.args) for relation in given), _program(stable, conditions)
+        f"The limit where {text}.",
+        every(lower(relation, conditions.args) for relation in given),
+        _program(stable, conditions),
     )
 
 

@@ -15,6 +15,7 @@ _DIALECT = Dialect(
     functions={
         "and": "&",
         "or": "|",
+        "not": "~",
         "min": "np.minimum",
         "max": "np.maximum",
         "pow": "np.power",
@@ -25,7 +26,8 @@ _DIALECT = Dialect(
 
 _ALWAYS = """
 def _inputs(*values):
-    return np.broadcast_arrays(*(np.asarray(x, dtype=np.float64).astype(np.longdouble) for x in values))
+    doubles = (np.ma.filled(np.asanyarray(x, dtype=np.float64), np.nan) for x in values)
+    return np.broadcast_arrays(*(np.asarray(x, dtype=np.longdouble) for x in doubles))
 
 
 def _output(value, *inputs):
@@ -59,17 +61,36 @@ def _phi(order, z):
 ''',
     "integral": '''
 def _integrate(integrand, low, high, *inputs):
-    """Tanh-sinh quadrature with a fixed step, for an integrand that is smooth inside its range."""
+    """Halve the part of the range with the largest error, until none matters. NaN if that never happens."""
+    low, high, *inputs = np.broadcast_arrays(low, high, *inputs)
+    total, error, mass = map(np.array, _panel(integrand, low, high, *inputs))
+    for index in map(tuple, np.argwhere(error > 1e-14 * mass)):
+        own = [x[index] for x in inputs]
+        panels = np.array([[low[index], high[index], total[index], error[index], mass[index]]])
+        while len(panels) < 256 and panels[:, 3].sum() > 1e-14 * panels[:, 4].sum():
+            worst = panels[:, 3].argmax()
+            a, b = panels[worst, :2]
+            ends = np.array([a, (a + b) / 2]), np.array([(a + b) / 2, b])
+            halves = np.stack([*ends, *_panel(integrand, *np.broadcast_arrays(*ends, *own))], axis=1)
+            panels = np.concatenate([np.delete(panels, worst, axis=0), halves])
+        total[index], error[index], mass[index] = panels[:, 2:].sum(axis=0)
+    return np.where(error <= 1e-9 * mass, total, np.nan)
+
+
+def _panel(integrand, low, high, *inputs):
+    """Return the tanh-sinh rule's value, its difference from the rule with half the nodes, and its size."""
     steps = np.arange(-128, 129, dtype=np.longdouble) / 32
     shares = 1 / (1 + np.exp(3 * np.sinh(np.abs(steps))))
     weights = 3 * np.cosh(steps) * shares * (1 - shares) / 32
-    low, high, *inputs = (x[..., None] for x in np.broadcast_arrays(low, high, *inputs))
-    total = 0
+    low, high, *inputs = (x[..., None] for x in (low, high, *inputs))
+    total = gap = mass = 0
     for some in np.array_split(np.arange(len(steps)), min(len(steps), 1 + low.size // 100)):
         nodes = np.where(steps[some] < 0, low + (high - low) * shares[some], high - (high - low) * shares[some])
-        heights = np.where((nodes == low) | (nodes == high), 0, integrand(*inputs, nodes))
-        total = total + ((high - low) * weights[some] * heights).sum(axis=-1)
-    return total
+        terms = np.where((nodes == low) | (nodes == high), 0, integrand(*inputs, nodes))
+        terms = terms * (high - low) * weights[some]
+        total, mass = total + terms.sum(axis=-1), mass + np.abs(terms).sum(axis=-1)
+        gap = gap + (terms * (-1) ** some).sum(axis=-1)
+    return total, np.abs(gap), mass
 ''',
 }
 
@@ -105,7 +126,7 @@ def function(name: str, args: Sequence[str], plan: Plan, description: Sequence[s
         lines.append(f"    v0 = {value}")
         value = "v0"
     for limit, where, own in zip(plan.limits, limits[::2], limits[1::2], strict=True):
-        lines += [f"    # {line}" for line in lines_of([f"The limit where {limit.text}."])]
+        lines += [f"    # {line}" for line in lines_of([limit.text])]
         lines.append(f"    v0 = np.where({where}, {own}, v0)")
     lines.append(f"    return _output({value}{after})")
     for integral in plan.integrals:

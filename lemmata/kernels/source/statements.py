@@ -122,6 +122,8 @@ class Statements:
             return operand(0, _SUM) + _COMPARISONS[part.op] + operand(1, _SUM), _TRUTH
         if part.op in ("and", "or"):
             return f"{operand(0, _SUM)} {self.dialect.functions[part.op]} {operand(1, _SUM)}", _TRUTH
+        if part.op == "not":
+            return self.dialect.functions["not"] + operand(0, _ATOM), _SIGN
         if part.op == "integral":
             return f"{self.calls[part]}({', '.join(self.names)})", _ATOM
         if part.op in BY_NAME and not (BY_NAME[part.op].double or hasattr(math, part.op)):

@@ -26,7 +26,7 @@ GOOD_BITS = 60
 BITS = 112
 # In bits: how far the middle reaches beyond the scales of the constants, and the length of each piece of it.
 MARGIN, STRIDE, MOST_REACH = 32, 8, 2200
-MOST_DOUBLINGS, MOST_SPLITS = 40, 300
+MOST_DOUBLINGS, MOST_SPLITS = 56, 300
 _HEIGHT_BITS = (192, 768, 6144)
 _NODES = 20
 
@@ -41,13 +41,15 @@ def estimate_integral(integral: Expr, at: Point, bits: int = BITS) -> Ball:
     ((x, low, high),), whole = integral.limits, arb.nan()
     if low == high:
         return arb(0)
+    halves = list(_halves(integral.function, x, low, high))
+    if not all(_seems_real(*half, at) for half in halves):
+        return whole
     with suppress(OutOfReach):
         whole = enclose(integral, at, bits)
     if whole.is_finite() and whole.rel_accuracy_bits() >= GOOD_BITS:
         return whole
     with precision(BITS):
-        halves = (_half(*half, at) for half in _halves(integral.function, x, low, high))
-        return min(whole, sum(halves, arb(0)), key=radius)
+        return min(whole, sum((_half(*half, at) for half in halves), arb(0)), key=radius)
 
 
 def _halves(body: Expr, x: Symbol, low: Expr, high: Expr) -> Iterator[tuple[Expr, Symbol, int]]:
@@ -63,6 +65,11 @@ def _halves(body: Expr, x: Symbol, low: Expr, high: Expr) -> Iterator[tuple[Expr
         if end.is_infinite:
             moved = side * sympy.sign(end) * body.xreplace({x: origin + sympy.sign(end) * t})
             yield from ((moved, t, -1), (moved, t, 1))
+
+
+def _seems_real(body: Expr, t: Symbol, direction: int, at: Point) -> bool:
+    """A quick look, which spares the whole budget where the integrand has no value on part of the range."""
+    return all(settle(body, {**at, t: share**-direction}, 0).is_finite() for share in (0.0317, 0.371, 0.883))
 
 
 def _half(body: Expr, t: Symbol, direction: int, at: Point) -> Ball:

@@ -40,9 +40,10 @@ class Cascade:
         self.forms = forms = Forms(
             formula.expr if formula.stable is None else formula.stable, self.conditions
         )
-        integrals = [part for part in in_order(forms.complete) if part.op == "integral"]
+        self.lost_parts = [lower(part, formula.args) for part in formula.lost_parts]
+        integrals = [part for part in in_order(forms.complete, *self.lost_parts) if part.op == "integral"]
         self.quadratures = [Quadrature(part.detail[0], formula.args, backend) for part in integrals]
-        self.workshop = shop = Workshop(self.conditions, integrals, backend)
+        self.workshop = shop = Workshop(self.conditions, integrals, backend, self.lost_parts)
 
         def second() -> Node | None:
             return None if forms.second is forms.fast else forms.second
@@ -114,6 +115,8 @@ class Cascade:
 
     def exactly(self, point: Point) -> tuple[float, Limit | None]:
         """Return the value at one point by ball arithmetic, and the limit if it took one."""
+        if not all(_is_real(part, point) for part in self.lost_parts):
+            return math.nan, None
         try:
             if all(map(math.isfinite, point)):
                 if (value := self.original.value(point, USUAL_BITS)) is not None:
@@ -166,6 +169,17 @@ class Cascade:
             return math.nan
         (plain,) = in_numpy(in_doubles(self.program))([np.float64(x) for x in point])
         return float(plain) if np.isinf(plain) else math.nan
+
+
+def _is_real(program: Node, point: Point) -> bool:
+    """An integral that does not settle is taken to diverge."""
+    has_integral = any(part.op == "integral" for part in in_order(program))
+    if not all(map(math.isfinite, point)):
+        return has_integral or not np.isnan(in_numpy(in_doubles(program))([np.float64(x) for x in point])[0])
+    try:
+        return Exact(program).value(point, USUAL_BITS) is not None or not has_integral
+    except (NotReal, Singular) as failure:
+        return isinstance(failure, Singular)
 
 
 def _attempt(stage: Stage, columns: list[Column], left: Places, values: Doubles) -> Places:

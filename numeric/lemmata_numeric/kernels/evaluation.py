@@ -5,6 +5,7 @@ import math
 import os
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,8 @@ _WORTH_PROBING = 2**12
 
 def evaluate(cascade: Cascade, values: Sequence[Any], out: Any = None) -> Any:
     """Return the formula's values: in `out`, in a new array, or as a float if every argument is a scalar."""
+    if any(hasattr(value, "mask") and np.ma.isMaskedArray(value) for value in (*values, out)):
+        return _masked(cascade, values, out)
     names = [name.name for name in cascade.formula.args]
     arrays = [as_array(name, value) for name, value in zip(names, values, strict=True)]
     shape = common_shape(names, arrays, out)
@@ -37,6 +40,22 @@ def evaluate(cascade: Cascade, values: Sequence[Any], out: Any = None) -> Any:
         except Outside as breach:
             raise InputError(_complaint(breach, names, arrays, shape)) from None
     return float(result) if out is None and not shape else result
+
+
+def _masked(cascade: Cascade, values: Sequence[Any], out: Any) -> Any:
+    """A masked element counts as NaN, whatever lies under it, and masks the result."""
+    masks = [np.ma.getmask(value) for value in values]
+    filled = [
+        np.where(mask, np.nan, as_array(name.name, value)) if np.ma.isMaskedArray(value) else value
+        for name, value, mask in zip(cascade.formula.args, values, masks, strict=True)
+    ]
+    result = evaluate(cascade, filled, out.data if np.ma.isMaskedArray(out) else out)
+    mask = reduce(np.logical_or, masks, np.zeros(np.shape(result), dtype=bool))
+    if out is None:
+        return np.ma.array(result, mask=mask)[()]
+    if np.ma.isMaskedArray(out):
+        out.mask = mask
+    return out
 
 
 def threads() -> int:

@@ -26,7 +26,8 @@ class Formula:
     """An expression on its domain.
 
     `stable` equals `expr` wherever both are defined, and offers its forms in `Best` nodes.
-    `limit_at` is asked about the points where neither has a value.
+    `limit_at` is asked about the points where neither has a value. It has none either where one of
+    `lost_parts` is not real.
     """
 
     expr: Expr
@@ -34,3 +35,4 @@ class Formula:
     conditions: tuple[Basic, ...] = ()
     stable: Expr | None = None
     limit_at: Callable[[Point], Limit] | None = None
+    lost_parts: tuple[Expr, ...] = ()

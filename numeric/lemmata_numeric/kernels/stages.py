@@ -1,5 +1,6 @@
 """The attempts that a kernel makes on arrays, each of which vouches only for what its bound accepts."""
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -21,8 +22,14 @@ class Workshop:
     The value and the error of each integral come in as two further columns, after the arguments.
     """
 
-    def __init__(self, conditions: Conditions, integrals: Sequence[Node], backend: Backend) -> None:
-        self.conditions, self.backend = conditions, backend
+    def __init__(
+        self,
+        conditions: Conditions,
+        integrals: Sequence[Node],
+        backend: Backend,
+        lost_parts: Sequence[Node] = (),
+    ) -> None:
+        self.conditions, self.backend, self.lost_parts = conditions, backend, lost_parts
         self.arity = len(conditions.args) + 2 * len(integrals)
         places = range(len(conditions.args), self.arity, 2)
         self.measured = {
@@ -33,9 +40,12 @@ class Workshop:
     def checked(self, program: Node, mode: Mode, given: Signs = ()) -> tuple[Node, Node]:
         """Return the value, and the condition that it keeps the promise at a point of the domain."""
         bounds = Bounds(mode, self.conditions.nonnegative)
-        program = rebuilt(program, lambda part: self.measured.get(part, part))
+        program, *lost = (
+            rebuilt(x, lambda part: self.measured.get(part, part)) for x in (program, *self.lost_parts)
+        )
         result = bounds(program)
         signs = [bounds.has_sign(bounds(part), sign) for part, sign in given]
+        signs += [x.size + (x.error or 0) < math.inf for x in map(bounds, lost)]
         # A NaN need not reach the result from an argument that is unused, or that a choice may drop.
         parts = in_order(program)
         spreads = set() if any(part.op in ("best", "measured") for part in parts) else set(parts)

@@ -15,7 +15,7 @@ from sympy import Integral, erf, exp, sin, sqrt
 import lemmata
 from lemmata.audits.loader import load
 from lemmata.kernels.export import export
-from lemmata.kernels.source.accuracy import _loaded
+from lemmata.kernels.source.accuracy import loaded as in_python
 from lemmata.kernels.source.names import identifiers
 from lemmata.kernels.source.plan import plan_of
 from lemmata_numeric.kernels.edges.table import relative_error
@@ -96,7 +96,7 @@ def test_exports_give_limits_integrals_and_tails_and_check_their_domain(tmp_path
 
 def test_an_infinite_range_is_mapped_to_a_finite_one():
     plan = plan_of(lemmata.kernel(Integral(exp(-x * s**2), (s, -sympy.oo, y)), [x, y], [x > 0]))
-    assert _loaded(plan, 2)(4, 0.5) == pytest.approx(math.sqrt(math.pi) * (1 + math.erf(1)) / 4, rel=1e-12)
+    assert in_python(plan, 2)(4, 0.5) == pytest.approx(math.sqrt(math.pi) * (1 + math.erf(1)) / 4, rel=1e-12)
 
 
 def test_names_and_text_stay_harmless(tmp_path):
@@ -123,3 +123,39 @@ def test_names_and_text_stay_harmless(tmp_path):
 def test_an_unknown_suffix_is_refused():
     with pytest.raises(lemmata.InputError, match=r"\.py or \.c, not as \.f90"):
         export({}, "a paper", {}, ".f90")
+
+
+def test_exports_hold_far_out(tmp_path):
+    cases = {
+        "lse": (sympy.log(exp(x) + exp(y)), {(0, 20000): 20000, (-3e4, -3e4): math.log(2) - 3e4}),
+        "share": (
+            exp(x) / (exp(x) + exp(y)),
+            {(20000, 20001): 1 / (1 + math.e), (11000, 11400): math.exp(-400)},
+        ),
+        "smooth": (sympy.log(sympy.cosh(x * y)), {(1000, -50): 50000 - math.log(2)}),
+        "tail": (sympy.erfc(x) * y, {(30, 1e200): 2.5646562037561116e-193, (20.5, 1): math.erfc(20.5)}),
+        "peak": (Integral(exp(-x * s**2), (s, 0, y)), {(20000, 800): math.sqrt(math.pi / 20000) / 2}),
+        "inner": (Integral(exp(-x * (s - 7) ** 2), (s, 0, y)), {(900, 40): math.sqrt(math.pi) / 30}),
+        "kink": (Integral(abs(s - x), (s, 0, y)), {(0.3, 1): 0.29}),
+        "singular": (Integral(s ** (x - 1), (s, 0, y)), {(0.2, 1): 5}),
+    }
+    kernels = {name: lemmata.kernel(expr, [x, y], [x > 0] * expr.has(s)) for name, (expr, _) in cases.items()}
+    _, functions = loaded(kernels, tmp_path)
+    for name, (_, values) in cases.items():
+        for function in functions[name]:
+            assert [function(*at) for at in values] == pytest.approx([*values.values()], rel=1e-12, abs=0), (
+                name
+            )
+
+
+def test_an_export_says_where_it_fails_far_out_and_gives_nan_for_what_has_no_value(tmp_path):
+    kernels = {
+        "tail": lemmata.kernel(sympy.log(sympy.erfc(x)), [x]),
+        "pole": lemmata.kernel(Integral(1 / (s - x), (s, 0, 1)), [x], [x <= 0]),
+        "cancelled": lemmata.kernel(r"e^{\ln x}", ["x"]),
+    }
+    text, functions = loaded(kernels, tmp_path)
+    assert "1 or more near x = " in " ".join(text.split())
+    assert all(math.isnan(function(0)) for function in functions["pole"])
+    assert all(math.isnan(function(-1)) and function(2) == 2 for function in functions["cancelled"])
+    assert np.isnan(functions["cancelled"][0](np.ma.array([1, 2], mask=[0, 1]))).tolist() == [False, True]

@@ -33,7 +33,7 @@ def close(value):
 def test_the_reference_points_hold_one_by_one_and_as_arrays(reference_cases, path):
     for name, request, points in reference_cases:
         kernel, values = lemmata.kernel(*request), [value for _, value in points]
-        assert kernel._cascade.workshop.backend.name == path
+        assert kernel.cascade.workshop.backend.name == path
         assert [kernel(*at) for at, _ in points] == close(values), name
         assert kernel(*np.array([at for at, _ in points]).T) == close(values), name
 
@@ -106,7 +106,7 @@ def test_a_limit_that_no_form_shows_is_derived_once_and_used_for_the_whole_array
     kernel = lemmata.kernel((sin(x) - sin(y)) / (x - y), [x, y])
     points = np.linspace(-1, 1, 5001)
     assert kernel(points, points) == close(np.cos(points))
-    assert len(kernel._cascade.limits) == 1
+    assert len(kernel.cascade.limits) == 1
     assert kernel(points, np.pi / 2)[0] == close((math.sin(-1) - 1) / (-1 - np.pi / 2))
 
 

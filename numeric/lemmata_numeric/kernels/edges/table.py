@@ -92,7 +92,11 @@ def edge_table(cascade: Cascade) -> EdgeTable:
         where = ", ".join(f"{names[place]} = {_short(x)}" for place, x in site.changes or enumerate(point))
         try:
             with precision():
-                exact = reference(formula.expr, formula.args, formula.conditions, point)
+                exact, *lost = (
+                    reference(expr, formula.args, formula.conditions, point)
+                    for expr in (formula.expr, *formula.lost_parts)
+                )
+                exact = mpmath.nan if any(map(mpmath.isnan, lost)) else exact
         except Unsettled:
             skipped.append(where)
             continue
