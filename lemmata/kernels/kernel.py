@@ -64,8 +64,8 @@ class Kernel:
 
     def edges(self) -> EdgeTable:
         """Compare with mpmath at zeros of denominators, cancellations, ends of the domain and overflows."""
-        if self._edges is None:
-            self._edges = edge_table(self.cascade)
+        with precision():
+            self._edges = self._edges or edge_table(self.cascade)
         return self._edges
 
     def _general(self, /, *values: Any, **keywords: Any) -> Any:

@@ -9,6 +9,7 @@ from flint import ctx
 from mpmath import mp
 
 _turn = threading.RLock()
+_own = threading.local()
 
 
 @contextmanager
@@ -18,13 +19,19 @@ def precision(bits: int | None = None) -> Iterator[None]:
     With no `bits`, only take the turn. Long symbolic work needs that, since SymPy sets mpmath's precision.
     """
     with _turn:
-        before = ctx.prec, mp.prec
+        before = ctx.prec, mp.prec, has_turn()
         try:
+            _own.has_turn = True
             if bits is not None:
                 ctx.prec = mp.prec = bits
             yield
         finally:
-            ctx.prec, mp.prec = before
+            ctx.prec, mp.prec, _own.has_turn = before
+
+
+def has_turn() -> bool:
+    """Whether this thread is inside `precision`. It must then not wait for another that may need it."""
+    return getattr(_own, "has_turn", False)
 
 
 def _forget_other_threads() -> None:

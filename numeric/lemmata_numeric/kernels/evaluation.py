@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from lemmata_numeric.errors import InputError
+from lemmata_numeric.evaluation.precision import has_turn
 from lemmata_numeric.kernels.arrays import Shape, Sink, Source, as_array, common_shape, taken
 from lemmata_numeric.kernels.cascade import Cascade
 from lemmata_numeric.kernels.conditions import Outside, describe
@@ -77,7 +78,7 @@ def _check_first(cascade: Cascade, sources: list[Source], size: int) -> None:
 
 def _share_out(cascade: Cascade, sources: list[Source], sink: Sink, size: int) -> None:
     """Each thread takes every nth chunk. They end with the call, so a later fork is safe."""
-    count = min(threads(), size // CHUNK) if size >= 2 * CHUNK else 1
+    count = min(threads(), size // CHUNK) if size >= 2 * CHUNK and not has_turn() else 1
     copied = cascade.quadratures or sink.flat is None or any(source.flat is None for source in sources)
     pieces = count * math.ceil(size / count / (CHUNK if copied else LONGEST_CHUNK))
     chunks = [(size * k // pieces, size * (k + 1) // pieces) for k in range(pieces)]

@@ -49,7 +49,7 @@ class Elementary:
         self.exponents: dict[int, Ratio] = {}  # generator -> u, where it stands for e^u
         self.roots: dict[int, tuple[Polynomial, int]] = {}  # generator -> (f, n), for |f|^(1/n)
 
-    def meaning(self, a: Ratio) -> Expr:
+    def expression(self, a: Ratio) -> Expr:
         return self.ring.expression(a.numerator) / self.ring.expression(a.denominator)
 
     def product(self, ratios: Iterator[Ratio] | list[Ratio]) -> Ratio:
@@ -66,7 +66,7 @@ class Elementary:
                 numerator -= share * whole
                 parts.append(self.modulus(base, rational(share)))
         for unit, times in self.units("exp", numerator, 20 * FINEST_SCALE):
-            index = ring.generator(("exp", unit.key), lambda unit=unit: sympy.exp(self.meaning(unit)))  # type: ignore[misc]
+            index = ring.generator(("exp", unit.key), lambda unit=unit: sympy.exp(self.expression(unit)))  # type: ignore[misc]
             self.exponents[index] = unit
             parts.append(ring.power(ring.variable(index), times))
         return self.product(parts)
@@ -97,10 +97,10 @@ class Elementary:
         if exponent.is_Integer:
             return ring.power(size, int(exponent))
         if exponent.q > FINEST_SCALE:
-            return self.opaque(("power", size.key, exponent), self.meaning(size) ** exponent)
-        meaning = self.meaning(size)
-        order = self._scale(("root", meaning), exponent.q)
-        root = ring.generator(("root", size.key), lambda: meaning ** Rational(1, order))
+            return self.opaque(("power", size.key, exponent), self.expression(size) ** exponent)
+        expr = self.expression(size)
+        order = self._scale(("root", expr), exponent.q)
+        root = ring.generator(("root", size.key), lambda: expr ** Rational(1, order))
         ring.relations[root], self.roots[root] = (order, size.numerator), (factor, order)
         return ring.power(ring.variable(root), int(exponent * order))
 
@@ -109,9 +109,9 @@ class Elementary:
         ring = self.ring
         result = ring.number(1), ring.number(0)
         for unit, times in self.units("angle", self.over_common(angle), WIDEST_ANGLE):
-            meaning = self.meaning(unit)
-            cosine = self.opaque(("cos", unit.key), sympy.cos(meaning))
-            index = ring.generator(("sin", unit.key), lambda meaning=meaning: sympy.sin(meaning))  # type: ignore[misc]
+            expr = self.expression(unit)
+            cosine = self.opaque(("cos", unit.key), sympy.cos(expr))
+            index = ring.generator(("sin", unit.key), lambda expr=expr: sympy.sin(expr))  # type: ignore[misc]
             ring.relations[index] = 2, 1 - cosine.numerator**2
             step = cosine, ring.variable(index) if times > 0 else ring.negate(ring.variable(index))
             for _ in range(abs(times)):
@@ -123,21 +123,21 @@ class Elementary:
         cosine = add(times(a[0], b[0]), self.ring.negate(times(a[1], b[1])))
         return cosine, add(times(a[0], b[1]), times(a[1], b[0]))
 
-    def opaque(self, key: Hashable, meaning: Expr) -> Ratio:
-        return self.ring.opaque(meaning, key)
+    def opaque(self, key: Hashable, expr: Expr) -> Ratio:
+        return self.ring.opaque(expr, key)
 
     def over_common(self, a: Ratio) -> Polynomial:
         """Return the numerator of `a` over the denominator that all exponents share."""
         cofactor, remainder = divmod(self.common, a.denominator)
         if remainder.is_zero():
             return a.numerator * cofactor
-        meaning = self.ring.expression(a.denominator)
-        if meaning not in self.learnt.denominators:
-            if any(power.exp.has(sympy.exp) for power in meaning.atoms(sympy.exp)):
+        expr = self.ring.expression(a.denominator)
+        if expr not in self.learnt.denominators:
+            if any(power.exp.has(sympy.exp) for power in expr.atoms(sympy.exp)):
                 raise OutOfReach(
                     "an exponent's denominator splits its own exponentials further on every walk"
                 )
-            self.learnt.denominators.append(meaning)
+            self.learnt.denominators.append(expr)
             if self.has_split:
                 raise Relearn
         self.common = self.common * a.denominator / self.common.gcd(a.denominator)
@@ -152,7 +152,7 @@ class Elementary:
         for powers, share in numerator.terms():
             part, times = abs(share), 1 if share > 0 else -1
             if share.q <= min(most, FINEST_SCALE):
-                named = frozenset((ring.meanings[i], power) for i, power in enumerate(powers) if power)
+                named = frozenset((ring.parts[i], power) for i, power in enumerate(powers) if power)
                 scale = self._scale((kind, named, len(self.learnt.denominators)), int(share.q))
                 if abs(share * scale) <= most:
                     part, times = fmpq(1, scale), int(share * scale)
@@ -192,12 +192,12 @@ class Elementary:
         return factor.monomial(0).index(1) if len(factor) == 1 and factor.total_degree() == 1 else None
 
     def _absolute(self, factor: Polynomial) -> Ratio:
-        ring, meaning = self.ring, self.ring.expression(factor)
-        known = sign(meaning, self.domain)
+        ring, expr = self.ring, self.ring.expression(factor)
+        known = sign(expr, self.domain)
         if known is not None:
             return ring.whole(-factor if known in ("-", "0-") else factor)
-        self.unsigned.append(meaning)
-        index = ring.generator(("abs", str(factor)), lambda: sympy.Abs(meaning))
+        self.unsigned.append(expr)
+        index = ring.generator(("abs", str(factor)), lambda: sympy.Abs(expr))
         ring.relations[index], self.roots[index] = (2, factor**2), (factor, 1)
         return ring.variable(index)
 
@@ -208,9 +208,9 @@ class Elementary:
         if index in self.roots:
             inner, order = self.roots[index]
             return ring.multiply(self._log_factor(inner), ring.number(S.One / order))
-        meaning = ring.expression(factor)
-        known = sign(meaning, self.domain)
-        size = sympy.Abs(meaning) if known is None else -meaning if known in ("-", "0-") else meaning
+        expr = ring.expression(factor)
+        known = sign(expr, self.domain)
+        size = sympy.Abs(expr) if known is None else -expr if known in ("-", "0-") else expr
         index = ring.generator(("log", str(factor)), lambda: sympy.log(size))
         self.logarithms[index] = factor
         return ring.variable(index)

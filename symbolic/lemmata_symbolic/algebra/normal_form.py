@@ -181,7 +181,7 @@ class _Walk:
             terms = [(exponent, S.One)]
         parts = []
         for term, share in terms:
-            meaning = algebra.meaning(term)
+            meaning = algebra.expression(term)
             if meaning == 1:
                 parts.append(ring.power(below, int(share)))
                 continue
@@ -202,7 +202,7 @@ class _Walk:
         algebra = self.algebra
         rest, result = self(angle), (self.ring.number(1), self.ring.number(0))
         for term in (
-            sympy.Add.make_args(sympy.expand_mul(algebra.meaning(rest))) if angle.has(sympy.pi) else ()
+            sympy.Add.make_args(sympy.expand_mul(algebra.expression(rest))) if angle.has(sympy.pi) else ()
         ):
             turns = term / sympy.pi
             if self.domain.is_integer(turns):
@@ -291,7 +291,7 @@ class _Walk:
         ends = tuple(end if end.is_infinite else self(end).key for end in (low, high))
         if ends[0] == ends[1] and isinstance(expr, sympy.Integral):
             return ring.number(0)
-        moving = [bound in meaning.free_symbols for meaning in ring.meanings]
+        moving = [bound in meaning.free_symbols for meaning in ring.parts]
         below = ring.unit
         for factor, power in body.denominator.factor()[1]:
             if any(degree and moves for degree, moves in zip(factor.degrees(), moving, strict=False)):
@@ -303,7 +303,7 @@ class _Walk:
             )
             piece = ring.ratio(inside, below)
             name = variable if not any(m.has(variable) for m in (low, high)) else sympy.Dummy("u", **flags)
-            meaning = expr.func(algebra.meaning(piece).xreplace({bound: name}), (name, low, high))
+            meaning = expr.func(algebra.expression(piece).xreplace({bound: name}), (name, low, high))
             outside = ring.ratio(share * ring.monomial(powers) / inside, body.denominator / below)
             total = ring.add(
                 total, ring.multiply(outside, algebra.opaque((expr.func, piece.key, ends), meaning))

@@ -46,7 +46,7 @@ def rational(value: fmpq) -> Rational:
     return Rational(int(value.p), int(value.q))
 
 
-class Meanings(Sequence[Expr]):
+class Parts(Sequence[Expr]):
     """What each generator stands for. Building a SymPy expression is slow, so it waits until it is needed."""
 
     def __init__(self) -> None:
@@ -66,22 +66,22 @@ class Meanings(Sequence[Expr]):
 
 
 class Ring:
-    """Generators are made on demand, up to `size`. `meanings[i]` is what generator i stands for."""
+    """Generators are made on demand, up to `size`. `parts[i]` is what generator i stands for."""
 
     def __init__(self, size: int, most_terms: float = inf) -> None:
         self.context = fmpq_mpoly_ctx.get(("g", size), "degrevlex")
         self.size, self.most_terms = size, most_terms
-        self.meanings = Meanings()
+        self.parts = Parts()
         self.indices: dict[Hashable, int] = {}
         self.relations: dict[int, tuple[int, Polynomial]] = {}
         self.unit = self.context.constant(1)
 
-    def generator(self, key: Hashable, meaning: Callable[[], Expr]) -> int:
+    def generator(self, key: Hashable, expr: Callable[[], Expr]) -> int:
         if key not in self.indices:
-            if len(self.meanings) == self.size:
+            if len(self.parts) == self.size:
                 raise RingFull
-            self.meanings.append(meaning)
-            self.indices[key] = len(self.meanings) - 1
+            self.parts.append(expr)
+            self.indices[key] = len(self.parts) - 1
         return self.indices[key]
 
     def variable(self, index: int) -> Ratio:
@@ -186,7 +186,7 @@ class Ring:
         return Add(*(rational(value) * self.product(powers) for powers, value in polynomial.terms()))
 
     def product(self, powers: tuple[int, ...]) -> Expr:
-        return Mul(*(self.meanings[i] ** int(power) for i, power in enumerate(powers) if power))
+        return Mul(*(self.parts[i] ** int(power) for i, power in enumerate(powers) if power))
 
     def factors(self, a: Ratio) -> tuple[Rational, list[tuple[Polynomial, int]]]:
         """Return a constant and irreducible polynomials with their powers, whose product is `a`."""

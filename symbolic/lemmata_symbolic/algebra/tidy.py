@@ -137,12 +137,12 @@ class _Writer:
         if len(polynomial) < 3:
             return plain
         monomials = polynomial.monoms()
-        index = max(range(len(ring.meanings)), key=lambda i: sum(1 for powers in monomials if powers[i]))
+        index = max(range(len(ring.parts)), key=lambda i: sum(1 for powers in monomials if powers[i]))
         quotient, remainder = divmod(polynomial, ring.context.gen(index))
         if len(quotient) < 2 or remainder.is_zero():
             return plain
         parts = (
-            self.coefficient(ring.whole(quotient)) * ring.meanings[index],
+            self.coefficient(ring.whole(quotient)) * ring.parts[index],
             self.coefficient(ring.whole(remainder)),
         )
         return min(plain, Add(*parts), key=size)
@@ -168,7 +168,7 @@ class _Writer:
         for index in self.algebra.logarithms:
             share, rest = divmod(exponent.numerator, ring.context.gen(index))
             if not share.is_zero():
-                product *= ring.meanings[index].args[0] ** factored(
+                product *= ring.parts[index].args[0] ** factored(
                     ring, ring.ratio(share, exponent.denominator)
                 )
                 exponent = ring.ratio(rest, exponent.denominator)

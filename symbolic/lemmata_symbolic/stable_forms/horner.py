@@ -23,11 +23,11 @@ def _sum(polynomial: Polynomial, ring: Ring, first: frozenset[int], meant: dict[
     if len(polynomial) <= 2:
         return _plain(polynomial, ring, meant)
     present = [index for index, degree in enumerate(polynomial.degrees()) if degree]
-    slopes = {i: polynomial.derivative(i) for i in present if ring.meanings[i].is_Symbol and i not in meant}
+    slopes = {i: polynomial.derivative(i) for i in present if ring.parts[i].is_Symbol and i not in meant}
     for i, j in combinations(slopes, 2):
         # A polynomial in T - t alone keeps that difference, which is exact in floating point.
         if (slopes[i] + slopes[j]).is_zero():
-            difference = {**meant, i: ring.meanings[i] - ring.meanings[j]}
+            difference = {**meant, i: ring.parts[i] - ring.parts[j]}
             return _sum(polynomial.subs({j: 0}), ring, first, difference)
     monomials = polynomial.monoms()
     index = max(present, key=lambda i: (i in first, sum(1 for powers in monomials if powers[i])))
@@ -41,7 +41,7 @@ def _plain(polynomial: Polynomial, ring: Ring, meant: dict[int, Expr]) -> Expr:
         *(
             Mul(
                 rational(value),
-                *(meant.get(i, ring.meanings[i]) ** int(k) for i, k in enumerate(powers) if k),
+                *(meant.get(i, ring.parts[i]) ** int(k) for i, k in enumerate(powers) if k),
             )
             for powers, value in polynomial.terms()
         )

@@ -64,8 +64,8 @@ class _Expansion:
         self.functions: set[int] = set()
         self.known: dict[Depths, Ratio] = {}
 
-    def function(self, meaning: Expr) -> Ratio:
-        index = self.ring.generator(("function", meaning), lambda: meaning)
+    def function(self, expr: Expr) -> Ratio:
+        index = self.ring.generator(("function", expr), lambda: expr)
         self.functions.add(index)
         return self.ring.variable(index)
 
