@@ -57,7 +57,7 @@ def request(expr: Any, args: Any, assume: Any) -> Request:
         else:
             condition, flags = _converted(item, own)
             conditions += [condition, *flags]
-    guards = [*(_in_engine_terms(guard, own) for guard in guards), *guards_of(formula)]
+    guards = (*(_in_engine_terms(guard, own) for guard in guards), *guards_of(formula))
     indices = {index for series in formula.atoms(sympy.Sum, sympy.Product) for index in series.variables}
     formula, domain = _plain(formula), Domain.of(map(_plain, conditions))
     lost = tuple(map(_plain, lost_parts(guards, formula, indices, domain)))

@@ -33,7 +33,7 @@ def test_it_is_read_and_printed_but_a_bare_letter_is_the_users():
     assert lemmata.parse(rf"{W}(x)^2") == LambertW(x) ** 2
     assert lemmata.latex(LambertW(2 * x)) == rf"{W}(2x)"
     assert not lemmata.parse("W(x)", functions=["W"]).has(LambertW)
-    assert lemmata.verify("W(x) e^{W(x)} = x").verdict != "proved"
+    assert lemmata.verify("W(1) = 2", where=["W(x) = 2x"]).verdict == "proved"
 
 
 def test_it_is_enclosed_on_its_domain_only():
