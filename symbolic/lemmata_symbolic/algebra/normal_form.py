@@ -1,17 +1,20 @@
 """One memoised walk from a SymPy expression to a ratio of FLINT polynomials."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
 
 import sympy
-from sympy import Expr, S, Symbol, cos, exp, gamma, log, sin, sqrt
+from sympy import Expr, S, Symbol, cos, exp, gamma, log, sin
+from sympy.core.function import AppliedUndef
 
 from lemmata_numeric.errors import OutOfReach
+from lemmata_numeric.functions.table import record_of, rewritten
 from lemmata_symbolic.algebra.elementary import Elementary, Learnt, Relearn
 from lemmata_symbolic.algebra.ratios import Ratio, RingFull, rational
 from lemmata_symbolic.algebra.signs import sign
+from lemmata_symbolic.core.binders import substitute
 from lemmata_symbolic.core.conversion import exact
 from lemmata_symbolic.core.domain import Domain
 
@@ -19,28 +22,6 @@ MOST_WALKS = 60
 MOST_GENERATORS = 512
 BOUND = "_bound"
 
-_REWRITES: dict[Any, Callable[..., Expr]] = {
-    sympy.sinh: lambda u: (exp(u) - exp(-u)) / 2,
-    sympy.cosh: lambda u: (exp(u) + exp(-u)) / 2,
-    sympy.tanh: lambda u: (exp(2 * u) - 1) / (exp(2 * u) + 1),
-    sympy.coth: lambda u: (exp(2 * u) + 1) / (exp(2 * u) - 1),
-    sympy.sech: lambda u: 2 / (exp(u) + exp(-u)),
-    sympy.csch: lambda u: 2 / (exp(u) - exp(-u)),
-    sympy.tan: lambda u: sin(u) / cos(u),
-    sympy.cot: lambda u: cos(u) / sin(u),
-    sympy.sec: lambda u: 1 / cos(u),
-    sympy.csc: lambda u: 1 / sin(u),
-    sympy.asinh: lambda u: log(u + sqrt(u**2 + 1)),
-    sympy.acosh: lambda u: log(u + sqrt(u**2 - 1)),
-    sympy.atanh: lambda u: log((1 + u) / (1 - u)) / 2,
-    sympy.acos: lambda u: sympy.pi / 2 - sympy.asin(u),
-    sympy.erfc: lambda u: 1 - sympy.erf(u),
-    sympy.factorial: lambda u: gamma(u + 1),
-    sympy.binomial: lambda n, k: gamma(n + 1) / (gamma(k + 1) * gamma(n - k + 1)),
-    sympy.Max: lambda a, *b: (a + sympy.Max(*b) + abs(a - sympy.Max(*b))) / 2,
-    sympy.Min: lambda a, *b: (a + sympy.Min(*b) - abs(a - sympy.Min(*b))) / 2,
-}
-_ODD = (sympy.erf, sympy.atan, sympy.asin)
 _POSSIBLE = {"+": (1,), "-": (-1,), "0": (0,), "0+": (0, 1), "0-": (0, -1), None: (-1, 0, 1)}
 
 
@@ -122,8 +103,8 @@ class _Walk:
             return algebra.exp(self(expr.exp))
         if expr.is_Pow:
             return ring.power(self(expr.base), expr.exp.p) if expr.exp.is_Integer else self.power(*expr.args)
-        if expr.func in _REWRITES:
-            return self(_REWRITES[expr.func](*expr.args))
+        if (basic := rewritten(expr)) is not None:
+            return self(basic)
         if isinstance(expr, log):
             return algebra.log(self(expr.args[0]))
         if isinstance(expr, sympy.Abs):
@@ -252,23 +233,24 @@ class _Walk:
         )
 
     def derivative(self, expr: Expr) -> Ratio:
-        if isinstance(expr, sympy.Subs):
+        """Only the calculus may take a derivative, since it may not exist. Unknown functions are smooth."""
+        if isinstance(expr, sympy.Subs) or not isinstance(expr.expr, AppliedUndef):
             return self.algebra.opaque(expr, expr)
-        taken = expr.expr.diff(*expr.variable_count)
-        if isinstance(taken, sympy.Derivative):
-            return self.algebra.opaque(
-                ("derivative", taken.expr, tuple(sorted(map(str, taken.variables)))), taken
-            )
-        return self(taken)
+        if not isinstance(taken := expr.doit(deep=False), sympy.Derivative):
+            return self(taken)
+        return self.algebra.opaque(
+            ("derivative", taken.expr, tuple(sorted(map(str, taken.variables)))), taken
+        )
 
     def application(self, expr: Expr) -> Ratio:
         try:
             args = [self(arg) for arg in expr.args]
         except OutOfReach:
             return self.algebra.opaque(expr, expr)
-        if isinstance(expr, _ODD) and args[0].numerator.is_zero():
+        is_odd = (record := record_of(expr)) is not None and record.parity == -1
+        if is_odd and args[0].numerator.is_zero():
             return args[0]
-        if isinstance(expr, _ODD) and args[0].numerator.leading_coefficient() < 0:
+        if is_odd and args[0].numerator.leading_coefficient() < 0:
             flipped = self.ring.negate(args[0])
             return self.ring.negate(self.algebra.opaque((expr.func, flipped.key), expr.func(-expr.args[0])))
         return self.algebra.opaque((expr.func, *(arg.key for arg in args)), expr)
@@ -276,8 +258,8 @@ class _Walk:
     def linear(self, expr: Expr) -> Ratio:
         """Split an integral or a sum over the monomials of its body, and take constants outside.
 
-        A piece may diverge on its own. That is harmless: a linear functional extends from the
-        integrable functions to all of them, and the pieces then stand for its values.
+        The caller must know that the whole exists. A piece may then diverge on its own: a linear functional
+        extends from the integrable functions to all of them, and the pieces then stand for its values.
         """
         ring, algebra = self.ring, self.algebra
         *inner, (variable, low, high) = expr.limits
@@ -285,7 +267,9 @@ class _Walk:
         bound = Symbol(f"{BOUND}{self.depth}", **flags)
         self.depth += 1
         try:
-            body = self((expr.func(expr.function, *inner) if inner else expr.function).subs(variable, bound))
+            body = self(
+                substitute(expr.func(expr.function, *inner) if inner else expr.function, {variable: bound})
+            )
         finally:
             self.depth -= 1
         ends = tuple(end if end.is_infinite else self(end).key for end in (low, high))

@@ -2,17 +2,30 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from itertools import product
 
 import sympy
 from sympy import Basic, Derivative, Expr, Symbol
 from sympy.core.function import AppliedUndef
 
-from lemmata_numeric.errors import InputError
+from lemmata_numeric.errors import InputError, OutOfReach
+from lemmata_symbolic.core.binders import (
+    BINDERS,
+    OPERATORS,
+    derivative_of,
+    fragile,
+    fresh,
+    is_analytic,
+    lost,
+    moved,
+    ranges,
+    renamed,
+    substitute,
+    variables,
+)
 from lemmata_symbolic.core.statement import Guard
-from lemmata_symbolic.notation import symbol
 
 DEEPEST = 40
-_BINDERS = (sympy.Integral, sympy.Sum, sympy.Product, sympy.Limit, sympy.Subs)
 
 
 @dataclass(frozen=True)
@@ -45,20 +58,42 @@ class Resolver:
         self.meanings = sorted(meanings, key=lambda meaning: -len(meaning.variables))[::-1]
         self.guards: list[Guard] = []
         self.used: list[Meaning] = []
-        self._known: dict[tuple[Basic, frozenset[Basic]], Basic] = {}
+        self._known: dict[tuple[Basic, frozenset[Basic]], tuple[Basic, list[Guard]]] = {}
         self._open: list[Expr] = []
 
     def __call__(self, expr: Basic, bound: frozenset[Basic] = frozenset()) -> Basic:
-        if (expr, bound) not in self._known:
-            self._known[expr, bound] = self._resolve(expr, bound)
-        return self._known[expr, bound]
+        """Resolve `expr`, but for the symbols in `bound`."""
+        if (key := (expr, bound)) not in self._known:
+            outer, self.guards = self.guards, []
+            try:
+                self._known[key] = self._resolve(expr, bound), list(dict.fromkeys(self.guards))
+            finally:
+                self.guards = outer
+        result, guards = self._known[key]
+        self.guards += [guard for guard in guards if guard not in self.guards]
+        return result
 
     def guard(self, guard: Guard, outer: frozenset[Basic] = frozenset()) -> Guard:
         """Return a guard with its names replaced."""
-        ranges = tuple((name, self(low, outer), self(high, outer)) for name, low, high in guard.bound)
-        inner = outer | {name for name, _, _ in ranges}
-        exponent = None if guard.exponent is None else self(guard.exponent, inner)
-        return Guard(guard.kind, self(guard.expr, inner), ranges, exponent)
+        guard = moved(guard, {}, self._constants(guard.expr, [name for name, _, _ in guard.bound], outer))
+        around: tuple[tuple[Expr, Expr, Expr], ...] = ()
+        for name, *ends in guard.bound:
+            low, high = (self._under(end, outer, around) for end in ends)
+            around += ((name, low, high),)
+        exponent = None if guard.exponent is None else self._under(guard.exponent, outer, around)
+        return Guard(guard.kind, self._under(guard.expr, outer, around), around, exponent)
+
+    def _under(
+        self, expr: Basic, bound: frozenset[Basic], around: tuple[tuple[Expr, Expr, Expr], ...]
+    ) -> Basic:
+        """Resolve inside operators, and note their ranges in the guards that this brings."""
+        names = {name for name, _, _ in around}
+        outer, self.guards = self.guards, []
+        try:
+            return self(expr, bound | names)
+        finally:
+            outer += [replace(guard, bound=around + guard.bound) for guard in self.guards]
+            self.guards = outer
 
     def _resolve(self, expr: Basic, bound: frozenset[Basic]) -> Basic:
         if expr in bound or expr.is_Number:
@@ -70,56 +105,111 @@ class Resolver:
                     return self._apply(meaning, values, bound)
         if isinstance(expr, Derivative):
             return self._derivative(expr, bound)
-        if isinstance(expr, _BINDERS):
+        if isinstance(expr, sympy.Subs):
+            points = [self(point, bound) for point in expr.point]
+            return self._at(expr.expr, dict(zip(expr.variables, points, strict=True)), bound)
+        if isinstance(expr, BINDERS):
             return self._binder(expr, bound)
         args = tuple(self(arg, bound) for arg in expr.args)
         if args == expr.args:
             return expr
-        return expr.func(*args, evaluate=False) if expr.is_Relational else expr.func(*args)
+        result = expr.func(*args, evaluate=False) if expr.is_Relational else expr.func(*args)
+        parts = [part for arg in args if arg.has(*OPERATORS) for part in fragile(arg)]
+        self._require(p for p in parts if isinstance(p, OPERATORS) and result.count(p) < parts.count(p))
+        return result
+
+    def _require(self, parts: Iterable[Basic]) -> None:
+        self.guards += [Guard("finite", part) for part in parts]
 
     def _apply(self, meaning: Meaning, values: Mapping[Basic, Basic], bound: frozenset[Basic]) -> Basic:
         if len(self._open) > DEEPEST:
             raise InputError(f"the definition of {meaning.head} refers to itself, directly or through others")
+        changed = {name: value for name, value in values.items() if name != value}
         self._open.append(meaning.head)
         try:
             self.used.append(meaning)
-            moved = {name: value for name, value in values.items() if name != value}
             hidden = [
-                m for m in self.meanings if m.head.is_Symbol and m.head not in bound and m.body.has(*moved)
+                m for m in self.meanings if m.head.is_Symbol and m.head not in bound and m.body.has(*changed)
             ]
-            body = Resolver(hidden)(meaning.body, frozenset(moved)) if moved and hidden else meaning.body
-            result = self(_substitute(body, moved), bound)
-            for guard in meaning.guards:
-                self.guards.append(self.guard(_moved(guard, moved), bound))
-            return result
+            body, guards = meaning.body, list(meaning.guards)
+            if changed and hidden:  # names that depend on the arguments
+                inner = Resolver(hidden)
+                body = inner(body, frozenset(changed))
+                guards = [*(inner.guard(guard, frozenset(changed)) for guard in guards), *inner.guards]
+            value = substitute(body, changed)
+            self._require([self(part, bound) for part in lost(body, changed, value)])
+            resolved = [self.guard(moved(guard, changed), bound) for guard in guards]
+            self.guards += resolved
+            return self(value, bound)
         finally:
             self._open.pop()
 
     def _derivative(self, expr: Derivative, bound: frozenset[Basic]) -> Basic:
-        """Differentiate with respect to a defined symbol before its definition is put in."""
+        """Differentiate with respect to a defined symbol before its definition is put in.
+
+        f'(a) is the slope of f at a, even where a is a constant of f's definition too.
+        """
         held = {name for name in expr.variables if self(name, bound) != name}
+        if isinstance(expr.expr, AppliedUndef) and all(name.is_Symbol for name in expr.variables):
+            own = {x: fresh(x) for x in self._constants(expr.expr, set(expr.variables) - held, bound)}
+            if own:
+                return self._at(expr.xreplace(own), {new: name for name, new in own.items()}, bound)
         inner = self(expr.expr, bound | held)
-        if not held:
-            return expr if inner == expr.expr else Derivative(inner, *expr.variable_count)
-        taken = inner.diff(*expr.variable_count)
-        return taken if taken.has(Derivative) else self(taken, bound)
+        if inner == expr.expr and not held:
+            return expr
+        taken = derivative_of(inner, *expr.variable_count)
+        if held and not is_analytic(inner):
+            return substitute(taken, {name: self(name, bound) for name in held})
+        return self(taken, bound) if held and not taken.has(Derivative) else taken
+
+    def _constants(self, body: Basic, names: Iterable[Symbol], bound: frozenset[Basic]) -> set[Symbol]:
+        """Return the names that are both given to a function and constants of its definition.
+
+        With f(x) = x t, the t of f(t) is another than the definition's. A name without arguments, such as
+        y = 2t, does vary with the t of an integral around it.
+        """
+        found = set()
+        for name, call in product(names, body.atoms(AppliedUndef)):
+            given = [arg for arg in call.args if arg.has(name)]
+            if given and not sympy.Tuple(*given).has(AppliedUndef):
+                general = call.xreplace({name: fresh(name)})
+                if any(m.head.func == call.func and m.variables for m in self.meanings):
+                    found |= {name} & self._apart(general, bound).free_symbols
+        return found
+
+    def _apart(self, expr: Basic, bound: frozenset[Basic]) -> Basic:
+        """Resolve on trial, and keep no trace."""
+        trial = Resolver(self.meanings[::-1])
+        trial._open = self._open
+        return trial(expr, bound)
+
+    def _at(self, body: Basic, values: Mapping[Basic, Basic], bound: frozenset[Basic]) -> Basic:
+        """Resolve with the variables free, and only then give them their values."""
+        outer, self.guards = self.guards, []
+        try:
+            inner = self(body, bound.union(values))
+            outer += [moved(guard, values) for guard in self.guards]
+        finally:
+            self.guards = outer
+        result = substitute(inner, values)
+        self._require(lost(inner, values, result))
+        return result
 
     def _binder(self, expr: Basic, bound: frozenset[Basic]) -> Basic:
+        if taken := self._constants(expr.args[0], [name for name, _, _ in ranges(expr)], bound):
+            return self(renamed(expr, taken), bound)
+        around: tuple[tuple[Expr, Expr, Expr], ...] = ()
+        for name, *ends in ranges(expr):
+            low, high = (self._under(end, bound, around) for end in ends)
+            around += ((name, low, high),)
+        body = self._under(expr.args[0], bound | set(variables(expr)), around)
         if isinstance(expr, sympy.Limit):
-            body, name, point, side = expr.args
-            return sympy.Limit(self(body, bound | {name}), name, self(point, bound), side)
-        if isinstance(expr, sympy.Subs):
-            inner = self(expr.expr, bound | set(expr.variables))
-            values = {
-                name: self(value, bound) for name, value in zip(expr.variables, expr.point, strict=True)
-            }
-            return _substitute(inner, values)
-        first = len(self.guards)
-        body = self(expr.function, bound | set(expr.variables))
-        ranges = [(name, *(self(end, bound) for end in ends)) for name, *ends in expr.limits]
-        around = tuple(entry for entry in reversed(ranges) if len(entry) == 3)
-        self.guards[first:] = [replace(guard, bound=around + guard.bound) for guard in self.guards[first:]]
-        return expr.func(body, *ranges)
+            name, point, _ = around[0]
+            if point.has(name):
+                raise OutOfReach(f"a limit in {name} is taken at a point that depends on {name}")
+            return sympy.Limit(body, name, point, expr.args[3])
+        definite = list(around)
+        return expr.func(body, *(definite.pop() if len(limits) == 3 else limits for limits in expr.limits))
 
 
 def _match(head: Basic, expr: Basic, variables: tuple[Symbol, ...], values: dict[Basic, Basic]) -> bool:
@@ -130,30 +220,3 @@ def _match(head: Basic, expr: Basic, variables: tuple[Symbol, ...], values: dict
     if head.func != expr.func or len(head.args) != len(expr.args):
         return False
     return all(_match(a, b, variables, values) for a, b in zip(head.args, expr.args, strict=True))
-
-
-def _moved(guard: Guard, values: Mapping[Basic, Basic]) -> Guard:
-    ranges = tuple(
-        (name, _substitute(low, values), _substitute(high, values)) for name, low, high in guard.bound
-    )
-    exponent = None if guard.exponent is None else _substitute(guard.exponent, values)
-    return Guard(guard.kind, _substitute(guard.expr, values), ranges, exponent)
-
-
-def _substitute(expr: Basic, values: Mapping[Basic, Basic]) -> Basic:
-    """Substitute all at once, after taking derivatives and renaming bound variables that would capture."""
-    if not values:
-        return expr
-    incoming = set().union(*(value.free_symbols for value in values.values()))
-
-    def rename(binder: Basic) -> Basic:
-        clashes = [name for name, *ends in binder.limits if ends and name in incoming]
-        fresh = {name: symbol(f"{name}_{len(binder.atoms(Symbol))}_") for name in clashes}
-        ranges = [(fresh.get(name, name), *ends) for name, *ends in binder.limits]
-        return binder.func(binder.function.xreplace(fresh), *ranges)
-
-    expr = expr.replace(lambda e: isinstance(e, Derivative), lambda e: e.expr.diff(*e.variable_count))
-    expr = expr.replace(lambda e: isinstance(e, sympy.Integral | sympy.Sum), rename)
-    if not expr.has(Derivative, *_BINDERS):
-        return expr.xreplace(values)
-    return expr.subs(values, simultaneous=True)

@@ -7,8 +7,10 @@ import sympy
 from sympy import Add, Basic, Eq, Expr, Mul, exp
 
 from lemmata_numeric.errors import OutOfReach
+from lemmata_numeric.functions.table import relations
 from lemmata_symbolic.algebra.normal_form import NormalForm, normal_form
 from lemmata_symbolic.algebra.signs import sign
+from lemmata_symbolic.core.binders import substitute
 from lemmata_symbolic.core.domain import Domain
 
 MOST_CASES = 64
@@ -92,11 +94,11 @@ def _needs(expr: Basic, seen: set[Basic]) -> Iterator[Basic]:
 def _form(expr: Expr, domain: Domain) -> NormalForm:
     """Equalities are solved for a symbol where they are linear, and otherwise divided out."""
     solved = domain.solved
-    zeros = [(c.lhs - c.rhs).xreplace(solved) for c in domain.conditions if isinstance(c, Eq)]
+    zeros = [substitute(c.lhs - c.rhs, solved) for c in domain.conditions if isinstance(c, Eq)]
     if solved:
-        expr = expr.subs(solved)
-        domain = Domain().also(*(c.xreplace(solved) for c in domain.conditions if not isinstance(c, Eq)))
-    zeros = [zero for zero in zeros if zero.is_commutative]
+        expr = substitute(expr, solved)
+        domain = Domain().also(*(substitute(c, solved) for c in domain.conditions if not isinstance(c, Eq)))
+    zeros = [zero for zero in (*zeros, *relations(expr)) if zero.is_commutative]
     form = normal_form(expr, domain, zeros)
     if form.ratio.numerator.is_zero() or (real := where_real(expr, domain)) == domain:
         return form

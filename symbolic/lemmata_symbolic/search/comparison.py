@@ -29,7 +29,11 @@ class Search:
 
 def symbols_of(left: Expr, right: Expr, guards: Iterable[Guard]) -> set[Symbol]:
     """Return the symbols that a point must give, those that SymPy cancelled included."""
-    hidden = (guard.expr.free_symbols - {variable for variable, _, _ in guard.bound} for guard in guards)
+    hidden = (
+        guard.expr.free_symbols - {variable for variable, _, _ in guard.bound}
+        for guard in guards
+        if guard.kind != "finite"
+    )
     return left.free_symbols.union(right.free_symbols, *hidden)
 
 

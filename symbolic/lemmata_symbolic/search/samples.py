@@ -10,6 +10,7 @@ from sympy import Eq, Expr, Rational, Symbol, default_sort_key
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.evaluation.balls import enclose
+from lemmata_symbolic.core.binders import OPERATORS
 from lemmata_symbolic.core.domain import Bounds, Domain, Point, bounds_from
 from lemmata_symbolic.core.linear import Row, connected, project
 
@@ -60,11 +61,18 @@ def special_points(domain: Domain, symbols: Set[Symbol], expr: Expr) -> Iterator
     ]
     places = [
         *(gap < width for width in EDGES for gap in gaps),
-        *(Eq(tie, 0) for tie in list(dict.fromkeys(t for t in ties if t.is_polynomial()))[:MOST_TIES]),
+        *(Eq(tie, 0) for tie in list(dict.fromkeys(t for t in ties if is_plain(t)))[:MOST_TIES]),
         *(side * name > FAR for name in names for side in (1, -1)),
     ]
     found = (next(points(part, symbols, 1), None) for p in places if not (part := domain.also(p)).is_empty)
     yield from {frozenset(point.items()): point for point in found if point}.values()
+
+
+def is_plain(expr: Expr) -> bool:
+    """Whether it is a polynomial in some symbols, so that points can be drawn from its zeros."""
+    return bool(
+        expr.free_symbols and expr.is_commutative and not expr.has(*OPERATORS) and expr.is_polynomial()
+    )
 
 
 def _draw(domain: Domain, ranges: dict[Symbol, Bounds], attempt: int, generic: bool) -> Point | None:
@@ -89,7 +97,11 @@ def _on_equation(domain: Domain, point: Point, name: Symbol, chance: random.Rand
     for condition in domain.conditions:
         if isinstance(condition, Eq):
             gap = (condition.lhs - condition.rhs).xreplace(domain.solved).xreplace(point)
-            polynomial = gap.as_numer_denom()[0].as_poly(name) if gap.free_symbols == {name} else None
+            polynomial = (
+                gap.as_numer_denom()[0].as_poly(name)
+                if gap.free_symbols == {name} and gap.is_commutative
+                else None
+            )
             if polynomial is not None and 0 < polynomial.degree() <= 2:
                 return chance.choice(sorted(sympy.roots(polynomial), key=default_sort_key))
     return None

@@ -14,7 +14,7 @@ from lemmata_numeric.evaluation.balls import certain_sign
 from lemmata_symbolic.algebra.zero import cases
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.search.samples import points
-from lemmata_symbolic.theories.calculus.pieces import criticals
+from lemmata_symbolic.theories.calculus.pieces import criticals, is_closed_edge
 from lemmata_symbolic.theories.existence import proves_sign
 
 MOST_TURNS = 12
@@ -78,7 +78,7 @@ def _is_continuous(expr: Expr, domain: Domain) -> bool:
         node, gauge = critical.node, critical.expr
         if gauge is S.NaN:
             return False
-        closed = isinstance(node, asin | acos) or (node.is_Pow and node.exp.is_Rational and node.exp > 0)
+        closed = is_closed_edge(node) or (node.is_Pow and node.exp.is_Rational and node.exp > 0)
         sides = (1,) if critical.positive else (1, -1)
         if not any(proves_sign(side * gauge, not closed, domain) for side in sides):
             return False

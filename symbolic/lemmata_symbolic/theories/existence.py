@@ -4,11 +4,13 @@ A proof may exclude the zeros of a denominator, provided that they fill no part 
 It may not pass over a part where a root or a logarithm is not real.
 """
 
-from collections.abc import Iterable, Sequence, Set
+from collections.abc import Iterable, Iterator, Set
+from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 
 import sympy
-from sympy import Contains, Expr, Mul, S, default_sort_key
+from sympy import Basic, Contains, Expr, Mul, S, default_sort_key
 from sympy.core.function import AppliedUndef
 
 from lemmata_numeric.errors import InputError, OutOfReach
@@ -17,42 +19,132 @@ from lemmata_symbolic.algebra.signs import is_nonzero, sign
 from lemmata_symbolic.algebra.tidy import as_product
 from lemmata_symbolic.algebra.zero import cases
 from lemmata_symbolic.core.arrays import Array
+from lemmata_symbolic.core.binders import BINDERS, fresh, moved, variables
 from lemmata_symbolic.core.domain import Domain, contradiction
 from lemmata_symbolic.core.statement import Guard
+from lemmata_symbolic.latex.parser.guards import needed
+from lemmata_symbolic.latex.printer.latex import write
 from lemmata_symbolic.search.instances import frozen
 from lemmata_symbolic.search.samples import points
+from lemmata_symbolic.theories.calculus.evaluate import Diverges, evaluate, eventually
+from lemmata_symbolic.theories.calculus.facts import Facts, whole
+from lemmata_symbolic.theories.calculus.limits import near
+from lemmata_symbolic.theories.calculus.sums import MOST_WRITTEN_OUT
+from lemmata_symbolic.theories.inequalities.verdict import prove_sign
 
 GENERIC_POINTS = 6
-NEARBY = sympy.Rational(1, 10**9)
+_ALLOWED = {"nonzero": ("+", "-"), "nonnegative": ("+", "0+", "0"), "positive": ("+",)}
 
 
 class Undefined(Exception):
     """A side may be undefined on more than isolated points. The message says which part of it."""
 
 
-def exclusions(guards: Iterable[Guard], domain: Domain, indices: Set[Expr] = frozenset()) -> tuple[Expr, ...]:
+def exclusions(guards: Iterable[Guard], domain: Domain, sides: Basic = S.Zero) -> tuple[Expr, ...]:
     """Return the factors that must not vanish for the guards to hold, or raise `Undefined`.
 
-    `indices` are the bound variables that run over whole numbers.
+    The operators in `sides` show what kind of variable each bound one is.
     """
+    guards = list(dict.fromkeys(guards))
+    binders = sympy.Tuple(sides, *(guard.expr for guard in guards)).atoms(*BINDERS)
     excluded: set[Expr] = set()
-    for guard in dict.fromkeys(guards):
-        bound = [entry for entry in guard.bound if guard.expr.has(entry[0])]
-        if not bound:
-            excluded.update(_exclusions(guard.kind, guard.expr, domain))
-        elif limits := [(name, low) for name, low, high in bound if low == high and name not in indices]:
-            _require_near(guard, *limits[0], domain)
-        else:
-            for inside in _ranges(guard.bound, domain, indices):
-                zeros = _exclusions(guard.kind, guard.expr, inside)
-                _require_no_term_at(zeros, inside, indices)
+    for guard in guards:
+        excluded.update(_of_guard(guard, domain, binders))
     return tuple(sorted(excluded, key=default_sort_key))
+
+
+def _of_guard(
+    guard: Guard, domain: Domain, binders: Set[Basic], counted: tuple[Expr, ...] = ()
+) -> Iterator[Expr]:
+    """Open the operators around a guard one by one, each with a variable of which nothing is assumed."""
+    if not guard.expr.has(*(name for name, _, _ in guard.bound)):
+        yield from _of_plain_guard(guard, domain, counted)
+        return
+    (name, low, high), *inner = guard.bound
+    x = fresh(name)
+    opened = moved(replace(guard, bound=tuple(inner)), {name: x})
+    own = [binder for binder in binders if name in variables(binder)]
+    limits = [binder for binder in own if isinstance(binder, sympy.Limit)] if low == high else []
+    is_sum = any(isinstance(binder, sympy.Sum | sympy.Product) for binder in own)
+    if is_sum:
+        terms = domain.also(whole(x), x >= low, x <= high)
+        if not terms.is_empty:
+            yield from _of_sum(opened, x, (low, high), domain, terms, binders, counted)
+    if low == high and (limits or not is_sum):
+        for side in sorted({str(limit.args[3]) for limit in limits}) or ["+-"]:
+            _require_near(opened, x, low, side, domain, binders)
+    elif low != high and (not is_sum or any(isinstance(binder, sympy.Integral) for binder in own)):
+        for a, b in ((low, high), (high, low)):
+            inside = domain.also(x > a, x < b)
+            if not (inside.is_empty or sign(a - b, domain) == "+"):  # an integral can pass over a point
+                yield from (zero for zero in _of_guard(opened, inside, binders, counted) if not zero.has(x))
+
+
+def _of_sum(
+    guard: Guard,
+    k: Expr,
+    ends: tuple[Expr, Expr],
+    domain: Domain,
+    terms: Domain,
+    binders: Set[Basic],
+    counted: tuple[Expr, ...],
+) -> list[Expr]:
+    """Argue for all terms at once, or else take them one by one."""
+    try:
+        return list(_of_guard(guard, terms, binders, (*counted, k)))
+    except Undefined:
+        if not ((count := ends[1] - ends[0] + 1).is_Integer and count <= MOST_WRITTEN_OUT):
+            raise
+    each = (moved(guard, {k: ends[0] + j}) for j in range(count))
+    return [
+        zero for term in needed(each, domain.integers) for zero in _of_guard(term, domain, binders, counted)
+    ]
+
+
+def _of_plain_guard(guard: Guard, domain: Domain, counted: tuple[Expr, ...]) -> Iterator[Expr]:
+    if guard.expr.has(S.NaN, S.ComplexInfinity, S.ImaginaryUnit):
+        raise Undefined("a part of it is undefined")
+    try:
+        value = evaluate(guard.expr, domain)
+    except Diverges as error:
+        raise Undefined(f"a part of it has no value: {error}") from None
+    if guard.kind == "finite" and (value.unshown or value.expr.is_infinite):
+        raise Undefined(f"{write(guard.expr)} cancels, and is not shown to be finite")
+    zeros = [zero for gauge in value.excluded for zero in _exclusions("nonzero", gauge, domain)]
+    if guard.kind != "finite" and not (value.expr.is_infinite and guard.kind == "nonzero"):
+        zeros += _exclusions(guard.kind, value.expr, domain)
+    for zero in zeros:
+        if not (zero.has(*counted) and _spares_every_term(zero, domain)):
+            yield zero
+
+
+def _spares_every_term(zero: Expr, terms: Domain) -> bool:
+    """A sum cannot pass over a term. Return False if only a thin set of the other symbols makes one vanish."""
+    others = zero.free_symbols - terms.integers
+    if zero.has(AppliedUndef, sympy.Indexed):
+        return False
+    if _never_zero(zero, terms):
+        return True
+    for at in points(terms, others, GENERIC_POINTS, generic=True) if others else ():
+        if _never_zero(zero.xreplace({name: at[name] for name in others}), terms):
+            return False
+    raise Undefined(f"the term of a sum at {zero} = 0 is undefined")
+
+
+def _never_zero(expr: Expr, terms: Domain) -> bool:
+    if len(expr.free_symbols) == 1 and expr.free_symbols <= terms.integers and expr.is_polynomial():
+        (index,) = expr.free_symbols
+        if (polynomial := expr.as_poly(index)).domain in (sympy.ZZ, sympy.QQ):
+            roots = [root for root in polynomial.ground_roots() if root.is_Integer]
+            return all(terms.also(sympy.Eq(index, root)).is_empty for root in roots)
+    whole_part, rest = expr.as_independent(*terms.integers, as_Add=True)
+    if whole_part.is_Rational and not whole_part.is_Integer and terms.is_integer(rest):
+        return True
+    return any(proves_sign(side * expr, True, terms) for side in (1, -1))
 
 
 def proves_sign(expr: Expr, strict: bool, domain: Domain) -> bool:
     """Return whether expr > 0, or expr >= 0, is proved: at a glance, or else by the prover."""
-    from lemmata_symbolic.theories.inequalities.verdict import prove_sign
-
     known = sign(expr, domain)
     if known == "+" or (known in ("0+", "0") and not strict):
         return True
@@ -92,45 +184,47 @@ def _exclusions(kind: str, expr: Expr, domain: Domain) -> tuple[Expr, ...]:
     return () if kind == "nonnegative" else tuple(_vanishing(expr, domain))
 
 
-def _ranges(bound: Sequence[tuple[Expr, Expr, Expr]], domain: Domain, indices: Set[Expr]) -> list[Domain]:
-    """Return domains that cover the terms of the sums, and the inside of the integrals either way round."""
-    found = [domain]
-    for name, low, high in bound:
-        if name in indices:
-            found = [
-                d.also(Contains(name, S.Integers, evaluate=False), name >= low, name <= high) for d in found
-            ]
-        elif low != high:
-            ways = ((low, high), (high, low))
-            found = [d.also(name > a, name < b) for d in found for a, b in ways if not _in_order(b, a, d)]
-    return [d for d in found if not d.is_empty]
+def _require_near(guard: Guard, x: Expr, point: Expr, side: str, domain: Domain, binders: Set[Basic]) -> None:
+    """Under a limit, a guard must hold close to the point: on the side taken, or on one of two."""
+    for one in "-" if point is S.Infinity else "+" if point.is_infinite else side:
+        if not guard.expr.has(*(name for name, _, _ in guard.bound)):
+            if guard.expr.has(AppliedUndef) or holds_near(guard, x, point, one, Facts(domain)):
+                return
+            continue
+        ends = sympy.Tuple(*(sympy.Integral(1, entry) for entry in guard.bound))
+        with suppress(Undefined):
+            list(_of_guard(guard, domain.also(*eventually(ends, x, point, one)), binders))
+            return
+    raise Undefined(f"the expression under a limit may be undefined near {x} = {point}")
 
 
-def _in_order(low: Expr, high: Expr, domain: Domain) -> bool:
-    return bool((high - low).is_number) and sign(high - low, domain) == "+"
+def has_one_side(guards: Iterable[Guard], domain: Domain) -> bool:
+    """Whether something under a limit at a finite point may be real on one side of it only."""
+    for guard in (guard for guard in guards if guard.kind in ("nonnegative", "positive")):
+        for name, point, other in guard.bound:
+            if point == other and not point.is_infinite and guard.expr.has(name):
+                x = fresh(name)
+                opened = moved(replace(guard, bound=()), {name: x})
+                if not all(holds_near(opened, x, point, side, Facts(domain)) for side in "+-"):
+                    return True
+    return False
 
 
-def _require_no_term_at(zeros: Iterable[Expr], inside: Domain, indices: Set[Expr]) -> None:
-    """An integral can pass over a point, but a sum cannot pass over a term."""
-    for zero in zeros:
-        if len(zero.free_symbols) == 1 and zero.free_symbols <= indices and zero.is_polynomial():
-            (index,) = zero.free_symbols
-            for root in zero.as_poly(index).ground_roots():
-                if root.is_Integer and not inside.also(sympy.Eq(index, root)).is_empty:
-                    raise Undefined(f"the term of a sum at {index} = {root} is undefined")
-
-
-def _require_near(guard: Guard, name: Expr, point: Expr, domain: Domain) -> None:
-    """The method that takes a limit answers for its neighbourhood, but cannot see what SymPy has cancelled."""
-    gap = sympy.Dummy("gap", real=True)  # no number, so that neither n! nor 2^n is worked out
-    domain = domain.also(gap > 0, gap < NEARBY)
-    steps = [sympy.sign(point) / gap] if point.is_infinite else [point + gap, point - gap]
-    nearby = [guard.expr.subs(name, step) for step in steps]
-    failing = (
-        ("0",) if guard.kind == "nonzero" else ("-",) if guard.kind == "nonnegative" else ("-", "0", "0-")
-    )
-    if all(sign(value, domain) in failing for value in nearby):
-        raise Undefined(f"the expression under a limit is undefined near {name} = {point}")
+def holds_near(guard: Guard, x: Expr, point: Expr, side: str, facts: Facts) -> bool:
+    """Whether a guard is proved to hold on one side of a point, close to it."""
+    try:
+        within = facts.also(*eventually(guard.expr, x, point, side))
+        value = evaluate(guard.expr, within.domain)
+        if guard.kind == "finite":
+            return not (value.unshown or value.expr.is_infinite)
+        if within.sign(value.expr) in _ALLOWED[guard.kind]:
+            return True
+        leading = near(
+            value.expr, x, point, side, facts.apart(), lambda series, algebra: algebra.leading(series)[0]
+        )
+        return guard.kind == "nonzero" or facts.sign(leading) in ("+", "0+")
+    except (OutOfReach, Diverges):
+        return False
 
 
 def _vanishing(expr: Expr, domain: Domain) -> Iterable[Expr]:
@@ -169,8 +263,6 @@ def _with_same_zeros(expr: Expr, domain: Domain) -> Expr | None:
 @lru_cache(maxsize=10_000)
 def _require_thin(expr: Expr, domain: Domain) -> None:
     """An expression that is analytic on a case, and not zero at its generic points, has only thin zeros."""
-    from lemmata_symbolic.theories.calculus.evaluate import Diverges, evaluate
-
     try:
         plain, *conditions = frozen(evaluate(expr, domain).expr, *domain.conditions).exprs
         near = Domain(tuple(conditions)).about(plain.free_symbols)

@@ -1,11 +1,14 @@
 """Decide an identity: by the exact zero test, or else by enclosures at sample points."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import chain, islice
 
-from sympy import Expr, S, Symbol, erf, erfc, exp, expand_mul, log
+from sympy import Expr, S, Symbol, erf, erfc, exp, expand_mul, log, preorder_traversal
 from sympy.core.function import AppliedUndef
 
+from lemmata_numeric.errors import OutOfReach
+from lemmata_numeric.evaluation.balls import enclose
 from lemmata_symbolic.algebra.tidy import tidy
 from lemmata_symbolic.algebra.zero import cases, is_zero
 from lemmata_symbolic.core.domain import Domain
@@ -22,6 +25,7 @@ from lemmata_symbolic.theories.existence import proves_sign
 
 ENOUGH_POINTS = 8
 MOST_OPEN_CASES = 8
+TINY = 1e-100
 
 
 def decide_identity(left: Expr, right: Expr, domain: Domain, guards: Sequence[Guard]) -> Decision:
@@ -34,9 +38,11 @@ def decide_identity(left: Expr, right: Expr, domain: Domain, guards: Sequence[Gu
     found = search(left, "=", right, points(domain, symbols, POINTS), guards) if numeric else Search()
     if found.refutation:
         return found.refutation
-    if proof := by_zero_test(gap, domain, proves_sign) or (numeric and _equal_images(left, right, domain)):
+    if proof := by_zero_test(gap, domain, proves_sign):
         return proof
     if numeric:
+        if proof := _equal_images(left, right, domain):
+            return proof
         still_open = (case.domain for case in cases(gap, domain, proves_sign) if not case.vanishes)
         parts = list(islice(still_open, MOST_OPEN_CASES))
         narrow = chain.from_iterable(points(part, symbols, POINTS // 3) for part in parts if part != domain)
@@ -50,6 +56,12 @@ def decide_identity(left: Expr, right: Expr, domain: Domain, guards: Sequence[Gu
         if len(parts) > 1 and not closer.agreed:
             reason = "The zero test leaves a case open, and no point of it was found."
             return Decision("undecided", "exact", reason)
+    if found.agreed and (tiny := _tiny_constant(gap)) is not None:
+        return Decision(
+            "undecided",
+            "sampling",
+            f"The zero test found no proof, and {tiny} is too small to show in the digits.",
+        )
     if found.agreed >= (ENOUGH_POINTS if symbols else 1):
         where = f" at {found.agreed} points" if symbols else ""
         reason = f"No proof was found, but the sides agree to {found.digits} digits{where}."
@@ -69,6 +81,15 @@ def _below_precision(
         ).refutation
         if found and found.counterexample:
             return by_witness(left, "=", right, found.counterexample.at, found.counterexample.left)
+    return None
+
+
+def _tiny_constant(gap: Expr) -> Expr | None:
+    """Return a constant whose square would be lost beside 1, so that agreement says nothing of it."""
+    for part in preorder_traversal(gap):
+        with suppress(OutOfReach):
+            if isinstance(part, Expr) and part.is_number and 0 < abs(enclose(part, {})) < TINY:
+                return part
     return None
 
 

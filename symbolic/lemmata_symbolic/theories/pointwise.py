@@ -7,6 +7,7 @@ which can support a claim but never refute one.
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 
 import mpmath
 import sympy
@@ -14,6 +15,7 @@ from sympy import Expr, S
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.evaluation.balls import decimal, settle
+from lemmata_symbolic.core.binders import substitute
 from lemmata_symbolic.core.domain import Domain, Point
 from lemmata_symbolic.core.statement import Guard
 from lemmata_symbolic.proof import rules
@@ -28,45 +30,33 @@ from lemmata_symbolic.theories.calculus.evaluate import Diverges, evaluate, unre
 POINTS = 12
 ESTIMATED_DIGITS = 10
 LONGEST = 60
+NO_VALUE = "does not exist"
 
 
 def decide_pointwise(
     left: Expr, relation: str, right: Expr, domain: Domain, guards: Sequence[Guard]
 ) -> Decision:
-    """Refute the claim at a sample point, or support it at all of them."""
+    """Refute the claim at a sample point, or support it. A point where a side may have no value stops that."""
     if relation != "=" and not (left - right).free_symbols:
         with suppress(OutOfReach):
             if proof := by_enclosure(left, relation, right):
                 return proof
     symbols = symbols_of(left, right, guards)
-    outcomes = []
     counted = set().union(*(end.free_symbols for end in _ends_of_sums(left - right)))
-    short = (
-        at for at in points(domain, symbols, POINTS) if all(abs(at.get(n, 0)) <= LONGEST for n in counted)
-    )
-    for point in _defined(short, guards):
+    among = chain(points(domain, symbols, POINTS), special_points(domain, symbols, sympy.Tuple(left, right)))
+    short = {frozenset(at.items()): at for at in among if all(abs(at.get(n, 0)) <= LONGEST for n in counted)}
+    values = []
+    for point in _defined(short.values(), guards):
         if isinstance(outcome := _at(left, relation, right, point), Decision):
             return outcome
-        outcomes.append(outcome())
-    if refutation := refute_among(
-        left,
-        relation,
-        right,
-        (
-            p
-            for p in special_points(domain, symbols, left - right)
-            if all(abs(p.get(n, 0)) <= LONGEST for n in counted)
-        ),
-        guards,
-    ):
-        return refutation
-    # Where a limit has no estimate, it may well not exist.
-    unsettled = None in outcomes and (left.has(sympy.Limit) or right.has(sympy.Limit))
-    if outcomes.count(True) >= (POINTS // 2 if symbols else 1) and False not in outcomes and not unsettled:
+        values.append(outcome)
+    doubt = "; at a point, a side may have no value" if None in values else ""
+    outcomes = [] if doubt else [holds() for holds in values if holds]
+    if outcomes.count(True) >= (POINTS // 2 if symbols else 1) and False not in outcomes:
         where = f" at {outcomes.count(True)} points" if symbols else ""
         reason = f"No closed form was found, but it holds numerically{where}, to {ESTIMATED_DIGITS} digits or more."
         return Decision("supported", "sampling", reason)
-    doubt = "; an estimate, which is not rigorous, disagrees" if False in outcomes else ""
+    doubt = "; an estimate, which is not rigorous, disagrees" if False in outcomes else doubt
     reason = f"An integral, a sum or a limit has no closed form or enclosure within reach{doubt}."
     return Decision("undecided", "sampling", reason)
 
@@ -85,12 +75,20 @@ def refute_among(
     return next((outcome for outcome in outcomes if isinstance(outcome, Decision)), None)
 
 
-def _at(left: Expr, relation: str, right: Expr, point: Point) -> Decision | Callable[[], bool | None]:
-    """Return a refutation at the point, or else a way to ask whether the claim seems to hold there."""
+def _at(left: Expr, relation: str, right: Expr, point: Point) -> Decision | Callable[[], bool | None] | None:
+    """Return a refutation at the point, a way to ask whether the claim seems to hold there, or None if a side
+    is not shown to have a value."""
     try:
-        first, second = (evaluate(_bound_apart(side).subs(point), Domain()).expr for side in (left, right))
+        sides = [evaluate(substitute(side, point), Domain()) for side in (left, right)]
     except Diverges as error:
-        return _no_value(str(error), left, right, point)
+        return (
+            None
+            if relation == "!=" or left.is_infinite or right.is_infinite
+            else _no_value(str(error), left, right, point)
+        )
+    first, second = (side.expr for side in sides)
+    if any(side.unshown or side.granted or side.expr.has(S.NaN, S.ComplexInfinity) for side in sides):
+        return None
     if first.is_infinite or second.is_infinite:
         decision = infinite(first, relation, second, Domain(), (), point)
         return decision if decision.verdict == "refuted" else lambda: decision.verdict == "proved" or None
@@ -98,16 +96,6 @@ def _at(left: Expr, relation: str, right: Expr, point: Point) -> Decision | Call
     if found.refutation and found.refutation.counterexample:
         return replace(found.refutation, counterexample=replace(found.refutation.counterexample, at=point))
     return lambda: True if found.agreed and relation == "=" else _seems_to_hold(first, relation, second)
-
-
-def _bound_apart(expr: Expr) -> Expr:
-    """Rename the variable of each limit, since `subs` would give it a value too."""
-
-    def renamed(body: Expr, name: Expr, *rest: Expr) -> Expr:
-        own = sympy.Dummy(name.name, real=True)
-        return sympy.Limit(body.subs(name, own), own, *rest)
-
-    return expr.replace(sympy.Limit, renamed)
 
 
 def divergence(
@@ -153,9 +141,9 @@ def _defined(among: Iterable[Point], guards: Sequence[Guard]) -> Iterator[Point]
 def _no_value(reason: str, left: Expr, right: Expr, point: Point) -> Decision:
     def shown(side: Expr) -> str:
         try:
-            return _value(evaluate(_bound_apart(side).subs(point), Domain()).expr, point)
+            return _value(evaluate(substitute(side, point), Domain()).expr, point)
         except Diverges:
-            return "does not exist"
+            return NO_VALUE
 
     return by_rule(rules.NO_VALUE, _sentence(reason), Counterexample(point, shown(left), shown(right)))
 

@@ -6,8 +6,10 @@ import sympy
 from sympy import Basic, Expr
 
 from lemmata_numeric.errors import InputError
+from lemmata_numeric.functions.table import BY_NAME
 from lemmata_symbolic import notation
 from lemmata_symbolic.core import arrays
+from lemmata_symbolic.core.binders import fragile
 from lemmata_symbolic.core.shapes import is_one_by_one
 from lemmata_symbolic.core.statement import Guard, Side
 from lemmata_symbolic.latex import vocabulary as known
@@ -16,7 +18,14 @@ from lemmata_symbolic.latex.parser.budget import Budget
 from lemmata_symbolic.latex.parser.conditions import Condition
 from lemmata_symbolic.latex.parser.dots import spelled_out
 from lemmata_symbolic.latex.parser.errors import LimitError, ParseError
-from lemmata_symbolic.latex.parser.guards import function_guards, guards_of, only_if, power_guards, settled
+from lemmata_symbolic.latex.parser.guards import (
+    function_guards,
+    guards_of,
+    only_if,
+    power_guards,
+    settled,
+    unshown,
+)
 from lemmata_symbolic.latex.parser.name_roles import undeclared
 from lemmata_symbolic.latex.parser.scope import Scope, is_scalar
 from lemmata_symbolic.latex.parser.tree import Node
@@ -25,11 +34,10 @@ from lemmata_symbolic.latex.plain_names import name_latex
 RELATIONS = {"=": sympy.Eq, "<": sympy.Lt, "<=": sympy.Le, ">": sympy.Gt, ">=": sympy.Ge, "!=": sympy.Ne}
 
 _CONSTANTS = {"e": sympy.E, "pi": sympy.pi, "infinity": sympy.oo}
-_FUNCTIONS = known.FUNCTIONS | {
-    "abs": sympy.Abs, "floor": sympy.floor, "ceiling": sympy.ceiling, "factorial": sympy.factorial,
-    "binomial": sympy.binomial, "min": sympy.Min, "max": sympy.Max,
+_FUNCTIONS = known.FUNCTIONS | {name: record.head for name, record in BY_NAME.items()} | {
     "E": notation.Expectation, "Var": notation.Variance, "Cov": notation.Covariance, "Tr": notation.Trace,
 }  # fmt: skip
+_MAY_NOT_EXIST = {"name", "call", "indexed", *operators.BUILDERS} - {"differential"}
 _FAILURES = {
     "nonzero": "this divides by zero, or is 0^0",
     "nonnegative": "this is not a real number: its argument is out of range",
@@ -56,18 +64,22 @@ class Builder:
         expr = self(tree)
         if expr.has(sympy.nan, sympy.zoo, sympy.I, sympy.AccumBounds):
             raise ParseError("this is not a real number", tree.span[0])
-        return Side(expr, tuple(dict.fromkeys(self.guards)), tree.span, tree)
+        return Side(expr, tuple(dict.fromkeys(unshown(self.guards, expr))), tree.span, tree)
 
     def __call__(self, node: Node) -> Expr:
         try:
             if node.kind in operators.BUILDERS:
-                return operators.BUILDERS[node.kind](self, node)
-            return getattr(self, f"_{node.kind}")(node)
+                expr = operators.BUILDERS[node.kind](self, node)
+            else:
+                expr = getattr(self, f"_{node.kind}")(node)
         except ParseError:
             raise
         except (InputError, ArithmeticError, TypeError, ValueError, NotImplementedError) as error:
             reason = str(error).strip().split("\n")[0][:120]
             raise ParseError(f"this has no meaning as a formula ({reason})", node.span[0]) from error
+        if node.kind in _MAY_NOT_EXIST and is_scalar(expr) and expr not in self.bound.values():
+            self.guards += [Guard("finite", part) for part in ([expr] if expr.is_Symbol else fragile(expr))]
+        return expr
 
     def require(self, guards: list[Guard], node: Node) -> None:
         for guard in guards:
@@ -82,7 +94,7 @@ class Builder:
         outer, self.guards = self.guards, []
         expr = self(node)
         inner, self.guards = self.guards, outer
-        return expr, inner
+        return expr, unshown(inner, expr)
 
     def conditions(self, conditions: list[Condition]) -> tuple[Basic, ...]:
         built = []
@@ -134,7 +146,9 @@ class Builder:
             kept = (
                 guard
                 for guard in self.guards[earlier:]
-                if guard.exponent is None and not guard.expr.has(series.limits[0][2])
+                if guard.exponent is None
+                and not guard.expr.has(series.limits[0][2])
+                and guard.kind != "finite"
             )
             self.guards[earlier:] = [*kept, *guards_of(series)]
             return series
@@ -179,7 +193,7 @@ class Builder:
     def power(self, base: Expr, exponent: Expr, node: Node) -> Expr:
         self.budget.power(base, exponent, node.span[0])
         if not is_scalar(base) and exponent.is_Integer and exponent < 0:
-            self.require(power_guards(base, exponent), node)
+            self.require([*power_guards(base, exponent), Guard("finite", arrays.Inverse(base))], node)
             return arrays.Inverse(base) ** -exponent
         if base.is_number and base.is_negative and exponent.is_Rational and exponent.q % 2 and exponent.q > 1:
             raise ParseError(r"this may be the real root or a complex one: write \sqrt[n]{...}", node.span[0])
@@ -212,10 +226,9 @@ class Builder:
                 self.budget.factorial(argument, node.span[0])
         if len(arguments) > limits.ARGUMENTS:
             raise LimitError(f"a function may have at most {limits.ARGUMENTS} arguments", node.span[0])
-        for argument in arguments:
-            self.require(function_guards(function, argument), node)
+        self.require(function_guards(function, arguments), node)
         if name == "log" and len(arguments) == 2:
-            self.require([Guard("nonzero", arguments[1] - 1)], node)
+            self.require([Guard("positive", arguments[1]), Guard("nonzero", arguments[1] - 1)], node)
             return sympy.log(arguments[0]) / sympy.log(arguments[1])
         if name in ("abs", "min", "max") and any(
             a.has(sympy.Integral, sympy.Sum, sympy.Limit) for a in arguments

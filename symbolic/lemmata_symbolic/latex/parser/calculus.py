@@ -50,6 +50,8 @@ def _limit(parser: "Parser", cursor: Cursor) -> Node:
     point, side = list(approach.rest()), {"downarrow": "+", "uparrow": "-"}.get(arrow.text, "+-")
     if len(point) > 1 and len(last := inside(point[-1])) == 1 and last[0].is_sign("+", "-"):
         side, point = last[0].text, point[: -2 if point[-2].is_sign("^") else -1]
+    elif len(point) > 1 and point[-1].text == "0" and point[-2].is_sign("+", "-"):  # x → +0, x → 1 - 0
+        side, point = point[-2].text, point[:-2] or point[-1:]
     target = parser.expression(point, arrow.end)
     with parser.binding(name.value, "limit"):
         operand = parser.term(cursor) if cursor.peek().is_sign("-") else parser.product(cursor)

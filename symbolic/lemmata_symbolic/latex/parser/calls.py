@@ -8,6 +8,7 @@ from sympy import Expr
 
 from lemmata_symbolic import notation
 from lemmata_symbolic.core import arrays
+from lemmata_symbolic.core.binders import derivative_of, moved, substitute
 from lemmata_symbolic.latex.parser import limits
 from lemmata_symbolic.latex.parser.errors import LimitError, ParseError
 from lemmata_symbolic.latex.parser.guards import guards_of
@@ -58,8 +59,9 @@ def call(builder: "Builder", node: Node) -> Expr:
         if declared.has(sympy.gamma):
             builder.budget.factorial(arguments[0], at)
         values = dict(zip(declared.variables, arguments, strict=True))
-        inner = guards_of(declared.expr)
-        builder.require([type(g)(g.kind, g.expr.xreplace(values)) for g in inner if not g.bound], node)
+        builder.require([moved(guard, values) for guard in guards_of(declared.expr)], node)
+        if not marks:
+            return substitute(declared.expr, values)
     if not marks:
         return head(*arguments)
     places = [_place(mark, parameters or arguments, name, at) for mark in marks]
@@ -85,11 +87,15 @@ def _derivative_at(head: type, arguments: tuple[Expr, ...], places: list[int]) -
         shared = isinstance(head, sympy.Lambda) and value in head.free_symbols
         if not value.is_Symbol or shared or any(other.has(value) for other in others):
             general[place] = sympy.Dummy("xi", real=True)
-    derivative = sympy.diff(head(*general), *(general[place] for place in places))
-    moved = {name: value for name, value in zip(general, arguments, strict=True) if name != value}
+    variables = [general[place] for place in places]
+    at = {name: value for name, value in zip(general, arguments, strict=True) if name != value}
     if isinstance(head, sympy.Lambda):
-        return derivative.xreplace(moved)
-    return sympy.Subs(derivative, tuple(moved), tuple(moved.values())) if moved else derivative
+        return substitute(
+            derivative_of(substitute(head.expr, dict(zip(head.variables, general, strict=True))), *variables),
+            at,
+        )
+    derivative = sympy.diff(head(*general), *variables)
+    return sympy.Subs(derivative, tuple(at), tuple(at.values())) if at else derivative
 
 
 def indexed(builder: "Builder", node: Node) -> Expr:

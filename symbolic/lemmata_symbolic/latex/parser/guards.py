@@ -1,11 +1,14 @@
 """The conditions under which an expression is a real number."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import sympy
 from sympy import Basic, Expr
 
+from lemmata_numeric.functions.table import BY_HEAD
+from lemmata_symbolic.core.binders import BINDERS, moved, ranges
 from lemmata_symbolic.core.shapes import is_one_by_one
 from lemmata_symbolic.core.statement import Guard
 from lemmata_symbolic.latex.parser.scope import is_scalar
@@ -22,25 +25,16 @@ def power_guards(base: Expr, exponent: Expr) -> list[Guard]:
     return [Guard("positive", base, exponent=exponent)]
 
 
-def function_guards(function: type, argument: Expr) -> list[Guard]:
-    """Return what a known function needs of its argument."""
-    if function in (sympy.log, sympy.gamma):
-        return [Guard("positive", argument)]
-    if function in (sympy.tan, sympy.sec):
-        return [Guard("nonzero", sympy.cos(argument))]
-    if function in (sympy.cot, sympy.csc):
-        return [Guard("nonzero", sympy.sin(argument))]
-    if function in (sympy.coth, sympy.csch):
-        return [Guard("nonzero", argument)]
-    if function in (sympy.asin, sympy.acos, sympy.atanh):
-        return [Guard("positive" if function is sympy.atanh else "nonnegative", 1 - argument**2)]
-    if function in (sympy.acosh, sympy.factorial):
-        return [Guard("nonnegative", argument - 1 if function is sympy.acosh else argument)]
-    return []
+def function_guards(head: type, arguments: Sequence[Expr]) -> list[Guard]:
+    """Return what a known function needs of its arguments."""
+    record = BY_HEAD.get(head)
+    return [Guard(*condition) for condition in record.domain(*arguments[: record.arity])] if record else []
 
 
 def settled(guard: Guard) -> bool | None:
     """Whether a guard holds or fails whatever its symbols are. None if that depends on them."""
+    if guard.kind == "finite":
+        return guard.expr.is_Number or None
     if not is_scalar(guard.expr):
         return None
     if guard.expr.has(sympy.oo, -sympy.oo):
@@ -81,6 +75,17 @@ def in_series(guards: Iterable[Guard], index: Expr, low: Expr, high: Expr) -> li
     return list(needed((guard for guard in guards if not is_count(guard.exponent)), whole))
 
 
+def unshown(guards: Sequence[Guard], expr: Expr) -> list[Guard]:
+    """Drop the demands of existence that `expr` makes plain by itself. What SymPy cancelled is left."""
+    counts = Counter(guard.expr for guard in guards if guard.kind == "finite" and not guard.bound)
+    signs = sympy.Tuple(expr, *(guard.expr for guard in guards if guard.kind != "finite"))
+
+    def is_shown(part: Expr) -> bool:
+        return expr.count(part) >= counts[part] if isinstance(part, BINDERS) else signs.has(part)
+
+    return [guard for guard in guards if guard.kind != "finite" or guard.bound or not is_shown(guard.expr)]
+
+
 def only_if(guard: Guard, condition: Basic) -> Guard:
     """Return a guard that asks nothing where a condition fails."""
     return replace(guard, expr=sympy.Piecewise((guard.expr, condition), (1, True)))
@@ -99,14 +104,16 @@ def _collect(expr: Basic, seen: dict[Basic, list[Guard]]) -> list[Guard]:
 
 def _own(expr: Basic, seen: dict[Basic, list[Guard]]) -> Iterator[Guard]:
     if isinstance(expr, sympy.Integral | sympy.Sum | sympy.Product | sympy.Limit):
-        is_limit = isinstance(expr, sympy.Limit)
-        ranges = [(expr.args[1], expr.args[2], expr.args[2])] if is_limit else expr.limits
-        bound = tuple(tuple(limits) for limits in reversed(ranges) if len(limits) == 3)
+        bound = ranges(expr)
         inner = _collect(expr.args[0], seen)
         for limits in bound if isinstance(expr, sympy.Sum | sympy.Product) else ():
             inner = in_series(inner, *limits)
         yield from (replace(guard, bound=bound + guard.bound) for guard in inner)
         yield from (guard for limits in bound for end in limits[1:] for guard in _collect(end, seen))
+    elif isinstance(expr, sympy.Subs):
+        at = dict(zip(expr.variables, expr.point, strict=True))
+        yield from (moved(guard, at) for guard in _collect(expr.expr, seen))
+        yield from _collect(expr.point, seen)
     elif isinstance(expr, sympy.Piecewise):
         earlier = sympy.false
         for value, condition in expr.args:
@@ -117,4 +124,4 @@ def _own(expr: Basic, seen: dict[Basic, list[Guard]]) -> Iterator[Guard]:
         if expr.is_Pow:
             yield from power_guards(*expr.args)
         elif expr.is_Function and expr.args:
-            yield from function_guards(expr.func, expr.args[0])
+            yield from function_guards(expr.func, expr.args)

@@ -16,6 +16,7 @@ class Head(NamedTuple):
     name: str
     parameters: tuple[str, ...]
     body: Tokens
+    left: Tokens
 
 
 class _Stems:
@@ -59,4 +60,4 @@ def head_of(source: str, scope: Scope) -> Head:
         raise failure
     if not sides[1]:
         raise ParseError("an expression is missing here", relations[0].end)
-    return Head(plain, tuple(parameters), sides[1])
+    return Head(plain, tuple(parameters), sides[1], sides[0])

@@ -223,7 +223,8 @@ def _indexed(parser: "Parser", name: Name, cursor: Cursor) -> Node | None:
     if not (shapes or f"{plain}_" in scope or _mentions(name.below, parser.bound)):
         return None
     parts = split(name.below, ",")
-    is_one = f"{plain}_" in scope.functions or name.below[0].text == "2"  # B_{2t} and x_{2k}, but a_{ij}
+    is_process = f"{plain}_" in scope.functions and f"{plain}__" not in scope.functions
+    is_one = is_process or name.below[0].text == "2"  # B_{2t} and x_{2k}, but a_{ij}
     if len(parts) == 1 and all(item.kind in ("letter", "number") for item in name.below):
         parts = parts if is_one else [(item,) for item in name.below]
     first = name.below[0]

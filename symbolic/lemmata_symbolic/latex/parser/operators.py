@@ -10,6 +10,8 @@ from sympy.core.function import AppliedUndef
 
 from lemmata_symbolic import notation
 from lemmata_symbolic.core import arrays
+from lemmata_symbolic.core.binders import moved
+from lemmata_symbolic.core.sorts import is_counter
 from lemmata_symbolic.core.statement import Guard
 from lemmata_symbolic.latex.parser.errors import ParseError
 from lemmata_symbolic.latex.parser.guards import in_series
@@ -18,8 +20,6 @@ from lemmata_symbolic.latex.parser.tree import Node
 
 if TYPE_CHECKING:
     from lemmata_symbolic.latex.parser.builder import Builder
-
-_COUNTERS = ("i", "j", "k", "m", "n", "N")
 
 
 def check_reach(builder: "Builder", node: Node, terms: list[Expr]) -> None:
@@ -98,7 +98,14 @@ def _derivative(builder: "Builder", node: Node) -> Expr:
     counts = list(zip(variables, node.value, strict=True))
     is_plain = isinstance(expr, AppliedUndef) and all(argument.is_Symbol for argument in expr.args)
     if is_plain and all(expr.args.count(variable) == 1 for variable in variables):
-        return sympy.diff(expr, *counts)
+        own = builder.scope.parameters(expr.name) or expr.args
+        if (
+            own == expr.args
+            or len(own) != len(expr.args)
+            or not (builder.scope.strict or expr.name in builder.scope.defined)
+        ):
+            return sympy.diff(expr, *counts)
+        expr = sympy.Subs(expr.func(*own), own, expr.args)  # unlike f'(a), this sees an a in f's definition
     return sympy.Derivative(expr, *counts, evaluate=False)
 
 
@@ -163,7 +170,7 @@ def _limit(builder: "Builder", node: Node) -> Expr:
     body, name, target = node.children
     point = builder(target)
     variable, operand, guards = _within(builder, name, body)
-    if point is sympy.oo and name.value in _COUNTERS:  # a sequence, in which (-1)^n has a value
+    if point is sympy.oo and is_counter(name.value):  # a sequence, in which (-1)^n has a value
         guards = in_series(guards, variable, sympy.S.Zero, sympy.S.Zero)
     _record(builder, guards, variable, point, point)
     return sympy.Limit(operand, variable, point, node.value)
@@ -187,7 +194,7 @@ def _evaluated(builder: "Builder", node: Node) -> Expr:
             _record(builder, guards, variable, point, point)
             values.append(sympy.Limit(operand, variable, point))
         else:
-            builder.require([replace(g, expr=g.expr.subs(variable, point)) for g in guards], node)
+            builder.require([moved(guard, {variable: point}) for guard in guards], node)
             values.append(sympy.Subs(operand, variable, point))
     return values[0] if len(values) == 1 else values[1] - values[0]
 

@@ -19,6 +19,7 @@ from lemmata_symbolic.latex.parser.groups import nest
 from lemmata_symbolic.latex.parser.heads import Head, head_of
 from lemmata_symbolic.latex.parser.layout import pieces
 from lemmata_symbolic.latex.parser.scope import Scope
+from lemmata_symbolic.latex.parser.sequences import with_sequences
 from lemmata_symbolic.latex.parser.tokens import Token
 from lemmata_symbolic.latex.parser.tree import Node
 from lemmata_symbolic.latex.parser.usage import Uses, inferred, trees_of
@@ -83,9 +84,14 @@ def read_definition(text: str, scope: Scope) -> tuple[Expr, Side]:
     """Read `A(t) = ...` or `\\delta := ...`. The head, a symbol or an applied function, may be new."""
     with _located(text):
         head = head_of(text, scope)
+        if not head.parameters and f"{head.name.partition('_')[0]}_" in scope.defined and "_" in head.name:
+            term, body = (
+                Builder(scope).side(Parser(scope).expression(part)) for part in (head.left, head.body)
+            )
+            return term.expr, body
         scope = _with_head(scope, head)
         parameters = {name: scope.symbols.get(name, symbol(name)) for name in head.parameters}
-        scope = Scope({**scope.symbols, **parameters}, scope.functions, scope.strict)
+        scope = replace(scope, symbols={**scope.symbols, **parameters})
         if not scope.strict:
             scope = _settled(scope, [Parser(scope).expression(head.body)])
         body = Builder(scope).side(Parser(scope).expression(head.body))
@@ -109,7 +115,7 @@ def infer_scope(
             heads.append(head_of(text, scope))
             scope = _with_head(scope, heads[-1])
     named = {name: symbol(name) for head in heads for name in head.parameters if name not in scope}
-    scope = scope.also(named)
+    scope = replace(scope.also(named), defined=scope.defined | {head.name for head in heads})
     conditions: list[Condition] = []
     for text in assume:
         with _located(text):
@@ -123,7 +129,8 @@ def infer_scope(
         trees = _trees(drafts(claim, scope))
         uses = Uses([*trees, *bodies.values(), *trees_of(conditions)])
         scope = scope.also(functions=_defined_functions(heads, bodies, uses, scope))
-        return inferred(scope, uses, assumed=Uses(trees_of(conditions)).alone)
+        scope = inferred(scope, uses, assumed=Uses(trees_of(conditions)).alone)
+        return with_sequences(scope, {h.name: bodies[h.name] for h in heads if not h.parameters}, uses)
 
 
 @contextmanager

@@ -37,12 +37,14 @@ class Scope:
     x_1 and x_k entries of one sequence (with `x__` too, x_{12} has two indices), and among the functions,
     `B_` makes B_t and B_0 values of one process.
 
-    In a strict scope, an undeclared name is an error, and nothing is inferred.
+    In a strict scope, an undeclared name is an error, and nothing is inferred. `defined` holds the
+    functions that are known to have a definition.
     """
 
     symbols: Mapping[str, Expr] = field(default_factory=dict)
     functions: Mapping[str, Basic] = field(default_factory=dict)
     strict: bool = False
+    defined: frozenset[str] = frozenset()
 
     def __contains__(self, name: object) -> bool:
         return name in self.symbols or name in self.functions
@@ -59,6 +61,7 @@ class Scope:
                 **(functions or {}),
             },
             self.strict,
+            self.defined,
         )
 
     @cached_property

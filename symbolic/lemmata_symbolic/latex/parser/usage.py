@@ -7,6 +7,7 @@ differentiated. Any other is left open, and reading it is an error.
 
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 
 import sympy
 from sympy import Basic, Expr
@@ -117,7 +118,7 @@ def inferred(scope: Scope, uses: Uses, assumed: Iterable[str] = ()) -> Scope:
         is_apart = len(known.parameters(letter) or "") == 1 and letter not in scope
         if name not in known and (is_factor or name in assumed) and (is_apart or _is_plain(name, known)):
             symbols[name] = symbol(name)
-    return Scope({**scope.symbols, **symbols}, {**scope.functions, **functions}, scope.strict)
+    return replace(scope, symbols={**scope.symbols, **symbols}, functions={**scope.functions, **functions})
 
 
 def _is_sum(arguments: tuple[Node, ...]) -> bool:

@@ -7,27 +7,42 @@ from sympy import Basic, Expr, Symbol
 
 from lemmata_symbolic.algebra.signs import sign
 from lemmata_symbolic.core.domain import Domain, Point
-from lemmata_symbolic.search.samples import points
+from lemmata_symbolic.search.samples import is_plain, points
 from lemmata_symbolic.theories.calculus.facts import whole
 
 
-def implied(expr: Expr, domain: Domain | None = None) -> tuple[Basic, ...]:
-    """Return what a finite sum or product says of its limits: they are whole numbers, and in order.
+def implied(expr: Basic, domain: Domain = Domain()) -> tuple[Basic, ...]:  # noqa: B008
+    """Return the sorts that a finite sum or product gives the letters in its limits.
 
-    The order is left out where the domain already keeps the count of terms from being negative.
+    They are whole numbers. A letter about which nothing is assumed also keeps the range in order.
     """
     conditions: list[Basic] = []
-    for node in sorted(expr.atoms(sympy.Sum, sympy.Product), key=sympy.default_sort_key):
-        for _, low, high in node.limits:
-            for end in (low, high):
-                symbols = sorted(end.free_symbols & expr.free_symbols, key=sympy.default_sort_key)
-                conditions += [whole(name) for name in symbols if end.diff(name).is_Integer]
-            free = (high - low).free_symbols
-            if domain is not None and sign(high - low + 1, domain) in ("+", "0+"):
-                continue
-            if free and free <= expr.free_symbols and not (low.is_infinite or high.is_infinite):
-                conditions.append(high >= low)
+    for _, low, high in free_ranges(expr):
+        for end in (low, high):
+            conditions += [
+                whole(name) for name in sorted(end.free_symbols, key=str) if end.diff(name).is_Integer
+            ]
+        if (high - low).free_symbols - domain.symbols and not is_in_order(
+            low, high, domain.also(*conditions)
+        ):
+            conditions.append(high >= low)
     return tuple(dict.fromkeys(conditions))
+
+
+def free_ranges(expr: Basic) -> list[tuple[Expr, Expr, Expr]]:
+    """Return the sums and products with a range that depends on free names alone, the longest range first."""
+    found = [
+        (node, low, high)
+        for node in sorted(expr.atoms(sympy.Sum, sympy.Product), key=sympy.default_sort_key)
+        for _, low, high in node.limits
+        if (names := low.free_symbols | high.free_symbols) and names <= node.free_symbols & expr.free_symbols
+    ]
+    return sorted(found, key=lambda entry: (entry[1] - entry[2]).as_coeff_Add()[0])
+
+
+def is_in_order(low: Expr, high: Expr, domain: Domain) -> bool:
+    """Whether the count of terms, high - low + 1, is known not to be negative."""
+    return bool(low.is_infinite or high.is_infinite) or sign(high - low + 1, domain) in ("+", "0+", "0")
 
 
 def indefinite(expr: Expr) -> set[Symbol]:
@@ -64,5 +79,5 @@ def exceptional_points(gauges: Iterable[Expr], domain: Domain, symbols: Set[Symb
     """
     boundaries = [gap for gap, strict in domain.facts if not strict and gap.free_symbols <= symbols]
     for gauge in dict.fromkeys([*gauges, *boundaries]):
-        if gauge.is_polynomial() and not (narrowed := domain.also(sympy.Eq(gauge, 0))).is_empty:
+        if is_plain(gauge) and not (narrowed := domain.also(sympy.Eq(gauge, 0))).is_empty:
             yield from points(narrowed, symbols, 2)

@@ -4,16 +4,22 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import sympy
 from sympy import Derivative, Dummy, Expr, Integral, Limit, Product, Subs, Sum, Symbol, oo
 from sympy.core.function import AppliedUndef
+from sympy.core.relational import Relational
 
 from lemmata_numeric.errors import OutOfReach
+from lemmata_symbolic.core.binders import OPERATORS, fresh, is_analytic, lost, substitute
 from lemmata_symbolic.core.domain import Domain
+from lemmata_symbolic.core.sorts import is_counter
 from lemmata_symbolic.core.steps import Step
 from lemmata_symbolic.latex.printer.latex import write
+from lemmata_symbolic.search.instances import OPERATORS as MOMENTS
 from lemmata_symbolic.theories.calculus.claims import implied
+from lemmata_symbolic.theories.calculus.convergence import integral_converges, series_converges
 from lemmata_symbolic.theories.calculus.derivatives import differentiate
 from lemmata_symbolic.theories.calculus.expansion import Undefined
 from lemmata_symbolic.theories.calculus.facts import Diverges, Facts, whole
@@ -23,10 +29,8 @@ from lemmata_symbolic.theories.calculus.opaque import normal_integral
 from lemmata_symbolic.theories.calculus.pieces import between
 from lemmata_symbolic.theories.calculus.sums import MOST_WRITTEN_OUT, defined, summation
 
-__all__ = ["Diverges", "Evaluated", "evaluate", "unresolved"]
+__all__ = ["Diverges", "Evaluated", "evaluate", "eventually", "unresolved"]
 
-_OPERATORS = (Derivative, Subs, Integral, Sum, Product, Limit)
-_SEQUENCE_INDICES = frozenset("ijkmnNMT")
 _METHODS = {
     Integral: "Integrate, checking each antiderivative and its continuity",
     Sum: "Sum in closed form",
@@ -36,12 +40,18 @@ _METHODS = {
 
 @dataclass(frozen=True)
 class Evaluated:
-    """`expr` equals the input wherever none of `excluded` is zero. `obstacles` say why a part is left."""
+    """`expr` equals the input wherever none of `excluded` is zero. `obstacles` say why a part is left.
+
+    `unshown` holds the parts that were not shown to exist, so that nothing may be proved from `expr`.
+    `granted` holds those whose existence depends on an unknown function, and is taken as a premise.
+    """
 
     expr: Expr
     excluded: tuple[Expr, ...] = ()
     steps: tuple[Step, ...] = ()
     obstacles: tuple[str, ...] = ()
+    unshown: tuple[Expr, ...] = ()
+    granted: tuple[Expr, ...] = ()
 
 
 def unresolved(expr: Expr) -> bool:
@@ -55,31 +65,43 @@ def evaluate(expr: Expr, domain: Domain) -> Evaluated:
 
     Raises `Diverges` on a proof that a part does not exist.
     """
-    if not expr.has(*_OPERATORS):
+    if not expr.has(*OPERATORS):
         return Evaluated(expr)
     try:
         facts = Facts(domain).also(*implied(expr, domain))
     except OutOfReach as error:
-        return Evaluated(expr, obstacles=(str(error),))
+        return Evaluated(expr, obstacles=(str(error),), unshown=(expr,))
     walk = _Walk()
     value = walk(expr, facts)
-    excluded, obstacles = tuple(dict.fromkeys(facts.excluded)), tuple(dict.fromkeys(walk.obstacles))
-    return Evaluated(value, excluded, tuple(dict.fromkeys(walk.steps)), obstacles)
+    return Evaluated(
+        value,
+        _once(facts.excluded),
+        _once(walk.steps),
+        _once(walk.obstacles),
+        _once(walk.unshown),
+        _once(walk.granted),
+    )
+
+
+def _once(items: list[Any]) -> tuple[Any, ...]:
+    return tuple(dict.fromkeys(items))
 
 
 class _Walk:
     def __init__(self) -> None:
         self.steps: list[Step] = []
         self.obstacles: list[str] = []
+        self.unshown: list[Expr] = []
+        self.granted: list[Expr] = []
         self.depth = 0
 
     def __call__(self, expr: Expr, facts: Facts) -> Expr:
-        if not expr.has(*_OPERATORS):
+        if not expr.has(*OPERATORS):
             return expr
-        if isinstance(expr, _OPERATORS):
+        if isinstance(expr, OPERATORS):
             return self.operator(expr, facts)
         if isinstance(expr, sympy.Piecewise):
-            return sympy.Piecewise(*((self.bound(value, facts), when) for value, when in expr.args))
+            return sympy.Piecewise(*((self.case(value, when, facts), when) for value, when in expr.args))
         args = [self(arg, facts) for arg in expr.args]
         infinite = [k for k, arg in enumerate(args) if arg in (oo, -oo)]
         if not infinite:
@@ -89,7 +111,15 @@ class _Walk:
             if not unresolved(rest) and (sign := 1 if expr.is_Add else facts.strict_sign(rest)):
                 return sign * args[infinite[0]]
         self.obstacles.append("a part of the expression is infinite")
+        self.unshown.append(expr)
         return expr
+
+    def case(self, value: Expr, when: sympy.Basic, facts: Facts) -> Expr:
+        try:
+            return self.bound(value, facts.also(when) if when.is_Relational else facts)
+        except OutOfReach:
+            self.unshown.append(value)
+            return value
 
     def operator(self, node: Expr, facts: Facts) -> Expr:
         attempt = facts.apart()
@@ -98,6 +128,7 @@ class _Walk:
             value = defined(rule(self, node, attempt))
         except OutOfReach as error:
             self.obstacles.append(str(error))
+            self.leave(node)
             return node
         facts.excluded += attempt.excluded
         if type(node) in _METHODS and not unresolved(value):
@@ -106,19 +137,37 @@ class _Walk:
                 self.steps.append(Step(_METHODS[type(node)], f"{write(node)} = {write(value)}"))
         return value
 
+    def leave(self, node: Expr) -> None:
+        """Note an operator that stays as it is, though nothing shows that it exists."""
+        (self.granted if node.has(AppliedUndef, sympy.Indexed, *MOMENTS) else self.unshown).append(node)
+
     def bound(self, body: Expr, inside: Facts, x: Symbol | None = None) -> Expr:
-        """Evaluate under an operator, where nothing that depends on its variable may be excluded."""
+        """Evaluate under an operator, where the body must be finite, and nothing may be excluded for some x."""
         self.depth += 1
-        attempt = inside.apart()
+        attempt, before = inside.apart(), len(self.unshown)
         try:
             value = self(body, attempt)
-        except Diverges:
-            return body
+        except Diverges as error:
+            self.unshown.append(body)
+            raise OutOfReach(str(error)) from None
         finally:
             self.depth -= 1
-        if value in (oo, -oo) or (x is not None and any(gauge.has(x) for gauge in attempt.excluded)):
+        if value in (oo, -oo):
+            self.unshown.append(body)
+        if len(self.unshown) > before:
+            raise OutOfReach("an inner part is not shown to be finite")
+        if x is not None and any(gauge.has(x) for gauge in attempt.excluded):
+            if body.has(Derivative, Limit) or x in inside.domain.integers:
+                raise OutOfReach("an inner part may have no value at some points of the range")
             return body
         inside.excluded += attempt.excluded
+        return value
+
+    def at(self, body: Expr, values: dict[Expr, Expr], facts: Facts) -> Expr:
+        """Substitute. What a zero cancels must still exist."""
+        value = defined(substitute(body, values))
+        for part in lost(body, values, value):
+            self.bound(part, facts)
         return value
 
     def derivative(self, node: Expr, facts: Facts) -> Expr:
@@ -140,25 +189,57 @@ class _Walk:
         body, variables, point = node.args
         if isinstance(body, Derivative) and isinstance(body.expr, AppliedUndef):
             return node.doit()
-        fresh = {x: Dummy(x.name, real=True) for x in variables}
-        attempt, at = facts.apart(), dict(zip(fresh.values(), point, strict=True))
-        value = self.bound(body.xreplace(fresh), attempt)
+        at = {x: self(value, facts) for x, value in zip(variables, point, strict=True)}
+        if not isinstance(body, Derivative) or not at.keys() <= set(body.variables):
+            return self(self.at(body, at, facts), facts)
+        before = len(self.unshown)
+        try:
+            return self.by_rules(body, at, facts)
+        except OutOfReach:
+            if len(at) > 1 or set(body.variables) != at.keys():
+                raise
+        del self.unshown[before:]
+        return self.by_definition(body, at[variables[0]], facts)
+
+    def by_rules(self, slope: Expr, at: dict[Expr, Expr], facts: Facts) -> Expr:
+        """Differentiate around a point, which must be none of those that this excludes."""
+        own = {x: fresh(x) for x in at}
+        around = [c for x, point in at.items() for c in _neighbourhood(own[x], point, facts)]
+        attempt, there = facts.apart().also(*around), {own[x]: point for x, point in at.items()}
+        value = self.bound(substitute(slope, own), attempt)
+        if any(not is_analytic(part) for part in value.atoms(Derivative)):
+            raise OutOfReach("a derivative is left")
+        final = facts.apart()
         for gauge in attempt.excluded:
-            facts.require_nonzero(gauge.subs(at))
-        return value.subs(at)
+            final.require_nonzero(substitute(gauge, there))
+        facts.excluded += final.excluded
+        return defined(substitute(value, there))
+
+    def by_definition(self, slope: Expr, point: Expr, facts: Facts) -> Expr:
+        """Take the limit of the difference quotient, as at a kink."""
+        ((x, order),), h = slope.variable_count, Dummy("h", real=True)
+        lower = Derivative(slope.expr, (x, order - 1)) if order > 1 else slope.expr
+        start = self.bound(self.at(lower, {x: point}, facts), facts)
+        try:
+            return self.limit(Limit((substitute(lower, {x: point + h}) - start) / h, h, 0, "+-"), facts)
+        except Diverges as error:
+            raise Diverges(
+                f"there is no derivative at {point}: of the difference quotient, {error}"
+            ) from None
 
     def opened(self, node: Expr, facts: Facts) -> tuple[Expr, Symbol, Expr, Expr]:
         """Return the body, with a new variable that the domain does not know, and the limits."""
         *inner, outer = node.limits
-        if len(outer) != 3:
-            raise OutOfReach("an indefinite integral is determined only up to a constant")
         if not node.function.is_commutative:
             raise OutOfReach("the terms are matrices")
-        x = Dummy(outer[0].name, real=True)
+        x = fresh(outer[0])
         body = node.func(node.function, *inner) if inner else node.function
-        return body.xreplace({outer[0]: x}), x, self(outer[1], facts), self(outer[2], facts)
+        return substitute(body, {outer[0]: x}), x, self(outer[1], facts), self(outer[2], facts)
 
     def integral(self, node: Expr, facts: Facts) -> Expr:
+        if len(node.limits[-1]) != 3:
+            self.obstacles.append("an indefinite integral is determined only up to a constant")
+            return node
         body, x, low, high = self.opened(node, facts)
         order = (
             "+" if low is -oo or high is oo else "-" if low is oo or high is -oo else facts.sign(high - low)
@@ -170,6 +251,8 @@ class _Walk:
             value = integrate(body, x, low, high, attempt)
         except OutOfReach as error:
             self.obstacles.append(str(error))
+            if not integral_converges(body, x, low, high, facts):
+                self.leave(node)
             return normal_integral(body, x, low, high)
         facts.excluded += attempt.excluded
         return value
@@ -181,25 +264,39 @@ class _Walk:
             and 0 <= count <= MOST_WRITTEN_OUT
             and facts.domain.is_integer(low)
         ):
-            terms = [defined(body.subs(k, low + j)) for j in range(count)]
-            return self.bound(sympy.Add(*terms) if isinstance(node, Sum) else sympy.Mul(*terms), facts)
-        if isinstance(node, Product):
-            raise OutOfReach(f"a product is evaluated only up to {MOST_WRITTEN_OUT} factors")
+            terms = [self.bound(self.at(body, {k: low + j}, facts), facts) for j in range(count)]
+            return sympy.Add(*terms) if isinstance(node, Sum) else sympy.Mul(*terms)
         ends = [*([] if low.is_infinite else [k >= low]), *([] if high.is_infinite else [k <= high])]
-        return summation(self.bound(body, facts.also(whole(k), *ends), k), k, low, high, facts)
+        body, attempt = self.bound(body, facts.also(whole(k), *ends), k), facts.apart()
+        try:
+            if isinstance(node, Product):
+                raise OutOfReach(f"a product is evaluated only up to {MOST_WRITTEN_OUT} factors")
+            value = summation(body, k, low, high, attempt)
+        except OutOfReach as error:
+            self.obstacles.append(str(error))
+            term = body - 1 if isinstance(node, Product) else body
+            tails = [term.xreplace({k: sympy.sign(end) * k}) for end in (low, high) if end.is_infinite]
+            if not all(series_converges(tail, k, facts) for tail in tails):
+                self.leave(node)
+            return node
+        facts.excluded += attempt.excluded
+        return value
 
     def limit(self, node: Expr, facts: Facts) -> Expr:
         body, name, point = node.args[:3]
         side = str(node.args[3])
-        x, point = Dummy(name.name, real=True), self(point, facts)
-        body = body.xreplace({name: x})
+        x, point = fresh(name), self(point, facts)
+        body = substitute(body, {name: x})
+        if point.is_infinite and name in facts.domain.integers:
+            count = Dummy(integer=True)
+            body = substitute(substitute(body, {x: count}), {count: x})  # so that sin(2πn) is 0
         if point.is_infinite:
             sides = "-" if point is oo else "+"
         elif side == "+-":
             sides = {"+": "+", "0+": "+", "-": "-", "0-": "-"}.get(facts.sign(name - point) or "", "-+")
         else:
             sides = side
-        sequence = name in facts.domain.integers or (point is oo and name.name in _SEQUENCE_INDICES)
+        sequence = name in facts.domain.integers or (point is oo and is_counter(name.name))
         values = []
         for one in sides:
             with suppress(Undefined):
@@ -211,15 +308,33 @@ class _Walk:
     def one_sided(
         self, body: Expr, x: Symbol, point: Expr, side: str, facts: Facts, take: Callable[..., Expr]
     ) -> Expr:
-        if body.has(*_OPERATORS):
-            nearby = Facts(facts.domain).also(*_eventually(body, x, point, side))
+        if body.has(*OPERATORS):
+            nearby = Facts(facts.domain).also(*eventually(body, x, point, side))
             body = self.bound(body, nearby)
             for gauge in nearby.excluded:  # it must have no zero near the point
                 near(gauge, x, point, side, facts, lambda series, algebra: algebra.leading(series))
+        for cases in sorted(body.atoms(sympy.Piecewise), key=sympy.count_ops):
+            for relation in (r for r in cases.atoms(Relational) if r.has(x)):
+                sign = near(
+                    relation.lhs - relation.rhs,
+                    x,
+                    point,
+                    side,
+                    facts,
+                    lambda series, algebra: algebra.sign(series),
+                )
+                body = body.xreplace({relation: relation.func(sympy.S(sign), 0)})
         return take(body, x, point, side, facts)
 
 
-def _eventually(body: Expr, x: Symbol, point: Expr, side: str) -> list[sympy.Basic]:
+def _neighbourhood(x: Symbol, point: Expr, facts: Facts) -> list[sympy.Basic]:
+    if point.is_Rational:
+        step = abs(point or 1) / sympy.Integer(1000)
+        return [x > point - step, x < point + step]
+    return [sign * x > 0] if (sign := facts.strict_sign(point)) else []
+
+
+def eventually(body: Expr, x: Symbol, point: Expr, side: str) -> list[sympy.Basic]:
     """Return conditions on `x` that hold once it is close enough to the point."""
     if not point.is_infinite:
         step = sympy.Rational(1, 1000)

@@ -5,13 +5,14 @@ from sympy import Basic, Expr
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.evaluation.balls import certain_sign
+from lemmata_numeric.functions.table import record_of
 from lemmata_symbolic.algebra.signs import is_nonzero, sign
 from lemmata_symbolic.algebra.tidy import tidy
 from lemmata_symbolic.algebra.zero import is_zero
+from lemmata_symbolic.core.binders import is_smooth
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.search.samples import points
 
-_ANALYTIC = (sympy.exp, sympy.log, sympy.sin, sympy.cos, sympy.sinh, sympy.cosh, sympy.erf, sympy.atan)
 _STRICT = {"+": 1, "-": -1}
 
 
@@ -97,9 +98,9 @@ class Facts:
             return True
         if expr.is_Pow and not expr.exp.is_Integer and self.strict_sign(expr.base) != 1:
             return False
-        if isinstance(expr, sympy.sin | sympy.cos) and expr.free_symbols & set(self.domain.integers):
+        if (record := record_of(expr)) and record.period and expr.free_symbols & set(self.domain.integers):
             return False
-        known = expr.is_Add or expr.is_Mul or expr.is_Pow or isinstance(expr, _ANALYTIC)
+        known = expr.is_Add or expr.is_Mul or expr.is_Pow or is_smooth(expr)
         return known and all(map(self._analytic, expr.args))
 
     def _nonzero_somewhere(self, expr: Expr) -> bool:

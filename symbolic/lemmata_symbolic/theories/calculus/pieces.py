@@ -10,13 +10,11 @@ from sympy import Expr, S, Symbol, pi
 from sympy.core.function import AppliedUndef
 
 from lemmata_numeric.errors import OutOfReach
+from lemmata_numeric.functions.table import record_of
 from lemmata_symbolic.theories.calculus.facts import Facts, linear
 
 MOST_PIECES = 64
-_ENTIRE = (
-    *(sympy.exp, sympy.sin, sympy.cos, sympy.sinh, sympy.cosh, sympy.tanh, sympy.sech),
-    *(sympy.erf, sympy.erfc, sympy.atan, sympy.asinh, AppliedUndef),
-)
+UNCUT = (sympy.floor, sympy.ceiling, sympy.binomial, sympy.atan2)  # no rule gives their form on a piece
 
 
 @dataclass(frozen=True)
@@ -48,27 +46,12 @@ def criticals(expr: Expr) -> Iterator[Critical]:
         return
     for arg in expr.args:
         yield from criticals(arg)
-    u = expr.args[0] if expr.args else S.Zero
     if expr.is_Pow:
         if not (expr.exp.is_Integer and expr.exp > 0):
-            yield Critical(expr, u, positive=not expr.exp.is_Integer)
-    elif isinstance(expr, sympy.log | sympy.gamma):
-        yield Critical(expr, u, positive=True)
-    elif isinstance(expr, sympy.factorial):
-        yield Critical(expr, u + 1, positive=True)
-    elif isinstance(expr, sympy.Abs | sympy.sign | sympy.coth | sympy.csch):
-        yield Critical(expr, u)
-    elif isinstance(expr, sympy.tan | sympy.sec):
-        yield Critical(expr, sympy.cos(u))
-    elif isinstance(expr, sympy.cot | sympy.csc):
-        yield Critical(expr, sympy.sin(u))
-    elif isinstance(expr, sympy.asin | sympy.acos | sympy.atanh):
-        yield Critical(expr, 1 - u**2, positive=True)
-    elif isinstance(expr, sympy.acosh):
-        yield Critical(expr, u - 1, positive=True)
-    elif isinstance(expr, sympy.Max | sympy.Min):
-        yield from (Critical(expr, a - b) for a, b in combinations(expr.args, 2))
-    elif not (expr.is_Add or expr.is_Mul or isinstance(expr, _ENTIRE)):
+            yield Critical(expr, expr.base, positive=not expr.exp.is_Integer)
+    elif (record := record_of(expr)) and not isinstance(expr, UNCUT):
+        yield from (Critical(expr, gauge, kind == "edge") for kind, gauge in record.breaks(*expr.args))
+    elif not (expr.is_Add or expr.is_Mul or isinstance(expr, AppliedUndef)):
         yield Critical(expr, S.NaN)
 
 
@@ -122,17 +105,23 @@ def pieces(expr: Expr, x: Symbol, low: Expr, high: Expr, facts: Facts, logs: boo
             if cuts := zeros(gauge, x, low, high, facts):
                 ends = pairwise([low, *cuts, high])
                 return [piece for a, b in ends for piece in pieces(expr, x, a, b, facts, logs)]
-            if not (critical.positive or _kinked(node)):
+            if not (critical.positive or is_kink(node)):
                 continue
             sign = _sign_inside(gauge, x, low, high, facts)
-        if _kinked(node) or (logs and sign == -1 and isinstance(node, sympy.log)):
+        if is_kink(node) or (logs and sign == -1 and isinstance(node, sympy.log)):
             return pieces(expr.xreplace({node: _branch(node, gauge, sign)}), x, low, high, facts, logs)
         if critical.positive and sign == -1:
             raise OutOfReach("the expression is not real on the whole range")
     return [Piece(expr, low, high)]
 
 
-def _kinked(node: Expr) -> bool:
+def is_closed_edge(node: Expr) -> bool:
+    """Whether a function keeps a value, and is continuous, at the end of its domain."""
+    record = record_of(node)
+    return bool(record and any(condition.kind == "nonnegative" for condition in record.domain(*node.args)))
+
+
+def is_kink(node: Expr) -> bool:
     return bool(node.is_Relational) or isinstance(node, sympy.Abs | sympy.sign | sympy.Max | sympy.Min)
 
 

@@ -48,7 +48,7 @@ def conformed(claim: MatrixClaim) -> MatrixClaim:
         raise OutOfReach("an inequality between matrices may be meant entry by entry, or as a quadratic form")
     guards = []
     for guard in claim.guards:
-        if not (cause := conform(guard.expr)).shape:
+        if not (cause := conform(guard.expr)).shape or guard.kind == "finite":
             guards.append(replace(guard, expr=cause.expr))
     conditions = tuple(map(_conformed_condition, claim.conditions))
     return replace(

@@ -1,7 +1,7 @@
 """Write a conformed expression out entry by entry, at given sizes."""
 
 import random
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 import sympy
@@ -14,6 +14,8 @@ from lemmata_symbolic.notation import Trace, Transposed, symbol
 
 MOST_TERMS = 200
 
+Pattern = Callable[[int], Expr]
+
 
 class Undefined(Exception):
     """At these sizes and entries an inverse does not exist, or an index is out of range."""
@@ -23,16 +25,23 @@ class Entries:
     """One instance of a claim. Each entry is a symbol, but for those of `filled`, which are numbers.
 
     The inverse of a matrix of symbols grows factorially, so such matrices are the ones to fill.
-    Even draws are positive, for the sake of domains that ask for it.
+    Even draws are positive, for the sake of domains that ask for it. A `pattern` fills every entry, by its indices.
     """
 
-    def __init__(self, sizes: Mapping[Symbol, Expr], filled: Collection[Array] = (), draw: int = 0) -> None:
+    def __init__(
+        self,
+        sizes: Mapping[Symbol, Expr],
+        filled: Collection[Array] = (),
+        draw: int = 0,
+        pattern: Pattern | None = None,
+    ) -> None:
         self.sizes = dict(sizes)
         self.values: dict[Symbol, Expr] = {}
         self.determinants: list[Expr] = []
         self.indices: set[Expr] = set()
         self._filled = filled
         self._draw = draw
+        self._pattern = pattern
 
     def __call__(self, expr: Basic) -> Any:
         """Return a SymPy matrix for a matrix, and a scalar for a scalar."""
@@ -43,7 +52,7 @@ class Entries:
         if isinstance(expr, Indexed):
             indices = [self._whole(index) for index in expr.indices]
             self.indices |= set(map(sympy.Integer, indices))
-            return _entry(str(expr.base), indices)
+            return self._patterned(_entry(str(expr.base), indices), indices)
         if isinstance(expr, Unit):
             index, size = map(self._whole, expr.args)
             if not 1 <= index <= size:
@@ -93,10 +102,15 @@ class Entries:
         indices = [index for index, size in zip((row, column), array.shape, strict=True) if size != 1]
         name = _entry(array.entries, sorted(indices) if array.form == "symmetric" else indices)
         if array not in self._filled:
-            return name
+            return self._patterned(name, indices)
         draws = random.Random(f"{name} {self._draw}")
         sign = draws.choice((1, -1)) if self._draw % 2 else 1
         return self.values.setdefault(name, sympy.Integer(sign * draws.randint(1, 9)))
+
+    def _patterned(self, name: Symbol, indices: list[int]) -> Expr:
+        if self._pattern is None:
+            return name
+        return self.values.setdefault(name, self._pattern(max(1, sum(indices) - len(indices) + 1)))
 
     def _inverse(self, matrix: Matrix) -> Matrix:
         determinant = sympy.factor(matrix.det(method="berkowitz"))

@@ -22,7 +22,7 @@ from lemmata_symbolic.theories.matrices.normal_form import NormalForm
 
 def prove(claim: MatrixClaim, defined_at: trials.Sizes) -> Decision | None:
     """Compare normal forms. Conditions that have none are dropped, which only widens the domain."""
-    inverts = claim.left.has(Inverse) or claim.right.has(Inverse)
+    inverts = any(part.has(Inverse) for part in claim.parts)
     if inverts and 1 in defined_at.values():
         return None  # the inverse of uu' exists only at size 1, where "for every size" says nothing
     form = NormalForm()
@@ -30,7 +30,11 @@ def prove(claim: MatrixClaim, defined_at: trials.Sizes) -> Decision | None:
         arrays = infer_arrays(claim.parts)
         claim = conformed(claim.map(lambda part: part.xreplace(arrays)))
         left, right = form.matrix(claim.left), form.matrix(claim.right)
-        guards = [replace(guard, expr=form.scalar(guard.expr)) for guard in claim.guards]
+        guards = [
+            replace(guard, expr=form.scalar(guard.expr))
+            for guard in claim.guards
+            if guard.kind != "finite" or not guard.expr.has(Inverse)
+        ]
         conditions = [each for condition in claim.conditions for each in _in_form(condition, form)]
         domain = Domain.of((*conditions, *form.facts()))
     except (OutOfReach, NonConforming, InputError):

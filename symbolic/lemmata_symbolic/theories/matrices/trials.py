@@ -2,20 +2,23 @@
 
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import sympy
 from sympy import Basic, Expr, Symbol
 
-from lemmata_numeric.errors import InputError
+from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_symbolic.core.arrays import Array, Inverse, has_matrices
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.core.obligation import Obligation
 from lemmata_symbolic.core.statement import Guard
 from lemmata_symbolic.decide import decide
 from lemmata_symbolic.proof.decision import Decision
+from lemmata_symbolic.search.comparison import search, symbols_of
+from lemmata_symbolic.search.samples import points
 from lemmata_symbolic.theories.matrices.claim import MatrixClaim
-from lemmata_symbolic.theories.matrices.entries import Entries, Undefined
+from lemmata_symbolic.theories.matrices.entries import Entries, Pattern, Undefined
 from lemmata_symbolic.theories.matrices.indices import free_indices, sizes_of
 
 # Three comes first: many slips vanish at n = 1, and some, such as a missing factor n - 1, at n = 2.
@@ -23,6 +26,14 @@ SIZES = (3, 2, 4, 1, *range(5, 13))
 TRIED = 4
 DRAWS = 12
 FILLINGS = 2
+LARGE = (5, 9, 30, 200)
+PATTERNS: tuple[Pattern, ...] = (
+    lambda k: sympy.S.One,
+    lambda k: sympy.Integer(k),
+    lambda k: sympy.Rational(1, k),
+    lambda k: sympy.Integer((-1) ** k),
+    lambda k: sympy.Integer(1000 if k == 1 else 1),
+)
 
 Sizes = Mapping[Symbol, Expr]
 
@@ -61,6 +72,33 @@ def instances(claim: MatrixClaim, sizes: Sizes) -> Iterator[Instance]:
         at = {**sizes, **dict(zip(indices, values, strict=True))}
         made = (_instance(claim, Entries(at, filled, draw), sizes) for draw in range(DRAWS if filled else 1))
         yield from itertools.islice(filter(None, made), FILLINGS)
+
+
+def refute_at_large_sizes(claim: MatrixClaim) -> Decision | None:
+    """Try long vectors and large matrices of plain patterns: a constant that is a little too small fails only there."""
+    if any(part.has(Inverse) for part in claim.parts) or free_indices((claim.left, claim.right)):
+        return None
+    arrays = {array for part in claim.parts for array in part.atoms(Array)}
+    nested = any(
+        total.function.has(sympy.Sum) or total.limits[1:]
+        for total in (claim.left - claim.right).atoms(sympy.Sum)
+    )
+    for size in LARGE[: 2 if nested or any(1 not in array.shape for array in arrays) else None]:
+        sizes = dict.fromkeys(sizes_of(claim.parts), sympy.Integer(size))
+        for pattern in PATTERNS:
+            with suppress(OutOfReach):
+                if (case := _instance(claim, Entries(sizes, pattern=pattern), sizes)) is None:
+                    continue
+                for place, left, right in case.pairs:
+                    among = points(case.domain, symbols_of(left, right, case.guards), FILLINGS)
+                    found = search(left, claim.relation, right, among, case.guards).refutation
+                    if found and (example := found.counterexample):
+                        where = ", ".join(f"{name} = {size}" for name in sizes)
+                        example = replace(example, at={**case.at, **example.at})
+                        return replace(
+                            found, reason=f"With {where}. {place}{found.reason}", counterexample=example
+                        )
+    return None
 
 
 def judge(claim: MatrixClaim, cases: Sequence[Instance]) -> Decision:
@@ -115,7 +153,8 @@ def _guards(guard: Guard, entries: Entries) -> list[Guard]:
         bound = tuple((name, entries(low), entries(high)) for name, low, high in guard.bound)
         return [Guard(guard.kind, entries(guard.expr), bound)]
     if not guard.bound:
-        return [Guard(guard.kind, entries(guard.expr))]
+        value = entries(guard.expr)  # an inverse that does not exist stops the instance here
+        return [] if guard.kind == "finite" else [Guard(guard.kind, value)]
     (index, low, high), *inner = guard.bound
     found = []
     for value in entries.between(low, high):

@@ -13,9 +13,9 @@ import sympy
 from sympy import Expr, Mul
 
 from lemmata_numeric.errors import OutOfReach
-from lemmata_symbolic.core.arrays import Array, explicit, has_matrices
+from lemmata_symbolic.core.arrays import Array, Inverse, explicit, has_matrices
 from lemmata_symbolic.core.domain import Domain
-from lemmata_symbolic.core.shapes import NonConforming
+from lemmata_symbolic.core.shapes import NonConforming, conform
 from lemmata_symbolic.core.statement import Guard, Relation
 from lemmata_symbolic.notation import Differential, Elided, Transposed, symbol
 from lemmata_symbolic.proof.decision import Decision
@@ -34,6 +34,7 @@ def decide_matrices(
 ) -> Decision:
     """Decide `left relation right` for every size and all entries that the domain allows."""
     left, right = (explicit(s.tolist()) if isinstance(s, sympy.MatrixBase) else s for s in (left, right))
+    guards = [g for g in guards if g.kind != "finite" or not has_matrices(g.expr) or g.expr.has(Inverse)]
     claim = MatrixClaim(left, relation, right, domain.conditions, tuple(guards), domain.typical)
     try:
         forms = unify(claim.parts)
@@ -108,6 +109,8 @@ def _decide(claim: MatrixClaim) -> Decision:
         if decision.verdict not in ("proved", "supported"):
             return replace(decision, reason=f"With {place}. {decision.reason}") if place else decision
         tried.append(place)
+    if first[0] and (refutation := trials.refute_at_large_sizes(claim)):
+        return refutation
     if first[0] or _is_sampled(claim, first[1]):
         where = f"at {'; '.join(sorted(tried))}" if first[0] else "for the entries tried"
         return Decision("supported", "sampling", f"It holds {where}, but no argument covers every case.")
@@ -140,10 +143,22 @@ def _prove_widened(claim: MatrixClaim, obstacle: str) -> Decision:
     sizes = sizes_of(claim.parts)
     plain = tuple(c for c in claim.conditions if not has_matrices(c) and not c.has(*sizes))
     wide = _resized(replace(claim, conditions=plain), large)
+    premises = any(has_matrices(c) for c in claim.conditions)
+    for inverse in {each for part in claim.parts for each in part.atoms(Inverse)}:
+        if premises or not _keeps_rank(inverse):
+            raise OutOfReach(f"an inverse may not exist under the assumptions, and {obstacle}")
     first = next(_defined(wide), None)
     if first is None or (proof := prove(wide, first[0])) is None:
         raise OutOfReach(obstacle)
     return proof
+
+
+def _keeps_rank(inverse: Expr) -> bool:
+    """Whether an inverse that exists at small sizes exists at large ones: all in it is square, or it stays small."""
+    shape = conform(inverse).shape
+    return (
+        all(a.shape[0] == a.shape[1] for a in inverse.atoms(Array)) or not shape or shape[0] in trials.SIZES
+    )
 
 
 def _is_sampled(claim: MatrixClaim, instances: Sequence[trials.Instance]) -> bool:

@@ -182,7 +182,7 @@ def test_closed_forms(expr, conditions, expected):
         (Limit(exp(-a * t), t, oo), [a >= 0]),
         (Limit(a * x, x, oo), []),
         (Limit(r**n, n, oo), [r > 0]),
-        (Limit(sin(pi * n), n, oo), [whole(n)]),
+        (Limit(sin(n), n, oo), [whole(n)]),
         (both(f(x), x, 0), []),
         (Limit((Abs(a) - a) * x / ((Abs(a) - a) * x + 1), x, oo), []),
         (Integral(exp(-s * t), (t, 0, oo)), []),
