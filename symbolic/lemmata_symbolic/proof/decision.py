@@ -1,11 +1,12 @@
 """The answer to one claim, with its evidence."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from sympy import Basic, Expr, Symbol
 
+from lemmata_symbolic.core.obligation import Obligation
 from lemmata_symbolic.core.steps import Step
 
 Verdict = Literal["proved", "refuted", "supported", "suspect", "undecided", "unread", "definition"]
@@ -44,3 +45,10 @@ class Decision:
     proof: tuple[Step, ...] = ()
     certificate: Mapping[str, Any] | None = None
     assumed: tuple[Basic, ...] = ()
+
+
+def undecided(reason: str) -> Decision:
+    return Decision("undecided", "exact", reason)
+
+
+Decide = Callable[[Obligation], Decision]

@@ -4,19 +4,18 @@ Some authors call such a sum empty, and others let it run backwards. A claim mus
 to be proved, and is never refuted there.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import sympy
 
 from lemmata_symbolic.core.obligation import Obligation
 from lemmata_symbolic.latex.printer.latex import write
-from lemmata_symbolic.proof.decision import Decision
+from lemmata_symbolic.proof.decision import Decide, Decision
 from lemmata_symbolic.theories.calculus.claims import free_ranges, is_in_order
 from lemmata_symbolic.theories.existence import proves_sign
 
 
-def by_order_of_ranges(obligation: Obligation, decide: Callable[[Obligation], Decision]) -> Decision:
+def by_order_of_ranges(obligation: Obligation, decide: Decide) -> Decision:
     """Split the domain where a range turns round, and decide each part."""
     left, right, domain = obligation.left, obligation.right, obligation.domain
     for node, low, high in free_ranges(sympy.Tuple(left, right)):

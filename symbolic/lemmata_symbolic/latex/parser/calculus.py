@@ -1,7 +1,6 @@
 """Parse sums, limits and evaluation bars, and list the commands that act on what follows them."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from lemmata_symbolic.latex.parser.conditions import sides_of
 from lemmata_symbolic.latex.parser.cursor import Cursor, inside
@@ -10,14 +9,12 @@ from lemmata_symbolic.latex.parser.errors import ParseError
 from lemmata_symbolic.latex.parser.groups import split
 from lemmata_symbolic.latex.parser.integrals import integral
 from lemmata_symbolic.latex.parser.names import starts_name
+from lemmata_symbolic.latex.parser.parser_protocol import Parser
 from lemmata_symbolic.latex.parser.tokens import Token
 from lemmata_symbolic.latex.parser.tree import Node, one
 
-if TYPE_CHECKING:
-    from lemmata_symbolic.latex.parser.grammar import Parser
 
-
-def _series(parser: "Parser", cursor: Cursor) -> Node:
+def _series(parser: Parser, cursor: Cursor) -> Node:
     command = cursor.take()
     below, above = cursor.scripts()
     start = Cursor(inside(below) if below else (), command.end)
@@ -39,7 +36,7 @@ def _series(parser: "Parser", cursor: Cursor) -> Node:
     return Node("series", (command.start, cursor.end), (term, index, low, high), command.text)
 
 
-def _limit(parser: "Parser", cursor: Cursor) -> Node:
+def _limit(parser: Parser, cursor: Cursor) -> Node:
     command = cursor.take()
     below, above = cursor.scripts()
     approach = Cursor(inside(below) if below else (), command.end)
@@ -58,7 +55,7 @@ def _limit(parser: "Parser", cursor: Cursor) -> Node:
     return Node("limit", (command.start, cursor.end), (operand, name, target), side)
 
 
-def evaluated(parser: "Parser", operand: Node, cursor: Cursor, start: int | None = None) -> Node:
+def evaluated(parser: Parser, operand: Node, cursor: Cursor, start: int | None = None) -> Node:
     """Parse the limits of an evaluation bar."""
     cursor.skip("|")
     below, above = cursor.scripts()
@@ -68,7 +65,7 @@ def evaluated(parser: "Parser", operand: Node, cursor: Cursor, start: int | None
     return node._replace(span=(node.span[0] if start is None else start, cursor.end), value=start is None)
 
 
-def between(parser: "Parser", operand: Node, below: Token, above: Token | None) -> Node:
+def between(parser: Parser, operand: Node, below: Token, above: Token | None) -> Node:
     """Return F at a point, or F(b) - F(a). The variable is an unprinted 1 where no limit names it."""
     name, ends = one(below.start), []
     for script in filter(None, (below, above)):
@@ -83,7 +80,7 @@ def between(parser: "Parser", operand: Node, below: Token, above: Token | None) 
     return Node("evaluated", (operand.span[0], end), (operand, name, *ends))
 
 
-OPERATORS: dict[str, Callable[["Parser", Cursor], Node]] = {
+OPERATORS: dict[str, Callable[[Parser, Cursor], Node]] = {
     "int": integral,
     "sum": _series,
     "prod": _series,

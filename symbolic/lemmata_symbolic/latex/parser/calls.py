@@ -1,7 +1,6 @@
 """Build the calls of declared functions, their derivatives, and indexed names."""
 
 import re
-from typing import TYPE_CHECKING
 
 import sympy
 from sympy import Expr
@@ -10,14 +9,12 @@ from lemmata_symbolic import notation
 from lemmata_symbolic.core import arrays
 from lemmata_symbolic.core.binders import derivative_of, moved, substitute
 from lemmata_symbolic.latex.parser import limits
+from lemmata_symbolic.latex.parser.builder_protocol import Builder
 from lemmata_symbolic.latex.parser.errors import LimitError, ParseError
 from lemmata_symbolic.latex.parser.guards import guards_of
 from lemmata_symbolic.latex.parser.scope import Scope
 from lemmata_symbolic.latex.parser.tree import Node
 from lemmata_symbolic.latex.plain_names import name_latex
-
-if TYPE_CHECKING:
-    from lemmata_symbolic.latex.parser.builder import Builder
 
 
 def refuse_array(plain: str, node: Node) -> None:
@@ -35,7 +32,7 @@ def refuse_derivative(plain: str, scope: Scope, node: Node) -> None:
         raise ParseError(f"this may be a derivative or a name of its own: {advice}", node.span[0])
 
 
-def call(builder: "Builder", node: Node) -> Expr:
+def call(builder: Builder, node: Node) -> Expr:
     """Build A, A(T), A'(t), V_{zz} or V_t(T, z)."""
     (plain, marks), at = node.value, node.span[0]
     name, declared = name_latex(plain), builder.scope.functions.get(plain)
@@ -98,7 +95,7 @@ def _derivative_at(head: type, arguments: tuple[Expr, ...], places: list[int]) -
     return sympy.Subs(derivative, tuple(at), tuple(at.values())) if at else derivative
 
 
-def indexed(builder: "Builder", node: Node) -> Expr:
+def indexed(builder: Builder, node: Node) -> Expr:
     """Build an entry of a declared array, a term of a sequence, or the value of a process such as B_t."""
     (plain, count), scope = node.value, builder.scope
     children = tuple(map(builder, node.children))
@@ -111,6 +108,6 @@ def indexed(builder: "Builder", node: Node) -> Expr:
     return arrays.entry(plain, *children)
 
 
-def _is_sequence(builder: "Builder", node: Node) -> bool:
+def _is_sequence(builder: Builder, node: Node) -> bool:
     names = {part.value for part in node.walk() if part.kind == "name"}
     return f"{node.value[0]}_" in builder.scope.symbols or bool(names & builder.indices)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from lemmata_symbolic.latex import vocabulary as known
 from lemmata_symbolic.latex.parser.cursor import Cursor
@@ -10,11 +10,9 @@ from lemmata_symbolic.latex.parser.errors import ParseError
 from lemmata_symbolic.latex.parser.groups import split
 from lemmata_symbolic.latex.parser.layout import has_relation
 from lemmata_symbolic.latex.parser.names import read_name, starts_name
+from lemmata_symbolic.latex.parser.parser_protocol import Parser
 from lemmata_symbolic.latex.parser.tokens import Token, Tokens
 from lemmata_symbolic.latex.parser.tree import Node
-
-if TYPE_CHECKING:
-    from lemmata_symbolic.latex.parser.grammar import Parser
 
 _LEAST = {"": None, "+": (">", "0"), "++": (">", "0"), ">0": (">", "0"), ">=0": (">=", "0"), "-": ("<", "0")}
 
@@ -34,7 +32,7 @@ def sides_of(items: Sequence[Token]) -> tuple[list[Tokens], list[Token]]:
     return sides, [items[place] for place in places]
 
 
-def parse_conditions(parser: "Parser", items: Sequence[Token], at: int = 0) -> list[Condition]:
+def parse_conditions(parser: Parser, items: Sequence[Token], at: int = 0) -> list[Condition]:
     """Parse conditions that commas or 'and' join."""
     joining = known.CONDITIONALS | {"and"}
     comma = [
@@ -76,7 +74,7 @@ def _opens(condition: Condition) -> bool:
     return condition.left.alone().kind == "number" and condition.right.alone().kind == "name"
 
 
-def _chain(parser: "Parser", sides: list[Tokens], relations: list[Token]) -> list[Condition]:
+def _chain(parser: Parser, sides: list[Tokens], relations: list[Token]) -> list[Condition]:
     found = []
     for (left, right), relation in zip(pairwise(sides), relations, strict=True):
         subject = parser.expression(left, relation.start)
@@ -95,7 +93,7 @@ def _is_range(parts: list[Tokens]) -> bool:
     return any(len(part) == 1 and part[0].is_command("dots") for part in parts[:3])
 
 
-def _range(parser: "Parser", sides: list[Tokens], parts: list[Tokens]) -> list[Condition]:
+def _range(parser: Parser, sides: list[Tokens], parts: list[Tokens]) -> list[Condition]:
     """Parse i = 1, 2, ..., n, and take its parts off the list."""
     subject, first = parser.expression(sides[0]), parser.expression(sides[1])
     listed = [sides[1]]
@@ -111,7 +109,7 @@ def _range(parser: "Parser", sides: list[Tokens], parts: list[Tokens]) -> list[C
     return found
 
 
-def _membership(parser: "Parser", subject: Node, items: Tokens, at: int) -> list[Condition]:
+def _membership(parser: Parser, subject: Node, items: Tokens, at: int) -> list[Condition]:
     cursor = Cursor(items, at)
     first = cursor.peek()
     if len(items) == 1 and first.is_group("(", "[") and len(ends := split(first.items, ",", ";")) == 2:

@@ -1,18 +1,14 @@
 """Parse differentials and derivatives."""
 
-from typing import TYPE_CHECKING
-
 from lemmata_symbolic.latex import vocabulary as known
 from lemmata_symbolic.latex.parser import limits
 from lemmata_symbolic.latex.parser.cursor import Cursor, inside
 from lemmata_symbolic.latex.parser.errors import LimitError, ParseError
 from lemmata_symbolic.latex.parser.groups import BRACKETS, holds_sum, split
 from lemmata_symbolic.latex.parser.names import read_name, starts_name
+from lemmata_symbolic.latex.parser.parser_protocol import Parser
 from lemmata_symbolic.latex.parser.tokens import THIN, Token, Tokens
 from lemmata_symbolic.latex.parser.tree import Node
-
-if TYPE_CHECKING:
-    from lemmata_symbolic.latex.parser.grammar import Parser
 
 
 def is_d(token: Token) -> bool:
@@ -23,7 +19,7 @@ def can_follow_d(token: Token) -> bool:
     return starts_name(token) or token.is_group(*BRACKETS, "{") or token.is_command("sqrt", *known.FUNCTIONS)
 
 
-def starts_differential(parser: "Parser", cursor: Cursor) -> bool:
+def starts_differential(parser: Parser, cursor: Cursor) -> bool:
     """Whether the cursor is at the d of a differential. A d that is declared is a factor."""
     token, following = cursor.peek(), cursor.peek(1)
     if token.is_command("d") or (token.is_command("partial") and not following.is_sign("_")):
@@ -37,7 +33,7 @@ def starts_differential(parser: "Parser", cursor: Cursor) -> bool:
     )
 
 
-def differential(parser: "Parser", cursor: Cursor) -> Node:
+def differential(parser: Parser, cursor: Cursor) -> Node:
     """Parse dt, dW(t), dX^2(t) or d[...]."""
     d = cursor.take()
     operand = parser.factor(cursor)
@@ -55,7 +51,7 @@ def quotient_of_differentials(numerator: Node, denominator: Node) -> Node:
     return Node("product", (numerator.span[0], denominator.span[1]), (*others, derivative))
 
 
-def leibniz(parser: "Parser", command: Token, top: Token, bottom: Token, cursor: Cursor) -> Node | None:
+def leibniz(parser: Parser, command: Token, top: Token, bottom: Token, cursor: Cursor) -> Node | None:
     """Parse a fraction as a derivative, if it is written as one."""
     above, below = Cursor(inside(top)), leibniz_variables(parser, inside(bottom))
     if not below or not (is_d(above.peek()) or above.peek().is_command("partial")):
@@ -87,7 +83,7 @@ def _whole(items: Tokens, at: int) -> int:
     return int(items[0].text)
 
 
-def leibniz_variables(parser: "Parser", items: Tokens) -> list[tuple[Node, int]]:
+def leibniz_variables(parser: Parser, items: Tokens) -> list[tuple[Node, int]]:
     """Return the variables and orders of a denominator such as ∂x ∂y², or nothing if it is not one."""
     opened = [part for item in items for part in (item.items if _hides_d(item) else (item,))]
     cursor, found = Cursor(opened), []
@@ -118,7 +114,7 @@ def _hides_d(item: Token) -> bool:
     )
 
 
-def variable(parser: "Parser", cursor: Cursor) -> Node:
+def variable(parser: Parser, cursor: Cursor) -> Node:
     """Take the name of an operator's variable."""
     if not starts_name(cursor.peek()):
         raise ParseError("a variable must stand here", cursor.peek().start)
@@ -128,7 +124,7 @@ def variable(parser: "Parser", cursor: Cursor) -> Node:
     return Node("name", (name.start, cursor.end), value=name.plain(above=True, ticks=True))
 
 
-def _operand(parser: "Parser", cursor: Cursor) -> Node:
+def _operand(parser: Parser, cursor: Cursor) -> Node:
     """Parse what d/dx acts on: the rest of the term, up to a second derivative operator."""
     end = cursor.index + 1
     while end < len(cursor.items) and not _ends_operand(cursor.items[end], cursor.items[end - 1]):
@@ -148,7 +144,7 @@ def _ends_operand(token: Token, previous: Token) -> bool:
 
 
 def _derivative(
-    parser: "Parser", command: Token, operand: Node, below: list[tuple[Node, int]], cursor: Cursor
+    parser: Parser, command: Token, operand: Node, below: list[tuple[Node, int]], cursor: Cursor
 ) -> Node:
     variables, orders = zip(*below, strict=True)
     alone, bracket = operand.alone(), cursor.peek()
@@ -168,7 +164,7 @@ def _derivative(
     return Node("derivative", (command.start, cursor.end), (operand, *variables), orders)
 
 
-def partial(parser: "Parser", cursor: Cursor) -> Node:
+def partial(parser: Parser, cursor: Cursor) -> Node:
     """Parse ∂_x f, ∂_{xy} f or ∂_x² f."""
     command = cursor.take()
     below, above = cursor.scripts()

@@ -1,21 +1,17 @@
 """Parse the known functions, whose arguments may be printed without brackets."""
 
-from typing import TYPE_CHECKING
-
 from lemmata_symbolic.latex import vocabulary as known
 from lemmata_symbolic.latex.parser import calculus, derivatives
 from lemmata_symbolic.latex.parser.cursor import Cursor, inside
 from lemmata_symbolic.latex.parser.errors import ParseError
 from lemmata_symbolic.latex.parser.groups import BRACKETS, split, starts_factor
 from lemmata_symbolic.latex.parser.names import read_name, starts_name
+from lemmata_symbolic.latex.parser.parser_protocol import Parser
 from lemmata_symbolic.latex.parser.tokens import THIN, Token
 from lemmata_symbolic.latex.parser.tree import Node
 
-if TYPE_CHECKING:
-    from lemmata_symbolic.latex.parser.grammar import Parser
 
-
-def applied(parser: "Parser", command: Token, cursor: Cursor) -> Node:
+def applied(parser: Parser, command: Token, cursor: Cursor) -> Node:
     """Parse what follows a function such as \\sin, \\log_2 or \\max."""
     name = command.text
     if name == "lim":
@@ -40,7 +36,7 @@ def applied(parser: "Parser", command: Token, cursor: Cursor) -> Node:
     return parser.raised(node, exponent, cursor.end) if exponent else node
 
 
-def _unbracketed(parser: "Parser", command: Token, cursor: Cursor) -> Node:
+def _unbracketed(parser: Parser, command: Token, cursor: Cursor) -> Node:
     """Parse the 2x of cos 2x. It runs to the next operator, function or differential."""
     start = cursor.peek().start
     factors = [parser.signed_factor(cursor)]
@@ -70,13 +66,13 @@ def _unclear(command: Token, token: Token) -> ParseError:
     )
 
 
-def _ends_argument(parser: "Parser", cursor: Cursor) -> bool:
+def _ends_argument(parser: Parser, cursor: Cursor) -> bool:
     token = cursor.peek()
     is_function = token.is_command(*known.FUNCTIONS, *known.EXTREMES, *calculus.OPERATORS)
     return is_function or derivatives.starts_differential(parser, cursor)
 
 
-def _extreme(parser: "Parser", command: Token, below: Token | None, cursor: Cursor) -> Node:
+def _extreme(parser: Parser, command: Token, below: Token | None, cursor: Cursor) -> Node:
     """Parse max(a, b), or an extreme over the variable that the subscript names."""
     kind = "min" if command.text in ("min", "inf") else "max"
     group = cursor.peek()

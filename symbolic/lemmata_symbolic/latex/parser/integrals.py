@@ -1,7 +1,6 @@
 """Parse an integral: find its own differential first, and then read what stands before that."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from lemmata_symbolic.latex.parser.cursor import Cursor, inside
 from lemmata_symbolic.latex.parser.derivatives import (
@@ -14,14 +13,12 @@ from lemmata_symbolic.latex.parser.derivatives import (
 from lemmata_symbolic.latex.parser.errors import ParseError
 from lemmata_symbolic.latex.parser.groups import holds_sum, starts_factor
 from lemmata_symbolic.latex.parser.names import read_name, starts_name
+from lemmata_symbolic.latex.parser.parser_protocol import Parser
 from lemmata_symbolic.latex.parser.tokens import Token
 from lemmata_symbolic.latex.parser.tree import Node, one
 
-if TYPE_CHECKING:
-    from lemmata_symbolic.latex.parser.grammar import Parser
 
-
-def integral(parser: "Parser", cursor: Cursor) -> Node:
+def integral(parser: Parser, cursor: Cursor) -> Node:
     command = cursor.take()
     below, above = cursor.scripts()
     if bool(below) != bool(above):
@@ -49,7 +46,7 @@ def integral(parser: "Parser", cursor: Cursor) -> Node:
     return Node("integral", (command.start, cursor.end), (integrand, measure, *ends))
 
 
-def _integrand(parser: "Parser", body: list[Token], cursor: Cursor) -> Node:
+def _integrand(parser: Parser, body: list[Token], cursor: Cursor) -> Node:
     if body:
         if cursor.peek().is_sign("/", "^"):
             raise ParseError("put the differential last, or the integral in brackets", cursor.peek().start)
@@ -64,7 +61,7 @@ def _name_of(measure: Node) -> str:
     return measure.value if measure.kind == "name" else ""
 
 
-def _measure(parser: "Parser", cursor: Cursor) -> Node:
+def _measure(parser: Parser, cursor: Cursor) -> Node:
     """Parse what follows an integral's d: its variable, or a process."""
     index = cursor.index
     if starts_name(cursor.peek()):
@@ -80,7 +77,7 @@ def _measure(parser: "Parser", cursor: Cursor) -> Node:
     return parser.factor(cursor)
 
 
-def _differential_of(parser: "Parser", cursor: Cursor, command: Token) -> int:
+def _differential_of(parser: Parser, cursor: Cursor, command: Token) -> int:
     """Return the place of an integral's own differential, or of the fraction that has it above the line."""
     items, waiting = cursor.items, 1
     for place in range(cursor.index, len(items)):
@@ -97,13 +94,13 @@ def _differential_of(parser: "Parser", cursor: Cursor, command: Token) -> int:
     raise ParseError("this integral has no differential, such as dx", command.start)
 
 
-def _last_d(parser: "Parser", items: Sequence[Token]) -> int | None:
+def _last_d(parser: Parser, items: Sequence[Token]) -> int | None:
     if holds_sum(items) or any(item.is_command("int") for item in items):
         return None
     return next((i for i in reversed(range(len(items))) if _closes_integral(parser, items, i)), None)
 
 
-def _closes_integral(parser: "Parser", items: Sequence[Token], place: int) -> bool:
+def _closes_integral(parser: Parser, items: Sequence[Token], place: int) -> bool:
     if not is_d(items[place]) or place + 1 == len(items) or not can_follow_d(items[place + 1]):
         return False
     if items[place].kind == "command" or "d" not in parser.scope:

@@ -2,7 +2,6 @@
 
 from collections.abc import Container
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from lemmata_symbolic.latex import vocabulary as known
 from lemmata_symbolic.latex.parser import functions
@@ -10,15 +9,13 @@ from lemmata_symbolic.latex.parser.cursor import Cursor
 from lemmata_symbolic.latex.parser.errors import ParseError, UndeclaredError
 from lemmata_symbolic.latex.parser.groups import BRACKETS, holds_sum, split, starts_factor
 from lemmata_symbolic.latex.parser.names import Name, read_name, spelled_word, starts_name
+from lemmata_symbolic.latex.parser.parser_protocol import Parser
 from lemmata_symbolic.latex.parser.tokens import THIN, Token, Tokens
 from lemmata_symbolic.latex.parser.tree import Node
 from lemmata_symbolic.latex.plain_names import name_latex
 
-if TYPE_CHECKING:
-    from lemmata_symbolic.latex.parser.grammar import Parser
 
-
-def named(parser: "Parser", cursor: Cursor) -> Node:
+def named(parser: Parser, cursor: Cursor) -> Node:
     """Parse a name with its scripts, and its arguments if it has any."""
     first = cursor.peek()
     word = spelled_word(cursor, parser.stems)
@@ -41,7 +38,7 @@ def named(parser: "Parser", cursor: Cursor) -> Node:
     return _raised(parser, _standing(parser, plain, name, cursor), name, cursor)
 
 
-def _identified(parser: "Parser", name: Name) -> tuple[str, Name]:
+def _identified(parser: Parser, name: Name) -> tuple[str, Name]:
     """Return the longest declared name, and what is left of the scripts and primes."""
     is_label = (
         len(name.above) == 1 and name.above[0].kind == "word" and name.above[0].text not in parser.scope
@@ -56,7 +53,7 @@ def _identified(parser: "Parser", name: Name) -> tuple[str, Name]:
     return name.plain(), name
 
 
-def _standing(parser: "Parser", plain: str, name: Name, cursor: Cursor) -> Node:
+def _standing(parser: Parser, plain: str, name: Name, cursor: Cursor) -> Node:
     scope, span = parser.scope, (name.start, name.end)
     if scope.is_array(plain) and plain not in scope.functions and not name.dots:
         if _are_arguments(parser, cursor.peek()):
@@ -115,7 +112,7 @@ def _order(group: Token) -> int:
     return int(group.items[0].text)
 
 
-def _raised(parser: "Parser", node: Node, name: Name, cursor: Cursor) -> Node:
+def _raised(parser: Parser, node: Node, name: Name, cursor: Cursor) -> Node:
     if not name.raised:
         return node
     first = name.above[0]
@@ -135,7 +132,7 @@ def _raised(parser: "Parser", node: Node, name: Name, cursor: Cursor) -> Node:
     return parser.raised(node, name.above, cursor.end)
 
 
-def _arguments_of(parser: "Parser", plain: str, cursor: Cursor) -> tuple[Node, ...]:
+def _arguments_of(parser: Parser, plain: str, cursor: Cursor) -> tuple[Node, ...]:
     """Take the bracket after a declared function, unless it can only be a factor."""
     bracket = cursor.peek()
     if not bracket.is_group(*BRACKETS):
@@ -159,7 +156,7 @@ def _arguments_of(parser: "Parser", plain: str, cursor: Cursor) -> tuple[Node, .
     return arguments
 
 
-def _values(parser: "Parser", bracket: Token) -> tuple[Node, ...]:
+def _values(parser: Parser, bracket: Token) -> tuple[Node, ...]:
     """Parse arguments, each of which may be named, as in W(t = 0)."""
     items: list[Token] = []
     for part in split(bracket.items, ",", ";"):
@@ -168,7 +165,7 @@ def _values(parser: "Parser", bracket: Token) -> tuple[Node, ...]:
     return parser.arguments(bracket._replace(items=tuple(items[:-1])))
 
 
-def _are_arguments(parser: "Parser", bracket: Token) -> bool:
+def _are_arguments(parser: Parser, bracket: Token) -> bool:
     """Whether a bracket after a vector or a matrix holds only scalar variables, as in y(t, x)."""
     return bracket.is_group("(") and all(
         len(part) == 1 and part[0].kind in ("letter", "number") and not parser.scope.is_array(part[0].text)
@@ -176,7 +173,7 @@ def _are_arguments(parser: "Parser", bracket: Token) -> bool:
     )
 
 
-def _is_statistic(parser: "Parser", name: Name, cursor: Cursor) -> bool:
+def _is_statistic(parser: Parser, name: Name, cursor: Cursor) -> bool:
     if cursor.peek().is_group(*BRACKETS):
         return name.stem not in parser.scope and not (name.primes or name.dots or name.mark)
     if name.stem in ("Ebb", "Var", "Cov", "Tr", "tr") and name.stem not in parser.scope:
@@ -184,7 +181,7 @@ def _is_statistic(parser: "Parser", name: Name, cursor: Cursor) -> bool:
     return False
 
 
-def _statistic(parser: "Parser", name: Name, cursor: Cursor) -> Node:
+def _statistic(parser: Parser, name: Name, cursor: Cursor) -> Node:
     """Parse E, Var, Cov or a trace. A condition or a measure in its scripts makes a function of its own."""
     is_power = all(item.kind == "number" for item in name.above)
     plain = replace(name, stem=known.STATISTICS[name.stem]).plain(above=not is_power)
@@ -193,7 +190,7 @@ def _statistic(parser: "Parser", name: Name, cursor: Cursor) -> Node:
     return parser.raised(node, name.above, cursor.end) if name.above and is_power else node
 
 
-def subscript_names(parser: "Parser", below: Tokens) -> list[str] | None:
+def subscript_names(parser: Parser, below: Tokens) -> list[str] | None:
     """Return the names that a subscript lists, or None if it holds anything else."""
     cursor, found = Cursor([item for item in below if not item.is_sign(",")]), []
     while starts_name(cursor.peek()):
@@ -202,7 +199,7 @@ def subscript_names(parser: "Parser", below: Tokens) -> list[str] | None:
     return found if cursor.done else None
 
 
-def _derivative(parser: "Parser", name: Name, cursor: Cursor) -> Node | None:
+def _derivative(parser: Parser, name: Name, cursor: Cursor) -> Node | None:
     """Parse V_{zz}, where V is declared as a function of z."""
     plain = name.plain(below=False)
     parameters = [str(parameter) for parameter in parser.scope.parameters(plain) or ()]
@@ -214,7 +211,7 @@ def _derivative(parser: "Parser", name: Name, cursor: Cursor) -> Node | None:
     return Node("call", (name.start, cursor.end if arguments else name.end), arguments, (plain, marks))
 
 
-def _indexed(parser: "Parser", name: Name, cursor: Cursor) -> Node | None:
+def _indexed(parser: Parser, name: Name, cursor: Cursor) -> Node | None:
     """Parse a name whose subscript is an index: of a declared family, or bound by an operator around it."""
     plain, scope = name.plain(below=False), parser.scope
     if not name.below or name.primes or name.dots:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import sympy
 from sympy import Expr
@@ -13,16 +12,14 @@ from lemmata_symbolic.core import arrays
 from lemmata_symbolic.core.binders import moved
 from lemmata_symbolic.core.sorts import is_counter
 from lemmata_symbolic.core.statement import Guard
+from lemmata_symbolic.latex.parser.builder_protocol import Builder
 from lemmata_symbolic.latex.parser.errors import ParseError
 from lemmata_symbolic.latex.parser.guards import in_series
 from lemmata_symbolic.latex.parser.scope import is_scalar
 from lemmata_symbolic.latex.parser.tree import Node
 
-if TYPE_CHECKING:
-    from lemmata_symbolic.latex.parser.builder import Builder
 
-
-def check_reach(builder: "Builder", node: Node, terms: list[Expr]) -> None:
+def check_reach(builder: Builder, node: Node, terms: list[Expr]) -> None:
     """Refuse a sum of terms where it is not clear how many of them an operator acts on."""
     for place, term in enumerate(node.children):
         last = term.children[0].children[-1]
@@ -40,7 +37,7 @@ def check_reach(builder: "Builder", node: Node, terms: list[Expr]) -> None:
                 )
 
 
-def _is_closed(builder: "Builder", bar: Node, earlier: list[Expr]) -> bool:
+def _is_closed(builder: Builder, bar: Node, earlier: list[Expr]) -> bool:
     """Whether the terms before an evaluation bar could not be under it too."""
     if len(bar.children) == 4:
         return earlier[-1].has(sympy.Subs, sympy.Limit, sympy.Integral) or _is_bracketed(bar.children[0])
@@ -51,12 +48,12 @@ def _is_bracketed(product: Node) -> bool:
     return product.children[-1].kind == "bracket" and product.children[-1].value == "["
 
 
-def _variable(builder: "Builder", node: Node) -> Expr:
+def _variable(builder: Builder, node: Node) -> Expr:
     declared = builder.scope.symbols.get(node.value)
     return declared if declared is not None and declared.is_Symbol else notation.symbol(node.value)
 
 
-def _within(builder: "Builder", name: Node, body: Node) -> tuple[Expr, Expr, list[Guard]]:
+def _within(builder: Builder, name: Node, body: Node) -> tuple[Expr, Expr, list[Guard]]:
     """Build the operand of an operator that binds `name`."""
     variable = _variable(builder, name)
     outer, builder.bound = builder.bound, {**builder.bound, name.value: variable}
@@ -65,11 +62,11 @@ def _within(builder: "Builder", name: Node, body: Node) -> tuple[Expr, Expr, lis
     return variable, expr, guards
 
 
-def _record(builder: "Builder", guards: list[Guard], *bound: Expr) -> None:
+def _record(builder: Builder, guards: list[Guard], *bound: Expr) -> None:
     builder.guards += [replace(guard, bound=(bound, *guard.bound)) for guard in guards]
 
 
-def _differential(builder: "Builder", node: Node) -> Expr:
+def _differential(builder: Builder, node: Node) -> Expr:
     if node.value == "partial":
         raise ParseError("∂ is read only in a derivative", node.span[0])
     operand = builder(node.children[0])
@@ -80,7 +77,7 @@ def _differential(builder: "Builder", node: Node) -> Expr:
     return notation.Differential(operand)
 
 
-def _derivative(builder: "Builder", node: Node) -> Expr:
+def _derivative(builder: Builder, node: Node) -> Expr:
     operand, *names = node.children
     variables = [_variable(builder, name) if name.kind == "name" else builder(name) for name in names]
     outer = builder.bound
@@ -109,7 +106,7 @@ def _derivative(builder: "Builder", node: Node) -> Expr:
     return sympy.Derivative(expr, *counts, evaluate=False)
 
 
-def _prime(builder: "Builder", node: Node) -> Expr:
+def _prime(builder: Builder, node: Node) -> Expr:
     operand = builder(node.children[0])
     if not is_scalar(operand):
         return notation.Transposed(operand)
@@ -121,7 +118,7 @@ def _prime(builder: "Builder", node: Node) -> Expr:
     return sympy.Derivative(operand, *operand.free_symbols, evaluate=False)
 
 
-def _integral(builder: "Builder", node: Node) -> Expr:
+def _integral(builder: Builder, node: Node) -> Expr:
     body, measure, *ends = node.children
     limits = [builder(end) for end in ends]
     if measure.kind == "name":
@@ -136,7 +133,7 @@ def _integral(builder: "Builder", node: Node) -> Expr:
     return sympy.Integral(integrand, (variable, *limits))
 
 
-def _against_process(builder: "Builder", node: Node) -> tuple[Expr, Expr, list[Guard]]:
+def _against_process(builder: Builder, node: Node) -> tuple[Expr, Expr, list[Guard]]:
     """Hold ∫ f dW(s) as the integral of f dW(s)/ds over s."""
     body, measure = node.children[:2]
     names = {part.value: part for part in measure.walk() if part.kind == "name"}
@@ -155,7 +152,7 @@ def _against_process(builder: "Builder", node: Node) -> tuple[Expr, Expr, list[G
     return variable, product / notation.Differential(variable), guards
 
 
-def _series(builder: "Builder", node: Node) -> Expr:
+def _series(builder: Builder, node: Node) -> Expr:
     body, name, *ends = node.children
     low, high = map(builder, ends)
     builder.indices.add(name.value)
@@ -166,7 +163,7 @@ def _series(builder: "Builder", node: Node) -> Expr:
     return (sympy.Sum if node.value == "sum" else sympy.Product)(term, (index, low, high))
 
 
-def _limit(builder: "Builder", node: Node) -> Expr:
+def _limit(builder: Builder, node: Node) -> Expr:
     body, name, target = node.children
     point = builder(target)
     variable, operand, guards = _within(builder, name, body)
@@ -176,7 +173,7 @@ def _limit(builder: "Builder", node: Node) -> Expr:
     return sympy.Limit(operand, variable, point, node.value)
 
 
-def _evaluated(builder: "Builder", node: Node) -> Expr:
+def _evaluated(builder: Builder, node: Node) -> Expr:
     body, name, *ends = node.children
     points = [builder(end) for end in ends]
     if name.kind != "name":
@@ -199,7 +196,7 @@ def _evaluated(builder: "Builder", node: Node) -> Expr:
     return values[0] if len(values) == 1 else values[1] - values[0]
 
 
-BUILDERS: dict[str, Callable[["Builder", Node], Expr]] = {
+BUILDERS: dict[str, Callable[[Builder, Node], Expr]] = {
     "differential": _differential,
     "derivative": _derivative,
     "prime": _prime,

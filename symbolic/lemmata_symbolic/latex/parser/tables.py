@@ -1,19 +1,15 @@
 """Parse what is printed in rows: matrices, and definitions by cases."""
 
-from typing import TYPE_CHECKING
-
 from lemmata_symbolic.latex import vocabulary as known
 from lemmata_symbolic.latex.parser.conditions import parse_conditions
 from lemmata_symbolic.latex.parser.errors import ParseError
 from lemmata_symbolic.latex.parser.groups import split
+from lemmata_symbolic.latex.parser.parser_protocol import Parser
 from lemmata_symbolic.latex.parser.tokens import Token, Tokens
 from lemmata_symbolic.latex.parser.tree import Node
 
-if TYPE_CHECKING:
-    from lemmata_symbolic.latex.parser.grammar import Parser
 
-
-def environment(parser: "Parser", token: Token) -> Node:
+def environment(parser: Parser, token: Token) -> Node:
     """Parse an environment that stands inside an expression."""
     if token.text in known.MATRICES:
         return _matrix(parser, token, _cells(token))
@@ -22,7 +18,7 @@ def environment(parser: "Parser", token: Token) -> Node:
     raise ParseError(f"the environment {token.text} is not read inside an expression", token.start)
 
 
-def bracketed(parser: "Parser", group: Token) -> Node | None:
+def bracketed(parser: Parser, group: Token) -> Node | None:
     """Parse brackets around an array, or a row vector (a, b). Return None for any other bracket."""
     if len(group.items) == 1 and group.items[0].kind == "environment" and group.items[0].text in known.GRIDS:
         return _matrix(parser, group, _cells(group.items[0]))
@@ -40,7 +36,7 @@ def _cells(token: Token) -> list[list[Tokens]]:
     return [split(row, "&") for row in split(token.items, "\\\\") if row]
 
 
-def _matrix(parser: "Parser", token: Token, rows: list[list[Tokens]]) -> Node:
+def _matrix(parser: Parser, token: Token, rows: list[list[Tokens]]) -> Node:
     if not rows or any(len(row) != len(rows[0]) for row in rows):
         raise ParseError("the rows of this matrix differ in length", token.start)
     entries = tuple(parser.expression(cell, token.start) for row in rows for cell in row)
@@ -49,7 +45,7 @@ def _matrix(parser: "Parser", token: Token, rows: list[list[Tokens]]) -> Node:
     return Node("matrix", (token.start, token.end), entries, len(rows[0]))
 
 
-def _cases(parser: "Parser", token: Token) -> Node:
+def _cases(parser: Parser, token: Token) -> Node:
     values, conditions = [], []
     for row in _cells(token):
         if len(row) != 2 or not row[1]:

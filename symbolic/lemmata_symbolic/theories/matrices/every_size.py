@@ -10,8 +10,7 @@ from lemmata_symbolic.core.arrays import Inverse, has_matrices
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.core.obligation import Obligation
 from lemmata_symbolic.core.shapes import NonConforming
-from lemmata_symbolic.decide import decide
-from lemmata_symbolic.proof.decision import Decision
+from lemmata_symbolic.proof.decision import Decide, Decision
 from lemmata_symbolic.proof.rules import NORMAL_FORM
 from lemmata_symbolic.proof.verdicts import by_rule
 from lemmata_symbolic.theories.matrices import trials
@@ -20,7 +19,7 @@ from lemmata_symbolic.theories.matrices.indices import infer_arrays, sizes_of
 from lemmata_symbolic.theories.matrices.normal_form import NormalForm
 
 
-def prove(claim: MatrixClaim, defined_at: trials.Sizes) -> Decision | None:
+def prove(claim: MatrixClaim, defined_at: trials.Sizes, decide: Decide) -> Decision | None:
     """Compare normal forms. Conditions that have none are dropped, which only widens the domain."""
     inverts = any(part.has(Inverse) for part in claim.parts)
     if inverts and 1 in defined_at.values():

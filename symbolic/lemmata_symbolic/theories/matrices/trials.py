@@ -13,8 +13,7 @@ from lemmata_symbolic.core.arrays import Array, Inverse, has_matrices
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.core.obligation import Obligation
 from lemmata_symbolic.core.statement import Guard
-from lemmata_symbolic.decide import decide
-from lemmata_symbolic.proof.decision import Decision
+from lemmata_symbolic.proof.decision import Decide, Decision
 from lemmata_symbolic.search.comparison import search, symbols_of
 from lemmata_symbolic.search.samples import points
 from lemmata_symbolic.theories.matrices.claim import MatrixClaim
@@ -101,7 +100,7 @@ def refute_at_large_sizes(claim: MatrixClaim) -> Decision | None:
     return None
 
 
-def judge(claim: MatrixClaim, cases: Sequence[Instance]) -> Decision:
+def judge(claim: MatrixClaim, cases: Sequence[Instance], decide: Decide) -> Decision:
     """Return the worst decision on any entry. A witness gains the sizes and the numbers filled in."""
     decisions = []
     for case in cases:

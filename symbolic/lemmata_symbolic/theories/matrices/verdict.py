@@ -14,11 +14,10 @@ from sympy import Expr, Mul
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_symbolic.core.arrays import Array, Inverse, explicit, has_matrices
-from lemmata_symbolic.core.domain import Domain
+from lemmata_symbolic.core.obligation import Obligation
 from lemmata_symbolic.core.shapes import NonConforming, conform
-from lemmata_symbolic.core.statement import Guard, Relation
 from lemmata_symbolic.notation import Differential, Elided, Transposed, symbol
-from lemmata_symbolic.proof.decision import Decision
+from lemmata_symbolic.proof.decision import Decide, Decision
 from lemmata_symbolic.proof.rules import SHAPES
 from lemmata_symbolic.proof.verdicts import by_rule
 from lemmata_symbolic.theories.matrices import trials
@@ -29,18 +28,18 @@ from lemmata_symbolic.theories.matrices.indices import free_indices, sizes_of, u
 __all__ = ["decide_matrices", "has_matrices"]
 
 
-def decide_matrices(
-    left: Expr, relation: Relation, right: Expr, domain: Domain, guards: Sequence[Guard] = ()
-) -> Decision:
-    """Decide `left relation right` for every size and all entries that the domain allows."""
+def decide_matrices(obligation: Obligation, decide: Decide) -> Decision:
+    """Decide an obligation for every size and all entries that its domain allows. `decide` takes the scalars."""
+    relation, domain, guards = obligation.relation, obligation.domain, obligation.guards
+    left, right = obligation.left, obligation.right
     left, right = (explicit(s.tolist()) if isinstance(s, sympy.MatrixBase) else s for s in (left, right))
-    guards = [g for g in guards if g.kind != "finite" or not has_matrices(g.expr) or g.expr.has(Inverse)]
-    claim = MatrixClaim(left, relation, right, domain.conditions, tuple(guards), domain.typical)
+    guards = tuple(g for g in guards if g.kind != "finite" or not has_matrices(g.expr) or g.expr.has(Inverse))
+    claim = MatrixClaim(left, relation, right, domain.conditions, guards, domain.typical)
     try:
         forms = unify(claim.parts)
         claim, elided = _without_elided(_with_symmetry(claim.map(lambda part: part.xreplace(forms))))
         try:
-            decision = _decide(conformed(claim))
+            decision = _decide(conformed(claim), decide)
         except NonConforming as error:
             return _mismatch(claim, error)
     except OutOfReach as error:
@@ -87,24 +86,24 @@ def _mismatch(claim: MatrixClaim, error: NonConforming) -> Decision:
     return Decision("undecided", "exact", f"The shapes differ ({error}), but the sizes may be equal.")
 
 
-def _decide(claim: MatrixClaim) -> Decision:
+def _decide(claim: MatrixClaim, decide: Decide) -> Decision:
     if any(size.is_Integer and size > max(trials.SIZES) for size in _shapes(claim)):
-        return _prove_widened(claim, f"matrices are written out only up to size {max(trials.SIZES)}")
+        return _prove_widened(claim, decide, f"matrices are written out only up to size {max(trials.SIZES)}")
     if any(
         condition.is_Relational and condition.lhs.is_commutative is False for condition in claim.conditions
     ):
-        return _prove_widened(claim, "of the assumptions between matrices, only symmetry is used")
+        return _prove_widened(claim, decide, "of the assumptions between matrices, only symmetry is used")
     defined = _defined(claim)
     first = next(defined, None)
     if first is None:
         return _prove_widened(
-            claim, "no small matrices were found that meet the assumptions and have the inverses"
+            claim, decide, "no small matrices were found that meet the assumptions and have the inverses"
         )
-    if proof := prove(claim, first[0]):
+    if proof := prove(claim, first[0], decide):
         return proof
     tried = []
     for sizes, instances in itertools.chain([first], itertools.islice(defined, trials.TRIED - 1)):
-        decision = trials.judge(claim, instances)
+        decision = trials.judge(claim, instances, decide)
         place = ", ".join(f"{name} = {size}" for name, size in sizes.items())
         if decision.verdict not in ("proved", "supported"):
             return replace(decision, reason=f"With {place}. {decision.reason}") if place else decision
@@ -137,7 +136,7 @@ def _resized(claim: MatrixClaim, sizes: Mapping[Expr, Expr]) -> MatrixClaim:
     return claim.map(lambda part: part.xreplace(change))
 
 
-def _prove_widened(claim: MatrixClaim, obstacle: str) -> Decision:
+def _prove_widened(claim: MatrixClaim, decide: Decide, obstacle: str) -> Decision:
     """Where no instance can be tried, a proof for all matrices of all sizes still settles a claim."""
     large = {n: symbol(f"size#{n}") for n in _shapes(claim) if n.is_Integer and n > max(trials.SIZES)}
     sizes = sizes_of(claim.parts)
@@ -148,7 +147,7 @@ def _prove_widened(claim: MatrixClaim, obstacle: str) -> Decision:
         if premises or not _keeps_rank(inverse):
             raise OutOfReach(f"an inverse may not exist under the assumptions, and {obstacle}")
     first = next(_defined(wide), None)
-    if first is None or (proof := prove(wide, first[0])) is None:
+    if first is None or (proof := prove(wide, first[0], decide)) is None:
         raise OutOfReach(obstacle)
     return proof
 

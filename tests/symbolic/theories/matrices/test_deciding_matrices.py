@@ -6,6 +6,8 @@ from sympy import Eq, Gt, Rational, Sum, exp, sqrt
 from lemmata_numeric.errors import InputError
 from lemmata_symbolic.core.arrays import Inverse, array, differential, entry, explicit
 from lemmata_symbolic.core.domain import Domain
+from lemmata_symbolic.core.obligation import Obligation
+from lemmata_symbolic.decide import decide as decide_scalars
 from lemmata_symbolic.notation import Differential, Elided, Trace, symbol
 from lemmata_symbolic.notation import Transposed as T
 from lemmata_symbolic.theories.matrices.differentials import terms_by_differential
@@ -33,7 +35,7 @@ def total(term, *indices):
 
 
 def decided(left, right, *conditions, relation="="):
-    return decide_matrices(left, relation, right, Domain.of(conditions))
+    return decide_matrices(Obligation(left, relation, right, Domain.of(conditions)), decide_scalars)
 
 
 HAT = X * Inverse(T(X) * X) * T(X)

@@ -1,0 +1,164 @@
+"""Decide a relation between real numbers."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import sympy
+from sympy import Expr, S
+from sympy.core.function import AppliedUndef
+
+from lemmata_numeric.errors import OutOfReach
+from lemmata_symbolic.core.binders import apart
+from lemmata_symbolic.core.domain import Domain, Point
+from lemmata_symbolic.core.obligation import Obligation
+from lemmata_symbolic.core.statement import Guard
+from lemmata_symbolic.latex.printer.latex import write
+from lemmata_symbolic.notation import Elided, Infimum, Supremum
+from lemmata_symbolic.proof.decision import Decision, undecided
+from lemmata_symbolic.proof.witness import is_defined
+from lemmata_symbolic.search.comparison import POINTS, search, symbols_of
+from lemmata_symbolic.search.instances import OPERATORS, name_of, unknowns
+from lemmata_symbolic.search.samples import points
+from lemmata_symbolic.theories.calculus.claims import exceptional_points
+from lemmata_symbolic.theories.calculus.evaluate import Diverges, evaluate, unresolved
+from lemmata_symbolic.theories.existence import Undefined, exclusions, has_one_side, is_inhabited
+from lemmata_symbolic.theories.identities import decide_identity
+from lemmata_symbolic.theories.inequalities.verdict import decide_inequality
+from lemmata_symbolic.theories.pointwise import NO_VALUE, decide_pointwise, divergence, infinite, refute_among
+
+
+def decide_scalars(obligation: Obligation) -> Decision:
+    """Put in closed forms, decide what is left, and keep the verdict only if both sides exist."""
+    printed = sympy.Tuple(obligation.left, obligation.right)
+    left, right = apart(printed)
+    relation, domain, guards = obligation.relation, obligation.domain, obligation.guards
+    if left.has(S.NaN, S.ComplexInfinity) or right.has(S.NaN, S.ComplexInfinity):
+        return undecided("A side is undefined: it divides by zero, or has a form such as 0/0.")
+    if left.has(Elided) or right.has(Elided):
+        return undecided(r"Dots stand for terms that are not printed: write them with \sum.")
+    try:
+        first, second = evaluate(left, domain), evaluate(right, domain)
+    except Diverges as error:
+        if has_one_side(guards, domain):
+            return undecided("The expression under a limit may be defined on one side only.")
+        return divergence(str(error), left, relation, right, domain, guards)
+    further = tuple(Guard("nonzero", expr) for expr in (*first.excluded, *second.excluded))
+    closed = tuple(_closed(guard, domain) for guard in guards) + further
+    unshown = (*first.unshown, *second.unshown)
+    if unshown:
+        decision = _decide_unshown(left, relation, right, domain, closed, unshown[0])
+    else:
+        decision = _decide_values(first.expr, relation, second.expr, domain, closed)
+    if decision.verdict == "refuted":
+        return decision
+    decision = replace(decision, proof=(*first.steps, *second.steps, *decision.proof))
+    if decision.verdict not in ("proved", "supported"):
+        obstacles = "".join(f" In the way: {text}." for text in (*first.obstacles, *second.obstacles)[:1])
+        return replace(decision, reason=decision.reason + obstacles)
+    gauges = [*first.excluded, *second.excluded]
+    has_closed_forms = unresolved(printed) or (gauges and printed.has(sympy.Derivative))
+    if has_closed_forms and (
+        failure := _where_excluded(left, relation, right, domain, closed[: len(guards)], gauges)
+    ):
+        return failure
+    if not is_inhabited(domain.about(printed.free_symbols)):
+        return undecided("No point that meets the assumptions was found; they may be contradictory.")
+    try:
+        excluded = exclusions([*guards, *further, *_nonzero(decision)], domain, printed)
+    except Undefined as error:
+        return undecided(f"No point is found where it fails, but {error}.")
+    granted = ", ".join(map(write, dict.fromkeys((*first.granted, *second.granted))))
+    return replace(
+        decision,
+        excluded=excluded,
+        reason=decision.reason + (f" It is assumed that these exist: {granted}." if granted else ""),
+    )
+
+
+def _where_excluded(
+    left: Expr, relation: str, right: Expr, domain: Domain, guards: tuple[Guard, ...], gauges: list[Expr]
+) -> Decision | None:
+    """A closed form is silent where its own denominators vanish, but the claim is not.
+
+    A kink may stay excluded. A jump, which some authors differentiate into an impulse, may not.
+    """
+    for point in exceptional_points(gauges, domain, symbols_of(left, right, guards)):
+        failure = refute_among(left, relation, right, [point], guards)
+        if failure is None or failure.counterexample is None:
+            continue
+        values = failure.counterexample.left_value, failure.counterexample.right_value
+        if NO_VALUE not in values or not sympy.Tuple(left, right).has(sympy.Derivative):
+            return failure
+        if sympy.Tuple(left, right).has(sympy.Piecewise) or any(
+            d.has(sympy.sign) for d in (left - right).atoms(sympy.Derivative)
+        ):
+            place = ", ".join(f"{name} = {value}" for name, value in point.items())
+            return undecided(f"It holds but for points such as {place}, where there is no derivative.")
+    return None
+
+
+def _decide_unshown(
+    left: Expr, relation: str, right: Expr, domain: Domain, guards: tuple[Guard, ...], part: Expr
+) -> Decision:
+    """Where a part may have no value, algebra proves nothing. At single points, more may be known."""
+    decision = decide_pointwise(left, relation, right, domain, guards)
+    if decision.verdict in ("refuted", "supported"):
+        return decision
+    return Decision("undecided", decision.basis, f"{write(part)} is not shown to exist. {decision.reason}")
+
+
+def _closed(guard: Guard, domain: Domain) -> Guard:
+    """Work out a derivative or an integral in a denominator, so that it has a value at a point."""
+    with suppress(Diverges):
+        if (
+            guard.kind != "finite"
+            and not guard.bound
+            and not (value := evaluate(guard.expr, domain).expr).is_infinite
+        ):
+            return replace(guard, expr=value)
+    return guard
+
+
+def _decide_values(
+    left: Expr, relation: str, right: Expr, domain: Domain, guards: tuple[Guard, ...]
+) -> Decision:
+    if left.is_infinite or right.is_infinite:
+        return infinite(left, relation, right, domain, guards)
+    decision = decide_identity(left, right, domain, guards) if relation == "=" else None
+    if decision is not None and decision.verdict != "undecided":
+        return decision
+    if (left - right).has(AppliedUndef, Infimum, Supremum, Elided, *OPERATORS):
+        names = ", ".join(map(name_of, unknowns(left, right)[:3])) or "a function in it"
+        return undecided(f"It is a condition, not an identity, until a definition is given for {names}.")
+    if unresolved(left) or unresolved(right):
+        return decide_pointwise(left, relation, right, domain, guards)
+    return decision or _decide_inequality(left, relation, right, domain, guards)
+
+
+def _decide_inequality(
+    left: Expr, relation: str, right: Expr, domain: Domain, guards: tuple[Guard, ...]
+) -> Decision:
+    decision = decide_inequality(left, relation, right, domain)
+    if decision.counterexample is None or _defined_at(guards, decision.counterexample.at):
+        return decision
+    among = points(domain, symbols_of(left, right, guards), POINTS)
+    if refutation := search(left, relation, right, among, guards).refutation:
+        return refutation
+    narrowed = domain.also(*(sympy.Ne(g.expr, 0) for g in guards if g.kind == "nonzero" and not g.bound))
+    if (
+        narrowed != domain
+        and (decision := decide_inequality(left, relation, right, narrowed)).verdict != "refuted"
+    ):
+        return decision
+    return Decision("undecided", "enclosure", "It fails only at points found where a side is undefined.")
+
+
+def _defined_at(guards: tuple[Guard, ...], at: Point) -> bool:
+    try:
+        return is_defined(guards, at)
+    except OutOfReach:
+        return False
+
+
+def _nonzero(decision: Decision) -> list[Guard]:
+    return [Guard("nonzero", expr) for expr in decision.excluded]
