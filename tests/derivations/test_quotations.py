@@ -13,6 +13,15 @@ SOURCES = {
     "wang-forsyth-2011": "wang-forsyth-2011.md",
 }
 NUMBER = r"(?:\\q?quad\s*\(|\\tag\{|\\eqno\s*\()(\d+(?:\.\d+)?)[)}]"
+# Scanning has left a number bare at the end of its line, or taken the backslash and a letter from its \tag.
+SECTIONED = r"(?m)[({]([0-9A]\.\d+)[)}]\$*$"
+COUNTS = {
+    "hojgaard-vigna-2007": 79,
+    "vigna-2011": 72,
+    "nkeki": 45,
+    "menoncin-vigna": 55,
+    "wang-forsyth-2011": 64,
+}
 
 
 def bare(text):
@@ -43,12 +52,12 @@ def test_each_cell_of_a_table_is_in_the_paper(shared, name):
 def test_each_numbered_equation_and_table_has_a_finding(shared, audited, name):
     if name in SOURCES:
         text = (shared / "papers" / SOURCES[name]).read_text(encoding="utf-8")
-        numbered = set(re.findall(NUMBER, text))
+        numbered = {*re.findall(NUMBER, text), *re.findall(SECTIONED, text)}
     else:
         text = (shared / "papers" / "menoncin-vigna.txt").read_text(encoding="utf-8")
         numbered = {str(number) for number in range(1, 56)}
     tables = {f"Table {number}" for number in re.findall(r"Table (\d+)\b", text)}
-    assert len(numbered) > 20
+    assert len(numbered) == COUNTS[name]
     assert (numbered | tables) - {finding.label for finding in audited(name).findings} == set()
 
 

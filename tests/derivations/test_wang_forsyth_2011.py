@@ -42,7 +42,8 @@ def test_every_equation_that_makes_a_claim_is_proved(findings):
 def test_a_finding_says_which_parameter_reproduces_a_figure(findings):
     on_grids = [each for each in findings.values() if each.label in ("Table 3", "Table 4", "Figure 10")]
     values = [each for each in on_grids if "Ratio" not in each.part]
-    assert len(values) == 21 and all("xi = 1/3" in each.reason for each in values)
+    too_coarse = [each.part for each in values if "xi = 1/3" not in each.reason]
+    assert len(values) == 21 and too_coarse == ["1456, Std", "2912, Std", "5824, Std"]
     assert "xi = 1/3" in findings["Section 6.1", "exact mean"].reason
     assert "= 0.5" in findings["Table 6", "177, V"].reason
 

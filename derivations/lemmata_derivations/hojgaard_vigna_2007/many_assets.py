@@ -2,7 +2,7 @@
 
 from sympy import Eq, Expr, sqrt, symbols
 
-from lemmata import SDE, transpose
+from lemmata import SDE, solve, transpose
 
 from .model import (
     V,
@@ -14,7 +14,6 @@ from .model import (
     moments,
     paper,
     r,
-    sigma,
     t,
     value,
     variance,
@@ -72,12 +71,16 @@ part.define(
     "44",
     r"\Delta^2 &: = \mathbf{B}(\Sigma\Sigma^T)^{-1}\mathbf{B}^T",
     part="Delta",
-    reading=r"\Delta = \sqrt{\mathbf{B}(\Sigma\Sigma^T)^{-1}\mathbf{B}^T}",
+    via=r"\Delta = \sqrt{\mathbf{B}(\Sigma\Sigma^T)^{-1}\mathbf{B}^T}",
 )
 part.define("44", r"\lambda &: = r + \Delta^2", part="lambda")
-part.define("44", r"\sigma^2 &: = \Delta^2", part="sigma", reading=r"\sigma = \Delta")
+part.define("44", r"\sigma^2 &: = \Delta^2", part="sigma", via=r"\sigma = \Delta")
 
 hamiltonian = shifted.generator(V).xreplace(PORTFOLIO)
+
+# The least of a quadratic ½ y'Ay + b y, with A positive definite, is at y = −A⁻¹b'. Here A and b are read off the
+# Hamiltonian, which is linear in the portfolio's excess drift and in its variance.
+slope, curvature = (shifted.generator(V).diff(each).factor() for each in (excess, spread))
 part.claim(
     "after 44",
     r"H = [(z + \gamma)r + c]V_z - \frac{1}{2}\Delta^2 \frac{V_z^2}{V_{zz}} + \frac{1}{2}V_{zz}"
@@ -88,8 +91,9 @@ part.claim(
     note="The text says that the problem is equivalent to that of one risky asset. This completes the square in the "
     "Hamiltonian H: the last term is least when it is zero, and the others are those of (15) with δ = Δ.",
 )
-# So the value function is that of one risky asset, and the square vanishes at this portfolio.
-policy = (value.policy[y] * sigma / delta) * (Sigma * transpose(Sigma)) ** -1 * transpose(B)
+# So the value function is that of one risky asset. The policy of one asset, which (46) names, is not used.
+scale = (-slope / (2 * curvature)).subs(V, value.value).doit().subs(z, x - gamma)
+policy = solve(spread - scale, spread) * (Sigma * transpose(Sigma)) ** -1 * transpose(B)
 
 part.state(
     "45", r"\widehat{W}(t) = \frac{\sigma}{\lambda - r} \mathbf{B}(\Sigma\Sigma^T)^{-1} \Sigma \mathbf{W}(t)"
@@ -125,9 +129,7 @@ best.claim(
 )
 best.claim("48", r"\bar{X}(0) &= x_0", part="start", equals=moments[x].subs(t, 0))
 ITO = r"d\bar{X}^2(t) &= \{2\bar{X}(t) [(r - \Delta^2)\bar{X}(t) + e^{-r(T-t)}\Delta^2(\gamma + \frac{c}{r}) + c - \Delta^2\frac{c}{r}] + \\ &+ [\gamma e^{-r(T-t)} - \bar{X}(t) - \frac{c}{r}(1 - e^{-r(T-t)})]^2 Tr[(\mathbf{B}(\Sigma\Sigma^T)^{-1}\Sigma)(\mathbf{B}(\Sigma\Sigma^T)^{-1}\Sigma)^T]\} dt \\ &+ \{\dots\} d\mathbf{W}(t)"
-best.claim(
-    "49", ITO, reading=ITO.replace("Tr[", r"\operatorname{Tr}["), same_as=equation(fund, x**2), using=["47"]
-)
+best.claim("49", ITO, same_as=equation(fund, x**2), using=["47"])
 best.claim(
     "50",
     r"d\bar{X}^2(t) &= [(2r - \Delta^2)\bar{X}^2(t) + 2c\bar{X}(t) + \Delta^2((\gamma + \frac{c}{r})e^{-r(T-t)} - \frac{c}{r})]dt + \{\dots\}d\mathbf{W}(t)",

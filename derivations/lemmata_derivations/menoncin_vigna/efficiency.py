@@ -34,7 +34,13 @@ from lemmata_derivations.menoncin_vigna.model import (
     xi_r,
     xi_s,
 )
-from lemmata_derivations.menoncin_vigna.notation import ON_PATHS, along_path, on_paths, vectors
+from lemmata_derivations.menoncin_vigna.notation import (
+    ON_PATHS,
+    along_path,
+    by_components,
+    on_paths,
+    with_vectors,
+)
 
 paper.functions("X^*", of=t)
 paper.functions(r"\Lambda", of=(t, T))
@@ -42,28 +48,27 @@ paper.functions(r"\mathbb{V}_0", of=x)
 
 moving = paper.section()
 moving.let("X^*", x)
-moving.claim(
+vectors = with_vectors(moving)
+vectors.claim(
     "31",
     r"dX^* = \left(X^*r + c - (X^*-D)\xi^\top\xi + \left(D_r - (X^*-D)2g\right)\xi^\top\omega\right)dt"
     r" + \left(-(X^*-D)\xi^\top + \left(D_r - (X^*-D)2g\right)\omega^\top\right)dW(t)",
-    reading=r"dX^* = \left(X^*r + c - (X^*-D)(\xi_r^2 + \xi_s^2) + \left(D_r - (X^*-D) \cdot 2g\right)\xi_r\sigma_r\right)dt"
-    r" + \left(-(X^*-D)\xi_r + \left(D_r - (X^*-D) \cdot 2g\right)\sigma_r\right)dW_r(t) - (X^*-D)\xi_s dW_s(t)",
     same_as=optimal.equation(x),
     using=["14", "30"],
     note="Each Dr of the scan is taken as the derivative in r, and each (X* − D) 2g as a product, not a square.",
 )
 relative = optimal.ito(x - D).differential.subs(value.rates) / (x - D)
-moving.claim(
+vectors.claim(
     "32",
-    **vectors(
-        r"\frac{d(X^*-D)}{X^*-D} = \left(r - \xi^\top\xi - 2g\xi^\top\omega\right)dt + \left(-\xi^\top - 2g\omega^\top\right)dW(t)"
-    ),
+    r"\frac{d(X^*-D)}{X^*-D} = \left(r - \xi^\top\xi - 2g\xi^\top\omega\right)dt + \left(-\xi^\top - 2g\omega^\top\right)dW(t)",
     equals=relative,
     using=["26", "31"],
 )
 moving.claim(
     "Remark 7",
-    **vectors(r"\frac{d(X^*-D)}{X^*-D} = r\,dt + \left(-\xi^\top - 2g\omega^\top\right)dW^{\mathbb{Q}}(t)"),
+    **by_components(
+        r"\frac{d(X^*-D)}{X^*-D} = r\,dt + \left(-\xi^\top - 2g\omega^\top\right)dW^{\mathbb{Q}}(t)"
+    ),
     equals=relative,
     using=["7", "10", "32"],
 )
@@ -76,7 +81,7 @@ paper.state(
 paths = on_paths(paper)
 paths.claim(
     "34",
-    **vectors(
+    **by_components(
         r"\Lambda(0,T) = \int_0^T\left(r(t) - \frac{3}{2}\xi^\top\xi - 4g(t,T)\omega^\top\xi - 2g^2(t,T)\omega^\top\omega\right)dt"
         r" + \int_0^T\left(-\xi^\top - 2g(t,T)\omega^\top\right)dW(t)"
         r" = \left(b-\frac{3}{2}\xi^\top\xi\right)T + (r_0-b)\frac{1-e^{-aT}}{a} - 2\int_0^T\left(2g(t,T)\omega^\top\xi + g^2(t,T)\omega^\top\omega\right)dt"
@@ -94,7 +99,7 @@ full.let("B(t,T)", exp(log_discount))  # from here on, bonds are priced at time 
 full.let("D(t,r)", value[D])
 full.claim(
     "35",
-    **vectors(
+    **by_components(
         r"\mathbb{E}_0[\Lambda(0,T)] = \left(b-\frac{3}{2}\xi^\top\xi\right)T + (r_0-b)\frac{1-e^{-aT}}{a} - 2\int_0^T\left(2g(t,T)\omega^\top\xi + g^2(t,T)\omega^\top\omega\right)dt"
         r" = \left(b-\frac{3}{2}\xi^\top\xi\right)T + (r_0-b)\frac{1-e^{-aT}}{a}"
         r" - \frac{\left(4a^2\sigma_r\xi_r + 2a\sigma_r^2\right)T - 4a\sigma_r\xi_r - 3\sigma_r^2 + \left(4a\sigma_r\xi_r + 4\sigma_r^2\right)e^{-aT} - \sigma_r^2e^{-2aT}}{a^3}"
@@ -103,7 +108,7 @@ full.claim(
 )
 full.claim(
     "36",
-    **vectors(
+    **by_components(
         r"\mathbb{V}_0[\Lambda(0,T)] = \int_0^T\left(\xi^\top + g(t,T)\omega^\top\right)\left(\xi + g(t,T)\omega\right)dt"
         r" = \xi^\top\xi T + \int_0^T\left(2g(t,T)\omega^\top\xi + g^2(t,T)\omega^\top\omega\right)dt"
         r" = \xi^\top\xi T + \frac{1}{2a^3}\left[\left(4a^2\sigma_r\xi_r + 2a\sigma_r^2\right)T - 4a\sigma_r\xi_r - 3\sigma_r^2 + \left(4a\sigma_r\xi_r + 4\sigma_r^2\right)e^{-aT} - \sigma_r^2e^{-2aT}\right]"
@@ -113,7 +118,6 @@ full.claim(
 full.claim(
     "Remark 8",
     r"\mathbb{E}_0^{\mathbb{Q}}\left[e^{\Lambda(0,T)}e^{-\int_0^T r(u)\,du}\right] = 1",
-    reading="1",
     equals=lambda: (
         distance.girsanov([xi_r, xi_s])
         .expectation(exp(L), horizon=T, discount=r)
@@ -135,12 +139,12 @@ forward.let(r"dW_s^{\mathbb{F}_T}(t)", r"\theta_s dt + dW_s(t)")
 forward.claim(
     "after 36",
     r"dW^{\mathbb{Q}}(t) = -g(t,T)\omega\,dt + dW^{\mathbb{F}_T}(t)",
-    reading=r"dW_r^{\mathbb{Q}}(t) = -g(t,T)\sigma_r dt + dW_r^{\mathbb{F}_T}(t), \quad dW_s^{\mathbb{Q}}(t) = dW_s^{\mathbb{F}_T}(t)",
+    via=r"dW_r^{\mathbb{Q}}(t) = -g(t,T)\sigma_r dt + dW_r^{\mathbb{F}_T}(t), \quad dW_s^{\mathbb{Q}}(t) = dW_s^{\mathbb{F}_T}(t)",
 )
 forward.claim(
     "37",
     r"dW(t) = (-g(t,T)\omega - \xi)dt + dW^{\mathbb{F}_T}(t)",
-    reading=r"dW_r(t) = (-g(t,T)\sigma_r - \xi_r)dt + dW_r^{\mathbb{F}_T}(t), \quad dW_s(t) = -\xi_s dt + dW_s^{\mathbb{F}_T}(t)",
+    via=r"dW_r(t) = (-g(t,T)\sigma_r - \xi_r)dt + dW_r^{\mathbb{F}_T}(t), \quad dW_s(t) = -\xi_s dt + dW_s^{\mathbb{F}_T}(t)",
     using=["7", "10", "after 36"],
 )
 forward.let(
@@ -154,7 +158,7 @@ forward.claim(
 )
 forward.claim(
     "39",
-    **vectors(
+    **by_components(
         r"\frac{e^{\mathbb{E}_0^{\mathbb{F}_T}[\Lambda(0,T)]}}{e^{\mathbb{E}_0[\Lambda(0,T)]}}"
         r" = e^{\int_0^T\left(\xi^\top + g(t,T)\omega^\top\right)\left(\xi + g(t,T)\omega\right)dt} = e^{\mathbb{V}_0[\Lambda(0,T)]}"
     ),
@@ -221,7 +225,6 @@ flat = {sigma_r: 0, xi_r: 0}
 constant.claim(
     "after 44",
     r"\Lambda(0,T)|_{\sigma_r=a=0} = \left(r_0 - \frac{3}{2}\xi_s^2\right)T - \int_0^T \xi_s\,dW_s(t)",
-    reading=r"\Lambda(0,T) = \left(r_0 - \frac{3}{2}\xi_s^2\right)T - \int_0^T \xi_s\,dW_s(t)",
     part="Λ",
     equals=lambda: along_path(distance.subs(flat).subs({a: 0}), L, START).subs(t, T),
     using=["34"],
@@ -230,7 +233,6 @@ constant.claim(
 paper.claim(
     "after 44",
     r"\mathbb{V}_0\left[\Lambda(0,T)|_{\sigma_r=a=0}\right] = \xi_s^2 T",
-    reading=r"\mathbb{V}_0[\Lambda(0,T)] = \xi_s^2 T",
     part="variance",
     equals=lambda: distance.subs(flat).subs({a: 0}).variance(L, start=START).subs(t, T),
     using=["36"],

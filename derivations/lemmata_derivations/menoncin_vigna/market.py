@@ -22,7 +22,7 @@ from lemmata_derivations.menoncin_vigna.model import (
     t,
     x,
 )
-from lemmata_derivations.menoncin_vigna.notation import ON_PATHS, on_paths
+from lemmata_derivations.menoncin_vigna.notation import ON_PATHS, on_paths, with_vectors
 
 F = r"f(t,T) = \left(\frac{1-e^{-a(T-t)}}{a} - (T-t)\right)\left(b - \frac{\sigma_r\xi_r}{a} - \frac{1}{2}\frac{\sigma_r^2}{a^2}\right) - \frac{\sigma_r^2}{4a^3}\left(1-e^{-a(T-t)}\right)^2"
 G = r"g(t,T) = \frac{1-e^{-a(T-t)}}{a}"
@@ -84,7 +84,7 @@ assets.claim(
     "after 7",
     r"\frac{dB(t,T)}{B(t,T)} = r(t)dt + \frac{1}{B(t,T)}\frac{\partial B(t,T)}{\partial r(t)}\sigma_r dW_r^{\mathbb{Q}}(t)"
     r" = r(t)dt - g(t,T)\sigma_r\left(\xi_r dt + dW_r(t)\right) = \left(r(t) - g(t,T)\sigma_r\xi_r\right)dt - g(t,T)\sigma_r dW_r(t)",
-    reading=r"\frac{dB(t,T)}{B(t,T)} = r(t)dt + \frac{1}{B(t,T)}\frac{\partial B(t,T)}{\partial r}\sigma_r dW_r^{\mathbb{Q}}(t)"
+    via=r"\frac{dB(t,T)}{B(t,T)} = r(t)dt + \frac{1}{B(t,T)}\frac{\partial B(t,T)}{\partial r}\sigma_r dW_r^{\mathbb{Q}}(t)"
     r" = r(t)dt - g(t,T)\sigma_r\left(\xi_r dt + dW_r(t)\right) = \left(r(t) - g(t,T)\sigma_r\xi_r\right)dt - g(t,T)\sigma_r dW_r(t)",
     using=["4", "7"],
 )
@@ -117,10 +117,9 @@ assets.claim(
     r"\frac{dS(t)}{S(t)} = \left(r(t) + \xi_r\sigma_{sr} + \xi_s\sigma_s\right)dt + \sigma_{sr}dW_r(t) + \sigma_s dW_s(t)",
     using=["7", "9", "10"],
 )
-assets.claim(
+with_vectors(assets).claim(
     "12",
     r"dr(t) = a(b - r(t))dt + \begin{bmatrix} \sigma_r & 0 \end{bmatrix} dW(t)",
-    reading=r"dr(t) = a(b - r(t))dt + \sigma_r dW_r(t) + 0 \cdot dW_s(t)",
     using=["1"],
 )
 
@@ -151,13 +150,13 @@ matrices.define("12", r"\omega = \begin{bmatrix} \sigma_r \\ 0 \end{bmatrix}", p
 matrices.define("Remark 2", r"\xi = \begin{bmatrix} \xi_r \\ \xi_s \end{bmatrix}")
 matrices.claim("13", r"\Sigma\xi = \mu - r(t)\mathbf{1}", using=["after 11"])
 
-wealth = paper.section()
+wealth = with_vectors(matrices)
+wealth.matrix("w", 2, 1)
+wealth.let("w", r"\begin{bmatrix} w_r \\ w_s \end{bmatrix}")
 wealth.let("X(t)", x)
 wealth.claim(
     "14",
     r"dX(t) = \left(X(t)r(t) + c + w(t)^\top(\mu - r(t)\mathbf{1})\right)dt + w(t)^\top\Sigma\,dW(t)",
-    reading=r"dX(t) = \left(X(t)r(t) + c - w_r g(0,K)\sigma_r\xi_r + w_s(\xi_r\sigma_{sr} + \xi_s\sigma_s)\right)dt"
-    r" + \left(-w_r g(0,K)\sigma_r + w_s\sigma_{sr}\right)dW_r(t) + w_s\sigma_s dW_s(t)",
     same_as=fund.equation(x),
     using=["3", "8", "11"],
 )

@@ -15,7 +15,7 @@ paper = Audit(
         "In some findings P stands for B(0,T), I for the integral of B(0,s) up to T, and v for the variance of Λ(0,T).",
         "Section 6.2 makes its claims in words. The derivatives that stand for them are the audit's.",
         "The scan has lost subscripts, exponents and fraction bars. Where it allows two readings, the finding says which is taken.",
-        "Products of the vectors ξ = (ξ_r, ξ_s), ω = (σ_r, 0) and dW = (dW_r, dW_s) are read in components.",
+        "Where the engine cannot take products of the vectors ξ = (ξ_r, ξ_s), ω = (σ_r, 0) and dW = (dW_r, dW_s), a stand-in has them in components.",
     ],
 )
 t, s, T, K, x, r, L = paper.symbols("t s T K x r L")

@@ -12,12 +12,10 @@ PRODUCTS = {
     r"A\left(2r": r"A \cdot \left(2r",
     r"\xi^\top\xi": r"(\xi_r^2 + \xi_s^2)",
     r"\omega^\top\xi": r"\sigma_r \xi_r ",
-    r"\xi^\top\omega": r"\sigma_r \xi_r ",
     r"\omega^\top\omega": r"\sigma_r^2 ",
     r"\omega^\top dW^{\mathbb{Q}}(t)": r"\sigma_r \, dW_r^{\mathbb{Q}}(t)",
     r"\omega^\top dW^{\mathbb{Q}_2}(t)": r"\sigma_r \, dW_r^{\mathbb{Q}_2}(t)",
     r"\omega^\top dW(t)": r"\sigma_r \, dW_r(t)",
-    r"\left(-\xi^\top - 2g\omega^\top\right)dW(t)": r"\left((-\xi_r - 2g\sigma_r) \, dW_r(t) - \xi_s \, dW_s(t)\right)",
     r"\left(-\xi^\top - 2g\omega^\top\right)dW^{\mathbb{Q}}(t)": r"\left((-\xi_r - 2g\sigma_r) \, dW_r^{\mathbb{Q}}(t) - \xi_s \, dW_s^{\mathbb{Q}}(t)\right)",
     r"\left(\xi^\top + g(t,T)\omega^\top\right)\left(\xi + g(t,T)\omega\right)": r"\left((\xi_r + g(t,T)\sigma_r)^2 + \xi_s^2\right)",
     r"\int_0^T\left(-\xi^\top - 2g(t,T)\omega^\top\right)dW(t)": r"\left(\int_0^T (-\xi_r - 2g(t,T)\sigma_r) \, dW_r(t) - \int_0^T \xi_s \, dW_s(t)\right)",
@@ -35,15 +33,26 @@ k, m_r, m_s = paper.symbols("k m_r m_s")
 
 class Quoted(TypedDict):
     latex: str
-    reading: str
+    via: str
 
 
-def vectors(latex: str) -> Quoted:
-    """Quote a formula, and read each product of vectors in it by components."""
-    reading = latex
+def by_components(latex: str) -> Quoted:
+    """Quote a formula with products of vectors, and stand in for it with their components."""
+    via = latex
     for product, components in PRODUCTS.items():
-        reading = reading.replace(product, components)
-    return {"latex": latex, "reading": reading}
+        via = via.replace(product, components)
+    return {"latex": latex, "via": via}
+
+
+def with_vectors(part: Audit) -> Audit:
+    """Return a section that knows the vectors ξ, ω and dW."""
+    section = part.section()
+    for name in (r"\xi", r"\omega", "W"):
+        section.matrix(name, 2, 1)
+    section.let(r"\xi", r"\begin{bmatrix} \xi_r \\ \xi_s \end{bmatrix}")
+    section.let(r"\omega", r"\begin{bmatrix} \sigma_r \\ 0 \end{bmatrix}")
+    section.let("dW(t)", r"\begin{bmatrix} dW_r(t) \\ dW_s(t) \end{bmatrix}")
+    return section
 
 
 @cache

@@ -25,7 +25,7 @@ from lemmata_derivations.menoncin_vigna.model import (
     xi_r,
     xi_s,
 )
-from lemmata_derivations.menoncin_vigna.notation import vectors
+from lemmata_derivations.menoncin_vigna.notation import by_components, with_vectors
 
 F2 = r"f_2(t,T) = 2\left(b - 2\frac{\sigma_r\xi_r}{a} - \frac{\sigma_r^2}{a^2}\right)\left(\frac{1-e^{-a(T-t)}}{a} - (T-t)\right) - \sigma_r^2\frac{\left(1-e^{-a(T-t)}\right)^2}{a^3}"
 
@@ -70,7 +70,7 @@ generator.let("H", hjb.hamiltonian)
 generator.claim(
     "21",
     r"\frac{\partial V(t,x,r)}{\partial t} + \inf_{w(t)}\mathcal{A}V(t,x,r) = 0",
-    reading=r"\frac{\partial V(t,x,r)}{\partial t} + \inf_{w_r, w_s} H = 0",
+    via=r"\frac{\partial V(t,x,r)}{\partial t} + \inf_{w_r, w_s} H = 0",
     same_as=hjb.equation,
     note="H stands for 𝒜V, the generator of (12) and (14) applied to V.",
 )
@@ -92,7 +92,7 @@ controls.claim(
 )
 paper.claim(
     "23",
-    **vectors(
+    **by_components(
         r"0 = V_t + V_x(rx+c) - \frac{1}{2}\frac{V_x^2}{V_{xx}}\xi^\top\xi + V_r\mu_r - \frac{V_{xr}V_x}{V_{xx}}\omega^\top\xi"
         r" - \frac{1}{2}\frac{V_{xr}^2}{V_{xx}}\omega^\top\omega + \frac{1}{2}V_{rr}\omega^\top\omega"
     ),
@@ -105,7 +105,7 @@ paper.claim("after 23", r"D(T,r) = \gamma", part="D", same_as=value.terminal[D])
 paper.claim("after 23", r"A(T,r) = 1", part="A", same_as=value.terminal[A])
 paper.claim(
     "24",
-    **vectors(
+    **by_components(
         r"0 = A_t + A_r\left(\mu_r - 2\omega^\top\xi\right) + \frac{1}{2}A_{rr}\omega^\top\omega - A\left(2r - \xi^\top\xi\right)"
     ),
     same_as=value.odes[A],
@@ -113,7 +113,7 @@ paper.claim(
 )
 paper.claim(
     "25",
-    **vectors(
+    **by_components(
         r"0 = D_t + D_r\left(\mu_r - \omega^\top\xi\right) + \frac{1}{2}D_{rr}\omega^\top\omega - rD - c"
     ),
     same_as=value.odes[D],
@@ -124,7 +124,7 @@ moving = paper.section()
 moving.let("dD", rate.ito(D).differential)
 moving.claim(
     "Remark 5",
-    **vectors(
+    **by_components(
         r"dD = \left(D_t + D_r\left(\mu_r - \omega^\top\xi\right) + \frac{1}{2}D_{rr}\omega^\top\omega\right)dt + D_r\omega^\top dW^{\mathbb{Q}}(t)"
     ),
     using=["7", "12"],
@@ -132,7 +132,7 @@ moving.claim(
 moving.let("dD", rate.ito(D).differential.subs(value.rates))
 moving.claim(
     "26",
-    **vectors(
+    **by_components(
         r"dD = (D\,r + c)\,dt + D_r\omega^\top dW^{\mathbb{Q}}(t) = \left(D\,r + c + D_r\omega^\top\xi\right)dt + D_r\omega^\top dW(t)"
     ),
     using=["Remark 5", "25"],
@@ -150,7 +150,7 @@ solved.state(
 solved.let(r"dW_r^{\mathbb{Q}_2}(t)", r"2\xi_r dt + dW_r(t)")
 solved.claim(
     "after 26",
-    **vectors(
+    **by_components(
         r"\mu_r dt + \omega^\top dW(t) = \left(\mu_r - 2\omega^\top\xi\right)dt + \omega^\top dW^{\mathbb{Q}_2}(t)"
     ),
     part="drift",
@@ -176,7 +176,7 @@ solved.claim(
 solved.claim(
     "28",
     r"A(t,r) = e^{\xi^\top\xi(T-t)}\,\mathbb{E}_t^{\mathbb{Q}_2}\left[e^{-\int_t^T z(v)\,dv}\right]",
-    reading=r"A(t,r) = e^{(\xi_r^2 + \xi_s^2)(T-t)}",
+    via=r"A(t,r) = e^{(\xi_r^2 + \xi_s^2)(T-t)}",
     part="expectation",
     equals=lambda: (
         value[A] / rate.girsanov([2 * xi_r, 2 * xi_s]).expectation(1, horizon=T, discount=2 * r).value
@@ -184,9 +184,9 @@ solved.claim(
     using=["24"],
     note="Both sides are divided by the expectation, which is derived from (1) under the new measure.",
 )
-solved.claim(
+with_vectors(solved).claim(
     "28",
-    **vectors(r"A(t,r) = e^{\xi^\top\xi(T-t)}e^{f_2(t,T)-2g(t,T)r(t)}"),
+    r"A(t,r) = e^{\xi^\top\xi(T-t)}e^{f_2(t,T)-2g(t,T)r(t)}",
     part="closed form",
     where=[F2],
     equals=value[A],

@@ -105,7 +105,7 @@ CONDITION_55 = r"-\xi_r > \frac{\sigma_r}{a}"
 statics.claim(
     "54",
     CONDITION_54,
-    reading=r"\frac{\partial v}{\partial \xi_r} < 0",
+    via=r"\frac{\partial v}{\partial \xi_r} < 0",
     part="slope in ξ_r",
     assume=[CONDITION_54],
     using=["36"],
@@ -114,7 +114,7 @@ statics.claim(
 statics.claim(
     "54",
     CONDITION_54,
-    reading=r"\frac{\partial v}{\partial \sigma_r} < 0",
+    via=r"\frac{\partial v}{\partial \sigma_r} < 0",
     part="slope in σ_r",
     assume=[CONDITION_54],
     using=["36"],
@@ -123,7 +123,7 @@ statics.claim(
 statics.claim(
     "54",
     CONDITION_54,
-    reading=r"\frac{\partial v}{\partial a} > 0",
+    via=r"\frac{\partial v}{\partial a} > 0",
     part="slope in a",
     assume=[CONDITION_54],
     using=["36"],
@@ -132,7 +132,7 @@ statics.claim(
 terms.claim(
     "55",
     CONDITION_55,
-    reading=r"\frac{\partial h}{\partial \sigma_r} > 0",
+    via=r"\frac{\partial h}{\partial \sigma_r} > 0",
     assume=[CONDITION_55],
     using=["5", "44"],
     note=BY_TERM,

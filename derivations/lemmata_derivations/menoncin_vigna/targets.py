@@ -50,7 +50,7 @@ by_aversion.claim(
 either_sign = short.section(assume=[r"\alpha \neq 0"])
 either_sign.let(r"\gamma", best_target)
 either_sign.claim(
-    "46", r"\alpha > 0 \iff D(0,r_0) > x_0", reading=r"\alpha \cdot (D(0,r_0) - x_0) > 0", using=["45"]
+    "46", r"\alpha > 0 \iff D(0,r_0) > x_0", via=r"\alpha \cdot (D(0,r_0) - x_0) > 0", using=["45"]
 )
 holding = paper.section()
 holding.let("w_s^*", value.feedback[w_s].subs(D, x + q))
@@ -67,7 +67,7 @@ holding.claim(
 either_sign.claim(
     "47",
     r"\alpha > 0 \iff \gamma > \chi_T",
-    reading=r"\alpha \cdot (\gamma - \chi_T) > 0",
+    via=r"\alpha \cdot (\gamma - \chi_T) > 0",
     using=["42", "46"],
 )
 by_aversion.claim("48", r"\alpha = \frac{e^{\mathbb{V}_0[\Lambda(0,T)]}}{2(\gamma - \chi_T)}", using=["45"])
@@ -83,7 +83,7 @@ by_aversion.claim(
 short.claim(
     "after 50",
     r"\mathbb{P}\{X^*(T)<0\} = \mathbb{P}\left\{\Lambda(0,T) > \ln\frac{\gamma}{D(0,r_0) - x_0}\right\}",
-    reading=r"\gamma + (x_0 - D(0,r_0))e^{\ln\frac{\gamma}{D(0,r_0) - x_0}} = 0",
+    via=r"\gamma + (x_0 - D(0,r_0))e^{\ln\frac{\gamma}{D(0,r_0) - x_0}} = 0",
     assume=[r"\gamma > 0", "D(0,r_0) > x_0"],
     using=["33"],
     note="The final wealth falls as Λ rises, and is zero at the printed threshold.",
@@ -91,7 +91,7 @@ short.claim(
 short.claim(
     "51",
     r"\mathbb{P}\{X^*(T)<0\} = \mathbb{P}\left\{\Lambda(0,T) > -\ln B(0,T) + \ln\left(1+\frac{1}{\kappa-1}\right)\right\}",
-    reading=r"-\ln B(0,T) + \ln\left(1+\frac{1}{\kappa-1}\right)",
+    via=r"-\ln B(0,T) + \ln\left(1+\frac{1}{\kappa-1}\right)",
     equals=threshold,
     assume=[r"\kappa > 1"],
     using=["33", "42"],
@@ -102,7 +102,6 @@ short.let(r"\Phi(q)", erfc(-q / sqrt(2)) / 2)
 short.claim(
     "52",
     rf"\mathbb{{P}}\{{X^*(T)<0\}} = {BOUND}",
-    reading=BOUND,
     equals=highest_ruin,
     using=["51"],
     note="The limit of (51) as κ grows.",
@@ -114,7 +113,7 @@ short.claim(
     "53",
     RANGE,
     part="lower end",
-    reading=r"\lim_{\kappa \to 1^+} p = 0",
+    via=r"\lim_{\kappa \to 1^+} p = 0",
     using=["51"],
     note="p is the probability of ruin.",
 )
@@ -122,7 +121,7 @@ short.claim(
     "53",
     RANGE,
     part="upper end",
-    reading=rf"\lim_{{\kappa \to \infty}} p = {BOUND}",
+    via=rf"\lim_{{\kappa \to \infty}} p = {BOUND}",
     using=["52"],
     note="p is the probability of ruin.",
 )
@@ -130,7 +129,7 @@ short.claim(
     "53",
     RANGE,
     part="in between",
-    reading=r"\frac{\partial p}{\partial \kappa} > 0",
+    via=r"\frac{\partial p}{\partial \kappa} > 0",
     assume=[r"\kappa > 1"],
     using=["51"],
     note="The probability of ruin p rises with κ, so it takes each value between the ends once.",
@@ -138,7 +137,7 @@ short.claim(
 short.claim(
     "after 53",
     r"\left[0, \Phi\left(-\frac{3}{2}\sqrt{\xi_s^2 T}\right)\right)",
-    reading=r"\Phi\left(-\frac{3}{2}\sqrt{\xi_s^2 T}\right)",
+    via=r"\Phi\left(-\frac{3}{2}\sqrt{\xi_s^2 T}\right)",
     equals=highest_ruin.subs(v, variance_log.subs(flat)),
     using=["53"],
 )

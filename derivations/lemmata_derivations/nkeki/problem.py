@@ -51,16 +51,15 @@ vectors.claim(
     equals=price_of_risk,
     using=["2.2", "2.3"],
 )
-vectors.define(
-    "after 2.5", r"\Delta(t) = (\Delta^I(t), \Delta^S(t))", reading=r"\Delta = (\Delta^I, \Delta^S)"
-)
+vectors.define("after 2.5", r"\Delta(t) = (\Delta^I(t), \Delta^S(t))", via=r"\Delta = (\Delta^I, \Delta^S)")
 vectors.state(
     "3.1",
     r"dX(t) &= \Delta^S(t)X(t)\frac{dS(t)}{S(t)} + \Delta^I(t)X(t)\frac{dF(t, I(t))}{F(t, I(t))} + (1 - \Delta^S(t) - \Delta^I(t))X(t)\frac{dC(t)}{C(t)} + cdt",
     note="This defines a self-financing fund.",
 )
 vectors.define(
-    "after 3.1", r"A = (\sigma_1 \theta^I, \mu - r)'", reading=r"A = (\sigma_1 \theta^I, \mu - r)^\top"
+    "after 3.1",
+    r"A = (\sigma_1 \theta^I, \mu - r)'",
 )
 
 paths = vectors.section()
@@ -100,7 +99,7 @@ SIGN = (
 embedding.claim(
     "3.6",
     r"\min_{\Delta(\cdot)} E[\delta X(T)^2 + \omega X(T)]",
-    reading=r"J = \delta X(T)^2 + \omega X(T)",
+    via=r"J = \delta X(T)^2 + \omega X(T)",
     equals=objective,
     using=["3.5"],
     note=SIGN,
@@ -109,7 +108,7 @@ embedding.claim("3.7", r"\omega^* = 1 + 2\delta E(X^*(T))", equals=2 * delta * b
 embedding.claim(
     "3.8",
     r"\text{Minimize}(\Psi(\Delta(\cdot)), \delta, \omega) \equiv E[\delta X(T)^2 + \omega X(T)]",
-    reading=r"J = \delta X(T)^2 + \omega X(T)",
+    via=r"J = \delta X(T)^2 + \omega X(T)",
     equals=objective,
     using=["3.6"],
     step=lambda printed: printed["3.6"].rhs,

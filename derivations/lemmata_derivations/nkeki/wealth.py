@@ -54,7 +54,7 @@ rates.let(r"E(X^{*2}(t))", second)
 rates.claim(
     "3.24",
     MEAN,
-    reading=MEAN.replace("E[(r - M)X^*(t)", "[(r - M)E(X^*(t))"),
+    via=MEAN.replace("E[(r - M)X^*(t)", "[(r - M)E(X^*(t))"),
     note=LINEAR,
     part="equation",
     same_as=moments.odes[x],
@@ -65,7 +65,7 @@ rates.claim("3.24", r"E(X(0)) &= x_0", part="start", equals=moments[x].subs(t, 0
 rates.claim(
     "3.25",
     SQUARE,
-    reading=SQUARE.replace("E[(2r - M)X^{*2}(t) + 2cX^*(t)", "[(2r - M)E(X^{*2}(t)) + 2cE(X^*(t))"),
+    via=SQUARE.replace("E[(2r - M)X^{*2}(t) + 2cX^*(t)", "[(2r - M)E(X^{*2}(t)) + 2cE(X^*(t))"),
     note=LINEAR,
     part="equation",
     same_as=moments.odes[x**2],

@@ -35,7 +35,7 @@ def equivalent(number: int, before: str, factor: str, after: str, scan: str | No
     part.claim(
         PROOF,
         rf"\iff {after}",
-        reading=f"{margin(after)} = {factor} {margin(before)}",
+        via=f"{margin(after)} = {factor} {margin(before)}",
         part=f"equivalence {number}",
         note="Read as: the margin of this inequality is a positive multiple of the margin of the one before.",
         using=[(PROOF, "derivative")],
@@ -65,7 +65,7 @@ equivalent(5, LINES[4], "2a(b-1)", LINES[5])
 part.claim(
     PROOF,
     r"\iff -\frac{2a(b-1)^2}{x_0^2}VI_a(b) > a^2(b-1)^2 - 2a(b-1)(b^a - 1) + (b^a - 1)^2 \geq 0",
-    reading=r"a^2b^{a^2+2a}(b-1)^2 - 2a(b-1)(b^a - 1) + b(b^a - 1)^2 > a^2(b-1)^2 - 2a(b-1)(b^a - 1) + (b^a - 1)^2 \geq 0",
+    via=r"a^2b^{a^2+2a}(b-1)^2 - 2a(b-1)(b^a - 1) + b(b^a - 1)^2 > a^2(b-1)^2 - 2a(b-1)(b^a - 1) + (b^a - 1)^2 \geq 0",
     part="last line",
     note="Read as the bound on the right side of the line before. It gives the one direction that the proof needs.",
 )

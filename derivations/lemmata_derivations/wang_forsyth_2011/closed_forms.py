@@ -48,6 +48,8 @@ def line(mean: Expr, variance: Expr) -> Expr:
 
 
 free = paper.section()
+free.functions(r"W \mathrm{Std}", of=t)
+free.let(r"\mathrm{Std}(W(T))", s)
 
 free.claim(
     "7.1",
@@ -58,10 +60,8 @@ free.claim(
 free.claim(
     "7.1",
     r"E^{t=0}[W(T)] = \hat{w}_0 e^{rT} + \pi \frac{e^{rT} - 1}{r} + \sqrt{e^{\xi^2 T} - 1} \mathrm{Std}(W(T))",
-    reading=r"\hat{w}_0 e^{rT} + \pi \frac{e^{rT} - 1}{r} + \sqrt{e^{\xi^2 T} - 1} \, s",
     part="mean",
     equals=lambda: line(pre_commitment().mean, pre_commitment().variance),
-    note="s is the standard deviation of W(T).",
 )
 free.claim(
     "7.2",
@@ -78,11 +78,10 @@ free.claim(
 free.claim(
     "7.3",
     r"E_{t=0,\hat{w}_0}[W(T)] = \hat{w}_0 e^{rT} + \pi \frac{e^{rT} - 1}{r} + \xi \sqrt{T} \mathrm{Std}(W(T))",
-    reading=r"\hat{w}_0 e^{rT} + \pi \frac{e^{rT} - 1}{r} + \xi \sqrt{T} \, s",
     part="mean",
     equals=lambda: line(*consistent_moments()),
     added=[r"\xi \geq 0"],
-    note="s is the standard deviation of W(T). For a negative xi the slope is -xi sqrt(T).",
+    note="For a negative xi the slope is -xi sqrt(T).",
 )
 POLICY = r"p^{*}(t,w) = \frac{\xi}{2\lambda\sigma w} e^{-r(T-t)}"
 free.claim("7.4", POLICY, part="time-consistent", equals=lambda: time_consistent().policy[p])

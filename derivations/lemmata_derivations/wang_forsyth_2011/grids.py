@@ -60,24 +60,24 @@ def by_scheme(solution: Any, name: str, steps: float) -> float:
     return predicted(solution, lambda level: getattr(level, name), steps)
 
 
-def row(limit: Estimate, value: float, steps: int, share: float) -> Estimate:
+def row(limit: Estimate, scheme: Callable[[int], float], steps: int) -> Estimate:
     """What a row of a convergence table should print.
 
-    The paper does not list its nodes, which may account for a `share` of the row's distance from the limit.
+    The paper does not list its nodes, so the row is allowed its grid's own error estimate: the change on refining it.
     """
     method = f"the same scheme at {steps:,} time steps, whose limit is {limit.value:.6g},"
-    return Estimate(value, limit.error, "grid", share * abs(value - limit.value), method)
+    return Estimate(scheme(steps), limit.error, "grid", abs(scheme(steps) - scheme(2 * steps)), method)
 
 
-def caption(limit: Estimate, value: float, steps: int) -> Estimate:
+def caption(limit: Estimate, scheme: Callable[[int], float], steps: int) -> Estimate:
     """What a caption should print: the limit, but for the scheme's error at `steps`."""
-    off = abs(value - limit.value)
+    off = abs(scheme(steps) - limit.value)
     method = f"{limit.method} (the paper's scheme is off by {off:.2g} at {steps:,} steps)"
     return Estimate(limit.value, limit.error, "grid", off, method)
 
 
-def mean_at_std(place: Any, model: str, strategy: str, std: float, steps: int) -> tuple[Estimate, float]:
-    """Return the mean at a standard deviation under bounded control: its limit, and the scheme's at `steps`.
+def mean_at_std(place: Any, model: str, strategy: str, std: float) -> tuple[Estimate, Callable[[int], float]]:
+    """Return the mean at a standard deviation under bounded control: its limit, and the scheme's by its steps.
 
     The scheme overstates the standard deviation, and so settles for a point further down the frontier.
     """
@@ -88,5 +88,8 @@ def mean_at_std(place: Any, model: str, strategy: str, std: float, steps: int) -
 
     solution = point(std, FINE_STEPS if place.fine else STEPS)
     lower, upper = (point(share * std, STEPS // 2).mean.value for share in (0.95, 1.05))
-    excess = by_scheme(solution, "std", steps) - std
-    return solution.mean, by_scheme(solution, "mean", steps) - (upper - lower) / (0.1 * std) * excess
+    slope = (upper - lower) / (0.1 * std)
+    return (
+        solution.mean,
+        lambda n: by_scheme(solution, "mean", n) - slope * (by_scheme(solution, "std", n) - std),
+    )

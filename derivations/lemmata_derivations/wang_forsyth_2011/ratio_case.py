@@ -81,7 +81,6 @@ pde.let(r"\sigma_x^p", sqrt(sum(each**2 for each in ratio.diffusion[x])))
 pde.claim(
     "4.7",
     r"V_{\tau} = \sup_{p \in \mathbb{P}} \left\{ \mu_x^p V_x + \frac{1}{2} (\sigma_x^p)^2 V_{xx} - \lambda e^{2r'\tau} (\sigma_x^p)^2 \right\}",
-    reading=r"V_{\tau} = \sup_{p} \left\{ \mu_x^p V_x + \frac{1}{2} (\sigma_x^p)^2 V_{xx} - \lambda e^{2r'\tau} (\sigma_x^p)^2 \right\}",
     same_as=in_tau(hjb.equation, J, V),
     using=["4.4", "4.6"],
 )
@@ -103,7 +102,7 @@ pde.claim("4.12", r"F(x,0) = x^2", same_as=at_horizon(ratio, x**2, F))
 pde.claim(
     "4.13",
     r"V_{\tau}(0,\tau) &= \pi V_x",
-    reading=r"V_{\tau} = \pi V_x",
+    via=r"V_{\tau} = \pi V_x",
     part="V",
     same_as=at_zero(hjb.hamiltonian, J, V),
     using=["4.7"],
@@ -111,7 +110,7 @@ pde.claim(
 pde.claim(
     "4.13",
     r"G_{\tau}(0,\tau) &= \pi G_x",
-    reading=r"G_{\tau} = \pi G_x",
+    via=r"G_{\tau} = \pi G_x",
     part="G",
     same_as=at_zero(ratio.generator(J), J, G),
     using=["4.9"],
@@ -119,7 +118,7 @@ pde.claim(
 pde.claim(
     "4.13",
     r"F_{\tau}(0,\tau) &= \pi F_x",
-    reading=r"F_{\tau} = \pi F_x",
+    via=r"F_{\tau} = \pi F_x",
     part="F",
     same_as=at_zero(ratio.generator(J), J, F),
     using=["4.10"],

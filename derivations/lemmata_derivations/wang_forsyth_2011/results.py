@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from math import sqrt
 from typing import Any
 
@@ -23,7 +24,7 @@ def converging(model: str, constraint: str, name: str) -> Reference:
 
     def reference(place: Any) -> Estimate:
         solution, steps = at_aversion(place, model, constraint), int(place.printed("Timesteps", place.index))
-        return row(getattr(solution, name), by_scheme(solution, name, steps), steps, share=0.03)
+        return row(getattr(solution, name), partial(by_scheme, solution, name), steps)
 
     return reference
 
@@ -63,7 +64,7 @@ def converged(model: str, name: str) -> Callable[[Any], Estimate]:
 
     def reference(place: Any) -> Estimate:
         solution = at_aversion(place, model, BOUNDED)
-        return caption(getattr(solution, name), by_scheme(solution, name, 5120), 5120)
+        return caption(getattr(solution, name), partial(by_scheme, solution, name), 5120)
 
     return reference
 
@@ -78,21 +79,13 @@ def root_of_variation(model: str) -> Reference:
 
 
 def refining(strategy: str) -> Reference:
-    """A column of Table 8, whose first row has 80 steps.
-
-    Its nodes count for more: they span a wider range of wealth, and one strategy has a grid of controls too.
-    """
-
-    def reference(place: Any) -> Estimate:
-        steps = 80 * 2**place.index
-        return row(*mean_at_std(place, "wealth", strategy, 5.0, steps), steps, share=0.1)
-
-    return reference
+    """A column of Table 8, whose first row has 80 steps."""
+    return lambda place: row(*mean_at_std(place, "wealth", strategy, 5.0), 80 * 2**place.index)
 
 
 def on_frontier(model: str, strategy: str, std: float) -> Reference:
     """A mean of Figure 10 or 13. Its grid is not stated, and is taken to be among Table 8's last three."""
-    return lambda place: caption(*mean_at_std(place, model, strategy, std, 1280), 1280)
+    return lambda place: caption(*mean_at_std(place, model, strategy, std), 1280)
 
 
 paper.state(
@@ -247,7 +240,6 @@ paper.table(
     """,
     columns=[refining(CONSISTENT), refining(VARIATION)],
     caption="Wealth case, bounded control: the mean of final wealth at a standard deviation of 5.",
-    note={"0": "This grid is too coarse to tell xi = 0.33 from 1/3."},
     **compared,
 )
 paper.number(

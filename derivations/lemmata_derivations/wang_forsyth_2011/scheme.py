@@ -47,21 +47,21 @@ J = hjb.value
 general.claim(
     "5.4",
     r"V_{\tau} = \sup_{p \in \mathbb{P}} \{ \mathcal{L}^p V + d(z, p, \tau) \}",
-    reading=r"V_{\tau} = \sup_{p} \{ a(z, p) V_{zz} + b(z, p) V_z + d(z, p, \tau) \}",
+    via=r"V_{\tau} = \sup_{p} \{ a(z, p) V_{zz} + b(z, p) V_z + d(z, p, \tau) \}",
     same_as=in_tau(hjb.equation, J, V),
     using=["5.1"],
 )
 general.claim(
     "5.5",
     r"G_{\tau} = \{ \mathcal{L}^{p} G \}_{p=p^{*}}",
-    reading=r"G_{\tau} = a(z, p) G_{zz} + b(z, p) G_z",
+    via=r"G_{\tau} = a(z, p) G_{zz} + b(z, p) G_z",
     same_as=in_tau(either.backward(J), J, G),
     using=["5.1"],
 )
 general.claim(
     "5.6",
     r"F_{\tau} = \{\mathcal{L}^{p}F\}_{p=p^{*}}",
-    reading=r"F_{\tau} = a(z, p) F_{zz} + b(z, p) F_z",
+    via=r"F_{\tau} = a(z, p) F_{zz} + b(z, p) F_z",
     same_as=in_tau(either.backward(J), J, F),
     using=["5.1"],
 )

@@ -80,14 +80,14 @@ dt = wealth.ito(t).differential
 paths.claim(
     "2.9",
     r"(dW_t)^2 = (p(t, W(t))\sigma W(t))^2 dt",
-    reading=r"(p(t, W(t))\sigma W(t))^2 dt",
+    via=r"(p(t, W(t))\sigma W(t))^2 dt",
     equals=rate * dt,
     using=["2.2"],
 )
 paths.claim(
     "2.10",
     r"\int_{t}^{T} (dW_{s})^{2} = \int_{t}^{T} (\sigma p(s, W(s))W(s))^{2} ds",
-    reading=r"(\sigma p(s, W(s))W(s))^{2}",
+    via=r"(\sigma p(s, W(s))W(s))^{2}",
     equals=rate.subs(t, s),
     note="The integrands are compared.",
     using=["2.9"],
@@ -95,7 +95,7 @@ paths.claim(
 paths.claim(
     "2.11",
     r"\int_{t}^{T} (e^{r(T-s)} dW_s)^2 = \int_{t}^{T} (e^{r(T-s)} \sigma p(s, W(s)) W(s))^2 ds",
-    reading=r"(e^{r(T-s)} \sigma p(s, W(s)) W(s))^2",
+    via=r"(e^{r(T-s)} \sigma p(s, W(s)) W(s))^2",
     equals=exp(r * (T - s)) ** 2 * rate.subs(t, s),
     note="The integrands are compared.",
     using=["2.9"],
@@ -125,7 +125,6 @@ pde.let(r"\sigma_w^p", wealth.diffusion[w][0])
 pde.claim(
     "3.3",
     r"V_{\tau} = \sup_{p \in \mathbb{P}} \left\{ \mu_w^p V_w + \frac{1}{2} (\sigma_w^p)^2 V_{ww} - \lambda (e^{r\tau} \sigma p w)^2 \right\}",
-    reading=r"V_{\tau} = \sup_{p} \left\{ \mu_w^p V_w + \frac{1}{2} (\sigma_w^p)^2 V_{ww} - \lambda (e^{r\tau} \sigma p w)^2 \right\}",
     same_as=in_tau(hjb.equation, J, V),
     using=["2.2", "3.2"],
 )
@@ -201,17 +200,16 @@ paper.claim(
 far.claim(
     "3.14",
     r"V(w \to \pm \infty, \tau) \simeq \frac{\lambda e^{r\tau} k_2}{2k_1 + k_2} (1 - e^{(2k_1 + k_2)\tau}) w^2",
-    reading=r"V = \frac{\lambda e^{r\tau} k_2}{2k_1 + k_2} (1 - e^{(2k_1 + k_2)\tau}) w^2",
+    via=r"V = \frac{\lambda e^{r\tau} k_2}{2k_1 + k_2} (1 - e^{(2k_1 + k_2)\tau}) w^2",
     part="V",
     equals=lambda: leading(w, 2, -lam * exp(2 * r * (T - t)) * variance_rate(constant)),
-    step=lambda printed: leading(w, 2, -lam * exp(2 * r * (T - t)) * variance_rate(constant)),
     using=["3.3", "3.4", "3.13"],
     note="The printed form is right at r = 0. It sets only a distant boundary value, and the paper's tables do not depend on it.",
 )
 far.claim(
     "3.14",
     r"G(w \to \pm \infty, \tau) \simeq e^{k_1 \tau} w",
-    reading=r"G = e^{k_1 \tau} w",
+    via=r"G = e^{k_1 \tau} w",
     part="G",
     equals=lambda: leading(w, 1),
     using=["3.6", "3.7"],
@@ -219,7 +217,7 @@ far.claim(
 far.claim(
     "3.14",
     r"F(w \to \pm \infty, \tau) \simeq e^{(2k_1 + k_2)\tau} w^2",
-    reading=r"F = e^{(2k_1 + k_2)\tau} w^2",
+    via=r"F = e^{(2k_1 + k_2)\tau} w^2",
     part="F",
     equals=lambda: leading(w**2, 2),
     using=["3.10", "3.11"],
@@ -230,7 +228,7 @@ paper.state("3.16", r"\hat{\mathbb{D}} = [0, w_{\max}]")
 pde.claim(
     "3.17",
     r"V_{\tau}(0,\tau) &= \pi V_{w}",
-    reading=r"V_{\tau} = \pi V_{w}",
+    via=r"V_{\tau} = \pi V_{w}",
     part="V",
     same_as=at_zero(hjb.hamiltonian, J, V),
     using=["3.3"],
@@ -238,7 +236,7 @@ pde.claim(
 pde.claim(
     "3.17",
     r"G_{\tau}(0,\tau) &= \pi G_{w}",
-    reading=r"G_{\tau} = \pi G_{w}",
+    via=r"G_{\tau} = \pi G_{w}",
     part="G",
     same_as=at_zero(wealth.generator(J), J, G),
     using=["3.6"],
@@ -246,7 +244,7 @@ pde.claim(
 pde.claim(
     "3.17",
     r"F_{\tau}(0,\tau) &= \pi F_{w}",
-    reading=r"F_{\tau} = \pi F_{w}",
+    via=r"F_{\tau} = \pi F_{w}",
     part="F",
     same_as=at_zero(wealth.generator(J), J, F),
     using=["3.10"],
