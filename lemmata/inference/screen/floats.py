@@ -1,4 +1,7 @@
-"""Evaluate an expression in floats. What has no value of its own, such as x(t) or E(X), is an unknown."""
+"""Evaluate an expression in floats. What has no value of its own, such as x(t) or E(X), is an unknown.
+
+Its points are drawn here, and not by `search.samples`, since they give a value to any unknown on demand.
+"""
 
 import math
 import operator
@@ -188,7 +191,10 @@ def _summed(series: Expr, at: tuple[tuple[sympy.Symbol, float], ...]) -> float |
 
 
 def _quadrature(integral: Expr, at: tuple[tuple[sympy.Symbol, float], ...]) -> float:
-    """Return an integral by the tanh-sinh rule, or adaptively if it has a kink, or NaN if neither settles."""
+    """Return an integral by the tanh-sinh rule, or adaptively if it has a kink, or NaN if neither settles.
+
+    This stays beside `evaluation.improper` for its speed, ten times that one's. It may miss a narrow peak.
+    """
     nested = integral.function.has(*_OPERATORS)
     point = Point(0)
     point.update((str(name), number) for name, number in at)

@@ -78,9 +78,6 @@ def _half(body: Expr, t: Symbol, direction: int, at: Point) -> Ball:
     sizes = [abs(float(abs(c).log())) / math.log(2) for c in constants.values() if c > 0 or c < 0]
     reach = MARGIN + int(min(max(sizes, default=0), MOST_REACH))
     cuts = [arb(2) ** (direction * k) for k in range(0, reach + STRIDE, STRIDE)]
-    known, failed = arb(0), list(pairwise(cuts))
-    with suppress(OutOfReach):
-        known, failed = _middle(integrand_of(body, t, constants.__getitem__), cuts)
 
     def height(s: Ball) -> Ball:
         position = (direction * s).exp().mid()
@@ -90,9 +87,15 @@ def _half(body: Expr, t: Symbol, direction: int, at: Point) -> Ball:
                 break
         return found * position
 
+    start = abs(cuts[-1].log())
+    if all(abs(height(start + far + 20)) > abs(height(start + far)) * 2**20 for far in (0, 800)):
+        return arb.nan()  # It grows far beyond every scale that it has.
+    known, failed = arb(0), list(pairwise(cuts))
+    with suppress(OutOfReach):
+        known, failed = _middle(integrand_of(body, t, constants.__getitem__), cuts)
     spans = [_span(height, abs(low.log()), abs(high.log())) for low, high in failed]
     mass = sum((abs(span[2]) for span in spans), abs(known))
-    last, start = arb.pos_inf(), abs(cuts[-1].log())
+    last = arb.pos_inf()
     for low, high in pairwise(start + 2**k - 1 for k in range(MOST_DOUBLINGS)):
         spans.append(_span(height, low, high))
         size = abs(spans[-1][2]).upper()

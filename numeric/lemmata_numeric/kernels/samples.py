@@ -1,4 +1,7 @@
-"""Points of a kernel's domain, always the same ones, on which forms are compared."""
+"""Points of a kernel's domain, always the same ones, on which forms are compared.
+
+They come by the thousand as arrays of doubles, where the symbolic engine's sampler gives a few exact ones.
+"""
 
 import math
 

@@ -72,6 +72,7 @@ def test_a_tail_is_enclosed_away_from_zero():
         (Integral(exp(-((x - 1000) ** 2)) + 1 / (1 + x**2), (x, -oo, oo)), sqrt(pi) + pi),
         (Integral(x * exp(-((x + 500) ** 2) / 50), (x, oo, -oo)), 500 * sqrt(50 * pi)),
         (Integral(exp(-x / 10**300), (x, 0, oo)), 10**300),
+        (Integral(exp(-((log(x) - 100) ** 2)) / x, (x, 0, oo)), sqrt(pi)),
         (Integral(x ** Rational(-999, 1000), (x, 0, 1)), 1000),
         (Integral(1 / sqrt(c**2 - x**2), (x, -c, c)), pi),
         (Integral(log(x) * log(1 - x), (x, 0, 1)), 2 - pi**2 / 6),
@@ -90,6 +91,7 @@ def test_an_estimate_finds_far_peaks_and_singular_ends(integral, value):
     [
         Integral(1 / x, (x, 0, 1)),
         Integral(1 / x, (x, 1, oo)),
+        Integral(exp(x), (x, 1, oo)),
         Integral(1 / x, (x, -1, 1)),
         Integral(x / (1 + x**2), (x, -oo, oo)),
         Integral(sqrt(x), (x, -1, 1)),
