@@ -8,7 +8,7 @@ certain, so "not > 0" never means "<= 0".
 import operator
 from collections.abc import Mapping
 from fractions import Fraction
-from functools import partial, reduce
+from functools import lru_cache, partial, reduce
 from typing import Any
 
 import sympy
@@ -112,10 +112,10 @@ class _Balls(Arithmetic):
         return function if len(expr.args) <= 2 else lambda *args: reduce(function, args)
 
     def leaf(self, expr: Basic) -> Compiled:
+        if expr.is_Symbol:
+            return partial(_given, expr)
         if expr.is_Rational or expr.is_Float:
-            number = sympy.Rational(expr)
-            exact = fmpq(number.p, number.q)
-            return lambda at: arb(exact)
+            return _number(expr)
         if expr in _CONSTANTS:
             return lambda at: _CONSTANTS[expr]()
         if isinstance(expr, sympy.Sum | sympy.Integral):
@@ -128,6 +128,12 @@ _BALLS = _Balls()
 
 def _value(expr: Expr, at: Mapping[Expr, Ball]) -> Ball:
     return compiled(expr, _BALLS, frozenset(part for part in at if not part.is_Symbol))(at)
+
+
+@lru_cache(maxsize=4096)
+def _number(expr: Expr) -> Compiled:
+    exact = fmpq(*map(int, sympy.Rational(expr).as_numer_denom()))
+    return lambda at: arb(exact)
 
 
 def _given(expr: Expr, at: Mapping[Expr, Ball]) -> Ball:

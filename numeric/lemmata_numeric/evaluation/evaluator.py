@@ -37,7 +37,7 @@ class Arithmetic(ABC):
         return 1 if value > 0 else -1 if value < 0 else 0 if value == 0 else None
 
 
-@lru_cache(maxsize=20_000)
+@lru_cache(maxsize=4096)
 def compiled(expr: Basic, arithmetic: Arithmetic, given: frozenset[Basic] = frozenset()) -> Compiled:
     """Return `expr` as a function of a point, which holds the values of the parts in `given` too.
 
@@ -70,6 +70,7 @@ def compiled(expr: Basic, arithmetic: Arithmetic, given: frozenset[Basic] = froz
 
     is_defined = arithmetic.is_defined
     place(expr)
+    places.clear()
     return run
 
 
