@@ -5,6 +5,8 @@ from typing import Any
 import sympy
 from sympy import Add, Expr, Function
 
+from lemmata_numeric.functions.table import rewritten
+
 HIGHEST_PHI = 6
 
 
@@ -38,7 +40,7 @@ class Erfc(Stable):
     nargs = 1
 
     def definition(self) -> Expr:
-        return 1 - sympy.erf(self.args[0])
+        return rewritten(sympy.erfc(*self.args, evaluate=False))
 
 
 class Phi(Stable):

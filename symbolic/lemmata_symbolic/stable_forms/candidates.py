@@ -72,7 +72,7 @@ class _Stabiliser:
         hyperbolic = {
             part: rewritten(part) for part in _arithmetic(expr) if isinstance(part, _AS_EXPONENTIALS)
         }
-        layer = Layer(paired(expr, "erf").xreplace(hyperbolic))
+        layer = Layer(paired(expr, exponentials=False).xreplace(hyperbolic))
         constant, factors = layer.ring.factors(layer.ratio)
         denominators = [factor for factor, power in factors if power < 0]
         parts, shift = [constant], [S.Zero] * len(layer.units)

@@ -12,22 +12,19 @@ def is_arithmetic(expr: Expr) -> bool:
     return bool(expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer))
 
 
-def paired(expr: Expr, kinds: str = "both") -> Expr:
-    """Write c e^u - c with expm1, and c ± c erf u with erfc, outside the arguments of functions.
-
-    `kinds` is "erf" to leave the exponentials alone.
-    """
+def paired(expr: Expr, exponentials: bool = True) -> Expr:
+    """Write c e^u - c with expm1, and c ± c erf u with erfc, outside the arguments of functions."""
     if isinstance(expr, sympy.erfc):
         return Erfc(*expr.args)
     if not (is_arithmetic(expr) or isinstance(expr, Best)):
         return expr
-    inner = tuple(paired(part, kinds) for part in expr.args)
+    inner = tuple(paired(part, exponentials) for part in expr.args)
     expr = expr if inner == expr.args else expr.func(*inner)
     if not expr.is_Add:
         return expr
     terms = sorted(expr.args, key=default_sort_key)
     for term in list(terms):
-        for partner, merged in _merges(term, kinds == "both"):
+        for partner, merged in _merges(term, exponentials):
             if term in terms and partner in terms:
                 terms = [other for other in terms if other not in (term, partner)] + [merged]
     return Add(*terms)
