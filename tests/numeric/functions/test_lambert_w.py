@@ -8,14 +8,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 import scipy.special
-from sympy import E, Integral, LambertW, Rational, Symbol, exp
+from sympy import E, Integral, LambertW, Rational, Symbol
 
 import lemmata
 from lemmata.kernels.export import export
 from lemmata_numeric.evaluation.balls import decimal, enclose
-from lemmata_numeric.functions.table import derivative, relations
-from lemmata_symbolic.algebra.normal_form import normal_form
-from lemmata_symbolic.core.domain import Domain
+from lemmata_numeric.functions.table import derivative
 
 W = r"\operatorname{LambertW}"
 x = Symbol("x", real=True)
@@ -46,9 +44,9 @@ def test_its_derivative_holds_at_zero_too():
     assert derivative(LambertW(3 * x), x).subs(x, 0) == 3
 
 
-def test_its_relation_decides_the_defining_identity():
-    for gap, vanishes in ((LambertW(x) * exp(LambertW(x)) - x, True), (exp(LambertW(x)) - x, False)):
-        assert normal_form(gap, Domain(), relations(gap)).ratio.numerator.is_zero() is vanishes
+def test_what_is_outside_its_domain_is_not_cancelled():
+    assert lemmata.verify(rf"{W}(x) - {W}(x) = 0", assume=["x < -1"]).verdict == "undecided"
+    assert math.isnan(lemmata.kernel(rf"{W}(x) - {W}(x) + x", ["x"])(-1))
 
 
 @pytest.mark.parametrize(
@@ -56,6 +54,8 @@ def test_its_relation_decides_the_defining_identity():
     [
         (r"\frac{d}{dx} W(x) = \frac{W(x)}{x (1 + W(x))}", "proved"),
         (r"\frac{d}{dx} W(x) = \frac{W(x)}{x}", "refuted"),
+        (r"W(x) e^{W(x)} = x", "proved"),
+        (r"\frac{d}{dx} W(x) = \frac{1}{x + e^{W(x)}}", "proved"),
         (r"W(x) e^{W(x)} = x + 1", "refuted"),
         (r"W(x) \leq x", "proved"),
         (r"W(x) \geq \ln(1 + x)", "refuted"),
