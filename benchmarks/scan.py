@@ -66,7 +66,7 @@ def planted(path: str, place: int, slip: str) -> str | None:
     """Return the verdict on a link once the document prints it with a slip, or None if that is no slip."""
     from lemmata.inference.plan import plan
     from lemmata.inference.screen.floats import agreement
-    from lemmata.scanner.policy.judge import judge
+    from lemmata.scanner.policy.verdict import verdict_on
 
     contents, items = _planned(path)
     item = items[place]
@@ -89,7 +89,7 @@ def planted(path: str, place: int, slip: str) -> str | None:
     changed = plan(replace(contents, displays=tuple(displays)), path)[place]
     if changed.case is None or agreement(changed.case.link.right.expr, item.case.link.right.expr) == "always":
         return None
-    finding = judge(changed.case, changed.finding)
+    finding = verdict_on(changed.case, changed.finding)
     # A general solution with a constant's sign or size changed is still a solution.
     return None if finding.reason.startswith("It satisfies") else finding.verdict
 

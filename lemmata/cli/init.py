@@ -5,9 +5,9 @@ import re
 import shlex
 from pathlib import Path
 
+from lemmata.api.draft import draft
 from lemmata.cli import options as shared
 from lemmata.cli.main import printable, say
-from lemmata.scanner.draft import draft
 
 
 def describe(parser: argparse.ArgumentParser) -> None:

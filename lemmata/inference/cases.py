@@ -10,9 +10,10 @@ from sympy import Basic, Derivative, Expr, Symbol
 from sympy.core.function import AppliedUndef
 
 from lemmata.inference.cues import Cues
-from lemmata_symbolic.algebra.substitution import Meaning
-from lemmata_symbolic.core.statement import Guard, Link
-from lemmata_symbolic.latex.parser.scope import Scope
+from lemmata.paper.claim import Claim
+from lemmata.paper.paper import Paper
+from lemmata_symbolic.algebra.substitution import Meaning, Resolver
+from lemmata_symbolic.core.statement import Guard, Link, Side, Statement
 from lemmata_symbolic.notation import Covariance, Differential, Expectation, Variance
 
 
@@ -59,25 +60,33 @@ class Fact:
         variables = {arg for call in calls for arg in call.args if is_variable(arg)}
         return Meaning(self.left, self.right, tuple(sorted(variables, key=str)), self.guards, self.source)
 
+    @property
+    def claim(self) -> Claim:
+        return Claim.of(Link(Side(self.left), "=", Side(self.right, self.guards)), label=self.source)
+
     def lifted(self, functions: Mapping[Symbol, Expr]) -> "Fact":
-        left, right = lift((self.left, self.right), functions, self.explicit)
-        return self if (left, right) == (self.left, self.right) else replace(self, left=left, right=right)
+        link = lift_link(self.claim.links[0], functions, self.explicit)
+        return replace(self, left=link.left.expr, right=link.right.expr, guards=link.right.guards)
 
 
 @dataclass(frozen=True)
 class Case:
-    """A link, its place in its chain, and its context. Each tuple of facts has the latest first."""
+    """A link, its place in its chain, and its context. Each tuple of facts has the latest first.
+
+    `paper` holds the names with their sorts, and `statement` the text that the link's spans refer to.
+    """
 
     link: Link
     printed: str
-    scope: Scope
+    paper: Paper
+    statement: Statement
     display: int
     position: int = 0
     length: int = 1  # the number of links in its chain
     named: bool = False  # its left side is printed as a lone name
     explicit: bool = False
     is_sequel: bool = False  # it is not the first equation of its display
-    doubt: str = ""
+    caveat: str = ""  # what stands beside it that could not be read, and may qualify it
     cues: Cues = field(default_factory=Cues)
     when: tuple[Basic, ...] = ()
     assumptions: tuple[Basic, ...] = ()
@@ -134,6 +143,25 @@ def lift(
     sides: tuple[Expr, Expr], functions: Mapping[Symbol, Expr], explicit: bool = False
 ) -> tuple[Expr, Expr]:
     """Write bare names as the functions that they stand for, but for those that serve as variables here."""
+    values = _lifting(sides, functions, explicit)
+    return sides[0].xreplace(values), sides[1].xreplace(values)
+
+
+def lift_link(link: Link, functions: Mapping[Symbol, Expr], explicit: bool = False) -> Link:
+    """Lift both sides, and their guards with them."""
+    if not (values := _lifting((link.left.expr, link.right.expr), functions, explicit)):
+        return link
+    put = Resolver(Meaning(name, call) for name, call in values.items())
+    left, right = (
+        replace(side, expr=side.expr.xreplace(values), guards=tuple(map(put.guard, side.guards)))
+        for side in (link.left, link.right)
+    )
+    return Link(left, link.relation, right)
+
+
+def _lifting(
+    sides: tuple[Expr, Expr], functions: Mapping[Symbol, Expr], explicit: bool
+) -> dict[Symbol, Expr]:
     pair = sympy.Tuple(*sides)
     wanted = pair.free_symbols & functions.keys()
     if explicit:
@@ -141,5 +169,4 @@ def lift(
     if wanted:
         wanted -= variables_of(pair)
         wanted -= {arg for name in wanted for arg in functions[name].args}
-    values = {name: functions[name] for name in wanted}
-    return sides[0].xreplace(values), sides[1].xreplace(values)
+    return {name: functions[name] for name in wanted}

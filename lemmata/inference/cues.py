@@ -1,4 +1,4 @@
-"""What the words around a display suggest. Cues never prove anything: they only weigh a mismatch."""
+"""What the words around a display suggest. Cues never prove anything: they say what may be claimed."""
 
 import re
 from dataclasses import dataclass
@@ -39,6 +39,10 @@ _DENIED = _stems(
     " characteristic_(two|2|\\$) boolean falso faux falsch widerspruch"
 )
 _SOLUTION = _stems("solution solv(es|ing|ed) integrating soluci resolver lösung")
+_SATISFIES = _stems(
+    "(?<!only.)(?<!unique.)(solution|soluci|lösung) solves solved_by satisfie[sd] verify check#"
+    " (has|have)_(\\w+_){0,2}(root|zero)s?# (root|zero)s?_(is|are)# is_a_(root|zero)#"
+)
 _SPECIAL = _stems(
     "case# special without absence limiting homogeneous similar analog likewise instead another other"
     " alternativ whereas converse revers steady long.run caso# cas# fall#"
@@ -48,6 +52,8 @@ _SETTING = re.compile(
 )
 _GUESS = _stems("try trial guess ansatz conjectur look_for seek postulat candidate undetermined")
 _ARRAYS = _stems("matri[xcz] operators?# commut quaternion tensor transpos")
+_COMPLEX = _stems("complex_(number|plane|variable|value|argument)")
+_STOCHASTIC = _stems("brownian wiener it(o|ô|ō|\\W{2,3}o)# stochastic martingale")
 _WHERE = re.compile(r"\W*(where|with|here|in which|donde|con|où|avec|wobei|mit)\b", re.I)
 _HYPOTHETICAL = re.compile(r"\b(if|when|whenever|unless|case|either|not|si|wenn|falls)\b[^.;]{0,60}$", re.I)
 _INTRODUCES = re.compile(
@@ -68,8 +74,11 @@ class Cues:
     approximate: bool = False
     denied: bool = False
     solution: bool = False
+    satisfies: bool = False  # it is said to solve an equation, if not that alone
     guess: bool = False
     arrays: bool = False
+    complex: bool = False
+    stochastic: bool = False
     special: bool = False  # it is offered for another case or setting than what went before
     cited: tuple[str, ...] = ()
 
@@ -90,6 +99,9 @@ def cues_of(display: Display) -> Cues:
         approximate=bool(_APPROXIMATE.search(f"{near} {close}")),
         denied=bool(_DENIED.search(f"{lead} {' '.join(_sentences(display.after.words[:160])[:1])}")),
         solution=bool(_SOLUTION.search(f"{lead} {close}")),
+        satisfies=bool(_SATISFIES.search(f"{near} {close}")),
+        complex=bool(_COMPLEX.search(f"{lead} {close}")),
+        stochastic=bool(_STOCHASTIC.search(f"{display.before.words[-1200:]} {close}")),
         guess=bool(_GUESS.search(lead)),
         arrays=bool(_ARRAYS.search(f"{display.before.words[-1200:]} {close}")),
         special=bool(_SPECIAL.search(lead) or _SETTING.match(lead)),
@@ -99,8 +111,12 @@ def cues_of(display: Display) -> Cues:
 
 def closing_words(display: Display) -> str:
     """Return the rest of the sentence that a display stands in, if it goes on."""
-    words = display.after.words[:600].strip(", \n")
-    return "".join(_sentences(words)[:1]) if words[:1].islower() else ""
+    words = first_sentence(display.after.words)
+    return words if display.after.words.lstrip(", \n")[:1].islower() else ""
+
+
+def first_sentence(words: str) -> str:
+    return "".join(_sentences(words[:600].strip(", \n"))[:1])
 
 
 def explains(words: str) -> bool:

@@ -20,18 +20,28 @@ from lemmata.inference.cues import (
     closing_words,
     cues_of,
     explains,
+    first_sentence,
     introduces,
     is_hypothetical,
     leads_on,
 )
 from lemmata.inference.memory import Memory
 from lemmata.inference.names import Names
+from lemmata.inference.sorts import (
+    IMAGINARY,
+    defined_sorts,
+    paper_for,
+    printed_sorts,
+    said_of_names,
+    suggested,
+)
+from lemmata.paper.paper import Paper
 from lemmata.workers.deadline import Overdue, deadline
-from lemmata_symbolic.core.statement import Link, Side
+from lemmata_symbolic.core.sorts import Sort
+from lemmata_symbolic.core.statement import Link, Side, Statement
 from lemmata_symbolic.latex.parser.errors import ParseError
 from lemmata_symbolic.latex.parser.reader import PartialChain, read_conditions, read_partly
-from lemmata_symbolic.latex.parser.scope import Scope
-from lemmata_symbolic.notation import Elided
+from lemmata_symbolic.notation import Elided, symbol
 
 SECONDS_TO_READ = 5.0
 FORESIGHT = 4  # displays that one sentence may run on for
@@ -53,7 +63,7 @@ class _Read:
     """A formula as read: its chains, or else why there are none."""
 
     latex: str
-    scope: Scope
+    paper: Paper
     chains: tuple[PartialChain, ...] = ()
     error: ParseError | None = None
 
@@ -79,6 +89,26 @@ class _Planner:
         self.names = Names(formulas, [sentence for prose in self.proses for sentence in _sentences(prose)])
         self.memory = Memory()
         self.cache: dict[int, _Read] = {}
+        self.sorts = list(self.declarations())
+        self.defined: dict[str, Sort] = {}
+
+    def declarations(self) -> Iterator[dict[str, Sort]]:
+        """Yield the sorts in force at each formula. The sentence after a display may declare its names too."""
+        sorts: dict[str, Sort] = {}
+        for index, prose in enumerate(self.proses):
+            sorts = sorts | said_of_names(prose, prose.words)
+            yield from [sorts] * len(prose.formulas)
+            for display in self.displays[index : index + 1]:
+                own = {
+                    name: s
+                    for each in display.equations
+                    for name, s in printed_sorts(each.text.latex).items()
+                }
+                after = said_of_names(display.after, first_sentence(display.after.words))
+                ahead = {name: s for name, s in after.items() if s.kind not in ("real", "integer")}
+                here = sorts | ahead | {name: sort for name, sort in own.items() if sort != IMAGINARY}
+                yield from [here] * len(display.equations)
+                sorts = sorts | own
 
     def items(self) -> list[Item]:
         items: list[Item] = []
@@ -104,17 +134,16 @@ class _Planner:
 
     def read(self, place: int) -> _Read:
         if place not in self.cache:
-            latex, scope = self.formulas[place], Scope()
+            latex, paper = self.formulas[place], Paper()
             try:
                 with deadline(SECONDS_TO_READ):
-                    scope = self.names.scope(place)
-                    self.cache[place] = _Read(latex, scope, read_partly(latex, scope))
+                    paper = paper_for(latex, self.names.scope(place), self.sorts[place])
+                    self.cache[place] = _Read(latex, paper, read_partly(latex, paper.scope))
             except ParseError as error:
-                self.cache[place] = _Read(latex, scope, error=error)
+                self.cache[place] = _Read(latex, paper, error=error)
             except (Exception, Overdue) as error:  # one formula must not cost the whole document
-                self.cache[place] = _Read(
-                    latex, scope, error=ParseError(f"reading failed ({type(error).__name__})")
-                )
+                failure = ParseError(f"reading failed ({type(error).__name__})")
+                self.cache[place] = _Read(latex, paper, error=failure)
         return self.cache[place]
 
     def learn(self, fact: Fact, labels: Sequence[str], defines: bool) -> None:
@@ -131,14 +160,26 @@ class _Planner:
                 continue
             read = self.read(places[0])
             for chain in read.chains:
+                self.inherit(chain, read.paper)
                 stated = (fact for fact, defines in _facts(chain, f"${read.latex}$", index) if defines)
                 facts += [
                     replace(fact, until=self.lifetime(fact, read.latex, words, mark)) for fact in stated
                 ]
             if "=" not in read.latex and not is_hypothetical(words[max(0, mark.start() - 80) : mark.start()]):
                 with suppress(ParseError):
-                    conditions += filter(_is_range, read_conditions(read.latex, read.scope))
+                    conditions += filter(_is_range, read_conditions(read.latex, read.paper.scope))
+        for sentence in re.split(r"\.\s", words):
+            if not re.search(r"\b(if|when|unless|case)\b", sentence, re.I):
+                named = said_of_names(self.proses[index], sentence).items()
+                whole = (symbol(name) for name, sort in named if sort.kind == "integer" and sort.inferred)
+                conditions += [sympy.Contains(name, sympy.Integers, evaluate=False) for name in whole]
         return facts, conditions
+
+    def inherit(self, chain: PartialChain, paper: Paper) -> None:
+        """Remember the names that an equation makes matrices or complex numbers."""
+        sides = [side for side in chain.sides if isinstance(side, Side)]
+        if paper.sorts and "=" in "".join(set(chain.relations) - {"<=", ">=", "!="}):
+            self.defined.update(defined_sorts(sides, replace(paper, sorts={**self.defined, **paper.sorts})))
 
     def lifetime(self, fact: Fact, latex: str, words: str, mark: re.Match[str]) -> float:
         """Return the last display that an equation in prose bears on. Most are only cases or examples."""
@@ -188,6 +229,8 @@ class _Planner:
             )
             return
         cues = cues_of(display)
+        if index and re.fullmatch(r"\W*(or|(or\W+)?equivalently|that is|i\.e)\W*", display.before.words):
+            cues = replace(cues, satisfies=cues_of(self.displays[index - 1]).satisfies)
         later, ranges = self.foresight(index)
         reads = [self.read(place) for place in self.places(index)]
         chains = [
@@ -214,9 +257,16 @@ class _Planner:
             ):
                 item = _link_item(blank, equation, read, chain, position, index)
                 if item.case is not None:
-                    case = replace(item.case, cues=cues, is_sequel=number > 0)
+                    link, paper = (
+                        item.case.link,
+                        replace(read.paper, sorts={**self.defined, **read.paper.sorts}),
+                    )
+                    guessed = suggested((link.left, link.right), item.case.printed, cues, paper)
+                    paper = replace(paper, sorts={**guessed, **paper.sorts})
+                    case = replace(item.case, cues=cues, is_sequel=number > 0, paper=paper)
                     item = replace(item, case=_with_context(case, memory))
                 yield item
+            self.inherit(chain, read.paper)
             if stated[number] and (cues.posed or chain.relations[0] == ":="):
                 self.memory.forget(stated[number][-1][0].key)
             for fact, defines in stated[number]:
@@ -247,18 +297,18 @@ def _link_item(
     finding = replace(blank, label=equation.label_at(line), printed=printed, line=line)
     if not (isinstance(left, Side) and isinstance(right, Side)):
         return Item(_unread(finding, left if isinstance(left, ParseError) else right), equation)
-    link = Link(replace(left, tree=None), chain.relations[position], replace(right, tree=None))
-    doubt = chain.doubt.reason if chain.doubt else ""
+    link = Link(left, chain.relations[position], right)
     case = Case(
         link,
         printed,
-        read.scope,
+        read.paper,
+        Statement(read.latex, ()),
         index,
         position,
         len(chain.relations),
         named=left.tree.alone().kind in _NAMES,
         explicit=_is_explicit(chain),
-        doubt=doubt,
+        caveat=chain.doubt.reason if chain.doubt else "",
         when=chain.when,
     )
     return Item(replace(finding, verdict="undecided"), equation, case)
@@ -270,8 +320,9 @@ def _with_context(case: Case, memory: Memory) -> Case:
         memory.premises(case.cues.cited, case.display),
         memory.problems(own.key or min(own.rates, default=None)),
     )
+    guarded = (names_in(guard.expr) for side in (case.link.left, case.link.right) for guard in side.guards)
     names = own.names.union(
-        *(fact.names for fact in premises), *(f.names for facts in problems for f in facts)
+        *guarded, *(fact.names for fact in premises), *(f.names for facts in problems for f in facts)
     )
     definitions = memory.definitions(own.names) + memory.definitions(names)
     names = names.union(*(fact.names for fact in definitions))
@@ -312,12 +363,13 @@ def _facts(chain: PartialChain, source: str, index: int) -> Iterator[tuple[Fact,
             return
     fact = partial(Fact, source=source, display=index, explicit=_is_explicit(chain))
     if len(run) > 2:
-        yield fact(run[0].expr, run[1].expr, guards=run[1].guards), False
+        yield fact(run[0].expr, run[1].expr, guards=run[0].guards + run[1].guards), False
         named = fact(run[1].expr, run[-1].expr, guards=run[-1].guards)
         if named.key and not run[1].expr.is_Symbol:
             yield named, True
     if len(run) > 1:
-        yield fact(run[0].expr, run[-1].expr, guards=run[-1].guards), True
+        whole = fact(run[0].expr, run[-1].expr, guards=run[-1].guards)
+        yield (whole if whole.key else replace(whole, guards=run[0].guards + whole.guards)), True
 
 
 def _is_explicit(chain: PartialChain) -> bool:

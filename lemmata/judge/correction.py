@@ -31,22 +31,27 @@ class Correction:
     repair: Repair | None = None
 
 
-def formula(question: Question, link: Link) -> str:
+def as_read(link: Link, source: str, left_latex: str | None = None) -> str:
     """Write a link as the engine read it. A side that SymPy simplified keeps its own text."""
-
-    def written(side: Side) -> str:
-        return spelled(side, question.statement.source) if was_simplified(side) else write(side.expr)
-
-    if question.link.left is question.link.right:
-        return written(link.right)
     relation = _RELATIONS.get(link.relation, link.relation)
-    return f"{question.left_latex or written(link.left)} {relation} {written(link.right)}"
+    return f"{left_latex or _written(link.left, source)} {relation} {_written(link.right, source)}"
+
+
+def formula(question: Question, link: Link) -> str:
+    """Write a question's link, or an edited form of it. A formula with no relation is its one side."""
+    if question.link.left is question.link.right:
+        return _written(link.right, question.statement.source)
+    return as_read(link, question.statement.source, question.left_latex)
+
+
+def _written(side: Side, source: str) -> str:
+    return spelled(side, source) if was_simplified(side) else write(side.expr)
 
 
 def correct(question: Question) -> Correction:
     """Return the smallest proved repair, or else the derived formula in a compact form."""
-    derived, mended = _derived(question), repaired(question)
-    return derived if mended is None else Correction(mended[0], derived.verified or mended[0], mended[1])
+    derived, edited = _derived(question), repaired(question)
+    return derived if edited is None else Correction(edited[0], derived.verified or edited[0], edited[1])
 
 
 def _derived(question: Question) -> Correction:

@@ -35,7 +35,10 @@ def as_solution(statement: Statement, link: Link, paper: Paper) -> Question:
         if not is_name(link.left.expr) or link.right.expr.has(link.left.expr):
             raise OutOfReach("a solution gives one name a value")
         solved = paper.defining(Meaning.general(link.left.expr, link.right.expr, link.right.guards))
-        return [(None, with_free_unknowns(obligation_of(each, solved))) for each in _premises(paper)]
+        turned = (
+            Link(each.right, each.relation, each.left) for each in _premises(paper)
+        )  # the left is at issue
+        return [(None, with_free_unknowns(obligation_of(each, solved))) for each in turned]
 
     return Question(statement, link, paper, pose, premises=_premises(paper))
 

@@ -19,7 +19,12 @@ from lemmata_symbolic.notation import Covariance, Expectation, Variance, symbol
 from lemmata_symbolic.proof.decision import Decision
 
 _RANDOM = ("random variable", "process")
-_NOUNS = {"real": "real", "integer": "an integer", "complex": "complex", "process": "a stochastic process"}
+_NOUNS = {
+    "integer": "an integer",
+    "complex": "complex",
+    "matrix": "a matrix, a vector or an operator",
+    "process": "a stochastic process",
+}
 
 
 def sorts_in(links: Iterable[Link], paper: Paper) -> dict[str, Sort]:

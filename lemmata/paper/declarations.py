@@ -1,8 +1,9 @@
 """The phrases that give a name its sort, in an assumption or in prose."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
+from functools import lru_cache
 
 from sympy import Symbol
 from sympy.core.function import AppliedUndef
@@ -22,7 +23,7 @@ NOUNS: dict[Kind, str] = {
     "complex": r"complex(?:[- ]valued)?(?: (?:numbers?|variables?|constants?|scalars?|functions?|roots?))?"
     r"|imaginary(?: (?:unit|numbers?))?",
     "matrix": r"matri(?:x|ces|z|zen|ce)|(?:eigen)?vectors?|operators?|tensors?|quaternions?"
-    r"|linear (?:maps?|transformations?)",
+    r"|linear (?:maps?|transformations?)|positive[- ](?:semi-?)?definite|diagonali[sz]able|hermitian|unitary",
     "random variable": r"random(?: (?:variables?|quantit(?:y|ies)))?|i\.?i\.?d\.?|\w+ly distributed",
     "integer": r"integers?|(?:whole|natural) numbers?",
     "real": r"real (?:numbers?|constants?|variables?|parameters?)|reals|scalars?"
@@ -91,11 +92,16 @@ def imaginary_unit(latex: str) -> str | None:
     return found and plain_name(found[found.lastgroup or 0])
 
 
-def names_of(listed: str) -> Iterator[str]:
-    r"""Yield the plain names in `X_1, \dots, X_n` or `W(t)`."""
-    for name in re.findall(_NAME, listed):
-        with suppress(ParseError):
-            yield plain_name(re.sub(r"\s*\([a-z]\)$", "", name))
+def names_of(listed: str) -> list[str]:
+    r"""Return the plain names in `X_1, \dots, X_n` or `W(t)`."""
+    return list(filter(None, map(_plain, re.findall(_NAME, listed))))
+
+
+@lru_cache(maxsize=4096)
+def _plain(name: str) -> str | None:
+    with suppress(ParseError):
+        return plain_name(re.sub(r"\s*\([a-z]\)$", "", name))
+    return None
 
 
 def names_on(side: Side) -> set[str]:
@@ -113,7 +119,7 @@ def sort_of(name: str, sorts: Mapping[str, Sort]) -> Sort | None:
     """A conjugate, an entry or another time of something that is no real number is none either."""
     if name in sorts:
         return sorts[name]
-    kin = (sort for other, sort in sorts.items() if _stem(other) == _stem(name))
+    kin = (sort for other, sort in sorts.items() if stem(other) == stem(name))
     return next((Sort(s.kind, (), s.inferred) for s in kin if s.kind not in ("real", "integer")), None)
 
 
@@ -125,5 +131,6 @@ def inherited_sort(body: Side, sorts: Mapping[str, Sort]) -> Sort | None:
     return None
 
 
-def _stem(name: str) -> str:
+def stem(name: str) -> str:
+    """Return a plain name without its accents and scripts."""
     return re.sub(r"(?<=.)(?:bar|hat|tilde)|[_^'].*", "", name)

@@ -32,11 +32,11 @@ def prepare(name: str) -> Plan:
 
 def check(case: bytes, blank: Finding, seconds: float) -> Finding:
     """Judge one link."""
-    from lemmata.scanner.policy.judge import judge
+    from lemmata.scanner.policy.verdict import verdict_on
 
     try:
         with deadline(seconds):
-            return judge(pickle.loads(case), blank)
+            return verdict_on(pickle.loads(case), blank)
     except Overdue:
         return replace(
             blank, reason=Failure("timeout", f"it was stopped at the time limit of {seconds:g} s").reason

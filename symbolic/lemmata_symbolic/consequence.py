@@ -56,36 +56,36 @@ def restatement(claim: Obligation, premise: Obligation) -> Obligation:
 def deduction(goal: Obligation, premises: Sequence[Obligation]) -> Obligation:
     """Return an identity that makes the equation `goal` hold wherever the premises do, or raise `OutOfReach`.
 
-    The premises are solved for one name after another. That divides only by what cannot be zero, by what
-    is printed as a denominator, and by what makes the goal true where it is zero.
+    The goal is a multiple of a premise, or vanishes once the premises are solved for one name after
+    another. Either way, nothing is divided by that may be zero, unless it is printed as a denominator.
     """
     if any(each.relation != "=" or has_matrices(each.left - each.right) for each in (goal, *premises)):
         raise OutOfReach("a step is checked only between equations of scalars")
-    goal, *premises = _at_a_point([goal, *premises])
-    denominators = [
-        g.expr for each in (goal, *premises) for g in each.guards if g.kind == "nonzero" and not g.bound
-    ]
+    (goal, *premises), unfreezing = _at_a_point([goal, *premises])
+    guards = [guard for each in (goal, *premises) for guard in each.guards]
+    denominators = [guard.expr for guard in guards if guard.kind == "nonzero" and not guard.bound]
+    gap, known = goal.left - goal.right, [each.left - each.right for each in premises]
     needed = None
-    for steps in _solved(goal.left - goal.right, [each.left - each.right for each in premises], goal.domain):
+    for steps in _solved(gap, known, goal.domain):
         reduced, nonzero, divisors = goal, denominators, []
         for step in steps:
-            allowed = [
-                f for e in (*nonzero, reduced.left - reduced.right) for f in _factors(e, reduced.domain)
-            ]
-            divisors += [
-                factor
-                for factor in _factors(step.slope, reduced.domain)
-                if not (factor in allowed or -factor in allowed or is_nonzero(factor, reduced.domain))
-            ]
+            # Where a factor of the goal is zero, the goal holds anyway.
+            divisors += _may_vanish(step.slope, [*nonzero, reduced.left - reduced.right], reduced.domain)
             reduced = _with(reduced, [Meaning(step.name, step.value)])
             nonzero = [each.xreplace({step.name: step.value}) for each in nonzero]
         if not divisors:
-            return reduced
+            return _with(reduced, unfreezing)
         needed = needed or divisors[0]
+    for premise in known:
+        causes = _may_vanish(premise, [], goal.domain)
+        if causes and causes == _may_vanish(premise, denominators, goal.domain):
+            factor = tidy(gap / premise, goal.domain)
+            if not any(
+                _may_vanish(each, denominators, goal.domain) for each in cancelled(factor, goal.domain)
+            ):
+                return _with(replace(goal, left=gap, right=factor * premise), unfreezing)
     raise OutOfReach(
-        "no rearranging of its premises gives it"
-        if needed is None
-        else f"it follows only if {needed} is not zero"
+        f"it follows only if {needed} is not zero" if needed else "no rearranging of its premises gives it"
     )
 
 
@@ -202,27 +202,43 @@ def _solved(goal: Expr, known: Sequence[Expr], domain: Domain) -> Iterator[tuple
 def _eliminations(
     goal: Expr, known: Sequence[Expr], domain: Domain, done: tuple[Elimination, ...] = ()
 ) -> Iterator[tuple[Expr, tuple[Elimination, ...]]]:
-    """Solve a premise for a symbol in which it is linear, put that into the rest, and go on."""
+    """Solve a premise for one of its symbols, put that into the rest, and go on."""
     later = []
     for place, gap in enumerate(() if goal.has(sympy.Integral, sympy.Sum, sympy.Limit) else known):
         for name in sorted(
             gap.free_symbols & goal.free_symbols, key=lambda s: (gap.count(s), default_sort_key(s))
         ):
-            slope = gap.diff(name)
-            if slope.has(name) or is_zero(slope, domain):
-                continue
-            rest = gap.xreplace({name: S.Zero})
-            if is_zero(gap - slope * name - rest, domain):
-                value = {name: -rest / slope}
+            if step := _solve(gap, name, domain):
+                value = {name: step.value}
                 others = [other.xreplace(value) for other in (*known[:place], *known[place + 1 :])]
-                later.append((goal.xreplace(value), (*done, Elimination(name, value[name], slope)), others))
+                later.append((goal.xreplace(value), (*done, step), others))
                 yield later[-1][:2]
     for reduced, steps, others in later:
         yield from _eliminations(reduced, others, domain, steps)
 
 
-def _at_a_point(equations: Sequence[Obligation]) -> list[Obligation]:
-    """Work out what has a closed form. Each unknown, derivative or integral that is left is a number of its own."""
+def _solve(gap: Expr, name: Symbol, domain: Domain) -> Elimination | None:
+    """Return the one value of a name that makes `gap` zero: it is linear, or within a logarithm or an exponential."""
+    slope = gap.diff(name)
+    if not slope.has(name):
+        rest = gap.xreplace({name: S.Zero})
+        is_linear = not is_zero(slope, domain) and is_zero(gap - slope * name - rest, domain)
+        return Elimination(name, -rest / slope, slope) if is_linear else None
+    for call in sorted(gap.atoms(sympy.log, sympy.exp), key=default_sort_key):
+        mark = sympy.Dummy(real=True)
+        if not (marked := gap.xreplace({call: mark})).has(name) and (outer := _solve(marked, mark, domain)):
+            inverse = sympy.exp if isinstance(call, sympy.log) else sympy.log
+            inner = outer.value != 0 or inverse is sympy.exp
+            if step := inner and _solve(call.args[0] - inverse(outer.value), name, domain):
+                return step._replace(slope=step.slope * outer.slope)
+    return None
+
+
+def _at_a_point(equations: Sequence[Obligation]) -> tuple[list[Obligation], list[Meaning]]:
+    """Work out what has a closed form. Each unknown, derivative or integral that is left is a number of its own.
+
+    The second value says what the symbols of those numbers stand for.
+    """
     closed = []
     for each in equations:
         try:
@@ -233,7 +249,8 @@ def _at_a_point(equations: Sequence[Obligation]) -> list[Obligation]:
         closed.append(replace(each, left=left.expr, right=right.expr, guards=(*each.guards, *further)))
     sides = sympy.Tuple(*(side for each in closed for side in (each.left, each.right)))
     opaque = dict.fromkeys([*unknowns(sides), *sorted(sides.atoms(*_OPERATORS), key=default_sort_key)])
-    return [_with(each, [Meaning(part, symbol(name_of(part))) for part in opaque]) for each in closed]
+    freezing = [Meaning(part, symbol(name_of(part))) for part in opaque]
+    return [_with(each, freezing) for each in closed], [Meaning(each.body, each.head) for each in freezing]
 
 
 def _with(obligation: Obligation, values: Sequence[Meaning]) -> Obligation:
@@ -247,9 +264,14 @@ def _with(obligation: Obligation, values: Sequence[Meaning]) -> Obligation:
     return replace(substituted(obligation, values), domain=Domain().also(*kept))
 
 
-def _factors(expr: Expr, domain: Domain) -> tuple[Expr, ...]:
-    """Return factors of which one is zero wherever `expr` is."""
-    return () if expr.is_number else cancelled(1 / expr, domain) or (expr,)
+def _may_vanish(expr: Expr, nonzero: Sequence[Expr], domain: Domain) -> list[Expr]:
+    """Return the factors of `expr` that can be zero on the domain while none of `nonzero` is."""
+
+    def factors(whole: Expr) -> tuple[Expr, ...]:
+        return () if whole.is_number else cancelled(1 / whole, domain) or (whole,)
+
+    known = {sign * factor for each in nonzero for factor in factors(each) for sign in (1, -1)}
+    return [factor for factor in factors(expr) if factor not in known and not is_nonzero(factor, domain)]
 
 
 def meanings_of(premises: Sequence[Equation]) -> list[Meaning]:

@@ -11,10 +11,9 @@ from sympy import Expr
 from sympy.core.function import AppliedUndef
 
 from lemmata.inference.cases import Case, variables_of
+from lemmata.inference.grounds import Identity, Setting, Sides, Solution, Step
 from lemmata.inference.screen.floats import Point, agreement, is_concrete, unknowns_of, value
-from lemmata.scanner.policy.grounds import Context, Identity, Sides, Solution, Step
-from lemmata.scanner.policy.repair import Mend
-from lemmata_symbolic.algebra.signs import sign
+from lemmata.scanner.policy.repair import Edited
 from lemmata_symbolic.algebra.tidy import tidy
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.search.instances import OPERATORS, is_unknown
@@ -27,9 +26,9 @@ RESULTS_LAST = 8  # displays for which a formula for a name is held against a la
 CALCULUS = (sympy.Derivative, sympy.Subs, sympy.Integral, sympy.Sum, sympy.Product, sympy.Limit)
 
 
-def is_never_true(context: Context) -> bool:
-    """Whether the sides differ for all real values of their letters, so that no context can excuse it."""
-    case, printed = context.case, context.printed
+def is_never_true(setting: Setting) -> bool:
+    """Whether the sides differ by a constant, so that no context saves it. x^2 + 1 = 0 has complex roots."""
+    case, printed = setting.case, setting.printed
     if case.cues.approximate or case.named or not all(map(is_concrete, printed)) or differentiated(*printed):
         return False
     if _is_absurd(case):
@@ -43,7 +42,7 @@ def is_never_true(context: Context) -> bool:
         return True
     with suppress(Diverges):
         gap = evaluate(gap, Domain()).expr
-    return not gap.has(*CALCULUS) and sign(tidy(gap, Domain()), Domain()) in ("+", "-")
+    return not gap.has(*CALCULUS) and bool(tidy(gap, Domain()).is_number)
 
 
 def _is_absurd(case: Case) -> bool:
@@ -51,37 +50,39 @@ def _is_absurd(case: Case) -> bool:
     return case.length == 1 and bool(re.fullmatch(r"-?[\d.]+ = -?[\d.]+", case.printed))
 
 
-def is_calculation(world: Identity) -> bool:
+def is_calculation(grounds: Identity) -> bool:
     """Whether the link only works something out: it brings in no letter, and loses none."""
-    context = world.context
-    case, values = context.case, world.values(context.printed)
+    setting = grounds.setting
+    case, values = setting.case, grounds.values(setting.printed)
     if sympy.nan in values:  # it diverges
-        values = context.printed
+        values = setting.printed
     if case.cues.approximate or sympy.Tuple(*values).has(*OPERATORS):
         return False
     left, right = map(_letters, values)
-    worked = [_is_worked(side) for side in context.printed]
+    worked = [_is_worked(side) for side in setting.printed]
     if not (left or right):
         return not (case.cues.posed or _is_absurd(case)) and (
             not case.named or case.cues.derived or case.length > 1
         )
     # A slip in one place seldom loses a letter or brings in an unheard-of one, and leaves the rest alike.
-    is_near = bool(world.put.definitions and left <= right <= left | context.known and _share_a_part(*values))
+    is_near = bool(
+        grounds.put.definitions and left <= right <= left | setting.known and _share_a_part(*values)
+    )
     if case.named and case.cues.special:
         return False
     if case.position or (case.length > 1 and not case.named):
         same = left == right and (unknowns_of(values[0]) == unknowns_of(values[1]) or _share_a_part(*values))
         return same or is_near or (any(worked) and left == right)
-    if case.cues.posed or _is_hedged(case, bool(world.put.definitions)):
+    if case.cues.posed or _is_hedged(case, bool(grounds.put.definitions)):
         return False
     if any(worked) and not case.named and all(map(is_concrete, values)):
         return left == right
-    if not world.put.definitions:
+    if not grounds.put.definitions:
         return left == right and (any(worked) or _mostly_cancels(*values))
     cited = any(
-        fact.key == context.own.key and fact.source in case.cues.cited for fact in context.definitions
+        fact.key == setting.own.key and fact.source in case.cues.cited for fact in setting.definitions
     )
-    is_long = not case.named or sympy.count_ops(context.printed[1]) >= 6  # a short one is soon written anew
+    is_long = not case.named or sympy.count_ops(setting.printed[1]) >= 6  # a short one is soon written anew
     return (left == right and cited) or (is_near and case.is_expected and is_long)
 
 
@@ -132,23 +133,23 @@ def _mostly_cancels(left: Expr, right: Expr) -> bool:
     return len(first & second) >= max(2, len(first - second), len(second - first))
 
 
-def is_informative(context: Context, sides: Sides) -> bool:
+def is_informative(setting: Setting, sides: Sides) -> bool:
     """An edit that empties a side, or only restores an earlier equation, shows no slip: this is a new equation."""
-    emptied = any(new.is_Number and old.free_symbols for new, old in zip(sides, context.printed, strict=True))
-    if context.case.position or any(map(_is_worked, context.printed)):
+    emptied = any(new.is_Number and old.free_symbols for new, old in zip(sides, setting.printed, strict=True))
+    if setting.case.position or any(map(_is_worked, setting.printed)):
         return sides != (0, 0) or not emptied
-    return not emptied and sides[0] != sides[1] and not context.repeated(sides)
+    return not emptied and sides[0] != sides[1] and not setting.repeated(sides)
 
 
-def is_telling(world: Identity | Step, mend: Mend) -> bool:
+def is_telling(grounds: Identity | Step, edited: Edited) -> bool:
     """Whether an edit is too small, for the size of its formula, to have been found by chance."""
-    context = world.context
-    case, cost, size = context.case, mend.edit.cost, mend.size
-    old, new = sympy.Tuple(*context.printed), sympy.Tuple(*mend.sides)
-    is_bare = isinstance(world, Identity) and not world.put.definitions
+    setting = grounds.setting
+    case, cost, size = setting.case, edited.edit.cost, edited.size
+    old, new = sympy.Tuple(*setting.printed), sympy.Tuple(*edited.sides)
+    is_bare = isinstance(grounds, Identity) and not grounds.put.definitions
     before, after = (
         re.sub(r"\^\{?\*\}?|\\(?:bar|hat|tilde)|[{}\s]", "", text)
-        for text in (mend.edit.before, mend.edit.after)
+        for text in (edited.edit.before, edited.edit.after)
     )
     if before == after and not is_bare:
         return False  # a star or a bar marks the same quantity in one setting
@@ -156,7 +157,7 @@ def is_telling(world: Identity | Step, mend: Mend) -> bool:
         return False
     if case.named and not case.position and (old[0] != new[0] or new[1].has(old[0]) > old[1].has(old[0])):
         return False  # it names something else
-    brought = {name.name for name in old[1].free_symbols - old[0].free_symbols} - context.known
+    brought = {name.name for name in old[1].free_symbols - old[0].free_symbols} - setting.known
     if brought and cost > SLIGHT and old[0] != new[0]:
         return False  # it brings in a letter for a part of its left side
     if new[0] == new[1] and any(side.is_Symbol or is_unknown(side) for side in set(old) - set(new)):
@@ -164,16 +165,16 @@ def is_telling(world: Identity | Step, mend: Mend) -> bool:
     if (new.free_symbols - old.free_symbols) & variables_of(old):
         return False
     lost = {name.name for name in old.free_symbols - new.free_symbols}
-    strange = lost - context.known
-    if _are_variants(lost, {name.name for name in new.free_symbols}) or _are_variants(strange, context.known):
+    strange = lost - setting.known
+    if _are_variants(lost, {name.name for name in new.free_symbols}) or _are_variants(strange, setting.known):
         return False
     if strange and (cost > SLIGHT or not (case.is_expected or is_bare)):
         return False  # a new letter stands for what it replaces
     if not is_bare:
-        was, now = world.values(context.printed), world.values(mend.sides)
+        was, now = grounds.values(setting.printed), grounds.values(edited.sides)
         if (now[0] == 0 and was[0] != 0) or (now[1] == 0 and was[1] != 0):
             return False
-        if isinstance(world, Step) and agreement(*now) == "always":
+        if isinstance(grounds, Step) and agreement(*now) == "always":
             return False
     if cost <= SLIGHT:
         return size >= (2 if case.length > 1 or case.is_sequel else 3 if case.is_expected else 5) + bool(
@@ -191,10 +192,10 @@ def _is_hedged(case: Case, uses_context: bool) -> bool:
     return (case.cues.condition and not case.cues.derived) or (case.cues.special and uses_context)
 
 
-def is_stale(world: Identity | Step) -> bool:
+def is_stale(grounds: Identity | Step) -> bool:
     """Whether one of the grounds may belong to an earlier example, model or choice of variables."""
-    case, own = world.context.case, world.context.own
-    for fact in world.grounds(world.context.printed):
+    case, own = grounds.setting.case, grounds.setting.own
+    for fact in grounds.facts(grounds.setting.printed):
         is_same_name = own.key is not None and fact.key == own.key
         if is_same_name and fact.left.args != own.left.args:
             return True
@@ -219,33 +220,33 @@ def _are_variants(first: Iterable[str], second: Iterable[str]) -> bool:
     return bool(stems[0] & stems[1])
 
 
-def is_offered(world: Solution) -> bool:
+def is_offered(grounds: Solution) -> bool:
     """Whether a formula is put forward as a solution of this problem, and fails it."""
-    case, equation = world.context.case, world.problem[0]
+    case, equation = grounds.setting.case, grounds.problem[0]
     near = case.display - equation.display <= 2 or equation.source in case.cues.cited
     offered = case.cues.solution or (near and not case.cues.posed)
     return (
         offered
         and not (case.cues.guess or case.cues.special or case.cues.approximate)
-        and world.agreement(world.context.printed) == "never"
+        and grounds.agreement(grounds.setting.printed) == "never"
     )
 
 
-def may_be_ansatz(world: Solution) -> bool:
+def may_be_ansatz(grounds: Solution) -> bool:
     """Whether some values of a formula's new constants, none of them zero, could make it a solution."""
-    context = world.context
-    left, right = world.checks(context.printed)[0][1]
+    setting = grounds.setting
+    left, right = grounds.checks(setting.printed)[0][1]
     residual = left - right
-    constants = sorted(world.constants(context.printed) & residual.free_symbols, key=str)
+    constants = sorted(grounds.constants(setting.printed) & residual.free_symbols, key=str)
     if not constants:
         return False
     slopes = [residual.diff(constant) for constant in constants]
-    if not (context.case.cues.solution or context.case.cues.derived) or any(
+    if not (setting.case.cues.solution or setting.case.cues.derived) or any(
         s.has(*constants) for s in slopes
     ):
         return True
     columns = [residual.xreplace(dict.fromkeys(constants, sympy.S.Zero)), *slopes]
-    return is_concrete(residual) and _are_dependent(columns, context.sides[0].args)
+    return is_concrete(residual) and _are_dependent(columns, setting.sides[0].args)
 
 
 def _are_dependent(columns: Sequence[Expr], variables: Sequence[Expr]) -> bool:

@@ -6,7 +6,6 @@ from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from functools import partial
-from operator import methodcaller
 
 import sympy
 from sympy import Expr
@@ -14,43 +13,46 @@ from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from lemmata.findings.finding import Finding
 from lemmata.inference.cases import Case
+from lemmata.inference.grounds import Identity, Sides
 from lemmata.inference.screen.floats import Point, agreement, is_concrete, sample, value
-from lemmata.scanner.policy.exact import listed
-from lemmata.scanner.policy.grounds import Identity, Sides
-from lemmata_numeric.errors import OutOfReach
-from lemmata_numeric.evaluation.balls import certain_sign
+from lemmata.judge.sorts import imaginary_letter
+from lemmata.scanner.policy.proofs import listed, prove
+from lemmata_numeric.errors import InputError
+from lemmata_symbolic.core.sorts import is_counter
 from lemmata_symbolic.latex.parser.errors import ParseError
 from lemmata_symbolic.latex.parser.reader import read
-from lemmata_symbolic.notation import symbol
 
 _DECIMAL = re.compile(r"\d*\.\d+")
 MOST_DECIMALS = 12
 
 
-def excuse(world: Identity) -> str | None:
+def other_reading(grounds: Identity) -> str | None:
     """Return why a mismatch on these grounds is not to be reported, if there is a reason."""
-    context = world.context
-    left, right = world.values(context.printed)
-    if world.agreement(context.printed) in ("always", "sometimes"):
+    setting = grounds.setting
+    left, right = grounds.values(setting.printed)
+    if grounds.agreement(setting.printed) in ("always", "sometimes"):
         return "It holds for some values of its letters, and no proof was found. To settle it, declare their ranges."
-    if _is_round_number(context.case, left, right):
+    if _is_round_number(setting.case, left, right):
         return r"It holds once it is rounded to the digits that are printed. To settle it, print \approx."
-    for reason, change in _readings(context.case):
+    with suppress(InputError):  # a definition may refer to itself
+        if name := imaginary_letter(setting.case.statement, setting.link, grounds.paper(setting.link), {}):
+            return (
+                rf"It holds if {name} is the imaginary unit. To settle it, say that ${name} = \sqrt{{-1}}$."
+            )
+    for reason, change in _readings(setting.case):
         changed = change(left), change(right)
-        if changed != (left, right) and _equal(changed, context.conditions):
+        if changed != (left, right) and agreement(*changed, setting.conditions) in ("always", "sometimes"):
             return f"It holds if {reason}. To settle it, say so in an audit file."
     letters = sympy.Tuple(left, right).free_symbols
     whole = [
-        sympy.Contains(name, sympy.Integers, evaluate=False) for name in letters if name.name in "ijklmnNM"
+        sympy.Contains(name, sympy.Integers, evaluate=False) for name in letters if is_counter(name.name)
     ]
-    if whole and agreement(left, right, [*context.conditions, *whole]) == "always":
+    if whole and agreement(left, right, [*setting.conditions, *whole]) == "always":
         return r"It holds for whole numbers. To settle it, declare them, as in assume=[r'n \in \mathbb{Z}']."
     return None
 
 
 def _readings(case: Case) -> Iterator[tuple[str, Callable[[Expr], Expr]]]:
-    for letter in "ij" if not re.search(r"\\(?:sum|prod|lim|max|min)", case.printed) else "":
-        yield f"{letter} is the imaginary unit", methodcaller("xreplace", {symbol(letter): sympy.I})
     for base in (10, 2) if re.search(r"\\log(?!_)", case.printed) else ():
         yield rf"\log is to base {base}", partial(_in_base, base)
     yield "its angles are in degrees", _in_degrees
@@ -69,60 +71,38 @@ def _in_degrees(side: Expr) -> Expr:
     return side.xreplace({call: call.func(call.args[0] * sympy.pi / 180) for call in calls})
 
 
-def _equal(sides: Sides, conditions: Sequence[sympy.Basic]) -> bool:
-    gap = sides[0] - sides[1]
-    if not gap.has(sympy.I) or not is_concrete(gap):
-        return agreement(*sides, conditions) in ("always", "sometimes") or sympy.expand(gap) == 0
-    point = Point(0)
-    found = gap.evalf(subs={name: point[str(name)] for name in gap.free_symbols}, chop=1e-10)
-    return bool(found.is_number and abs(found) < 1e-9)
-
-
-def may_not_commute(case: Case) -> bool:
-    """Whether capitals are multiplied or transposed near talk of matrices, or the order of a product is the point."""
-    text = re.sub(r"\\(?:left|right|cdot|,)|\s", "", case.printed)
-    letters = re.sub(r"\\[a-zA-Z]+", "#", re.sub(r"\\(?:left|right|cdot|,)", "", case.printed)).replace(
-        " ", ""
-    )
-    if case.cues.arrays and re.search(
-        r"[A-Z](_\w|\^\{-1\}|\^\d)?\(?[A-Z]|\^\{?T\}?(?![\w+-])|\)\^\{-1\}", letters
-    ):
-        return True
-    factor = r"(\\hat\{?\w\}?|[a-zA-Z])"
-    return bool(re.search(rf"(?<![\w\\]){factor}(?!\1){factor}[-=]\2\1(?!\w)", text))
-
-
-def rounds(worlds: Sequence[Identity]) -> Finding | None:
-    """Accept a link whose sides differ by no more than its decimals may have lost in rounding."""
-    context = worlds[0].context
-    case = context.case
+def rounds(candidates: Sequence[Identity]) -> Finding | None:
+    """Read a link as approximate if its sides differ by no more than its decimals may have lost in rounding."""
+    setting = candidates[0].setting
+    case = setting.case
     results, inputs = _rounded_decimals(case)
     moved = [_moved(case, decimal) for decimal in (*results, *inputs)]
-    for world in worlds if moved and None not in moved else ():
-        left, right = world.values(context.printed)
+    for grounds in candidates if moved and None not in moved else ():
+        left, right = grounds.values(setting.printed)
         if not is_concrete(left - right):
             continue
-        others = [world.values(sides) for sides in moved if sides]
+        others = [grounds.values(sides) for sides in moved if sides]
         # A result may be truncated, and so be a whole unit out. An input is out by half a unit at most.
         weights = [1.0] * len(results) + [0.5] * len(inputs)
-        points = list(sample(context.conditions))
+        points = list(sample(setting.conditions))
         if not points or not all(_is_within(left - right, others, weights, point) for point in points):
             continue
-        grounds = world.grounds(context.printed)
-        given = f", given {listed(grounds)}" if grounds else ""
-        finding = Finding(
-            None, None, "supported", "", using=tuple(dict.fromkeys(fact.source for fact in grounds))
-        )
-        if _is_rounded_value(case, left, right):
-            reason = f"An enclosure of the left side rounds or truncates to the right{given}."
-            return replace(finding, verdict="proved", basis="enclosure", reason=reason)
-        if all(_is_within(left - right, others, weights[: len(results)], point) for point in points):
-            return replace(
-                finding, basis="sampling", reason=f"It holds to the digits that are printed{given}."
+        finding = prove(grounds, "approx") if left.is_number and right.is_number else None
+        if finding and finding.verdict == "proved":
+            note = (
+                None
+                if case.link.relation == "approx"
+                else "The sign = is read as ≈, since a decimal is printed."
             )
-        return replace(
-            finding, verdict="undecided", reason=f"It holds only if its inputs were rounded{given}."
-        )
+            return replace(finding, note=note)
+        facts = grounds.facts(setting.printed)
+        if all(_is_within(left - right, others, weights[: len(results)], point) for point in points):
+            reason = "It agrees to the digits that are printed at a few points, and states no tolerance"
+        else:
+            reason = "It holds only if its inputs were rounded"
+        reason += f", given {listed(facts)}." if facts else "."
+        using = tuple(dict.fromkeys(fact.source for fact in facts))
+        return Finding(None, None, "undecided", "", basis="sampling", reason=reason, using=using)
     return None
 
 
@@ -144,7 +124,7 @@ def _moved(case: Case, decimal: re.Match[str]) -> Sides | None:
     raised = number + Decimal(1).scaleb(int(number.as_tuple().exponent))
     with suppress(ParseError, ValueError):
         (chain,) = read(
-            f"{case.printed[: decimal.start()]}{raised:f}{case.printed[decimal.end() :]}", case.scope
+            f"{case.printed[: decimal.start()]}{raised:f}{case.printed[decimal.end() :]}", case.paper.scope
         ).chains
         left, right = chain.sides
         return left.expr, right.expr
@@ -169,15 +149,3 @@ def _is_round_number(case: Case, left: Expr, right: Expr) -> bool:
     unit = 10.0 ** (len(printed[1]) + int(printed[2] or 0))
     gap = abs(value(left - right, Point(0)))
     return gap < min(0.999999 * unit, 0.02 * abs(value(right, Point(0))))
-
-
-def _is_rounded_value(case: Case, left: Expr, right: Expr) -> bool:
-    printed = re.search(r"(?:=|\\approx|\\simeq)\s*-?\d*\.(\d+)$", case.printed)
-    if not (printed and left.is_number):
-        return False
-    unit = sympy.Rational(1, 10 ** len(printed[1]))
-    excess = (left - right) * (-1 if right < 0 else 1)
-    try:
-        return certain_sign(excess + unit / 2, {}) in (0, 1) and certain_sign(unit - excess, {}) == 1
-    except OutOfReach:
-        return False

@@ -9,8 +9,8 @@ from itertools import islice
 import sympy
 from sympy import Expr
 
+from lemmata.inference.grounds import Grounds, Identity, Sides, Solution, Step
 from lemmata.inference.screen.floats import Point, sample, value
-from lemmata.scanner.policy.grounds import Identity, Sides, Solution, Step, World
 from lemmata_symbolic.core.statement import Side
 from lemmata_symbolic.latex.parser.errors import ParseError
 from lemmata_symbolic.latex.parser.reader import read
@@ -26,7 +26,7 @@ THOROUGH = Budget(proofs=12, atoms=60, characters=4000)
 
 
 @dataclass(frozen=True)
-class Mend:
+class Edited:
     """An edit, the sides that it gives, and how many names and numbers the link prints."""
 
     edit: Mended
@@ -34,53 +34,53 @@ class Mend:
     size: int
 
 
-class Mender:
+class EditSearch:
     """Searches for edits of a link on some grounds. `accept` has the last word on each candidate."""
 
-    def __init__(self, world: World, accept: Callable[[Sides], bool]) -> None:
-        self.world, self.accept = world, accept
-        context = world.context
-        self.source, self.scope = context.case.printed, context.case.scope
+    def __init__(self, grounds: Grounds, accept: Callable[[Sides], bool]) -> None:
+        self.grounds, self.accept = grounds, accept
+        setting = grounds.setting
+        self.source, self.scope = setting.case.printed, setting.case.paper.scope
         # An edit may bring in the letters of the grounds, if declaring them does not change the reading.
-        facts = world.grounds(context.printed)
-        spoken = sympy.Tuple(*context.printed, *(fact.gap for fact in facts))
-        letters = spoken.free_symbols | {name for name, call in context.functions.items() if spoken.has(call)}
+        facts = grounds.facts(setting.printed)
+        spoken = sympy.Tuple(*setting.printed, *(fact.gap for fact in facts))
+        letters = spoken.free_symbols | {name for name, call in setting.functions.items() if spoken.has(call)}
         known = {name.name: name for name in sorted(letters, key=str) if name.name not in self.scope}
         wider = self.scope.also({name: each for name, each in known.items() if name != "d"})
         self.printed = _read(self.source, wider)
-        if self.printed and tuple(side.expr for side in self.printed) == context.printed:
+        if self.printed and tuple(side.expr for side in self.printed) == setting.printed:
             self.scope = wider
         else:
             self.printed = _read(self.source, self.scope)
 
-    def mend(self, budget: Budget, several: bool = False) -> Mend | None:
+    def find(self, budget: Budget, several: bool = False) -> Edited | None:
         """Return the cheapest edit. With `several`, two are tried if one will not do."""
         if self.printed is None:
             return None
-        if isinstance(self.world, Solution):
+        if isinstance(self.grounds, Solution):
             # A solution has no values to aim at, so its signs, numbers and letters are tried in turn.
             edits = islice(self._rewordings(self.printed[1].tree), MOST_TRIES)
             edit = next((edit for edit in edits if self._fitting(edit.text)), None)
         else:
-            edit = self._aimed(self.world, self.printed, budget, several)
+            edit = self._aimed(self.grounds, self.printed, budget, several)
         sides = edit and self._fitting(edit.text)
-        return Mend(edit, sides, sum(_size(side.tree) for side in self.printed)) if edit and sides else None
+        return Edited(edit, sides, sum(_size(side.tree) for side in self.printed)) if edit and sides else None
 
     def _fitting(self, text: str) -> Sides | None:
         found = _read(text, self.scope)
         sides = found and (found[0].expr, found[1].expr)
-        return sides if sides and self.accept(sides) and self.world.agreement(sides) == "always" else None
+        return sides if sides and self.accept(sides) and self.grounds.agreement(sides) == "always" else None
 
     def _aimed(
-        self, world: Identity | Step, printed: tuple[Side, Side], budget: Budget, several: bool
+        self, grounds: Identity | Step, printed: tuple[Side, Side], budget: Budget, several: bool
     ) -> Mended | None:
         """Edit one side so that it takes the other's values."""
-        points = _points(world)
-        whole = sympy.Add(*world.context.printed, evaluate=False)
-        lifts = isinstance(world, Step) or bool(world.put.definitions)
+        points = _points(grounds)
+        whole = sympy.Add(*grounds.setting.printed, evaluate=False)
+        lifts = isinstance(grounds, Step) or bool(grounds.put.definitions)
 
         def measure(atom: Expr) -> list[float] | None:
-            put = world.put(world.context.lift((atom, whole))[0] if lifts else atom)
+            put = grounds.put(grounds.setting.lift((atom, whole))[0] if lifts else atom)
             values = [float(value(put, point)) for point in points]
             return values if all(map(math.isfinite, values)) else None
 
@@ -118,9 +118,9 @@ def _size(node: Node) -> int:
     return (node.kind in ("function", "root", "derivative")) + sum(map(_size, parts))
 
 
-def _points(world: Identity | Step) -> list[Point]:
-    if isinstance(world, Step):
-        return [point for point in (world.first, world.second) if point is not None]
-    sides = world.values(world.context.printed)
-    points = list(sample(world.context.conditions))
+def _points(grounds: Identity | Step) -> list[Point]:
+    if isinstance(grounds, Step):
+        return [point for point in (grounds.first, grounds.second) if point is not None]
+    sides = grounds.values(grounds.setting.printed)
+    points = list(sample(grounds.setting.conditions))
     return sorted(points, key=lambda point: sum(math.isnan(value(side, point)) for side in sides))[:3]

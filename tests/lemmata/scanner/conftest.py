@@ -2,7 +2,7 @@ import pytest
 
 from lemmata.documents.loader import load
 from lemmata.inference.plan import plan
-from lemmata.scanner.policy.judge import judge
+from lemmata.scanner.policy.verdict import verdict_on
 
 
 @pytest.fixture
@@ -12,6 +12,6 @@ def scanned(tmp_path):
     def run(text, name="paper.tex"):
         (tmp_path / name).write_text(text, encoding="utf-8")
         items = plan(load(tmp_path / name), name)
-        return [judge(item.case, item.finding) if item.case else item.finding for item in items]
+        return [verdict_on(item.case, item.finding) if item.case else item.finding for item in items]
 
     return run

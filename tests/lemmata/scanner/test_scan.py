@@ -6,9 +6,9 @@ from collections import Counter, defaultdict
 import pytest
 
 import lemmata
+from lemmata.api.draft import draft
 from lemmata.cli.main import main
 from lemmata.documents.loader import load
-from lemmata.scanner.draft import draft
 from lemmata.scanner.scan import scan
 
 PAPER = r"""\newcommand{\half}{\frac{1}{2}}

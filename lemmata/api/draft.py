@@ -27,7 +27,7 @@ def draft(
         os.path.relpath(Path(document).parent.resolve() / Path(document).name, Path(out).parent.resolve())
     )
     arguments = (os.fspath(document), relative.as_posix(), result.findings)
-    (answer,) = run_tasks([Task("lemmata.inference.statements:audit_source", arguments, SECONDS_A_DOCUMENT)])
+    (answer,) = run_tasks([Task("lemmata.api.audit_source:audit_source", arguments, SECONDS_A_DOCUMENT)])
     if isinstance(answer, Failure):
         raise InputError(f"{document} could not be drafted: {answer.message}")
     source, summary = answer

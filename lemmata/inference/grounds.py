@@ -1,4 +1,4 @@
-"""The grounds on which an equation may hold. Each can be tried in floats, and then exactly."""
+"""The grounds on which an equation may hold. Each is tried in floats, and then made a paper for the judge."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -8,11 +8,16 @@ import sympy
 from sympy import Basic, Expr
 from sympy.core.function import AppliedUndef
 
-from lemmata.inference.cases import Case, Fact, functions_of, lift
+from lemmata.inference.cases import Case, Fact, functions_of, lift, lift_link
 from lemmata.inference.screen.floats import Agreement, Point, agreement, holds, is_concrete, unknowns_of
 from lemmata.inference.screen.substitution import Substitution
 from lemmata.inference.screen.varieties import is_degenerate, point_on, useful_subsets
+from lemmata.paper.claim import Claim, Role
+from lemmata.paper.paper import Paper
+from lemmata_symbolic.algebra.substitution import Meaning
 from lemmata_symbolic.core.domain import Domain
+from lemmata_symbolic.core.statement import Link
+from lemmata_symbolic.notation import function
 from lemmata_symbolic.theories.calculus.claims import differentiated, implied
 from lemmata_symbolic.theories.calculus.evaluate import evaluate
 
@@ -21,11 +26,11 @@ MOST_SUBSETS = 40
 Sides = tuple[Expr, Expr]
 
 
-class Context:
+class Setting:
     """A case with its bare names made functions where the context shows that they are."""
 
     def __init__(self, case: Case) -> None:
-        self.case = case
+        self.case, self.link = case, case.link
         self.printed: Sides = (case.link.left.expr, case.link.right.expr)
         facts = (*case.premises, *(problem[0] for problem in case.problems))
         heads = [fact.left for fact in case.definitions]
@@ -50,6 +55,31 @@ class Context:
     def lift(self, sides: Sides) -> Sides:
         return lift(sides, self.functions, self.case.explicit)
 
+    def paper(
+        self, link: Link, role: Role, definitions: Sequence[Fact] = (), premises: Sequence[Fact] = ()
+    ) -> Paper:
+        """Return the paper of a link and some of the facts at hand, with no conditions yet.
+
+        A derivative in a variable that its operand does not show may rest on a dependence that is left
+        unsaid. The operand's letters are then functions of that variable.
+        """
+        if definitions or premises:
+            link = lift_link(link, self.functions, self.case.explicit)
+        paper = replace(
+            self.case.paper,
+            definitions=(*self.case.paper.definitions, *(f.meaning for f in definitions[::-1])),
+        )
+        sides = sympy.Tuple(
+            link.left.expr, link.right.expr, *(side for f in premises for side in (f.left, f.right))
+        )
+        depends: dict[Basic, set[Basic]] = {}
+        for each in paper.resolve(sides).atoms(sympy.Derivative):
+            for name in () if each.expr.has(*each.variables) else each.expr.free_symbols:
+                depends.setdefault(name, set()).update(each.variables)
+        unsaid = (Meaning(name, function(name.name)(*sorted(on, key=str))) for name, on in depends.items())
+        own = Claim.of(link, self.case.statement, role=role)
+        return paper.defining(*sorted(unsaid, key=str)).stating(*(fact.claim for fact in premises), own)
+
     def _lifted(self, facts: Sequence[Fact]) -> tuple[Fact, ...]:
         return tuple(fact.lifted(self.functions) for fact in facts)
 
@@ -62,6 +92,16 @@ class Context:
     def is_fresh(self) -> bool:
         """Whether the link gives a value to a name of which nothing at hand speaks."""
         return self.own.key is not None and not self.problems and self.own.key not in self.known
+
+    @cached_property
+    def divides_by_zero(self) -> bool:
+        """Whether the definitions and values in force make one of the link's denominators zero."""
+        put, guards = (
+            Substitution(self.definitions + self.values),
+            self.link.left.guards + self.link.right.guards,
+        )
+        denominators = (guard.expr for guard in guards if guard.kind == "nonzero" and not guard.bound)
+        return bool(put.definitions) and any(put(each) == 0 for each in denominators)
 
     def repeated(self, sides: Sides) -> Fact | None:
         """Return the earlier equation that has just these sides."""
@@ -84,11 +124,11 @@ def _bound(sides: Sides) -> set[Basic]:
 class Identity:
     """The sides are equal once some definitions, perhaps none, are put in."""
 
-    context: Context
+    setting: Setting
     put: Substitution
 
     def sides(self, printed: Sides) -> Sides:
-        return self.context.lift(printed) if self.put.definitions else printed
+        return self.setting.lift(printed) if self.put.definitions else printed
 
     def values(self, printed: Sides) -> Sides:
         left, right = map(self.put, self.sides(printed))
@@ -105,26 +145,29 @@ class Identity:
             and not self.put.needed([right])
         ):
             return "never"  # nothing on the right knows the name, so it need not be worked out
-        return agreement(*self.values(printed), self.context.conditions, relation)
+        return agreement(*self.values(printed), self.setting.conditions, relation)
+
+    def paper(self, link: Link, role: Role = "identity") -> Paper:
+        return self.setting.paper(link, role, self.put.definitions)
 
     def without(self, fact: Fact) -> "Identity":
         return replace(self, put=self.put.without(fact))
 
-    def grounds(self, printed: Sides) -> tuple[Fact, ...]:
+    def facts(self, printed: Sides) -> tuple[Fact, ...]:
         return self.put.needed(self.sides(printed))
 
 
 @dataclass(frozen=True)
 class Solution:
-    """A formula for a function satisfies a differential equation, and the conditions stated with it."""
+    """A formula for a name satisfies an equation. A differential one comes with the conditions stated with it."""
 
-    context: Context
+    setting: Setting
     problem: tuple[Fact, ...]
     others: tuple[Fact, ...]
 
     def put(self, printed: Sides) -> Substitution:
-        own = Fact(*self.context.lift(printed), "", 0)
-        return Substitution([own, *self.others] if own.key else [], self.context.conditions)
+        own = Fact(*self.setting.lift(printed), "", 0)
+        return Substitution([own, *self.others] if own.key else [], self.setting.conditions)
 
     def checks(self, printed: Sides) -> list[tuple[Fact, Sides]]:
         """Return what must hold. A condition that only fixes a constant of a general solution need not."""
@@ -139,33 +182,44 @@ class Solution:
         """Return the letters that the formula brings in."""
         others = Substitution(self.others)
         given = [others(side) for fact in self.problem for side in (fact.left, fact.right)]
-        return others(printed[1]).free_symbols - sympy.Tuple(self.context.sides[0], *given).free_symbols
+        return others(printed[1]).free_symbols - sympy.Tuple(self.setting.sides[0], *given).free_symbols
 
     def agreement(self, printed: Sides) -> Agreement:
-        seen = {agreement(*sides, self.context.conditions) for _, sides in self.checks(printed)}
+        seen = {agreement(*sides, self.setting.conditions) for _, sides in self.checks(printed)}
         return next(each for each in ("never", "undefined", "sometimes", "always") if each in seen)
 
-    def grounds(self, printed: Sides) -> tuple[Fact, ...]:
+    def facts(self, printed: Sides) -> tuple[Fact, ...]:
         stated = [fact for fact, _ in self.checks(printed)]
         needed = self.put(printed).needed(side for fact in stated for side in (fact.left, fact.right))
         return (*stated, *(fact for fact in needed if fact.source))
 
+    def paper(self, link: Link) -> Paper:
+        return self.setting.paper(
+            link, "solution", self.others, [fact for fact, _ in self.checks(self.setting.printed)]
+        )
+
     def without(self, fact: Fact) -> "Solution":
         return replace(self, others=tuple(each for each in self.others if each != fact))
+
+    @property
+    def is_stated(self) -> bool:
+        """Whether the words call it a solution. What "solving gives" of an algebraic equation must follow from it."""
+        cues = self.setting.case.cues
+        return cues.satisfies or (cues.solution and bool(self.problem[0].rates))
 
     def is_closed(self) -> bool:
         """Whether the formula leaves the differential equation no unknown function that it does not name itself."""
         left = {
-            call.func for call in sympy.Tuple(*self.checks(self.context.printed)[0][1]).atoms(AppliedUndef)
+            call.func for call in sympy.Tuple(*self.checks(self.setting.printed)[0][1]).atoms(AppliedUndef)
         }
-        return left <= {call.func for call in self.context.sides[1].atoms(AppliedUndef)}
+        return left <= {call.func for call in self.setting.sides[1].atoms(AppliedUndef)}
 
 
 @dataclass(frozen=True)
 class Step:
     """The equation holds wherever some earlier ones do."""
 
-    context: Context
+    setting: Setting
     put: Substitution
     premises: tuple[Fact, ...]
 
@@ -182,7 +236,7 @@ class Step:
         return point_on(self.equations, 3) or point_on(self.equations, 4)
 
     def values(self, printed: Sides) -> Sides:
-        left, right = self.context.lift(printed)
+        left, right = self.setting.lift(printed)
         return self.put(left), self.put(right)
 
     def agreement(self, printed: Sides) -> Agreement:
@@ -194,76 +248,89 @@ class Step:
             return "undefined" if seen is None else "never"
         return "sometimes" if self.second and holds(left, "=", right, self.second) is False else "always"
 
-    def grounds(self, printed: Sides) -> tuple[Fact, ...]:
+    def facts(self, printed: Sides) -> tuple[Fact, ...]:
         sides = (
-            *self.context.lift(printed),
+            *self.setting.lift(printed),
             *(side for fact in self.premises for side in (fact.left, fact.right)),
         )
         return (*self.premises, *self.put.needed(sides))
+
+    def paper(self, link: Link) -> Paper:
+        return self.setting.paper(link, "step", self.put.definitions, self.premises)
 
     def without(self, fact: Fact) -> "Step":
         return replace(self, put=self.put.without(fact))
 
 
-World = Identity | Solution | Step
+Grounds = Identity | Solution | Step
 
 
-def leanest(world: World, sides: Sides) -> World:
+def leanest(grounds: Grounds, sides: Sides) -> Grounds:
     """Drop the definitions without which the equation holds all the same, the oldest first."""
-    defined = {*world.context.definitions, *world.context.values}
+    defined = {*grounds.setting.definitions, *grounds.setting.values}
     for fact in sorted(
-        (fact for fact in world.grounds(sides) if fact in defined), key=lambda fact: fact.display
+        (fact for fact in grounds.facts(sides) if fact in defined), key=lambda fact: fact.display
     ):
-        if (leaner := world.without(fact)).agreement(sides) == "always":
-            world = leaner
-    return world
+        if (leaner := grounds.without(fact)).agreement(sides) == "always":
+            grounds = leaner
+    return grounds
 
 
-def identities(context: Context) -> Iterator[Identity]:
+def identities(setting: Setting) -> Iterator[Identity]:
     """Yield the link as it stands, then under the definitions, then under their numerical values too."""
-    yield Identity(context, Substitution((), context.conditions))
+    yield Identity(setting, Substitution((), setting.conditions))
     used: tuple[Fact, ...] = ()
-    for facts in (context.definitions, context.definitions + context.values):
-        world = Identity(context, Substitution(facts, context.conditions))
-        if (needed := world.grounds(context.printed)) != used:
+    for facts in (setting.definitions, setting.definitions + setting.values):
+        grounds = Identity(setting, Substitution(facts, setting.conditions))
+        if (needed := grounds.facts(setting.printed)) != used:
             used = needed
-            yield world
+            yield grounds
 
 
-def solutions(context: Context) -> Iterator[Solution]:
+def solutions(setting: Setting) -> Iterator[Solution]:
     """Yield the latest problem that a formula for a function could solve, and those that the prose cites."""
-    name = context.own.key
-    if name is None or not isinstance(context.sides[0], AppliedUndef):
+    name = setting.own.key
+    if name is None or not isinstance(setting.sides[0], AppliedUndef):
         return
-    definitions = tuple(fact for fact in context.definitions if fact.key != name)
+    definitions = tuple(fact for fact in setting.definitions if fact.key != name)
     # A value counts only where the formula has put it in: one that keeps the letter claims more.
-    fixed = tuple(fact for fact in context.values if fact.key not in context.own.names)
+    fixed = tuple(fact for fact in setting.values if fact.key not in setting.own.names)
     latest = True
-    for problem in context.problems:
-        world = Solution(context, problem, definitions)
-        if (latest or problem[0].source in context.case.cues.cited) and world.is_closed():
+    for problem in setting.problems:
+        grounds = Solution(setting, problem, definitions)
+        if (latest or problem[0].source in setting.case.cues.cited) and grounds.is_closed():
             latest = False
-            yield world
-            valued = replace(world, others=definitions + fixed)
-            if valued.grounds(context.printed) != world.grounds(context.printed):
+            yield grounds
+            valued = replace(grounds, others=definitions + fixed)
+            if valued.facts(setting.printed) != grounds.facts(setting.printed):
                 yield valued
 
 
-def steps(context: Context, spare: int = 0) -> Iterator[Step]:
+def roots(setting: Setting) -> Iterator[Step | Solution]:
+    """Yield the cited or the latest equation in a letter that the link gives a value: as a premise, then as solved."""
+    name = setting.own.key
+    if name is not None and setting.sides[0].is_Symbol:
+        equations = [fact for fact in setting.premises if name in fact.names and fact.key != name]
+        for fact in equations[:1]:
+            yield Step(setting, Substitution((), setting.conditions), (fact,))
+            yield Solution(setting, (fact,), ())
+
+
+def steps(setting: Setting, spare: int = 0) -> Iterator[Step]:
     """Yield the sets of earlier equations that are worth trying: as printed, then under the definitions."""
     plain, defined = (
-        Substitution((), context.conditions),
-        Substitution(context.definitions, context.conditions),
+        Substitution((), setting.conditions),
+        Substitution(setting.definitions, setting.conditions),
     )
-    for put in (plain, defined) if context.definitions else (plain,):
-        informative = [fact for fact in context.premises if _informs(put(fact.left), put(fact.right))]
-        if any(map(_is_slow, map(put, context.sides))):
+    for put in (plain, defined) if setting.definitions else (plain,):
+        informative = [fact for fact in setting.premises if _informs(put(fact.left), put(fact.right))]
+        if any(map(_is_slow, map(put, setting.sides))):
             continue
-        goal = frozenset().union(*(unknowns_of(put(side)) for side in context.sides))
+        goal = frozenset().union(*(unknowns_of(put(side)) for side in setting.sides))
         unknowns = [unknowns_of(put(fact.left) - put(fact.right)) for fact in informative]
         for subset, _ in zip(useful_subsets(goal, unknowns, spare), range(MOST_SUBSETS), strict=False):
-            step = Step(context, put, tuple(informative[index] for index in subset))
-            if put is plain or len(step.grounds(context.printed)) > len(subset):
+            step = Step(setting, put, tuple(informative[index] for index in subset))
+            if put is plain or len(step.facts(setting.printed)) > len(subset):
                 yield step
 
 

@@ -234,7 +234,10 @@ def _names(pairs: Sequence[tuple[Item, Finding]]) -> list[Expr]:
     )
     functions: dict[str, Expr] = {}
     declared = [
-        each for case in cases for each in case.scope.functions.values() if isinstance(each, AppliedUndef)
+        each
+        for case in cases
+        for each in case.paper.scope.functions.values()
+        if isinstance(each, AppliedUndef)
     ]
     for call in (*declared, *sorted(whole.atoms(AppliedUndef), key=default_sort_key)):
         if all(argument.is_Symbol and _is_declarable(argument.name) for argument in call.args):

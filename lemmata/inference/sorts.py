@@ -1,0 +1,162 @@
+"""Which names of a document are matrices, complex or random. A declaration lasts until another replaces it."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from sympy import Indexed
+
+from lemmata.documents.displays import Prose
+from lemmata.inference.cues import Cues
+from lemmata.paper.declarations import (
+    NAMES,
+    NOUNS,
+    declared,
+    imaginary_unit,
+    inherited_sort,
+    kind_of,
+    names_of,
+    names_on,
+    stem,
+)
+from lemmata.paper.paper import Paper
+from lemmata_symbolic.core.arrays import has_matrices
+from lemmata_symbolic.core.sorts import Sort, is_counter
+from lemmata_symbolic.core.statement import Side
+from lemmata_symbolic.latex.parser.scope import Scope
+from lemmata_symbolic.notation import symbol
+
+IMAGINARY = Sort("complex", inferred="it is called the imaginary unit")
+_SQUARE = (symbol("n"), symbol("n"))
+
+_ONE = r"\$\d+\$"
+_LIST = rf"{_ONE}(?:(?:\s*,\s*(?:and\s+|or\s+)?|\s+(?:and|or|y|et|und)\s+){_ONE})*"
+_ENDS = (
+    r"\b(?:of|in|on|for|with|that|which|such|where|then|so|to|by|at|from|as|if|when|we|is|are|be|not|de)\b"
+)
+_PREDICATE = re.compile(
+    rf"(?P<names>{_LIST})\s+(?:is|are|be|denotes?|represents?|follows?|es|son|est|sont|ist|sind)\s+"
+    rf"(?P<phrase>(?:i\.i\.d\.|(?!{_ENDS}|(?:,|\band)\s*(?:let\b|\$))[^.;:]){{1,80}})"
+)
+_APPOSITION = re.compile(
+    rf"(?P<phrase>(?:\b(?:square|complex)\s+|{_ONE}[\s-]+)*\b(?:{'|'.join(NOUNS.values())}))\s+(?P<names>{_LIST})",
+    re.I,
+)
+_CAPITALS = re.compile(
+    r"\b(?:capital|upper-?\s?case)\s+(?:\w+\s+)?letters\b[^.]{0,40}\b(?:matrices|operators)", re.I
+)
+_MEMBERSHIP = re.compile(
+    rf"(?<![\\a-zA-Z_^]){NAMES}\s*&?\s*(?:\\in(?![a-z])|\\sim(?![a-z]))\s*"
+    r"(?:\\[a-z]+\s*(?:\{\s*\w+\s*\}|\w)|\\?\w+)(?:\s*\^\s*(?:\{[^{}]*\}|\w)|\s*(?:[_(\[]|\\left))?"
+)
+_WRITTEN_OUT = re.compile(rf"\s*({NAMES})\s*&?\s*:?=\s*(?:\\left\s*[(\[]\s*)?\\begin\{{(?:\w*matrix|array)")
+_SUBJECT = re.compile(
+    rf"\s*(?P<open>(?:\(|\\\{{|\\left)*)\s*(?P<names>{NAMES})"
+    r"\s*(?:$|[=:<>)]|\\\}|\\(?:in|[lgn]eq?|sim|right)\b)"
+)
+_SIZES = re.compile(r"\s*\(?\s*(\w+\s*\\times\s*\w+)\s*\)?\s*")
+_MATRIX_ALGEBRA = re.compile(r"[A-Z](_\w|\^\{-1\}|\^\d)?\(?[A-Z]|\^\{?T\}?(?![\w+-])|\)\^\{-1\}|e\^\{?[A-Z]")
+_FACTOR = r"(\\hat\{?\w\}?|[a-zA-Z])"
+_COMMUTATOR = re.compile(rf"(?<![\w\\]){_FACTOR}(?!\1){_FACTOR}[-=]\2\1(?!\w)")
+
+
+def said_of_names(prose: Prose, words: str) -> dict[str, Sort]:
+    """Return the sorts that some words of prose give, in formulas or in phrases such as "the matrix $A$"."""
+    found: dict[str, Sort] = {}
+    if _CAPITALS.search(words):
+        found |= dict.fromkeys("ABCDEFGHJKLMPQRSUVWXYZ", Sort("matrix", inferred="capitals denote matrices"))
+    phrases = sorted(
+        (*_PREDICATE.finditer(words), *_APPOSITION.finditer(words)), key=lambda each: each.start()
+    )
+    for phrase in phrases:
+        if sort := _sort_in(phrase["phrase"], _formulas(prose, phrase["phrase"])):
+            for subject in filter(None, map(_SUBJECT.match, _formulas(prose, phrase["names"]))):
+                if not subject["open"] or sort.kind == "process":  # the vector (x, y) has real entries
+                    found |= dict.fromkeys(names_of(subject["names"]), sort)
+    for latex in _formulas(prose, words):
+        found |= printed_sorts(latex)
+    return found
+
+
+def printed_sorts(latex: str) -> dict[str, Sort]:
+    r"""Return the sorts that a formula gives, by `\in`, by `\sim`, or by writing a matrix out."""
+    if name := imaginary_unit(latex):
+        return {name: IMAGINARY}
+    found: dict[str, Sort] = {}
+    for membership in _MEMBERSHIP.finditer(latex):
+        found |= declared(membership[0].replace("&", ""))
+    if head := _WRITTEN_OUT.match(latex):
+        found |= dict.fromkeys(names_of(head[1]), Sort("matrix", inferred="it is written out as one"))
+    return found
+
+
+def paper_for(latex: str, scope: Scope, sorts: Mapping[str, Sort]) -> Paper:
+    """Return the names in which to read a formula. Only a constant matrix of known shape is read as one."""
+    if all(sort.kind in ("real", "integer") for sort in sorts.values()):
+        return Paper(scope, sorts=sorts)
+    printed = set(map(stem, names_of(latex)))
+    moves = re.search(r"\\(?:int|partial|dot|lim)|\\frac\s*\{\s*d", latex)
+
+    def is_readable(name: str, sort: Sort) -> bool:
+        clashes = sort.inferred and printed & set(map(str, sort.shape))  # n may not be the size meant
+        return stem(name) in printed and not (name in scope.functions or moves or clashes)
+
+    paper = Paper(scope, sorts={name: replace(sort, shape=()) for name, sort in sorts.items()})
+    paper = paper.declaring(
+        {name: sort for name, sort in sorts.items() if sort.shape and is_readable(name, sort)}
+    )
+    for name in sorted(name for name in printed if sorts.get(name) == IMAGINARY):
+        paper = paper.with_imaginary_unit(name)
+    return paper
+
+
+def suggested(sides: Sequence[Side], latex: str, cues: Cues, paper: Paper) -> dict[str, Sort]:
+    """Return the sorts that a link's undeclared names may have. They only ever withhold a verdict."""
+    names = sorted(set().union(*map(names_on, sides)) - paper.sorts.keys())
+    capitals = [name for name in names if name[0].isupper()]
+    bare = re.sub(r"\\(?:left|right|cdot|,)", "", latex)
+    found: dict[str, Sort] = {}
+    if any(has_matrices(side.expr) and not side.expr.has(Indexed) for side in sides) or any(
+        paper.scope.is_array(name) for side in sides for name in names_on(side)
+    ):
+        latin = [name for name in names if len(stem(name)) == 1 and not (is_counter(name) and name.islower())]
+        others = (name for name in (*capitals, *latin) if name != "I")
+        found |= dict.fromkeys(others, Sort("matrix", inferred="it stands beside one"))
+    if cues.arrays and _MATRIX_ALGEBRA.search(re.sub(r"\\[a-zA-Z]+", "#", bare).replace(" ", "")):
+        spoken = Sort("matrix", inferred="the text speaks of matrices")
+        found |= dict.fromkeys(set(capitals) - {"I", "T"} or names, spoken)
+    if commutator := _COMMUTATOR.search(bare.replace(" ", "")):
+        swapped = set(names_of(" ".join(commutator.groups()))) - paper.sorts.keys()
+        found |= dict.fromkeys(swapped, Sort("matrix", inferred="the order of its product is the point"))
+    if cues.complex:
+        found |= dict.fromkeys(names, Sort("complex", inferred="the text speaks of complex numbers"))
+    if cues.stochastic and r"\int" in latex:
+        drivers = re.findall(r"(?<![\\a-ce-z])d\}?\s*([A-Z])", latex)
+        found |= dict.fromkeys(drivers, Sort("process", inferred="it drives a stochastic integral"))
+    return found
+
+
+def defined_sorts(sides: Sequence[Side], paper: Paper) -> Iterator[tuple[str, Sort]]:
+    """Yield the lone names of a chain that make them matrices or complex numbers, as C = AB does."""
+    shapeless = {name: replace(sort, shape=()) for name, sort in paper.sorts.items()}
+    sort = next(filter(None, (inherited_sort(side, shapeless) for side in sides)), None)
+    for side in sides if sort else ():
+        name = getattr(side.expr, "name", None)
+        if sort and name and name not in paper.sorts and name != "I":
+            yield name, sort
+
+
+def _sort_in(phrase: str, formulas: Sequence[str]) -> Sort | None:
+    sizes = next(filter(None, map(_SIZES.fullmatch, formulas)), None)
+    kind = kind_of(phrase) or ("matrix" if sizes else None)
+    if kind is None:
+        return None
+    if "imaginary unit" in phrase:
+        return IMAGINARY
+    shape = declared(rf"A \in \mathbb{{R}}^{{{sizes[1]}}}").get("A") if sizes else None
+    known = shape.shape if shape else _SQUARE if "square" in phrase else ()
+    return Sort(kind, known if kind == "matrix" else (), "the text says so")
+
+
+def _formulas(prose: Prose, words: str) -> list[str]:
+    return [latex for mark in re.findall(r"\$(\d+)\$", words) for latex in prose.formulas[int(mark) :][:1]]

@@ -1,0 +1,188 @@
+"""Prove a link if the document alone allows it, accuse it only on good grounds, and else say what it needs.
+
+Every proof and every witness is the judge's. What the judge refutes in an inferred context is at most suspect.
+"""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+
+import sympy
+from sympy.core.function import AppliedUndef
+
+from lemmata.findings.finding import Finding
+from lemmata.inference.cases import Case
+from lemmata.inference.grounds import Grounds, Identity, Setting, identities, leanest, roots, solutions, steps
+from lemmata.inference.screen.floats import is_concrete
+from lemmata.judge.correction import as_read
+from lemmata.judge.sorts import sentences, sorts_in
+from lemmata.scanner.policy.other_readings import other_reading, rounds
+from lemmata.scanner.policy.proofs import domains, judged, listed, prove
+from lemmata.scanner.policy.suspicion import accuse, accuse_inequality, accuse_solution
+from lemmata_symbolic.core.arrays import has_matrices
+from lemmata_symbolic.latex.printer.latex import write
+from lemmata_symbolic.notation import Elided, Infimum, Supremum
+from lemmata_symbolic.search.instances import unknowns
+
+
+def verdict_on(case: Case, blank: Finding) -> Finding:
+    """Return the finding for a case, in the place that `blank` gives."""
+    found = _judged(Setting(case))
+    link = replace(case.link, relation="approx") if r"\approx" in (found.read_as or "") else case.link
+    return replace(
+        found,
+        **{name: getattr(blank, name) for name in ("paper", "label", "part", "printed", "line")},
+        note="; ".join(filter(None, (blank.note, found.note))) or None,
+        read_as=as_read(link, case.statement.source),
+        sorts=found.sorts or sentences(sorts_in([link], case.paper), case.paper),
+    )
+
+
+def _said(verdict: str, reason: str) -> Finding:
+    return Finding(None, None, verdict, "", reason=reason)
+
+
+def _judged(setting: Setting) -> Finding:
+    case, (left, right) = setting.case, setting.printed
+    relation = case.link.relation
+    if left.has(Elided) or right.has(Elided):
+        return _said(
+            "undecided", r"Dots stand for terms that are not printed. To settle it, write them with \sum."
+        )
+    if sympy.Tuple(left, right).has(Infimum, Supremum):
+        return _said("definition", "It states an optimisation problem.")
+    kinds = {sort.kind for sort in sorts_in([case.link], case.paper).values()}
+    if kinds & {"matrix", "complex"} or _is_written_out(setting):
+        return _not_real(setting)
+    if case.named and (
+        (relation == ":=" and not case.position) or (left == right and not left.has(sympy.Derivative))
+    ):
+        return _said("definition", f"It names {write(left)}.")
+    if setting.divides_by_zero:
+        return _said("undecided", "A denominator is zero under the definitions and values that are in force.")
+    candidates = list(identities(setting))
+    if relation == "approx":
+        return rounds(candidates) or _said(
+            "undecided", "It is an approximation, and states no tolerance to hold it to."
+        )
+    if relation not in ("=", ":="):
+        return _inequality(setting, candidates)
+    return _equality(setting, candidates)
+
+
+def _is_written_out(setting: Setting) -> bool:
+    return any(has_matrices(side) and not side.has(sympy.Indexed) for side in setting.printed)
+
+
+def _not_real(setting: Setting) -> Finding:
+    """Floats cannot tell a slip from a condition here, so a link is taken as it stands, and never accused."""
+    bare = next(identities(setting))
+    paper = bare.paper(setting.link)
+    finding = judged(bare, paper, domains(bare, paper)[1])
+    if finding.verdict != "refuted":
+        return finding
+    reason = (
+        "It is no identity, but may be a condition. If it is a claim, `lemmata check` shows where it fails."
+    )
+    return replace(_said("undecided", reason), sorts=finding.sorts)
+
+
+def _equality(setting: Setting, candidates: list[Identity]) -> Finding:
+    bare, *defined = candidates
+    if any(map(has_matrices, setting.printed)) and not setting.own.key:
+        return prove(bare) or _open(setting)  # the terms of a sequence have no values to try
+    if setting.is_fresh and not setting.case.position:
+        return _open(setting)
+    seen = bare.agreement(setting.printed)
+    hidden = any(_hides_dependence(grounds) for grounds in defined[:1])
+    if seen != "never" and not hidden and (finding := prove(bare)):
+        return finding
+    problems = list(solutions(setting))
+    satisfied = _first_proof(problems)
+    if satisfied and problems[0].is_stated:
+        return satisfied
+    if earlier := setting.repeated(setting.printed):
+        repeats = _said("undecided", f"It repeats {listed([earlier])}, and is as true as that is.")
+        # An old formula that is offered for a later problem is a claim of its own.
+        later = [grounds for grounds in problems if grounds.problem[0].display > earlier.display]
+        return satisfied or accuse_solution(setting, later) or repeats
+    finding = _first_proof(defined) or rounds(candidates)
+    if finding and finding.verdict != "undecided":
+        return finding
+    if finding := finding or _first_proof(steps(setting)) or satisfied or _first_proof(roots(setting)):
+        return finding
+    for grounds in candidates:
+        if reason := other_reading(grounds):
+            return _said("undecided", reason)
+    return accuse(setting, candidates, problems) or _open(setting)
+
+
+def _first_proof(candidates: Iterable[Grounds]) -> Finding | None:
+    likely = (each for each in candidates if each.agreement(each.setting.printed) in ("always", "sometimes"))
+    return next(filter(None, (prove(leanest(each, each.setting.printed)) for each in likely)), None)
+
+
+def _hides_dependence(grounds: Identity) -> bool:
+    """Whether a letter under a derivative is defined in terms of its variable, and so is no constant."""
+    derivatives = sympy.Tuple(*grounds.setting.printed).atoms(sympy.Derivative)
+    letters = (
+        (name, each.variables)
+        for each in derivatives
+        for name in each.expr.free_symbols - set(each.variables)
+    )
+    return any(
+        grounds.put(grounds.setting.lift((name, name))[0]).has(*variables) for name, variables in letters
+    )
+
+
+def _inequality(setting: Setting, candidates: list[Identity]) -> Finding:
+    relation = setting.case.link.relation
+    if (
+        all(side.is_Symbol or side.is_number for side in setting.printed)
+        and sympy.Tuple(*setting.printed).free_symbols
+    ):
+        candidates = candidates[1:]  # x > 0 states a range, unless x has a definition
+    for grounds in candidates:
+        if all(map(is_concrete, grounds.values(setting.printed))):
+            seen = grounds.agreement(setting.printed, relation)
+            finding = (
+                prove(grounds, relation)
+                if seen == "always"
+                else accuse_inequality(grounds)
+                if seen == "never"
+                else None
+            )
+            if finding:
+                return finding
+    return _said(
+        "undecided",
+        "It may be a condition. If it is a claim, declare the ranges of its letters with assume=[...].",
+    )
+
+
+def _open(setting: Setting) -> Finding:
+    """Say what declaration would settle an equation that is neither proved nor accused."""
+    case, (left, _) = setting.case, setting.printed
+    if case.caveat:
+        return _said(
+            "undecided", f"It is not an identity as it stands, and {re.sub(':.*', '', case.caveat)}."
+        )
+    if case.link.relation == ":=":
+        return _said("definition", "It introduces notation.")
+    if setting.own.key and not case.position:
+        name = write(left)
+        if case.cues.posed:
+            return _said("definition", f"It defines {name}.")
+        return _said(
+            "undecided", f"It is taken to define {name}. To check it, say what {name} is with paper.let."
+        )
+    opaque = [write(each) for each in unknowns(*setting.printed) if isinstance(each, AppliedUndef)][:3]
+    if setting.own.rates:
+        return _said(
+            "undecided",
+            "It poses a differential equation. To check it, derive it from a model, and use same_as=.",
+        )
+    needs = f"define {', '.join(opaque)} with paper.let" if opaque else "define its letters with paper.let"
+    return _said(
+        "undecided", f"It is a condition, or rests on something said in prose. To settle it, {needs}."
+    )
