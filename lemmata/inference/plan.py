@@ -37,6 +37,7 @@ from lemmata.inference.sorts import (
 )
 from lemmata.paper.paper import Paper
 from lemmata.workers.deadline import Overdue, deadline
+from lemmata_symbolic.core.arrays import Array
 from lemmata_symbolic.core.sorts import Sort
 from lemmata_symbolic.core.statement import Link, Side, Statement
 from lemmata_symbolic.latex.parser.errors import ParseError
@@ -165,9 +166,13 @@ class _Planner:
                 facts += [
                     replace(fact, until=self.lifetime(fact, read.latex, words, mark)) for fact in stated
                 ]
-            if "=" not in read.latex and not is_hypothetical(words[max(0, mark.start() - 80) : mark.start()]):
+            has_arrays = any(isinstance(each, Array) for each in read.paper.scope.symbols.values())
+            if ("=" not in read.latex or has_arrays) and not is_hypothetical(
+                words[max(0, mark.start() - 80) : mark.start()]
+            ):
                 with suppress(ParseError):
-                    conditions += filter(_is_range, read_conditions(read.latex, read.paper.scope))
+                    stated_here = read_conditions(read.latex, read.paper.scope)
+                    conditions += (each for each in stated_here if _is_range(each) or each.has(Array))
         for sentence in re.split(r"\.\s", words):
             if not re.search(r"\b(if|when|unless|case)\b", sentence, re.I):
                 named = said_of_names(self.proses[index], sentence).items()

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from contextlib import suppress
 from functools import lru_cache
 
-from sympy import Symbol
 from sympy.core.function import AppliedUndef
 
 from lemmata_symbolic.core.arrays import array
@@ -112,7 +111,7 @@ def names_on(side: Side) -> set[str]:
         for node in nodes
         if node.kind in ("name", "unsure", "call", "indexed")
     }
-    return printed | {each.name for each in side.expr.atoms(Symbol, AppliedUndef)}
+    return printed | {each.name for each in (*side.expr.free_symbols, *side.expr.atoms(AppliedUndef))}
 
 
 def sort_of(name: str, sorts: Mapping[str, Sort]) -> Sort | None:

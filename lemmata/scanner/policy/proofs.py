@@ -68,6 +68,7 @@ def domains(grounds: Grounds, paper: Paper) -> tuple[Domain, Domain, Domain]:
     case = grounds.setting.case
     posed = [obligation_of(link, paper) for claim in paper.statements for link in claim.links]
     symbols = set().union(*(each.left.free_symbols | each.right.free_symbols for each in posed))
+    symbols |= {size for each in symbols for size in getattr(each, "shape", ())}
     real = [
         each
         for obligation in posed[0 if isinstance(grounds, Step) else -1 :]
@@ -99,7 +100,8 @@ def _least_assuming(grounds: Grounds, paper: Paper) -> Finding | None:
         return None
     for verdict in HOLDS[is_costly and on(signed).verdict == "supported" :]:
         for domain in (stated, implied):
-            if on(domain).verdict == verdict:
+            # What the engine assumes of a sum's limits must not stand in for what the prose says of them.
+            if on(domain).verdict == verdict and (domain == implied or not on(domain).added):
                 return on(domain)
     if on(signed).verdict not in HOLDS:
         return None
