@@ -167,9 +167,8 @@ class _Planner:
                     replace(fact, until=self.lifetime(fact, read.latex, words, mark)) for fact in stated
                 ]
             has_arrays = any(isinstance(each, Array) for each in read.paper.scope.symbols.values())
-            if ("=" not in read.latex or has_arrays) and not is_hypothetical(
-                words[max(0, mark.start() - 80) : mark.start()]
-            ):
+            before = words[max(0, mark.start() - 80) : mark.start()]
+            if ("=" not in read.latex or has_arrays) and not is_hypothetical(before):
                 with suppress(ParseError):
                     stated_here = read_conditions(read.latex, read.paper.scope)
                     conditions += (each for each in stated_here if _is_range(each) or each.has(Array))
@@ -326,9 +325,9 @@ def _with_context(case: Case, memory: Memory) -> Case:
         memory.problems(own.key or min(own.rates, default=None)),
     )
     guarded = (names_in(guard.expr) for side in (case.link.left, case.link.right) for guard in side.guards)
-    names = own.names.union(
-        *guarded, *(fact.names for fact in premises), *(f.names for facts in problems for f in facts)
-    )
+    sizes = (map(str, sort.shape) for sort in case.paper.sorts.values())
+    facts = (*premises, *(fact for problem in problems for fact in problem))
+    names = own.names.union(*guarded, *sizes, *(fact.names for fact in facts))
     definitions = memory.definitions(own.names) + memory.definitions(names)
     names = names.union(*(fact.names for fact in definitions))
     return replace(

@@ -18,6 +18,7 @@ from lemmata.judge.to_finding import written
 from lemmata.paper.paper import Paper
 from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_symbolic.algebra.signs import sign
+from lemmata_symbolic.core.arrays import Array
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.core.statement import Guard, Relation
 from lemmata_symbolic.theories.calculus.evaluate import unresolved
@@ -68,7 +69,7 @@ def domains(grounds: Grounds, paper: Paper) -> tuple[Domain, Domain, Domain]:
     case = grounds.setting.case
     posed = [obligation_of(link, paper) for claim in paper.statements for link in claim.links]
     symbols = set().union(*(each.left.free_symbols | each.right.free_symbols for each in posed))
-    symbols |= {size for each in symbols for size in getattr(each, "shape", ())}
+    symbols |= {size for each in symbols if isinstance(each, Array) for size in each.shape}
     real = [
         each
         for obligation in posed[0 if isinstance(grounds, Step) else -1 :]

@@ -80,11 +80,8 @@ def test_four_ways_in_give_one_verdict(cases, capsys, tmp_path):
             continue
         others = {"check": by_command(case, capsys), "audit": by_audit(case)}
         compared += others["audit"] is not None
-        differences += [
-            (case["claim"], verdict, way, other)
-            for way, other in others.items()
-            if other not in (verdict, None)
-        ]
+        if set(others.values()) - {verdict, None}:
+            differences.append((case["claim"], verdict, others))
         scanned = by_scan(case, tmp_path / "claim.tex")
         if all(f.verdict in ("proved", "supported") and not f.added for f in scanned):
             if WORST_FIRST.index(worst(f.verdict for f in scanned)) > WORST_FIRST.index(verdict):

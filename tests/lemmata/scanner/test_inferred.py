@@ -100,6 +100,7 @@ PROVED = [
     SQUARE + r"Now let $A$ and $B$ be real numbers. " + FILLER + r"\[ (AB)^2 = A^2 B^2 \]",
     SQUARE + r"\[ \int_0^1 x \, dx = \frac{1}{2} \]",
     r"Let $\lambda$ be an eigenvalue of the matrix $A$. \[ (\lambda + 1)^2 = \lambda^2 + 2\lambda + 1 \]",
+    r"Let $S \in \mathbb{R}^{n \times n}$ with $S = S^T$. Then \[ (S^2)^T = S^2 \]",
     r"Let $n$ be an integer. Then \[ \sin(n \pi) = 0 \]",
     r"Let $i = \sqrt{-1}$. Then \[ e^{ix} e^{-iy} = \cos(x - y) + i \sin(x - y) \]",
     "Let $u > 0$. " + step("u v = u w", "Hence", "v = w"),
@@ -137,3 +138,9 @@ def test_a_finding_shows_how_the_scan_read_it(scanned):
     )
     assert scanned(step("u v = w", "Hence", r"v = \frac{w}{u}"))[-1].excluded == (r"u \neq 0",)
     assert scanned(r"\[ (x+1)^2 = x^2 + 2x + 2 \]")[0].assumptions == ()
+
+
+def test_the_reference_documents_get_no_wrong_verdict(cases, scanned):
+    for case in cases("faults.json")["documents"]:
+        wrong = ("refuted", "suspect") if case["true"] else ("proved", "supported")
+        assert scanned(case["text"])[-1].verdict not in wrong, case["text"]

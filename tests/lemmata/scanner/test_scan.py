@@ -121,7 +121,7 @@ def test_the_plugin_leaves_other_projects_alone(folder):
 
 def test_the_six_real_documents(shared):
     paths = [
-        p for p in sorted((shared / "documents").iterdir()) if p.suffix != ".sty" and p.name != "SOURCES.md"
+        p for p in sorted((shared / "documents").glob("*.*")) if p.suffix != ".sty" and p.name != "SOURCES.md"
     ]
     verdicts = defaultdict(set)
     for path, result in zip(paths, scan(paths), strict=True):
