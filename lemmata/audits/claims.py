@@ -15,6 +15,7 @@ from lemmata.findings.finding import Finding
 from lemmata.judge.judge import judge
 from lemmata.paper import claim
 from lemmata.paper.claim import EQUALITIES, as_formula
+from lemmata.paper.definitions import with_general_terms
 from lemmata.paper.paper import Paper
 from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_symbolic.consequence import Equation
@@ -85,15 +86,21 @@ class Claim:
             else lambda: _references(step(Formulas(self.context)), 1)[0],
         )
         with suppress(ParseError):  # where an input cannot be read, the step cannot be repeated
-            return self.context.stating(*map(claim.Claim.of, self._premises()), own)
-        return self.context.stating(own)
+            return self._paper.stating(*map(claim.Claim.of, self._premises()), own)
+        return self._paper.stating(own)
+
+    @cached_property
+    def _paper(self) -> Paper:
+        """A reference is written in the audit's own symbols, so beside one no name becomes a term of a sequence."""
+        is_plain = self.equals is None and self.same_as is None
+        return with_general_terms(self.context, self.reading or self.printed) if is_plain else self.context
 
     @cached_property
     def statement(self) -> Statement:
         """The formula as read. The name that `equals` stands behind need not be declared."""
         text = self.reading or self.printed
         try:
-            return read(text, self.context.scope)
+            return read(text, self._paper.scope)
         except ParseError as error:
             named = _NAMED.match(text)
             if (

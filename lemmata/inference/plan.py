@@ -35,6 +35,7 @@ from lemmata.inference.sorts import (
     said_of_names,
     suggested,
 )
+from lemmata.paper.declarations import ranges
 from lemmata.paper.paper import Paper
 from lemmata.workers.deadline import Overdue, deadline
 from lemmata_symbolic.core.arrays import Array
@@ -42,7 +43,7 @@ from lemmata_symbolic.core.sorts import Sort
 from lemmata_symbolic.core.statement import Link, Side, Statement
 from lemmata_symbolic.latex.parser.errors import ParseError
 from lemmata_symbolic.latex.parser.reader import PartialChain, read_conditions, read_partly
-from lemmata_symbolic.notation import Elided, symbol
+from lemmata_symbolic.notation import Elided
 
 SECONDS_TO_READ = 5.0
 FORESIGHT = 4  # displays that one sentence may run on for
@@ -175,8 +176,11 @@ class _Planner:
         for sentence in re.split(r"\.\s", words):
             if not re.search(r"\b(if|when|unless|case)\b", sentence, re.I):
                 named = said_of_names(self.proses[index], sentence).items()
-                whole = (symbol(name) for name, sort in named if sort.kind == "integer" and sort.inferred)
-                conditions += [sympy.Contains(name, sympy.Integers, evaluate=False) for name in whole]
+                whole = {name: sort for name, sort in named if sort.kind == "integer" and sort.inferred}
+                # Of several phrases in one sentence, it is not known which name is the positive one.
+                conditions += ranges(
+                    whole, sentence * (len(re.findall("integer|number|constant", sentence)) == 1)
+                )
         return facts, conditions
 
     def inherit(self, chain: PartialChain, paper: Paper) -> None:
@@ -235,7 +239,7 @@ class _Planner:
         cues = cues_of(display)
         if index and re.fullmatch(r"\W*(or|(or\W+)?equivalently|that is|i\.e)\W*", display.before.words):
             cues = replace(cues, satisfies=cues_of(self.displays[index - 1]).satisfies)
-        later, ranges = self.foresight(index)
+        later, bounds = self.foresight(index)
         reads = [self.read(place) for place in self.places(index)]
         chains = [
             (e, read, c)
@@ -255,7 +259,7 @@ class _Planner:
                 siblings if is_listed or re.search(r"\\text\w*\{\W*(where|with)", display.text.latex) else []
             )
             ahead = [fact for fact in (*siblings, *later) if fact.key not in own]
-            memory = self.memory.ahead(ahead, ranges) if ahead or ranges else self.memory
+            memory = self.memory.ahead(ahead, bounds) if ahead or bounds else self.memory
             for position in range(
                 len(chain.relations) - (chain.relations[-1] == "in" and len(chain.relations) > 1)
             ):

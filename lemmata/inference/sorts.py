@@ -54,6 +54,7 @@ _SUBJECT = re.compile(
     rf"\s*(?P<open>(?:\(|\\\{{|\\left)*)\s*(?P<names>{NAMES})"
     r"\s*(?:$|[=:<>)]|\\\}|\\(?:in|[lgn]eq?|sim|right)\b)"
 )
+_OF_MATRICES = re.compile(r"positive[- ](?:semi-?)?definite|diagonali[sz]able|hermitian|unitary", re.I)
 _SIZES = re.compile(r"\s*\(?\s*(\w+\s*\\times\s*\w+)\s*\)?\s*")
 _MATRIX_ALGEBRA = re.compile(r"[A-Z](_\w|\^\{-1\}|\^\d)?\(?[A-Z]|\^\{?T\}?(?![\w+-])|\)\^\{-1\}|e\^\{?[A-Z]")
 _FACTOR = r"(\\hat\{?\w\}?|[a-zA-Z])"
@@ -119,8 +120,9 @@ def suggested(sides: Sequence[Side], latex: str, cues: Cues, paper: Paper) -> di
     if any(has_matrices(side.expr) and not side.expr.has(Indexed) for side in sides) or any(
         paper.scope.is_array(name) for side in sides for name in names_on(side)
     ):
+        free = {str(name) for side in sides for name in side.expr.free_symbols}  # a T that is not, transposes
         latin = [name for name in names if len(stem(name)) == 1 and not (is_counter(name) and name.islower())]
-        others = (name for name in (*capitals, *latin) if name != "I")
+        others = (name for name in (*capitals, *latin) if name != "I" and (name != "T" or name in free))
         found |= dict.fromkeys(others, Sort("matrix", inferred="it stands beside one"))
     if cues.arrays and _MATRIX_ALGEBRA.search(re.sub(r"\\[a-zA-Z]+", "#", bare).replace(" ", "")):
         spoken = Sort("matrix", inferred="the text speaks of matrices")
@@ -148,7 +150,7 @@ def defined_sorts(sides: Sequence[Side], paper: Paper) -> Iterator[tuple[str, So
 
 def _sort_in(phrase: str, formulas: Sequence[str]) -> Sort | None:
     sizes = next(filter(None, map(_SIZES.fullmatch, formulas)), None)
-    kind = kind_of(phrase) or ("matrix" if sizes else None)
+    kind = kind_of(phrase) or ("matrix" if sizes or _OF_MATRICES.search(phrase) else None)
     if kind is None:
         return None
     if "imaginary unit" in phrase:

@@ -38,12 +38,12 @@ def sorts_in(links: Iterable[Link], paper: Paper) -> dict[str, Sort]:
     found = {
         each.name: Sort("integer") for each in paper.stated.integers & whole.free_symbols if each.is_Symbol
     }
-    found |= {name: sort for name in names if (sort := sort_of(name, paper.sorts)) and sort.kind != "real"}
     for name in names:
-        if isinstance(known := paper.scope.symbols.get(name), Array):
-            found[name] = Sort(
-                "matrix", known.shape, paper.sorts[name].inferred if name in paper.sorts else ""
-            )
+        sort, known = sort_of(name, paper.sorts), paper.scope.symbols.get(name)
+        if isinstance(known, Array) and (sort is None or sort.kind == "matrix"):
+            found[name] = Sort("matrix", known.shape, sort.inferred if sort else "")
+        elif sort and sort.kind != "real" and not sort.shape:  # with a shape, it has been declared anew since
+            found[name] = sort
     if not paper.scope.strict:
         unknown = {call.name for call in resolved.atoms(AppliedUndef)} - found.keys()
         found |= dict.fromkeys(unknown, Sort("function", inferred="it is used as one"))

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from functools import lru_cache
 
+from sympy import Basic, Contains, Integers, Rel
 from sympy.core.function import AppliedUndef
 
 from lemmata_symbolic.core.arrays import array
@@ -14,6 +15,7 @@ from lemmata_symbolic.core.statement import Side
 from lemmata_symbolic.latex.parser.errors import ParseError
 from lemmata_symbolic.latex.parser.names import plain_name
 from lemmata_symbolic.latex.parser.tree import Node
+from lemmata_symbolic.notation import symbol
 
 # The first that fits a phrase wins: a "complex matrix" is no real matrix, and a "real vector" no number.
 NOUNS: dict[Kind, str] = {
@@ -22,7 +24,7 @@ NOUNS: dict[Kind, str] = {
     "complex": r"complex(?:[- ]valued)?(?: (?:numbers?|variables?|constants?|scalars?|functions?|roots?))?"
     r"|imaginary(?: (?:unit|numbers?))?",
     "matrix": r"matri(?:x|ces|z|zen|ce)|(?:eigen)?vectors?|operators?|tensors?|quaternions?"
-    r"|linear (?:maps?|transformations?)|positive[- ](?:semi-?)?definite|diagonali[sz]able|hermitian|unitary",
+    r"|linear (?:maps?|transformations?)",
     "random variable": r"random(?: (?:variables?|quantit(?:y|ies)))?|i\.?i\.?d\.?|\w+ly distributed",
     "integer": r"integers?|(?:whole|natural) numbers?",
     "real": r"real (?:numbers?|constants?|variables?|parameters?)|reals|scalars?"
@@ -49,8 +51,21 @@ _IMAGINARY_UNIT = re.compile(
     r"|(?P<word>[a-zA-Z])\s*\\text\w*\{\s*is the imaginary unit\s*\})\s*"
 )
 _DISTRIBUTED = (
-    r"\s*&?\s*\\sim\s*"
-    r"(?:\\(?:math[a-z]+|operatorname|text\w*)\s*\{\s*[A-Z]|N\s*(?:\(|\\left)|U\s*[(\[]|\\chi)"
+    r"\s*&?\s*\\sim\s*(?=\\(?:math[a-z]+|operatorname|text\w*)\s*\{\s*[A-Z]|[NU]\s*(?:[(\[]|\\left)|\\chi)"
+)
+_PLAIN_NOUN = "|".join(
+    rf"(?:(?:positive|non-?negative) )?(?:{nouns})"
+    if kind in ("integer", "real")
+    else rf"(?:standard )?(?:{nouns})"
+    for kind, nouns in NOUNS.items()
+)
+_WHOLE = re.compile(
+    rf"(?:{_IN}(?:{_FIELD % ('C', 'C')})(?:\s*\^\s*(?:\w|\{{[^{{}}]*\}}))?"
+    rf"|{_DISTRIBUTED}(?:[^,;<>=()\[]|[(\[][^<>=]*?[)\]])*|\s*\\perp\s*{NAMES}"
+    rf"|\s*\\text\w*\s*\{{\s*(?:is|are) (?:an? )?(?i:{_PLAIN_NOUN})\s*\}})\s*"
+)
+_SIGNED = re.compile(
+    r"(?<!non-)\b(positive|non-?negative|natural) (?:integer|whole|real|number|constant|scalar)", re.I
 )
 
 
@@ -73,9 +88,26 @@ def declared(latex: str) -> dict[str, Sort]:
 
 
 def only_declares(latex: str) -> bool:
-    r"""Whether this is a declaration that is no condition too, as `n \in \mathbb{N}` is."""
-    kinds = {sort.kind for sort in declared(latex).values()}
-    return bool(kinds) and not (kinds <= {"real", "integer"} and r"\in" in latex)
+    r"""Whether an assumption says no more than its sorts and `ranges` do.
+
+    Anything else is read as a condition, as `n \in \mathbb{N}` is, so that no part of it is dropped.
+    """
+    if declared_shape(latex):
+        return True
+    found = re.match(rf"\s*{NAMES}", latex)
+    return bool(found and declared(latex) and _WHOLE.fullmatch(latex[found.end() :]))
+
+
+def ranges(sorts: Mapping[str, Sort], words: str) -> list[Basic]:
+    """Return the conditions that words such as "a positive integer" put on the numbers that they declare."""
+    found: list[Basic] = []
+    sign = _SIGNED.search(words)
+    for name, sort in sorts.items():
+        if sort.kind == "integer":
+            found.append(Contains(symbol(name), Integers, evaluate=False))
+        if sign and sort.kind in ("integer", "real"):
+            found.append(Rel(symbol(name), 0, ">" if sign[1].lower() == "positive" else ">=", evaluate=False))
+    return found
 
 
 def kind_of(phrase: str) -> Kind | None:

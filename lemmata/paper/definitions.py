@@ -4,10 +4,10 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from sympy import Expr, Symbol
+from sympy import Expr, Symbol, Tuple
 from sympy.core.function import AppliedUndef
 
-from lemmata.paper.declarations import imaginary_unit, inherited_sort
+from lemmata.paper.declarations import imaginary_unit, inherited_sort, names_of, stem
 from lemmata.paper.paper import Paper
 from lemmata_numeric.errors import InputError
 from lemmata_symbolic.algebra.substitution import Meaning
@@ -15,7 +15,7 @@ from lemmata_symbolic.core.conversion import adopt
 from lemmata_symbolic.core.statement import Side
 from lemmata_symbolic.latex.parser.errors import ParseError
 from lemmata_symbolic.latex.parser.guards import guards_of
-from lemmata_symbolic.latex.parser.reader import read_definition
+from lemmata_symbolic.latex.parser.reader import infer_scope, read_definition
 from lemmata_symbolic.latex.parser.scope import Scope
 from lemmata_symbolic.search.instances import is_name
 
@@ -28,7 +28,34 @@ def define(paper: Paper, latex: str, label: str) -> tuple[Paper, Meaning]:
     head, body = read_definition(latex, paper.scope)
     scope = _declaring(paper.scope, head)
     meaning = Meaning(head, body.expr, _variables(head, scope, own=True), body.guards, label)
-    return _with(replace(paper, scope=scope), meaning, body), meaning
+    terms = (*paper.terms, (meaning, latex)) if head.is_Symbol and "_" in head.name else paper.terms
+    return _with(replace(paper, scope=scope, terms=terms), meaning, body), meaning
+
+
+def with_general_terms(paper: Paper, latex: str) -> Paper:
+    """Let a definition such as x_i = i^2 serve the other terms in a formula, unless one is a quantity of its own."""
+    used = {name for name in names_of(latex) if "_" in name}
+    terms = {
+        meaning: text
+        for meaning, text in paper.terms
+        if stem(meaning.head.name) in map(stem, used - {meaning.head.name}) and meaning in paper.definitions
+    }
+    if not terms:
+        return paper
+    try:
+        scope = infer_scope(latex, (), list(terms.values()), paper.scope)
+    except ParseError:
+        return paper
+    heads = {meaning.head for meaning in terms}
+    others = [part for each in paper.definitions if each not in terms for part in (each.head, each.body)]
+    absorbed = {each for name, each in paper.scope.symbols.items() if name not in scope.symbols} - heads
+    letters = {f"{stem(head.name)}_" for head in heads}
+    if not letters & scope.defined or Tuple(*others, *paper.conditions).has(*absorbed):
+        return paper
+    paper = replace(paper, scope=replace(scope, strict=paper.scope.strict))
+    for meaning, text in terms.items():
+        paper = define(paper, text, meaning.label or "")[0]
+    return paper
 
 
 def derived(expr: Expr) -> Side:

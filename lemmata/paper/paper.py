@@ -9,7 +9,7 @@ import sympy
 from sympy import Basic, Expr, Mul, S, Symbol
 
 from lemmata.paper.claim import Claim
-from lemmata.paper.declarations import declared, imaginary_unit, only_declares
+from lemmata.paper.declarations import declared, imaginary_unit, only_declares, ranges
 from lemmata_numeric.errors import InputError
 from lemmata_symbolic.algebra.factors import factor_plainly
 from lemmata_symbolic.algebra.signs import sign
@@ -48,6 +48,7 @@ class Paper:
     printed: Callable[..., sympy.Eq] = _nothing_printed
     sorts: Mapping[str, Sort] = field(default_factory=dict)
     statements: tuple[Claim, ...] = ()
+    terms: tuple[tuple[Meaning, str], ...] = ()  # the definitions of subscripted names, with their LaTeX
 
     def assuming(self, conditions: Iterable[Any], added: bool = False) -> "Paper":
         """Return this paper under more conditions and declarations, in LaTeX or SymPy."""
@@ -62,11 +63,8 @@ class Paper:
             else:
                 sorts = declared(condition)
                 paper = paper.declaring(sorts) if sorts else paper
-                if only_declares(condition):
-                    whole = (symbol(name) for name, sort in sorts.items() if sort.kind == "integer")
-                    more += [sympy.Contains(name, S.Integers, evaluate=False) for name in whole]
-                else:
-                    more += read_conditions(condition, paper.scope)
+                is_whole = only_declares(condition)
+                more += ranges(sorts, condition) if is_whole else read_conditions(condition, paper.scope)
         more = list(Domain().also(*more).conditions)
         return replace(paper, conditions=(*self.conditions, *more), added=(*self.added, *more * added))
 

@@ -38,6 +38,12 @@ def test_a_printed_definition_serves_other_points_arguments_and_indices(paper, d
     assert verdict(paper, false) in ("refuted", "undecided")
 
 
+def test_a_term_with_an_assumption_of_its_own_is_not_given_by_the_general_one(paper):
+    paper.symbols("y_0")
+    paper.define("d", "y_i = i^2")
+    assert verdict(paper, "y_0 > 1", assume=["y_0 > 2"]) == "proved"
+
+
 def test_an_argument_is_not_captured_by_the_variable_of_a_sympy_limit(paper):
     x, n = paper.symbols("x n")
     paper.let("g(x)", sympy.Limit((1 + x / n) ** n, n, sympy.oo))

@@ -3,7 +3,7 @@
 import pytest
 import sympy
 
-from lemmata import Audit, verify
+from lemmata import Audit, InputError, verify
 from lemmata.audits.entry import Options
 
 SQUARE = r"A, B \in \mathbb{R}^{n \times n}"
@@ -35,6 +35,9 @@ def audited(claim, assume):
         (r"x y - y x = 0", [r"x, y \text{ are matrices}"], "undecided"),
         (r"\sin(n \pi) = 0", [r"n \in \mathbb{N}"], "proved"),
         (r"\sin(n \pi) = 0", [r"n \text{ is an integer}"], "proved"),
+        (r"|n| = n", [r"n \text{ is a positive integer}"], "proved"),
+        (r"|n| = n", [r"n \text{ is an integer}"], "refuted"),
+        (r"u^T w = 0", [r"u, w \in \mathbb{R}^n", r"u \perp w"], "undecided"),
         (r"|z|^2 = z^2", [r"z \in \mathbb{C}"], "undecided"),
         (r"|z|^2 - z^2 = 0", [r"z \text{ is a complex number}"], "undecided"),
         (r"w \geq 0", [r"z \in \mathbb{C}", "w = z^2"], "undecided"),
@@ -64,6 +67,21 @@ def audited(claim, assume):
 def test_a_declaration_decides_what_is_claimed(decide, claim, assume, verdict):
     finding = decide(claim, assume)
     assert finding.verdict == verdict, finding.reason
+
+
+@pytest.mark.parametrize(
+    "assumption",
+    [
+        r"z \in \mathbb{C}, x > 0",
+        r"X \sim N(0, 1), x > 0",
+        r"A \text{ is a symmetric matrix}",
+        r"x \text{ is an even integer}",
+        r"A \in SO(n)",
+    ],
+)
+def test_no_part_of_an_assumption_is_dropped(assumption):
+    with pytest.raises(InputError):
+        verify("|x| = x", [assumption])
 
 
 def test_the_hint_names_a_definition_that_settles_it():
