@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from sympy import Expr, Max, Min, Symbol, floor
 
-from lemmata import SDE, Estimate, simulate
+import lemmata
+from lemmata import SDE, Estimate
 
 PATHS, FINE_PATHS, REPORTED_PATHS = 20_000, 200_000, 1000
 WEEKS = 20 * 52
@@ -52,7 +53,7 @@ class Study:
             rules[names[control]] = rule if name.endswith("not cut") else cut
             drift[own] = fund.drift[state].xreplace(names)
             diffusion[own] = [entry.xreplace(names) for entry in fund.diffusion[state]]
-        self.run = simulate(
+        self.run = lemmata.simulate(
             SDE(drift=drift, diffusion=diffusion, time=fund.time),
             start=dict.fromkeys(drift, start),
             horizon=horizon,

@@ -69,7 +69,7 @@ class Audit(NumberClaims, Figures):
         return self._context
 
     def add(self, entry: Entry, via: str | None = None) -> None:
-        self.record.statements.append(Stated.now(entry, via))
+        self.record.statements.append(Stated.now(entry, via, self.record.deferred))
 
     def section(self, assume: Sequence[Any] = ()) -> "Audit":
         """Return a part of this audit that inherits all so far, and keeps its own names and meanings to itself."""
@@ -114,7 +114,13 @@ class Audit(NumberClaims, Figures):
         self._context = replace(self._context, typical=self._context.typical + pairs)
 
     def let(self, notation: str | Expr, value: Any) -> None:
-        """Say what a piece of the paper's notation means in the model. It gives no finding."""
+        """Say what a piece of the paper's notation means in the model. It gives no finding.
+
+        A slow value can be a function of no arguments, which is called when a later statement is judged.
+        """
+        if callable(value) and not isinstance(value, sympy.Basic):
+            placeholder = sympy.Dummy("deferred", real=True)
+            self.record.deferred[placeholder], value = value, placeholder
         self._context = mean(self.context, notation, value)
 
     def state(
@@ -238,7 +244,9 @@ class Audit(NumberClaims, Figures):
         """Publish a derived formula as a numeric function. `label` is the equation that prints it."""
         if _text("the name", name) in self.record.kernels:
             raise InputError(f"there is a kernel named {name!r} already")
-        self.record.kernels[name] = KernelRecipe(expr, tuple(args), _items(assume), label, self.context)
+        self.record.kernels[name] = KernelRecipe(
+            expr, tuple(args), _items(assume), label, self.context, self.record.deferred
+        )
 
     def unchecked(self, text: str) -> None:
         """Say what the audit does not check."""

@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy
 
+from lemmata.audits.deferred import Deferred, derive
 from lemmata.audits.stated import Stated
 from lemmata.paper.paper import Paper
 from lemmata_numeric.errors import InputError
@@ -23,6 +24,7 @@ class KernelRecipe:
     assume: Sequence[Any]
     label: str
     context: Paper
+    deferred: Deferred
 
     @cached_property
     def kernel(self) -> Any:
@@ -30,7 +32,8 @@ class KernelRecipe:
         from lemmata.kernels.builder import kernel
 
         expr = self.expr() if callable(self.expr) and not isinstance(self.expr, sympy.Basic) else self.expr
-        context = self.context.defining(*self.context.corrected)
+        context = derive(self.deferred, self.context)
+        context = context.defining(*context.corrected)
         expr = context.read(expr).expr if isinstance(expr, str) else sympy.sympify(expr, strict=True)
         args = [context.read(arg).expr if isinstance(arg, str) else arg for arg in self.args]
         conditions = Paper(context.scope).assuming(self.assume).conditions
@@ -47,11 +50,13 @@ class Record:
     derivations: list[tuple[str, Any]] = field(default_factory=list)
     kernels: dict[str, KernelRecipe] = field(default_factory=dict)
     figures: list[Any] = field(default_factory=list)
+    deferred: dict[sympy.Dummy, Any] = field(default_factory=dict)
     consulted: set[str] = field(default_factory=set)  # the labels that have been looked up
 
     @property
     def entries(self) -> list[Any]:
-        return [stated.entry for stated in self.statements]
+        """The entries, ready to be judged."""
+        return [stated.ready for stated in self.statements]
 
     def find(self, source: Source) -> list[Any]:
         """Return the entries of a label, or of a (label, part) pair."""

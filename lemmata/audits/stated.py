@@ -1,10 +1,12 @@
 """An entry together with what the audit says about it, and what that adds to its findings."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from lemmata.audits.deferred import Deferred, derive, in_force
+from lemmata.audits.definitions import Definition
 from lemmata.audits.entry import Options
 from lemmata.audits.readings import is_repair
 from lemmata.findings.finding import Finding
@@ -21,13 +23,25 @@ class Stated:
     entry: Any
     via: str | None = None
     trusted: tuple[Trust, ...] = ()
+    deferred: Deferred = field(default_factory=dict)
 
     @classmethod
-    def now(cls, entry: Any, via: str | None = None) -> "Stated":
+    def now(cls, entry: Any, via: str | None, deferred: Deferred) -> "Stated":
         """An entry rests on the model if it has a reference, or notation that stands for something in it."""
         given = any(getattr(entry, name, None) is not None for name in ("equals", "same_as", "cells"))
         uses_model = given or any(each.label is None for each in entry.context.definitions)
-        return cls(entry, via, tuple(ledger) if uses_model else ())
+        claims_nothing = isinstance(entry, Definition) and entry.meant is None
+        needed = {} if claims_nothing else in_force(deferred, entry.context)
+        return cls(entry, via, tuple(ledger) if uses_model else (), needed)
+
+    @cached_property
+    def ready(self) -> Any:
+        """The entry, with the values of its notation derived."""
+        return (
+            replace(self.entry, context=derive(self.deferred, self.entry.context))
+            if self.deferred
+            else self.entry
+        )
 
     @cached_property
     def as_source(self) -> Any:
@@ -35,7 +49,7 @@ class Stated:
         return replace(self.entry, sources=()) if getattr(self.entry, "sources", ()) else self.entry
 
     def judge(self, options: Options) -> list[Finding]:
-        findings = self.entry.judge(options)
+        findings = self.ready.judge(options)
         via, reading = self.via, getattr(self.entry, "reading", None)
         if via is None and reading and not is_repair(self.entry.printed, reading, self.entry.context.scope):
             via = reading

@@ -57,7 +57,7 @@ class _Loaded:
     def outline(self) -> Outline:
         paper, record = self.paper, self.record
         headings = tuple(map(self._heading, range(len(record.statements)), record.statements))
-        tables = tuple(table for entry in record.entries if (table := getattr(entry, "table", None)))
+        tables = tuple(table for each in record.statements if (table := getattr(each.entry, "table", None)))
         notes, unchecked = tuple(record.notes), tuple(record.unchecked)
         blank = Result(paper.name, (), paper.title, paper.source, self.name, notes, unchecked, tables)
         return Outline(

@@ -57,7 +57,13 @@ vectors.claim(
     using=["14", "30"],
     note="Each Dr of the scan is taken as the derivative in r, and each (X* − D) 2g as a product, not a square.",
 )
-relative = optimal.ito(x - D).differential.subs(value.rates) / (x - D)
+
+
+@cache
+def relative() -> Expr:
+    return optimal.ito(x - D).differential.subs(value.rates) / (x - D)
+
+
 vectors.claim(
     "32",
     r"\frac{d(X^*-D)}{X^*-D} = \left(r - \xi^\top\xi - 2g\xi^\top\omega\right)dt + \left(-\xi^\top - 2g\omega^\top\right)dW(t)",
@@ -149,7 +155,7 @@ forward.claim(
 )
 forward.let(
     r"\mathbb{E}_0^{\mathbb{F}_T}[\Lambda(0,T)]",
-    distance.girsanov(forward_prices).moment(L, start=START).subs(t, T),
+    lambda: distance.girsanov(forward_prices).moment(L, start=START).subs(t, T),
 )
 forward.claim(
     "38",

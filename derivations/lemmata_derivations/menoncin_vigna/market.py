@@ -79,7 +79,7 @@ assets.claim(
     using=["1", "7"],
 )
 assets.let("B(t,T)", bond.value)
-assets.let("dB(t,T)", rate.ito(bond.value).differential)
+assets.let("dB(t,T)", lambda: rate.ito(bond.value).differential)
 assets.claim(
     "after 7",
     r"\frac{dB(t,T)}{B(t,T)} = r(t)dt + \frac{1}{B(t,T)}\frac{\partial B(t,T)}{\partial r(t)}\sigma_r dW_r^{\mathbb{Q}}(t)"

@@ -66,7 +66,7 @@ def on_paths(part: Audit) -> Audit:
     paths.assume("k > a", added=True)
     paths.let("dW_r(t)", "m_r e^{k t} dt")
     paths.let("dW_s(t)", "m_s e^{k t} dt")
-    paths.let("r(t)", rate_on_path())
+    paths.let("r(t)", rate_on_path)
     return paths
 
 

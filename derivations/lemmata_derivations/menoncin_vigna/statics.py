@@ -282,7 +282,7 @@ paper.number(
     part="slope of the base scenario",
 )
 paper.number(HERE, "5", intercept.subs(T, 2 * T) / intercept, at=BASE, part="factor on doubling T")
-base.let("q", intercept / intercept.subs(T, T / 2))
+base.let("q", lambda: intercept / intercept.subs(T, T / 2))
 base.claim(
     HERE,
     "2 < q < 3",

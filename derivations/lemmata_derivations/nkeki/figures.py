@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from sympy import Rational
 
-from lemmata import kernel
+import lemmata
 
 from ..drawing import values_of
 from .model import EXAMPLE, M, T, c, delta, paper, price_of_risk, r, x0
@@ -30,7 +30,7 @@ def moments(panels: Any, kernels: Any, printed: Any) -> None:
         axes.plot(horizon[T], values_of(kernels[name], EXACT, horizon), label="derived")
         axes.plot(
             horizon[T],
-            values_of(kernel(own(printed), [r, M, c, x0, delta, T]), EXACT, horizon),
+            values_of(lemmata.kernel(own(printed), [r, M, c, x0, delta, T]), EXACT, horizon),
             "--",
             label="as printed",
         )

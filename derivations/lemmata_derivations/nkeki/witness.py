@@ -5,7 +5,7 @@ from typing import Any
 
 from sympy import Rational
 
-from lemmata import simulate
+import lemmata
 
 from .model import EXAMPLE, M, T, eta, fund, line, paper, price_of_risk, theta_S, value, x, x0
 from .tables import AT
@@ -14,7 +14,7 @@ from .tables import AT
 @cache
 def run() -> Any:
     at = AT | {theta_S: price_of_risk[1], eta: line.target}
-    return simulate(
+    return lemmata.simulate(
         fund, policy=dict(value.policy), start={x: x0}, horizon=T, at=at, paths=100_000, steps=200
     )
 

@@ -59,14 +59,14 @@ part.claim(
     "Appendix B.1",
     r"E(X^*(t)) = x_0 e^{rt} + \frac{c}{r} (e^{rt} - 1) + \frac{\beta^2 t}{k} e^{-r(T-t)}",
     part="mean",
-    equals=exponential.moments[x],
+    equals=lambda: exponential.moments[x],
     using=["63"],
 )
 part.claim(
     "Appendix B.1",
     r"E((X^*(t))^2) = x_0^2 e^{2rt} + \frac{c^2}{r^2} (1 - e^{2rt}) + \frac{2c}{r} \left(x_0 + \frac{c}{r} - \frac{\beta^2}{kr} e^{-rT} \right) e^{rt} (e^{rt} - 1) + \frac{2\beta^2}{k} \left(\frac{c}{r^2} + \left(x_0 + \frac{c}{r} \right) t \right) e^{2rt-rT} - \frac{2\beta^2 c}{kr^2} (1 + rt) e^{-r(T-t)} + \frac{\beta^2 t}{k^2} (1 + \beta^2 t) e^{-2r(T-t)}",
     part="square",
-    equals=exponential.moments[x**2],
+    equals=lambda: exponential.moments[x**2],
     using=["64"],
 )
 part.claim(
@@ -129,14 +129,14 @@ part.claim(
     "Appendix B.2",
     r"E(X^*(t)) = x_0 e^{At} + \frac{c}{r} (e^{At} - 1 + e^{-r(T-t)} - e^{-rT+At})",
     part="mean",
-    equals=logarithmic.moments[x],
+    equals=lambda: logarithmic.moments[x],
     using=["67"],
 )
 part.claim(
     "Appendix B.2",
     r"E((X^*(t))^2) = x_0^2 e^{Kt} + \frac{c^2}{r^2} [(e^{-2r(T-t)} - e^{-2rT+Kt}) - 2(e^{-r(T-t)} - e^{-rT+Kt}) + 2(x_0 \frac{r}{c} + 1 - e^{-rT})(e^{At} - e^{Kt} - e^{-r(T-t)+At} + e^{-rT+Kt}) + 1 - e^{Kt}]",
     part="square",
-    equals=logarithmic.moments[x**2],
+    equals=lambda: logarithmic.moments[x**2],
     using=["68"],
 )
 part.claim(
@@ -209,14 +209,14 @@ part.claim(
     "Appendix B.3",
     r"E(X^*(t)) = x_0 e^{At} + \frac{c}{r} (e^{At} - 1 + e^{-r(T-t)} - e^{-rT+At})",
     part="mean",
-    equals=power.moments[x],
+    equals=lambda: power.moments[x],
     using=["71"],
 )
 part.claim(
     "Appendix B.3",
     r"E((X^*(t))^2) = x_0^2 e^{Kt} + \frac{c^2}{r^2} [(e^{-2r(T-t)} - e^{-2rT+Kt}) - 2(e^{-r(T-t)} - e^{-rT+Kt}) + 2(x_0 \frac{r}{c} + 1 - e^{-rT})(e^{At} - e^{Kt} - e^{-r(T-t)+At} + e^{-rT+Kt}) + 1 - e^{Kt}]",
     part="square",
-    equals=power.moments[x**2],
+    equals=lambda: power.moments[x**2],
     using=["72"],
 )
 part.claim(
@@ -244,11 +244,13 @@ part, _, _ = sections(logarithmic)
 part.claim(
     "Appendix B.3", r"y^*(t, x)", part="policy at γ = 0", equals=power.policy.subs(gamma, 0), quoted=False
 )
-part.claim("Appendix B.3", r"E(X^*(T))", part="mean at γ = 0", equals=power.mean.subs(gamma, 0), quoted=False)
+part.claim(
+    "Appendix B.3", r"E(X^*(T))", part="mean at γ = 0", equals=lambda: power.mean.subs(gamma, 0), quoted=False
+)
 part.claim(
     "Appendix B.3",
     r"Var(X^*(T))",
     part="variance at γ = 0",
-    equals=power.variance.subs(gamma, 0),
+    equals=lambda: power.variance.subs(gamma, 0),
     quoted=False,
 )

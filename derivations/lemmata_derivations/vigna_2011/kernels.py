@@ -1,5 +1,7 @@
 """The derived formulas, as numeric functions. Each takes the Sharpe ratio β, and not the stock's drift."""
 
+from functools import partial
+
 from sympy import Symbol
 
 from .model import (
@@ -54,7 +56,7 @@ part.kernel("frontier", line.variance_at(expected), [expected, *MARKET], assume=
 part.kernel("intercept", line.intercept, [r, c, x0, T], assume=["T > 0"], label="15")
 part.kernel("slope", line.slope, [beta, T], assume=["T > 0"], label="20")
 part.kernel("target", line.target, [alpha, *MARKET], assume=WEIGHT, label="14")
-part.kernel("risk_aversion", targeted.alpha, [F, *MARKET], assume=["T > 0"], label="32")
+part.kernel("risk_aversion", lambda: targeted.alpha, [F, *MARKET], assume=["T > 0"], label="32")
 
 
 def publish(name: str, investor: Investor, own: list[Symbol], assume: list[str], labels: list[str]) -> None:
@@ -74,12 +76,13 @@ def publish(name: str, investor: Investor, own: list[Symbol], assume: list[str],
         assume=[*assume, *CLOCK],
         label=value,
     )
-    final = {"mean": (investor.mean, mean), "variance": (investor.variance, variance)}
+    final = {"mean": ("mean", mean), "variance": ("variance", variance)}
     if labels[4:]:
-        final["risk_aversion"] = investor.alpha, labels[4]
-        final["vi"] = investor.variance_inefficiency, labels[5]
-        final["mi"] = investor.mean_inefficiency, "after 38"
-    for quantity, (formula, label) in final.items():
+        final["risk_aversion"] = "alpha", labels[4]
+        final["vi"] = "variance_inefficiency", labels[5]
+        final["mi"] = "mean_inefficiency", "after 38"
+    for quantity, (attribute, label) in final.items():
+        formula = partial(getattr, investor, attribute)
         part.kernel(f"{name}_{quantity}", formula, [*own, *MARKET], assume=[*assume, "T > 0"], label=label)
 
 

@@ -31,7 +31,7 @@ rates.claim(
 )
 
 equated = part.section(assume=INVESTED)
-equated.let(alpha, power.alpha)
+equated.let(alpha, lambda: power.alpha)
 equated.claim(
     "47",
     r"e^{\frac{\beta^2 T}{1-\gamma}} - 1 = \frac{e^{\beta^2 T} - 1}{2\alpha\bar{x}_0}",
@@ -49,4 +49,4 @@ VI = r"VI(a, b) = \frac{\bar{x}_0^2}{b-1} (b^{a^2+2a+1} - b^{a^2+2a} - b^{2a+1} 
 renamed = part.section()
 renamed.define("49", r"a := \frac{1}{1-\gamma}", part="a")
 renamed.define("49", r"b := e^{\beta^2 T}", part="b")
-renamed.claim("50", VI, equals=power.variance_inefficiency, using=["48", "49"])
+renamed.claim("50", VI, equals=lambda: power.variance_inefficiency, using=["48", "49"])

@@ -1,5 +1,8 @@
 """Section 5: Tables 1 to 8, and the numbers in its text."""
 
+from collections.abc import Callable
+from functools import cache, partial
+
 import sympy
 from sympy import Expr
 
@@ -19,44 +22,68 @@ def target(aversion: Expr) -> Expr:
     return line.target.subs(alpha, aversion)
 
 
-# The efficient and the exponential investor who have the power investor's mean.
-k_for_mean = solve(exponential.mean - level, k).subs(level, power.mean)
-least = line.variance_at(power.mean)
-least_deviation = sympy.sqrt(least)
-variances = [power.variance, exponential.variance.subs(k, k_for_mean)]
-BY_VARIANCE = [
-    least_deviation,
-    *map(sympy.sqrt, variances),
-    *(variance - least for variance in variances),
-    *(variance / least - 1 for variance in variances),
-]
+@cache
+def same_mean() -> dict[str, list[Expr]]:
+    """The efficient and the exponential investor who have the power investor's mean."""
+    k_for_mean = solve(exponential.mean - level, k).subs(level, power.mean)
+    least = line.variance_at(power.mean)
+    variances = [power.variance, exponential.variance.subs(k, k_for_mean)]
+    return {
+        "investors": [power.alpha, target(power.alpha), k_for_mean, power.mean, sympy.sqrt(least)],
+        "inefficiency": [
+            power.mean,
+            *map(sympy.sqrt, (least, *variances)),
+            *(variance - least for variance in variances),
+            *(variance / least - 1 for variance in variances),
+        ],
+    }
 
-# Those who have the power investor's variance. The exponential investor's deviation is proportional to 1/k.
-deviation = sympy.sqrt(power.variance)
-best_mean = line.mean_at(deviation)
-alpha_for_risk = solve(line.mean - level, alpha).subs(level, best_mean)
-k_for_risk = sympy.sqrt(exponential.variance.subs(k, 1)) / deviation
-means = [power.mean, exponential.mean.subs(k, k_for_risk)]
-BY_MEAN = [
-    best_mean,
-    *means,
-    *(best_mean - mean for mean in means),
-    *(1 - mean / best_mean for mean in means),
-]
+
+@cache
+def same_variance() -> dict[str, list[Expr]]:
+    """Those who have the power investor's variance. The exponential investor's deviation is proportional to 1/k."""
+    deviation = sympy.sqrt(power.variance)
+    best_mean = line.mean_at(deviation)
+    alpha_for_risk = solve(line.mean - level, alpha).subs(level, best_mean)
+    k_for_risk = sympy.sqrt(exponential.variance.subs(k, 1)) / deviation
+    means = [power.mean, exponential.mean.subs(k, k_for_risk)]
+    return {
+        "investors": [alpha_for_risk, target(alpha_for_risk), k_for_risk, best_mean, deviation],
+        "inefficiency": [
+            deviation,
+            best_mean,
+            *means,
+            *(best_mean - mean for mean in means),
+            *(1 - mean / best_mean for mean in means),
+        ],
+    }
+
+
+def columns(
+    comparison: Callable[[], dict[str, list[Expr]]], name: str, count: int
+) -> list[Callable[[], Expr]]:
+    """Return the columns of a comparison, each derived when its table is judged."""
+    return [partial(lambda place: comparison()[name][place], place) for place in range(count)]
+
+
+BY_VARIANCE = columns(same_mean, "inefficiency", 8)
+BY_MEAN = columns(same_variance, "inefficiency", 8)
 
 part.number("Section 5.2", "0.33", (sympy.Rational("0.08") - r) / sigma, at=EXAMPLE, part="Sharpe ratio")
 part.number("Section 5.2", "4.56", riskless, at=EXAMPLE, part="riskless fund")
-part.number("Section 5.2", "37", exponential.alpha, at=EXAMPLE | {k: 20}, part="α for k = 20")
+part.number("Section 5.2", "37", lambda: exponential.alpha, at=EXAMPLE | {k: 20}, part="α for k = 20")
 part.number(
     "Section 5.2",
     "4.67",
-    target(exponential.alpha),
+    lambda: target(exponential.alpha),
     at=EXAMPLE | {k: 20},
     part="F for k = 20",
     using=["32", "40"],
     note="The printed number is that investor's mean, and not the target.",
 )
-part.number("Section 5.2", "129", target(exponential.alpha), at=EXAMPLE | {k: "0.02"}, part="F for k = 0.02")
+part.number(
+    "Section 5.2", "129", lambda: target(exponential.alpha), at=EXAMPLE | {k: "0.02"}, part="F for k = 0.02"
+)
 
 part.table(
     "Table 1",
@@ -67,7 +94,7 @@ part.table(
     5   | 1.61 | 7.43  | 0.87 | 7.12           | 0.89
     """,
     given=[rra],
-    columns=[power.alpha, target(power.alpha), k_for_mean, power.mean, least_deviation],
+    columns=columns(same_mean, "investors", 5),
     caption="The efficient portfolio with the same mean, by relative risk aversion.",
     at=BASE,
     note=THIRD,
@@ -82,7 +109,7 @@ part.table(
     5   | 0.89        | 2.16    | 1.71          | 3.91     | 2.14           | 494%              | 270%
     """,
     given=[rra],
-    columns=BY_VARIANCE,
+    columns=BY_VARIANCE[1:],
     caption="Variance inefficiency, by relative risk aversion.",
     at=BASE,
     note=THIRD,
@@ -97,7 +124,7 @@ part.table(
     5   | 0.66 | 11.54  | 0.68 | 10.78          | 2.16
     """,
     given=[rra],
-    columns=[alpha_for_risk, target(alpha_for_risk), k_for_risk, best_mean, deviation],
+    columns=columns(same_variance, "investors", 5),
     caption="The efficient portfolio with the same variance, by relative risk aversion.",
     at=BASE,
     note=THIRD,
@@ -112,7 +139,7 @@ part.table(
     5   | 10.78          | 7.11       | 7.79             | 3.66     | 2.98           | 34%               | 28%
     """,
     given=[rra],
-    columns=BY_MEAN,
+    columns=BY_MEAN[1:],
     caption="Mean inefficiency, by relative risk aversion.",
     at=BASE,
     note=THIRD,
@@ -132,7 +159,7 @@ part.table(
     40 | 26.88 | 1.72        | 11.85   | 7.51          | 137.67   | 53.43          | 4621%             | 1793%
     """,
     given=[T],
-    columns=[power.mean, *BY_VARIANCE],
+    columns=BY_VARIANCE,
     caption="Variance inefficiency, by horizon.",
     at=BASE,
     note=THIRD,
@@ -152,7 +179,7 @@ part.table(
     40 | 11.85 | 119.84         | 26.88      | 36.05            | 92.96    | 83.79          | 78%               | 70%
     """,
     given=[T],
-    columns=[deviation, *BY_MEAN],
+    columns=BY_MEAN,
     caption="Mean inefficiency, by horizon.",
     at=BASE,
     note=THIRD,
@@ -168,7 +195,7 @@ part.table(
     0.5  | 12.4 | 0.64        | 5.83    | 3.5           | 33.63    | 11.87          | 8068%             | 2848%
     """,
     given=[beta],
-    columns=[power.mean, *BY_VARIANCE],
+    columns=BY_VARIANCE,
     caption="Variance inefficiency, by Sharpe ratio.",
     at=BASE,
     instead={beta: "1/3"},
@@ -184,13 +211,13 @@ part.table(
     0.5  | 5.83 | 75.41          | 12.4       | 17.61            | 63.01    | 57.8           | 83.55%            | 76.64%
     """,
     given=[beta],
-    columns=[deviation, *BY_MEAN],
+    columns=BY_MEAN,
     caption="Mean inefficiency, by Sharpe ratio.",
     at=BASE,
     instead={beta: "1/3"},
 )
 
-part.number("Section 5.5", "7.426", target(power.alpha), at=EXAMPLE | {gamma: -4}, part="target")
+part.number("Section 5.5", "7.426", lambda: target(power.alpha), at=EXAMPLE | {gamma: -4}, part="target")
 part.number(
     "Section 5.5",
     "0.96",

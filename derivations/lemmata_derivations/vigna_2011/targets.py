@@ -19,8 +19,8 @@ part = paper.section()
 part.functions("G Z", of=t)
 part.let(r"G(t)", level)
 part.let(r"y_{tb}(t, x)", targeted.policy)
-part.let(r"E(X^*(T))", targeted.mean)
-part.let(r"Var(X^*(T))", targeted.variance)
+part.let(r"E(X^*(T))", lambda: targeted.mean)
+part.let(r"Var(X^*(T))", lambda: targeted.variance)
 
 part.state("before 21", r"(J(y(\cdot)), F) \equiv E[(X(T) - F)^2]")
 part.state(
@@ -58,7 +58,7 @@ part.claim(
 ending = part.section()
 ending.let(r"X^*(T)", x)
 ending.claim("Remark 3", r"Z(T) = G(T) - X^*(T) = F - X^*(T)", equals=gap.subs(t, T), using=["23", "25"])
-part.let(r"E(Z(T))", gap.subs({t: T, x: targeted.mean}))
+part.let(r"E(Z(T))", lambda: gap.subs({t: T, x: targeted.mean}))
 part.claim(
     "28",
     r"E(X^*(T)) = F - E(Z(T)) = F - (G(0) - x_0)e^{-(\beta^2-r)T} = e^{-\beta^2 T} \bar{x}_0 + (1 - e^{-\beta^2 T})F",
@@ -81,7 +81,7 @@ chosen.claim("Theorem 4", r"Var(X^*(T)) = Var(\bar{X}(T))", part="ii, variance",
 chosen.claim("Theorem 4", r"F > \bar{x}_0", part="ii, the target meets (21)", quoted=False)
 
 matching = part.section(assume=AMBITIOUS)
-matching.let(alpha, targeted.alpha)
+matching.let(alpha, lambda: targeted.alpha)
 matching.state("29", r"E(\bar{X}(T)) = E(X^*(T))", note="It fixes α, for (30) to (32).")
 matching.claim(
     "after 29", r"e^{\beta^2 T} E(X^*(T)) = \bar{x}_0 + F(e^{\beta^2 T} - 1)", part="first", using=["28"]
@@ -103,7 +103,7 @@ part.let(r"\bar{\alpha}", alpha)
 part.claim(
     "after 31",
     r"\bar{F} = E(\bar{X}(T)) + \frac{1}{2\bar{\alpha}}",
-    equals=solve(targeted.mean - line.mean, F),
+    equals=lambda: solve(targeted.mean - line.mean, F),
     using=["30"],
 )
 matching.claim("32", r"\alpha = \frac{e^{\beta^2 T}}{2(F - \bar{x}_0)}", using=["28", "30"])

@@ -100,7 +100,7 @@ for item, investor in (("i", exponential), ("ii", logarithmic), ("iii", power)):
 paper.unchecked("Remark 17 compares (60) with formulas of two other papers.")
 
 cara = section_for(exponential, "k > 0")
-cara.let(alpha, exponential.alpha)
+cara.let(alpha, lambda: exponential.alpha)
 cara.state(
     "Section 5.1",
     r"\text{Relative VI} := \frac{VI(X^*(T))}{\text{Var}(\bar{X}(T))}",
@@ -124,7 +124,7 @@ cara.claim(
 cara.claim("Remark 18", r"e^{-x} > 1 - x", part="footnote 5", assume=[r"x \neq 0"])
 
 mean = section_for(exponential, "k > 0")
-mean.let(r"E(\bar{X}(T))", exponential.mean + exponential.mean_inefficiency)
+mean.let(r"E(\bar{X}(T))", lambda: exponential.mean + exponential.mean_inefficiency)
 mean.claim(
     "Section 5.1",
     r"\frac{MI(X^*(T))}{E(\bar{X}(T))} = 1 - \frac{E(X^*(T))}{E(\bar{X}(T))}",

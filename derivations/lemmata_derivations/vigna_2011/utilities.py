@@ -11,11 +11,11 @@ INVESTED = [r"\bar{x}_0 > 0"]
 def section_for(investor: Investor, *assume: str) -> Audit:
     """Return a section in which the paper's starred notation means this investor's fund."""
     part = paper.section(assume=assume)
-    part.let(r"E(X^*(T))", investor.mean)
-    part.let(r"E((X^*(T))^2)", investor.square)
-    part.let(r"Var(X^*(T))", investor.variance)
-    part.let(r"VI(X^*(T))", investor.variance_inefficiency)
-    part.let(r"MI(X^*(T))", investor.mean_inefficiency)
+    part.let(r"E(X^*(T))", lambda: investor.mean)
+    part.let(r"E((X^*(T))^2)", lambda: investor.square)
+    part.let(r"Var(X^*(T))", lambda: investor.variance)
+    part.let(r"VI(X^*(T))", lambda: investor.variance_inefficiency)
+    part.let(r"MI(X^*(T))", lambda: investor.mean_inefficiency)
     part.functions("U", of=x)
     return part
 
@@ -28,10 +28,10 @@ paper.claim("35", r"\text{Var}(\bar{X}(T)) = \frac{e^{\beta^2 T} - 1}{4\alpha^2}
 def compare(name: str, investor: Investor, *assume: str) -> None:
     """State (36) and (37) for one utility. For every utility, they restate that the frontier is efficient."""
     part = paper.section(assume=assume)
-    part.let(r"E(X_U^*(T))", investor.mean)
-    part.let(r"Var(X_U^*(T))", investor.variance)
-    part.let(r"Var(\bar{X}(T))", line.variance_at(investor.mean))
-    part.let(r"E(\bar{X}(T))", investor.mean + investor.mean_inefficiency)
+    part.let(r"E(X_U^*(T))", lambda: investor.mean)
+    part.let(r"Var(X_U^*(T))", lambda: investor.variance)
+    part.let(r"Var(\bar{X}(T))", lambda: line.variance_at(investor.mean))
+    part.let(r"E(\bar{X}(T))", lambda: investor.mean + investor.mean_inefficiency)
     part.claim("36", r"\text{Var}(X_U^*(T)) \geq \text{Var}(\bar{X}(T))", part=name, note="At equal means.")
     part.claim("37", r"E(X_U^*(T)) \leq E(\bar{X}(T))", part=name, note="At equal variances.")
 
@@ -53,7 +53,7 @@ cara.claim(
 )
 cara.claim("after 39", r"Var(X^*(T)) = E((X^*(T))^2) - E^2(X^*(T)) = \frac{\beta^2 T}{k^2}")
 matched = cara.section()
-matched.let(alpha, exponential.alpha)
+matched.let(alpha, lambda: exponential.alpha)
 matched.claim("40", r"\frac{\beta^2 T}{k} = \frac{e^{\beta^2 T} - 1}{2\alpha}", using=["34", "39"])
 matched.claim(
     "41",
@@ -84,7 +84,7 @@ crra.claim(
     r"Var(X^*(T)) = (e^{KT} - e^{2AT}) \left(x_0 + \frac{c}{r}(1 - e^{-rT}) \right)^2 = (E(X^*(T)))^2 (e^{\beta^2 T} - 1)",
 )
 equated = crra.section(assume=INVESTED)
-equated.let(alpha, logarithmic.alpha)
+equated.let(alpha, lambda: logarithmic.alpha)
 equated.claim("44", r"e^{\beta^2 T} - 1 = \frac{e^{\beta^2 T} - 1}{2\alpha\bar{x}_0}", using=["34", "42"])
 equated.claim("after 44", r"\alpha = \frac{1}{2\bar{x}_0}", using=["44"])
 crra.claim(

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from lemmata import Estimate, solve_hjb
+import lemmata
+from lemmata import Estimate
 
 from .model import ONE_THIRD, TABLE_2, TABLE_5, T, idle_rate, lam, p, ratio, w, w0, wealth, x, x0
 
@@ -33,7 +34,9 @@ def _solved(model: str, strategy: str, constraint: str, at: frozenset[Any], opti
     sde, start, _ = MODELS[model]
     growth = idle_rate(sde) if strategy == "quadratic variation" else 0
     given = CONSTRAINTS[constraint] | dict(options)
-    return solve_hjb(sde, strategy, control=p, start=start, horizon=T, at=dict(at), growth=growth, **given)
+    return lemmata.solve_hjb(
+        sde, strategy, control=p, start=start, horizon=T, at=dict(at), growth=growth, **given
+    )
 
 
 def at_aversion(place: Any, model: str, constraint: str) -> Any:

@@ -196,3 +196,26 @@ def test_a_slip_is_inherited_through_a_name_that_was_never_declared(run):
         paper.claim("2", r"a m^* = ab + a x_0 e^{-at}", equals=a * mean, using=["1"])
     """)
     assert verdicts(result) == {"1": ("refuted", None), "2": ("refuted", False)}
+
+
+def test_a_deferred_value_is_derived_only_for_what_follows_it_and_may_be_replaced(run):
+    result = run("""
+        paper.claim("1", "a = a")
+        part = paper.section()
+        part.let("m", lambda: 1 / 0)
+        part.state("2", "m = a")
+        part.claim("3", "m = a")
+        part.let("m", lambda: mean)
+        part.let("A(t)", lambda: a * t**2)
+        part.claim("4", "m = b + (x_0 - b) e^{-at}")
+        part.claim("5", "A'(T) = aT")
+        part.kernel("rate", "A'(t)", [a, t])
+    """)
+    assert [f.outcome for f in result.findings] == [
+        "proved",
+        "definition",
+        "internal error",
+        "proved",
+        "refuted",
+    ]
+    assert result.kernels["rate"](3.0, 5.0) == 30.0

@@ -57,6 +57,7 @@ SEEN = {
     "definition": "paper.define('0', 'k = @'); paper.claim('1', 'k a = 2a')",
     "meant": "paper.define('0', 'k = 2', meant='k = @'); paper.claim('1', 'k a = 2a')",
     "let": "paper.let(b, @ * a); paper.claim('1', 'b = 2a')",
+    "deferred let": "paper.let(b, lambda: @ * a); paper.claim('1', 'b = 2a')",
     "assumption": "paper.assume('a < @'); paper.claim('1', 'a < 2')",
     "where": "paper.claim('1', 'k = 2', where=['k = @'])",
     "stand-in": "paper.claim('1', 'a = a', via='2 = @')",
