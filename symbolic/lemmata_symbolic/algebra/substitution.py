@@ -19,6 +19,7 @@ from lemmata_symbolic.core.binders import (
     lost,
     moved,
     ranges,
+    rebuilt,
     renamed,
     substitute,
     variables,
@@ -113,7 +114,7 @@ class Resolver:
         args = tuple(self(arg, bound) for arg in expr.args)
         if args == expr.args:
             return expr
-        result = expr.func(*args, evaluate=False) if expr.is_Relational else expr.func(*args)
+        result = rebuilt(expr, args)
         parts = [part for arg in args if arg.has(*OPERATORS) for part in fragile(arg)]
         self._require(p for p in parts if isinstance(p, OPERATORS) and result.count(p) < parts.count(p))
         return result

@@ -1,6 +1,6 @@
 """Bound variables, and substitution that cannot capture them."""
 
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +8,7 @@ import sympy
 from sympy import Basic, Derivative, Dummy, Expr, Integral, Limit, Product, Subs, Sum, Symbol
 from sympy.core.function import AppliedUndef
 
-from lemmata_numeric.functions.table import record_of
+from lemmata_numeric.functions.table import BY_HEAD, record_of
 from lemmata_symbolic.core.statement import Guard
 
 BINDERS = (Integral, Sum, Product, Limit, Subs)
@@ -40,8 +40,20 @@ def substitute(expr: Basic, values: Values) -> Basic:
         return expr.subs(values, simultaneous=True)
     if isinstance(expr, BINDERS):
         return _in_binder(expr, values, _symbols(values))
-    args = [substitute(arg, values) for arg in expr.args]
-    return expr.func(*args, evaluate=False) if expr.is_Relational else expr.func(*args)
+    return rebuilt(expr, [substitute(arg, values) for arg in expr.args])
+
+
+def rebuilt(expr: Basic, args: Sequence[Basic]) -> Basic:
+    """Give an expression new arguments, without letting SymPy settle a comparison."""
+    return expr.func(*args, evaluate=False) if expr.is_Relational else applied(expr.func, args)
+
+
+def applied(head: Any, args: Sequence[Basic]) -> Basic:
+    """Apply a function. SymPy would take the sign or the floor of an integral from a quadrature of its own."""
+    record = BY_HEAD.get(head)
+    if record and record.has_corners and any(arg.has(*BINDERS) for arg in args):
+        return head(*args, evaluate=False)
+    return head(*args)
 
 
 def renamed(binder: Basic, names: Set[Basic]) -> Basic:

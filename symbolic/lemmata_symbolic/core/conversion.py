@@ -8,6 +8,7 @@ from sympy.core.function import AppliedUndef
 
 from lemmata_numeric.errors import InputError
 from lemmata_symbolic.core.arrays import explicit
+from lemmata_symbolic.core.binders import rebuilt
 from lemmata_symbolic.core.declarations import from_sympy
 from lemmata_symbolic.notation import function, symbol
 
@@ -47,7 +48,7 @@ def _rebuild(expr: Basic, table: dict[Basic, Basic]) -> Basic:
         elif args == expr.args:
             table[expr] = expr
         else:
-            table[expr] = expr.func(*args, evaluate=False) if expr.is_Relational else expr.func(*args)
+            table[expr] = rebuilt(expr, args)
     return table[expr]
 
 

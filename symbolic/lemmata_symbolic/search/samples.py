@@ -52,7 +52,9 @@ def special_points(domain: Domain, symbols: Set[Symbol], expr: Expr) -> Iterator
     """
     names = sorted(symbols, key=default_sort_key)
     gaps = [gap for gap, _ in domain.facts if gap.free_symbols <= symbols]
-    inner = sorted((e for e in expr.atoms(sympy.Add) if e.free_symbols <= symbols), key=default_sort_key)
+    inner = sorted(
+        (e for e in expr.atoms(sympy.Add) if e.free_symbols <= symbols and is_plain(e)), key=default_sort_key
+    )
     ties = [
         *gaps,
         *(name - value for value in (0, 1, -1) for name in names),

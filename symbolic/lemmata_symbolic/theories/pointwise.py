@@ -23,7 +23,7 @@ from lemmata_symbolic.proof.decision import Counterexample, Decision
 from lemmata_symbolic.proof.verdicts import by_enclosure, by_rule
 from lemmata_symbolic.proof.witness import is_defined
 from lemmata_symbolic.search.comparison import search, symbols_of
-from lemmata_symbolic.search.samples import points, special_points
+from lemmata_symbolic.search.samples import FAR, points, special_points
 from lemmata_symbolic.theories.calculus.estimate import estimate
 from lemmata_symbolic.theories.calculus.evaluate import Diverges, evaluate, unresolved
 
@@ -43,14 +43,18 @@ def decide_pointwise(
                 return proof
     symbols = symbols_of(left, right, guards)
     counted = set().union(*(end.free_symbols for end in _ends_of_sums(left - right)))
+    sums = (left - right).atoms(sympy.Sum, sympy.Product)
+    longest = 2 * FAR if sum(len(each.limits) for each in sums) == 1 else LONGEST
     among = chain(points(domain, symbols, POINTS), special_points(domain, symbols, sympy.Tuple(left, right)))
-    short = {frozenset(at.items()): at for at in among if all(abs(at.get(n, 0)) <= LONGEST for n in counted)}
+    short = {frozenset(at.items()): at for at in among if all(abs(at.get(n, 0)) <= longest for n in counted)}
     values = []
     for point in _defined(short.values(), guards):
         if isinstance(outcome := _at(left, relation, right, point), Decision):
             return outcome
         values.append(outcome)
     doubt = "; at a point, a side may have no value" if None in values else ""
+    if relation != "=" and _may_outgrow(left, relation, right, domain):
+        doubt = "; one side may grow past the other far out"
     outcomes = [] if doubt else [holds() for holds in values if holds]
     if outcomes.count(True) >= (POINTS // 2 if symbols else 1) and False not in outcomes:
         where = f" at {outcomes.count(True)} points" if symbols else ""
@@ -59,6 +63,24 @@ def decide_pointwise(
     doubt = "; an estimate, which is not rigorous, disagrees" if False in outcomes else doubt
     reason = f"An integral, a sum or a limit has no closed form or enclosure within reach{doubt}."
     return Decision("undecided", "sampling", reason)
+
+
+def _may_outgrow(left: Expr, relation: str, right: Expr, domain: Domain) -> bool:
+    """Whether a sum or an integral is bounded by a constant, though it is not shown to converge as it lengthens."""
+    lesser, greater = (left, right) if "<" in relation else (right, left)
+    for side, other, harmless in ((lesser, greater, -S.Infinity), (greater, lesser, S.Infinity)):
+        for node in side.atoms(sympy.Sum, sympy.Product, sympy.Integral):
+            *inner, (x, *ends) = node.limits
+            moving = ends[1].free_symbols if ends[1:] and node.free_symbols <= side.free_symbols else set()
+            if len(moving) != 1 or other.has(*moving) or domain.bounds(*moving).upper.is_finite:
+                continue
+            endless = side.xreplace({node: node.func(node.function, *inner, (x, ends[0], S.Infinity))})
+            with suppress(Diverges):
+                value = evaluate(endless, domain)
+                is_unbounded = value.unshown or value.expr == -harmless
+                if is_unbounded and not endless.has(*moving):
+                    return True
+    return False
 
 
 def _ends_of_sums(expr: Expr) -> list[Expr]:
@@ -88,6 +110,8 @@ def _at(left: Expr, relation: str, right: Expr, point: Point) -> Decision | Call
         )
     first, second = (side.expr for side in sides)
     if any(side.unshown or side.granted or side.expr.has(S.NaN, S.ComplexInfinity) for side in sides):
+        return None
+    if first == second and first.is_infinite and not {left, right} & {S.Infinity, -S.Infinity}:
         return None
     if first.is_infinite or second.is_infinite:
         decision = infinite(first, relation, second, Domain(), (), point)

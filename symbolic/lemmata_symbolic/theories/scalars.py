@@ -8,7 +8,8 @@ from sympy import Expr, S
 from sympy.core.function import AppliedUndef
 
 from lemmata_numeric.errors import OutOfReach
-from lemmata_symbolic.core.binders import apart
+from lemmata_numeric.functions.table import record_of
+from lemmata_symbolic.core.binders import apart, fragile
 from lemmata_symbolic.core.domain import Domain, Point
 from lemmata_symbolic.core.obligation import Obligation
 from lemmata_symbolic.core.statement import Guard
@@ -19,7 +20,7 @@ from lemmata_symbolic.proof.witness import is_defined
 from lemmata_symbolic.search.comparison import POINTS, search, symbols_of
 from lemmata_symbolic.search.instances import OPERATORS, name_of, unknowns
 from lemmata_symbolic.search.samples import points
-from lemmata_symbolic.theories.calculus.claims import exceptional_points
+from lemmata_symbolic.theories.calculus.claims import as_approached, exceptional_points
 from lemmata_symbolic.theories.calculus.evaluate import Diverges, evaluate, unresolved
 from lemmata_symbolic.theories.existence import Undefined, exclusions, has_one_side, is_inhabited
 from lemmata_symbolic.theories.identities import decide_identity
@@ -30,7 +31,7 @@ from lemmata_symbolic.theories.pointwise import NO_VALUE, decide_pointwise, dive
 def decide_scalars(obligation: Obligation) -> Decision:
     """Put in closed forms, decide what is left, and keep the verdict only if both sides exist."""
     printed = sympy.Tuple(obligation.left, obligation.right)
-    left, right = apart(printed)
+    left, right = apart(as_approached(printed, obligation.domain))
     relation, domain, guards = obligation.relation, obligation.domain, obligation.guards
     if left.has(S.NaN, S.ComplexInfinity) or right.has(S.NaN, S.ComplexInfinity):
         return undecided("A side is undefined: it divides by zero, or has a form such as 0/0.")
@@ -45,6 +46,8 @@ def decide_scalars(obligation: Obligation) -> Decision:
     further = tuple(Guard("nonzero", expr) for expr in (*first.excluded, *second.excluded))
     closed = tuple(_closed(guard, domain) for guard in guards) + further
     unshown = (*first.unshown, *second.unshown)
+    if first.expr == second.expr and first.expr.is_infinite and not {left, right} & {S.Infinity, -S.Infinity}:
+        return undecided("Both sides are infinite, so that neither has a value to compare.")
     if unshown:
         decision = _decide_unshown(left, relation, right, domain, closed, unshown[0])
     else:
@@ -124,6 +127,8 @@ def _decide_values(
 ) -> Decision:
     if left.is_infinite or right.is_infinite:
         return infinite(left, relation, right, domain, guards)
+    if _compares_a_constant_operator(sympy.Tuple(left, right), domain):
+        return decide_pointwise(left, relation, right, domain, guards)
     decision = decide_identity(left, right, domain, guards) if relation == "=" else None
     if decision is not None and decision.verdict != "undecided":
         return decision
@@ -133,6 +138,16 @@ def _decide_values(
     if unresolved(left) or unresolved(right):
         return decide_pointwise(left, relation, right, domain, guards)
     return decision or _decide_inequality(left, relation, right, domain, guards)
+
+
+def _compares_a_constant_operator(sides: sympy.Basic, domain: Domain) -> bool:
+    """Whether algebra would ask SymPy for the sign of an integral or a sum, which it would only estimate."""
+    return any(
+        unresolved(part) and part.free_symbols <= domain.solved.keys()
+        for node in sympy.preorder_traversal(sides)
+        if node.is_Relational or ((record := record_of(node)) and record.has_corners)
+        for part in fragile(node)
+    )
 
 
 def _decide_inequality(

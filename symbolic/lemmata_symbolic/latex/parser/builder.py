@@ -9,7 +9,7 @@ from lemmata_numeric.errors import InputError
 from lemmata_numeric.functions.table import BY_NAME
 from lemmata_symbolic import notation
 from lemmata_symbolic.core import arrays
-from lemmata_symbolic.core.binders import fragile
+from lemmata_symbolic.core.binders import applied, fragile
 from lemmata_symbolic.core.shapes import is_one_by_one
 from lemmata_symbolic.core.statement import Guard, Side
 from lemmata_symbolic.latex import vocabulary as known
@@ -230,11 +230,7 @@ class Builder:
         if name == "log" and len(arguments) == 2:
             self.require([Guard("positive", arguments[1]), Guard("nonzero", arguments[1] - 1)], node)
             return sympy.log(arguments[0]) / sympy.log(arguments[1])
-        if name in ("abs", "min", "max") and any(
-            a.has(sympy.Integral, sympy.Sum, sympy.Limit) for a in arguments
-        ):
-            return function(*arguments, evaluate=False)
-        return function(*arguments)
+        return applied(function, arguments)
 
     def _extreme(self, node: Node) -> Expr:
         return (notation.Infimum if node.value == "min" else notation.Supremum)(*map(self, node.children))

@@ -18,6 +18,8 @@ def power_guards(base: Expr, exponent: Expr) -> list[Guard]:
     """Return what base^exponent needs. 0^0 counts as undefined, and so does any root of a negative number."""
     if not is_scalar(base) and not is_one_by_one(base):
         return []
+    if exponent.has(*BINDERS):  # SymPy would answer what follows by a quadrature of its own
+        return [Guard("positive", base, exponent=exponent)]
     if exponent.is_integer:
         return [] if exponent.is_positive else [Guard("nonzero", base)]
     if exponent.is_number:
@@ -35,7 +37,7 @@ def settled(guard: Guard) -> bool | None:
     """Whether a guard holds or fails whatever its symbols are. None if that depends on them."""
     if guard.kind == "finite":
         return guard.expr.is_Number or None
-    if not is_scalar(guard.expr):
+    if not is_scalar(guard.expr) or guard.expr.has(*BINDERS):
         return None
     if guard.expr.has(sympy.oo, -sympy.oo):
         return True if guard.expr in (sympy.oo, -sympy.oo) and guard.kind == "nonzero" else None

@@ -6,6 +6,7 @@ import sympy
 from sympy import Basic, Expr, Symbol
 
 from lemmata_symbolic.algebra.signs import sign
+from lemmata_symbolic.core.binders import Bound, substitute
 from lemmata_symbolic.core.domain import Domain, Point
 from lemmata_symbolic.search.samples import is_plain, points
 from lemmata_symbolic.theories.calculus.facts import whole
@@ -27,6 +28,27 @@ def implied(expr: Basic, domain: Domain = Domain()) -> tuple[Basic, ...]:  # noq
         ):
             conditions.append(high >= low)
     return tuple(dict.fromkeys(conditions))
+
+
+def as_approached(expr: Basic, domain: Domain) -> Basic:
+    """Write into each limit what is assumed of its variable: that it is whole, or lies on one side of the point.
+
+    If the letter is also a free name, the assumption is about that name instead.
+    """
+    names = domain.symbols - expr.free_symbols
+
+    def approached(limit: Expr) -> Expr:
+        body, name, point, side = limit.args
+        own = (
+            Bound(name.name, integer=True, dummy_index=0)
+            if point.is_infinite and name in domain.integers
+            else name
+        )
+        if str(side) == "+-":
+            side = {"+": "+", "0+": "+", "-": "-", "0-": "-"}.get(sign(name - point, domain) or "", side)
+        return sympy.Limit(substitute(body, {name: own}), own, point, side)
+
+    return expr.replace(lambda e: isinstance(e, sympy.Limit) and e.args[1] in names, approached)
 
 
 def free_ranges(expr: Basic) -> list[tuple[Expr, Expr, Expr]]:

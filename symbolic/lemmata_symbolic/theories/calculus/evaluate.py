@@ -12,13 +12,13 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from lemmata_numeric.errors import OutOfReach
-from lemmata_symbolic.core.binders import OPERATORS, fresh, is_analytic, lost, substitute
+from lemmata_symbolic.core.binders import OPERATORS, fresh, is_analytic, lost, rebuilt, substitute
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.core.sorts import is_counter
 from lemmata_symbolic.core.steps import Step
 from lemmata_symbolic.latex.printer.latex import write
 from lemmata_symbolic.search.instances import OPERATORS as MOMENTS
-from lemmata_symbolic.theories.calculus.claims import implied
+from lemmata_symbolic.theories.calculus.claims import as_approached, implied
 from lemmata_symbolic.theories.calculus.convergence import integral_converges, series_converges
 from lemmata_symbolic.theories.calculus.derivatives import differentiate
 from lemmata_symbolic.theories.calculus.expansion import Undefined
@@ -72,7 +72,7 @@ def evaluate(expr: Expr, domain: Domain) -> Evaluated:
     except OutOfReach as error:
         return Evaluated(expr, obstacles=(str(error),), unshown=(expr,))
     walk = _Walk()
-    value = walk(expr, facts)
+    value = walk(as_approached(expr, domain), facts)
     return Evaluated(
         value,
         _once(facts.excluded),
@@ -105,7 +105,7 @@ class _Walk:
         args = [self(arg, facts) for arg in expr.args]
         infinite = [k for k, arg in enumerate(args) if arg in (oo, -oo)]
         if not infinite:
-            return expr.func(*args)
+            return rebuilt(expr, args)
         if len(infinite) == 1 and (expr.is_Add or expr.is_Mul):
             rest = expr.func(*(arg for arg in args if arg not in (oo, -oo)))
             if not unresolved(rest) and (sign := 1 if expr.is_Add else facts.strict_sign(rest)):
@@ -287,16 +287,8 @@ class _Walk:
         side = str(node.args[3])
         x, point = fresh(name), self(point, facts)
         body = substitute(body, {name: x})
-        if point.is_infinite and name in facts.domain.integers:
-            count = Dummy(integer=True)
-            body = substitute(substitute(body, {x: count}), {count: x})  # so that sin(2πn) is 0
-        if point.is_infinite:
-            sides = "-" if point is oo else "+"
-        elif side == "+-":
-            sides = {"+": "+", "0+": "+", "-": "-", "0-": "-"}.get(facts.sign(name - point) or "", "-+")
-        else:
-            sides = side
-        sequence = name in facts.domain.integers or (point is oo and is_counter(name.name))
+        sides = "-" if point is oo else "+" if point.is_infinite else "-+" if side == "+-" else side
+        sequence = name.is_integer or (point is oo and is_counter(name.name))
         values = []
         for one in sides:
             with suppress(Undefined):

@@ -14,7 +14,7 @@ from lemmata_symbolic.notation import Trace, Transposed, symbol
 
 MOST_TERMS = 200
 
-Pattern = Callable[[int], Expr]
+Pattern = Callable[[int, bool], Expr]  # from how far along an entry is, and whether it is on the diagonal
 
 
 class Undefined(Exception):
@@ -110,7 +110,9 @@ class Entries:
     def _patterned(self, name: Symbol, indices: list[int]) -> Expr:
         if self._pattern is None:
             return name
-        return self.values.setdefault(name, self._pattern(max(1, sum(indices) - len(indices) + 1)))
+        return self.values.setdefault(
+            name, self._pattern(max(1, sum(indices) - len(indices) + 1), len(set(indices)) == 1)
+        )
 
     def _inverse(self, matrix: Matrix) -> Matrix:
         determinant = sympy.factor(matrix.det(method="berkowitz"))

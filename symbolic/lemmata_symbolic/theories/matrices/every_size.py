@@ -13,6 +13,7 @@ from lemmata_symbolic.core.shapes import NonConforming
 from lemmata_symbolic.proof.decision import Decide, Decision
 from lemmata_symbolic.proof.rules import NORMAL_FORM
 from lemmata_symbolic.proof.verdicts import by_rule
+from lemmata_symbolic.theories.calculus.facts import whole
 from lemmata_symbolic.theories.matrices import trials
 from lemmata_symbolic.theories.matrices.claim import MatrixClaim, conformed
 from lemmata_symbolic.theories.matrices.indices import infer_arrays, sizes_of
@@ -35,14 +36,15 @@ def prove(claim: MatrixClaim, defined_at: trials.Sizes, decide: Decide) -> Decis
             if guard.kind != "finite" or not guard.expr.has(Inverse)
         ]
         conditions = [each for condition in claim.conditions for each in _in_form(condition, form)]
-        domain = Domain.of((*conditions, *form.facts()))
+        sizes = [c for n in sizes_of(claim.parts) for c in (whole(n), n >= 1)]
+        domain = Domain.of((*conditions, *form.facts(), *sizes))
     except (OutOfReach, NonConforming, InputError):
         return None
     excluded: dict[Expr, None] = {}
     for word in dict.fromkeys([*left, *right]) or [()]:
         sides = (left.get(word, sympy.S.Zero), right.get(word, sympy.S.Zero))
         decision = decide(Obligation(sides[0], claim.relation, sides[1], domain, tuple(guards)))
-        if decision.verdict != "proved":
+        if decision.verdict != "proved" or decision.assumed:
             return None
         excluded |= {each.xreplace(form.meanings): None for each in decision.excluded}
     reason = "It follows from the normal form of products and sums" + (

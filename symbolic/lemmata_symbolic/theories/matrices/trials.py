@@ -9,6 +9,7 @@ import sympy
 from sympy import Basic, Expr, Symbol
 
 from lemmata_numeric.errors import InputError, OutOfReach
+from lemmata_symbolic.algebra.zero import is_zero
 from lemmata_symbolic.core.arrays import Array, Inverse, has_matrices
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.core.obligation import Obligation
@@ -27,11 +28,12 @@ DRAWS = 12
 FILLINGS = 2
 LARGE = (5, 9, 30, 200)
 PATTERNS: tuple[Pattern, ...] = (
-    lambda k: sympy.S.One,
-    lambda k: sympy.Integer(k),
-    lambda k: sympy.Rational(1, k),
-    lambda k: sympy.Integer((-1) ** k),
-    lambda k: sympy.Integer(1000 if k == 1 else 1),
+    lambda k, _: sympy.S.One,
+    lambda k, _: sympy.Integer(k),
+    lambda k, _: sympy.Rational(1, k),
+    lambda k, _: sympy.Integer((-1) ** k),
+    lambda k, _: sympy.Integer(1000 if k == 1 else 1),
+    lambda _, on_diagonal: sympy.Integer(on_diagonal),
 )
 
 Sizes = Mapping[Symbol, Expr]
@@ -129,6 +131,8 @@ def _instance(claim: MatrixClaim, entries: Entries, sizes: Sizes) -> Instance | 
     if domain is None or any(side.has(sympy.nan, sympy.zoo) for side in (left, right)):
         return None
     if any(guard.kind == "nonzero" and guard.expr == 0 for guard in guards):
+        return None
+    if any(is_zero(determinant, domain) for determinant in entries.determinants):
         return None
     guards += [Guard("nonzero", determinant) for determinant in entries.determinants]
     domain = replace(domain, typical=claim.typical)

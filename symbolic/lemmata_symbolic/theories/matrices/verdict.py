@@ -147,6 +147,11 @@ def _prove_widened(claim: MatrixClaim, decide: Decide, obstacle: str) -> Decisio
         if premises or not _keeps_rank(inverse):
             raise OutOfReach(f"an inverse may not exist under the assumptions, and {obstacle}")
     first = next(_defined(wide), None)
+    if any(part.has(Inverse) for part in claim.parts):  # A - A' has an inverse only at even sizes
+        room = max((n for n in _shapes(wide) if n.is_Integer), default=1)
+        for size in map(sympy.Integer, (1, 2)):
+            if not any(trials.instances(wide, dict.fromkeys(sizes_of(wide.parts), size + room))):
+                raise OutOfReach(f"an inverse may not exist at these sizes, and {obstacle}")
     if first is None or (proof := prove(wide, first[0], decide)) is None:
         raise OutOfReach(obstacle)
     return proof
