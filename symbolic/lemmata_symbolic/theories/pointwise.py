@@ -13,6 +13,7 @@ import mpmath
 import sympy
 from sympy import Expr, S
 
+from lemmata_symbolic.core.binders import lost
 from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.evaluation.balls import decimal, settle
 from lemmata_symbolic.core.binders import substitute
@@ -100,6 +101,8 @@ def refute_among(
 def _at(left: Expr, relation: str, right: Expr, point: Point) -> Decision | Callable[[], bool | None] | None:
     """Return a refutation at the point, a way to ask whether the claim seems to hold there, or None if a side
     is not shown to have a value."""
+    if not all(_is_finite(part) for side in (left, right) for part in lost(side, point, substitute(side, point))):
+        return None
     try:
         sides = [evaluate(substitute(side, point), Domain()) for side in (left, right)]
     except Diverges as error:
@@ -120,6 +123,13 @@ def _at(left: Expr, relation: str, right: Expr, point: Point) -> Decision | Call
     if found.refutation and found.refutation.counterexample:
         return replace(found.refutation, counterexample=replace(found.refutation.counterexample, at=point))
     return lambda: True if found.agreed and relation == "=" else _seems_to_hold(first, relation, second)
+
+
+def _is_finite(part: Expr) -> bool:
+    with suppress(Diverges):
+        value = evaluate(part, Domain())
+        return not (value.unshown or value.expr.is_infinite)
+    return False
 
 
 def divergence(

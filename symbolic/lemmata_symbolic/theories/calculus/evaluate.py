@@ -221,7 +221,10 @@ class _Walk:
         lower = Derivative(slope.expr, (x, order - 1)) if order > 1 else slope.expr
         start = self.bound(self.at(lower, {x: point}, facts), facts)
         try:
-            return self.limit(Limit((substitute(lower, {x: point + h}) - start) / h, h, 0, "+-"), facts)
+            value = self.limit(Limit((substitute(lower, {x: point + h}) - start) / h, h, 0, "+-"), facts)
+            if value.is_infinite:
+                raise Diverges("the limit is infinite")
+            return value
         except Diverges as error:
             raise Diverges(
                 f"there is no derivative at {point}: of the difference quotient, {error}"
