@@ -13,10 +13,9 @@ import mpmath
 import sympy
 from sympy import Expr, S
 
-from lemmata_symbolic.core.binders import lost
 from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.evaluation.balls import decimal, settle
-from lemmata_symbolic.core.binders import substitute
+from lemmata_symbolic.core.binders import lost, substitute
 from lemmata_symbolic.core.domain import Domain, Point
 from lemmata_symbolic.core.statement import Guard
 from lemmata_symbolic.proof import rules
@@ -101,7 +100,9 @@ def refute_among(
 def _at(left: Expr, relation: str, right: Expr, point: Point) -> Decision | Callable[[], bool | None] | None:
     """Return a refutation at the point, a way to ask whether the claim seems to hold there, or None if a side
     is not shown to have a value."""
-    if not all(_is_finite(part) for side in (left, right) for part in lost(side, point, substitute(side, point))):
+    if not all(
+        _is_finite(part) for side in (left, right) for part in lost(side, point, substitute(side, point))
+    ):
         return None
     try:
         sides = [evaluate(substitute(side, point), Domain()) for side in (left, right)]

@@ -6,10 +6,11 @@ from itertools import pairwise
 from typing import Any
 
 import sympy
-from flint import ctx, fmpq_poly
+from flint import fmpq_poly
 from sympy import Expr, Rational, Symbol
 
 from lemmata_numeric.errors import OutOfReach
+from lemmata_numeric.evaluation.precision import precision
 from lemmata_numeric.functions.table import derivative
 from lemmata_symbolic.proof.certificate.algebra import factored
 from lemmata_symbolic.proof.certificate.canonical import rewritten
@@ -68,7 +69,7 @@ def _real_roots(expr: Expr, variable: Symbol) -> list[Expr]:
     for factor in factored(expr)[1]:
         if factor.ring.used(factor.polynomial) == [variable] and 2 < factor.polynomial.total_degree() <= 40:
             shares = {int(sum(powers)): share for powers, share in factor.polynomial.terms()}
-            with ctx.workprec(160):
+            with precision(160):
                 roots = fmpq_poly([shares.get(k, 0) for k in range(max(shares) + 1)]).complex_roots()
                 middles = [root.real.mid().man_exp() for root, _ in roots if root.imag.contains(0)]
             found += [int(mantissa) * Rational(2) ** int(exponent) for mantissa, exponent in middles]

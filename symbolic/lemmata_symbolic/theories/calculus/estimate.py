@@ -1,163 +1,88 @@
 """A numerical value, without proof, for what has no closed form."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 import mpmath
 import sympy
-from sympy import Dummy, Expr, Symbol, oo
+from sympy import Expr, Symbol, oo
 
 from lemmata_numeric.errors import OutOfReach
-from lemmata_numeric.evaluation.balls import settle
+from lemmata_numeric.evaluation.balls import Ball, settle
+from lemmata_numeric.evaluation.improper import estimate_integral
+from lemmata_numeric.evaluation.precision import precision
+from lemmata_numeric.evaluation.quadrature import constant_parts
 from lemmata_symbolic.core.binders import substitute
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.theories.calculus.convergence import series_converges
 from lemmata_symbolic.theories.calculus.evaluate import Diverges, evaluate
 from lemmata_symbolic.theories.calculus.facts import Facts
 
-DIGITS = 30
-TOLERANCE = 1e-15
+DIGITS, BITS, GOOD_BITS = 30, 103, 50
 MOST_TERMS = 20_000
-MOST_LANDMARKS = 12
-
-
-def _exp(x: Any) -> Any:
-    """Far out, mpmath would spend for ever on a tower of exponentials."""
-    return mpmath.exp(x if abs(x) < 1e15 else x * mpmath.inf)
-
-
-_MODULES = [{"exp": _exp}, "mpmath"]
 
 
 def estimate(expr: Expr, point: Mapping[Symbol, Expr]) -> Any:
     """Return an mpmath value with about 15 good digits, or None if the methods do not settle."""
     try:
-        expr = evaluate(substitute(expr, point), Domain.of(())).expr
-        with mpmath.workdps(DIGITS):
-            value = settle(_numerical(expr), {}, DIGITS)
-            return mpmath.mpf(value.mid().str(DIGITS, radius=False)) if value.is_finite() else None
-    except (
-        OutOfReach,
-        Diverges,
-        ArithmeticError,
-        NameError,
-        TypeError,
-        ValueError,
-        mpmath.libmp.NoConvergence,
-    ):
+        expr = evaluate(substitute(expr, point), Domain()).expr
+        with precision(BITS):
+            return _number(settle(_numerical(expr), {}, DIGITS))
+    except (OutOfReach, Diverges, ZeroDivisionError, mpmath.libmp.NoConvergence):
         return None
 
 
 def _numerical(expr: Expr) -> Expr:
     if isinstance(expr, sympy.Integral):
-        return _agreed(*_quadratures(expr))
+        return sympy.Float(_number(estimate_integral(expr, {})), DIGITS)
     if isinstance(expr, sympy.Sum) and expr.limits[-1][2] is oo:
-        return _agreed(*_extrapolations(expr))
+        return sympy.Float(_series(expr), DIGITS)
     if isinstance(expr, sympy.Limit | sympy.Sum) or not expr.has(sympy.Integral, sympy.Sum):
         return expr
     return expr.func(*map(_numerical, expr.args))
 
 
-def _agreed(first: Any, second: Any) -> Expr:
-    if not (isinstance(first, mpmath.mpf) and first and abs(first - second) <= TOLERANCE * abs(first)):
-        raise OutOfReach("two numerical methods disagree")
-    return sympy.Float(first, DIGITS)
+def _number(value: Ball) -> Any:
+    if not value.is_finite() or not (value.is_exact() or value.rel_accuracy_bits() >= GOOD_BITS):
+        raise OutOfReach("the estimate has too few digits")
+    return mpmath.mpf(tuple(map(int, value.mid().man_exp())))
 
 
-def _opened(node: Expr) -> tuple[Callable[[Any], Any], Any, Any]:
-    if len(node.limits) != 1 or len(node.limits[0]) != 3 or node.free_symbols:
-        raise OutOfReach("only a single definite integral or sum is estimated")
-    for part in sympy.preorder_traversal(
-        node.function
-    ):  # so that no name of a user's reaches lambdify's source
-        plain = part.is_number if part.is_Atom else part.is_Add or part.is_Mul or part.is_Pow
-        if not (
-            plain or part == node.limits[0][0] or str(type(part).__module__).startswith("sympy.functions.")
-        ):
-            raise OutOfReach("the body has no numerical value")
-    (name, low, high), x = node.limits[0], Dummy()
-    ends = [
-        mpmath.inf * int(sympy.sign(end)) if end.is_infinite else mpmath.mpf(end.evalf(DIGITS))
-        for end in (low, high)
-    ]
-    return sympy.lambdify(x, node.function.xreplace({name: x}), _MODULES), *ends
+def _series(node: Expr) -> Any:
+    """Add the terms up to well beyond the scale of every constant, and extrapolate from two starts there.
 
-
-def _quadratures(node: Expr) -> tuple[Any, Any]:
-    """Integrate twice, with different nodes. Both runs are cut at the landmarks, lest both miss a peak."""
-    body, low, high = _opened(node)
-    way, (low, high) = 1 if low <= high else -1, sorted((low, high))
-    marks = _landmarks(node, low, high)
-    step = min(1, (high - low) / mpmath.e)
-    inner = [
-        *marks,
-        low + step if mpmath.isfinite(low) else high - step if mpmath.isfinite(high) else step / 3,
-    ]
-    scale = (
-        max(abs(body(x * (1 + mpmath.mpf(10) ** -9))) for x in inner) or 1
-    )  # mpmath's tolerance is absolute
-    beside = [
-        x + side * step
-        for x in marks
-        for side in (1, -1)
-        for step in (1, abs(x) / 16)
-        if low < x + side * step < high
-    ]
-    value, error = mpmath.quad(lambda x: body(x) / scale, [low, *marks, high], error=True)
-    again = mpmath.quad(lambda x: body(x) / scale, sorted({low, *inner, *beside, high}))
-    return way * scale * value, way * scale * (again + error)
-
-
-def _extrapolations(node: Expr) -> tuple[Any, Any]:
-    """Add the terms up to beyond the last landmark, and extrapolate from two starting points there."""
-    body, low, high = _opened(node)
-    if node.function.has(sympy.floor, sympy.ceiling) or not series_converges(
-        node.function, node.limits[0][0], Facts(Domain())
+    Extrapolation gives a divergent series a value too, and sees no step or peak that is still to come.
+    """
+    (k, low, _), term = node.limits[0], node.function
+    if (
+        node.limits[1:]
+        or not low.is_Integer
+        or term.has(sympy.floor, sympy.ceiling)
+        or not series_converges(term, k, Facts(Domain()))
     ):
         raise OutOfReach("the series is not known to converge smoothly")
-    marks = _landmarks(node, low, high)
-    count = 2 * int(marks[-1] - low) if marks else 0
-    if count > MOST_TERMS:
-        raise OutOfReach("the terms change their course too far out")
-    head, more = (
-        mpmath.fsum(body(low + j) for j in span) for span in (range(count), range(count, count + 7))
+    sizes = [abs(settle(part, {})) for part in constant_parts(term, k)]
+    sizes += [
+        1 / size for size in sizes if size > 0 and any(part.has(k) for part in term.atoms(sympy.Function))
+    ]
+    if (count := 3 * max((float(size) for size in sizes), default=0)) > MOST_TERMS:
+        raise OutOfReach("the terms may change their course too far out")
+
+    def at(index: Any) -> Any:
+        value = settle(term, {k: int(index)}, mpmath.mp.dps)
+        return mpmath.mpf(0) if value.contains(0) else _number(value)
+
+    start = int(low) + int(count)
+    beyond = [abs(settle(term, {k: start + int(1.1**j)}, 1)) for j in range(24, 200)]
+    if any(later > earlier for earlier, later in pairwise(beyond)):
+        raise OutOfReach("the terms grow again far out")
+    head, more = (mpmath.fsum(map(at, span)) for span in (range(low, start), range(start, start + 7)))
+    scale = abs(head + more) or abs(at(start + 7)) or 1  # mpmath's tolerance is absolute
+    first, second = (
+        scale * mpmath.nsum(lambda j: at(j) / scale, [start + more_terms, mpmath.inf])
+        for more_terms in (0, 7)
     )
-    scale = abs(head + more) or abs(body(low + count + 7)) or 1
-    tails = [scale * mpmath.nsum(lambda k: body(k) / scale, [low + count + j, high]) for j in (0, 7)]
-    return head + tails[0], head + more + tails[1]
-
-
-def _landmarks(node: Expr, low: Any, high: Any) -> list[Any]:
-    """Return where the body peaks, and where a sum inside it has a zero or is least in size."""
-    name, x = node.limits[0][0], Dummy()
-    steps = [mpmath.mpf(2) ** (j / 2) for j in range(-40, 200)]
-    starts = [end for end in (low, high) if mpmath.isfinite(end)]
-    even = mpmath.linspace(low, high, 64) if len(starts) == 2 else []
-    grid = sorted(
-        {
-            p
-            for p in (*even, *(a + s * d for a in {0, *starts} for s in (1, -1) for d in steps))
-            if low < p < high
-        }
-    )
-    waves = (sympy.sin, sympy.cos, sympy.tan)
-    parts = [(part, 1) for part in node.function.atoms(sympy.Add) if part.has(name) and not part.has(*waves)]
-    calm = node.function.replace(lambda e: isinstance(e, waves) and e.has(name), lambda _: sympy.S.Half)
-    marks: set[Any] = set()
-    for part, sign in (*parts, (calm, -1)):
-        marks.update(_dips(sympy.lambdify(x, sign * abs(part.xreplace({name: x})), _MODULES), grid))
-    if len(marks) > MOST_LANDMARKS:
-        raise OutOfReach("the body has too many peaks")
-    return sorted(marks)
-
-
-def _dips(height: Callable[[Any], Any], grid: list[Any]) -> Iterator[Any]:
-    """Yield the local minima that the grid shows, narrowed by thirds."""
-    values = [height(point) for point in grid]
-    for j in range(1, len(values) - 1):
-        if min(values[j - 1], values[j + 1]) - values[j] > abs(values[j]) * 1e-9:
-            a, b = grid[j - 1], grid[j + 1]
-            for _ in range(120):
-                third = (b - a) / 3
-                a, b = (a, b - third) if height(a + third) < height(b - third) else (a + third, b)
-            yield mpmath.mpf(mpmath.nstr((a + b) / 2, 16)) if abs(a) > 1e-15 else mpmath.mpf(0)
+    if abs(first - more - second) > abs(head + first) / 2**GOOD_BITS:
+        raise OutOfReach("two extrapolations disagree")
+    return head + first
