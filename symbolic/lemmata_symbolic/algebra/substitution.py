@@ -1,8 +1,9 @@
 """Replace names by what they stand for."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import product
+from typing import Any
 
 import sympy
 from sympy import Basic, Derivative, Expr, Symbol
@@ -12,6 +13,8 @@ from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_symbolic.core.binders import (
     BINDERS,
     OPERATORS,
+    Term,
+    Values,
     derivative_of,
     fragile,
     fresh,
@@ -24,7 +27,7 @@ from lemmata_symbolic.core.binders import (
     substitute,
     variables,
 )
-from lemmata_symbolic.core.statement import Guard
+from lemmata_symbolic.core.statement import Guard, Ranges
 
 DEEPEST = 40
 
@@ -59,10 +62,10 @@ class Resolver:
         self.meanings = sorted(meanings, key=lambda meaning: -len(meaning.variables))[::-1]
         self.guards: list[Guard] = []
         self.used: list[Meaning] = []
-        self._known: dict[tuple[Basic, frozenset[Basic]], tuple[Basic, list[Guard]]] = {}
+        self._known: dict[tuple[Basic, frozenset[Basic]], tuple[Any, list[Guard]]] = {}
         self._open: list[Expr] = []
 
-    def __call__(self, expr: Basic, bound: frozenset[Basic] = frozenset()) -> Basic:
+    def __call__(self, expr: Term, bound: frozenset[Basic] = frozenset()) -> Term:
         """Resolve `expr`, but for the symbols in `bound`."""
         if (key := (expr, bound)) not in self._known:
             outer, self.guards = self.guards, []
@@ -77,16 +80,14 @@ class Resolver:
     def guard(self, guard: Guard, outer: frozenset[Basic] = frozenset()) -> Guard:
         """Return a guard with its names replaced."""
         guard = moved(guard, {}, self._constants(guard.expr, [name for name, _, _ in guard.bound], outer))
-        around: tuple[tuple[Expr, Expr, Expr], ...] = ()
+        around: Ranges = ()
         for name, *ends in guard.bound:
             low, high = (self._under(end, outer, around) for end in ends)
             around += ((name, low, high),)
         exponent = None if guard.exponent is None else self._under(guard.exponent, outer, around)
         return Guard(guard.kind, self._under(guard.expr, outer, around), around, exponent)
 
-    def _under(
-        self, expr: Basic, bound: frozenset[Basic], around: tuple[tuple[Expr, Expr, Expr], ...]
-    ) -> Basic:
+    def _under(self, expr: Expr, bound: frozenset[Basic], around: Ranges) -> Expr:
         """Resolve inside operators, and note their ranges in the guards that this brings."""
         names = {name for name, _, _ in around}
         outer, self.guards = self.guards, []
@@ -119,10 +120,10 @@ class Resolver:
         self._require(p for p in parts if isinstance(p, OPERATORS) and result.count(p) < parts.count(p))
         return result
 
-    def _require(self, parts: Iterable[Basic]) -> None:
+    def _require(self, parts: Iterable[Expr]) -> None:
         self.guards += [Guard("finite", part) for part in parts]
 
-    def _apply(self, meaning: Meaning, values: Mapping[Basic, Basic], bound: frozenset[Basic]) -> Basic:
+    def _apply(self, meaning: Meaning, values: Values, bound: frozenset[Basic]) -> Basic:
         if len(self._open) > DEEPEST:
             raise InputError(f"the definition of {meaning.head} refers to itself, directly or through others")
         changed = {name: value for name, value in values.items() if name != value}
@@ -184,7 +185,7 @@ class Resolver:
         trial._open = self._open
         return trial(expr, bound)
 
-    def _at(self, body: Basic, values: Mapping[Basic, Basic], bound: frozenset[Basic]) -> Basic:
+    def _at(self, body: Basic, values: Values, bound: frozenset[Basic]) -> Basic:
         """Resolve with the variables free, and only then give them their values."""
         outer, self.guards = self.guards, []
         try:
@@ -199,7 +200,7 @@ class Resolver:
     def _binder(self, expr: Basic, bound: frozenset[Basic]) -> Basic:
         if taken := self._constants(expr.args[0], [name for name, _, _ in ranges(expr)], bound):
             return self(renamed(expr, taken), bound)
-        around: tuple[tuple[Expr, Expr, Expr], ...] = ()
+        around: Ranges = ()
         for name, *ends in ranges(expr):
             low, high = (self._under(end, bound, around) for end in ends)
             around += ((name, low, high),)

@@ -2,19 +2,20 @@
 
 from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import sympy
 from sympy import Basic, Derivative, Dummy, Expr, Integral, Limit, Product, Subs, Sum, Symbol
 from sympy.core.function import AppliedUndef
 
 from lemmata_numeric.functions.table import BY_HEAD, record_of
-from lemmata_symbolic.core.statement import Guard
+from lemmata_symbolic.core.statement import Guard, Ranges
 
 BINDERS = (Integral, Sum, Product, Limit, Subs)
 OPERATORS = (Derivative, *BINDERS)
 
-Values = Mapping[Basic, Basic]
+Values = Mapping[Any, Any]  # from symbols to expressions
+Term = TypeVar("Term", Expr, Basic)
 
 
 class Bound(Dummy):
@@ -24,11 +25,11 @@ class Bound(Dummy):
         return str(self.name)
 
 
-def fresh(name: Symbol) -> Bound:
+def fresh(name: Symbol) -> Symbol:
     return Bound(name.name, real=True)
 
 
-def substitute(expr: Basic, values: Values) -> Basic:
+def substitute(expr: Term, values: Values) -> Term:
     """Give free symbols their values, all at once. No derivative of a known function is taken."""
     if not values or not expr.has(*OPERATORS):
         return expr.xreplace(values)
@@ -43,12 +44,12 @@ def substitute(expr: Basic, values: Values) -> Basic:
     return rebuilt(expr, [substitute(arg, values) for arg in expr.args])
 
 
-def rebuilt(expr: Basic, args: Sequence[Basic]) -> Basic:
+def rebuilt(expr: Basic, args: Sequence[Basic]) -> Any:
     """Give an expression new arguments, without letting SymPy settle a comparison."""
     return expr.func(*args, evaluate=False) if expr.is_Relational else applied(expr.func, args)
 
 
-def applied(head: Any, args: Sequence[Basic]) -> Basic:
+def applied(head: Any, args: Sequence[Basic]) -> Expr:
     """Apply a function. SymPy would take the sign or the floor of an integral from a quadrature of its own."""
     record = BY_HEAD.get(head)
     if record and record.has_corners and any(arg.has(*BINDERS) for arg in args):
@@ -61,7 +62,7 @@ def renamed(binder: Basic, names: Set[Basic]) -> Basic:
     return _in_binder(binder, {}, names)
 
 
-def apart(expr: Basic) -> Basic:
+def apart(expr: Term) -> Term:
     """Rename the variable of each limit that is also a free name, so that no assumption reaches it."""
     free = expr.free_symbols
     return expr.replace(lambda e: isinstance(e, Limit) and e.args[1] in free, lambda e: renamed(e, free))
@@ -71,7 +72,7 @@ def variables(binder: Basic) -> tuple[Symbol, ...]:
     return (binder.args[1],) if isinstance(binder, Limit) else tuple(binder.variables)
 
 
-def ranges(binder: Basic) -> tuple[tuple[Expr, Expr, Expr], ...]:
+def ranges(binder: Basic) -> Ranges:
     """Return what a guard inside this integral, sum, product or limit records of it, outermost first."""
     if isinstance(binder, Limit):
         return ((binder.args[1], binder.args[2], binder.args[2]),)
@@ -121,7 +122,7 @@ def is_smooth(call: Basic) -> bool:
     )
 
 
-def fragile(expr: Basic) -> Iterator[Basic]:
+def fragile(expr: Basic) -> Iterator[Expr]:
     """Yield the outermost parts that may have no value: operators, and calls of a name."""
     if isinstance(expr, (*OPERATORS, AppliedUndef)):
         yield expr
@@ -130,7 +131,7 @@ def fragile(expr: Basic) -> Iterator[Basic]:
             yield from fragile(arg)
 
 
-def lost(before: Basic, values: Values, after: Basic) -> list[Basic]:
+def lost(before: Basic, values: Values, after: Basic) -> list[Expr]:
     """Return the fragile parts that SymPy cancelled when `values` were put into `before`."""
     if not before.has(*OPERATORS, AppliedUndef):
         return []
@@ -146,7 +147,7 @@ def _twin(name: Symbol) -> Bound:
     return Bound(name.name, real=True, dummy_index=getattr(name, "dummy_index", 0) + 1)
 
 
-def _in_binder(node: Basic, values: Values, avoided: Set[Basic]) -> Basic:
+def _in_binder(node: Basic, values: Values, avoided: Set[Basic]) -> Any:
     def opened(body: Basic, names: tuple[Symbol, ...]) -> tuple[Basic, list[Symbol]]:
         inner = {name: value for name, value in values.items() if name not in names}
         for name in (name for name in names if name in avoided):
@@ -167,7 +168,7 @@ def _in_binder(node: Basic, values: Values, avoided: Set[Basic]) -> Basic:
     return node.func(body, (name, *(substitute(end, values) for end in ends)))
 
 
-def _in_derivative(node: Derivative, values: Values) -> Basic:
+def _in_derivative(node: Derivative, values: Values) -> Any:
     """The variable of a derivative is bound while it is taken, and has its value afterwards."""
     if isinstance(node.expr, AppliedUndef) and all(arg.is_Symbol for arg in node.expr.args):
         return node.subs(values, simultaneous=True)

@@ -13,7 +13,7 @@ from lemmata_symbolic.core.declarations import from_sympy
 from lemmata_symbolic.notation import function, symbol
 
 
-def adopt(expr: Any) -> tuple[Basic, tuple[Basic, ...]]:
+def adopt(expr: Any) -> tuple[Any, tuple[Basic, ...]]:
     """Return `expr` in the engine's symbols, and the conditions that its symbols' flags state.
 
     Symbols of one name become one symbol. A float becomes the decimal that it prints as.

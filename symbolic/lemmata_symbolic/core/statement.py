@@ -3,10 +3,11 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from sympy import Basic, Expr
+from sympy import Basic, Expr, Symbol
 
 Relation = Literal["=", "<", "<=", ">", ">=", "!=", ":=", "approx"]
 Span = tuple[int, int]
+Ranges = tuple[tuple[Symbol, Expr, Expr], ...]
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Guard:
 
     kind: Literal["nonzero", "nonnegative", "positive", "finite"]
     expr: Expr
-    bound: tuple[tuple[Expr, Expr, Expr], ...] = ()
+    bound: Ranges = ()
     exponent: Expr | None = None
 
 

@@ -6,7 +6,7 @@ import sympy
 from sympy import Basic, Expr, Symbol
 
 from lemmata_symbolic.algebra.signs import sign
-from lemmata_symbolic.core.binders import Bound, substitute
+from lemmata_symbolic.core.binders import Bound, Term, substitute
 from lemmata_symbolic.core.domain import Domain, Point
 from lemmata_symbolic.search.samples import is_plain, points
 from lemmata_symbolic.theories.calculus.facts import whole
@@ -30,7 +30,7 @@ def implied(expr: Basic, domain: Domain = Domain()) -> tuple[Basic, ...]:  # noq
     return tuple(dict.fromkeys(conditions))
 
 
-def as_approached(expr: Basic, domain: Domain) -> Basic:
+def as_approached(expr: Term, domain: Domain) -> Term:
     """Write into each limit what is assumed of its variable: that it is whole, or lies on one side of the point.
 
     If the letter is also a free name, the assumption is about that name instead.
