@@ -1,5 +1,6 @@
 """The grounds on which an equation may hold. Each is tried in floats, and then made a paper for the judge."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,10 +10,19 @@ from sympy import Basic, Expr
 from sympy.core.function import AppliedUndef
 
 from lemmata.inference.cases import Case, Fact, functions_of, lift, lift_link
-from lemmata.inference.screen.floats import Agreement, Point, agreement, holds, is_concrete, unknowns_of
+from lemmata.inference.screen.floats import (
+    Agreement,
+    Point,
+    agreement,
+    holds,
+    is_concrete,
+    unknowns_of,
+    value,
+)
 from lemmata.inference.screen.substitution import Substitution
 from lemmata.inference.screen.varieties import is_degenerate, point_on, useful_subsets
 from lemmata.paper.claim import Claim, Role
+from lemmata.paper.declarations import names_on
 from lemmata.paper.paper import Paper
 from lemmata_symbolic.algebra.substitution import Meaning
 from lemmata_symbolic.core.domain import Domain
@@ -94,14 +104,16 @@ class Setting:
         return self.own.key is not None and not self.problems and self.own.key not in self.known
 
     @cached_property
-    def divides_by_zero(self) -> bool:
-        """Whether the definitions and values in force make one of the link's denominators zero."""
-        put, guards = (
-            Substitution(self.definitions + self.values),
-            self.link.left.guards + self.link.right.guards,
-        )
-        denominators = (guard.expr for guard in guards if guard.kind == "nonzero" and not guard.bound)
-        return bool(put.definitions) and any(put(each) == 0 for each in denominators)
+    def is_undefined(self) -> bool:
+        """Whether the definitions and values in force make a denominator zero, or a name a divergent constant."""
+        facts, sides = self.definitions + self.values, (self.link.left, self.link.right)
+        names = set().union(*map(names_on, sides))
+        constants = (fact.right for fact in facts if fact.key in names and _is_slow(fact.right))
+        if any(not each.free_symbols and not math.isfinite(value(each, Point(0))) for each in constants):
+            return True
+        put = Substitution(facts)
+        denominators = (g.expr for side in sides for g in side.guards if g.kind == "nonzero" and not g.bound)
+        return bool(facts) and any(put(each) == 0 for each in denominators)
 
     def repeated(self, sides: Sides) -> Fact | None:
         """Return the earlier equation that has just these sides."""

@@ -31,11 +31,11 @@ from lemmata.inference.sorts import (
     IMAGINARY,
     defined_sorts,
     paper_for,
-    printed_sorts,
+    said_of_display,
     said_of_names,
     suggested,
 )
-from lemmata.paper.declarations import ranges
+from lemmata.paper.declarations import names_on, ranges
 from lemmata.paper.paper import Paper
 from lemmata.workers.deadline import Overdue, deadline
 from lemmata_symbolic.core.arrays import Array
@@ -101,11 +101,7 @@ class _Planner:
             sorts = sorts | said_of_names(prose, prose.words)
             yield from [sorts] * len(prose.formulas)
             for display in self.displays[index : index + 1]:
-                own = {
-                    name: s
-                    for each in display.equations
-                    for name, s in printed_sorts(each.text.latex).items()
-                }
+                own = said_of_display(display)
                 after = said_of_names(display.after, first_sentence(display.after.words))
                 ahead = {name: s for name, s in after.items() if s.kind not in ("real", "integer")}
                 here = sorts | ahead | {name: sort for name, sort in own.items() if sort != IMAGINARY}
@@ -328,10 +324,10 @@ def _with_context(case: Case, memory: Memory) -> Case:
         memory.premises(case.cues.cited, case.display),
         memory.problems(own.key or min(own.rates, default=None)),
     )
-    guarded = (names_in(guard.expr) for side in (case.link.left, case.link.right) for guard in side.guards)
+    printed_names = map(names_on, (case.link.left, case.link.right))
     sizes = (map(str, sort.shape) for sort in case.paper.sorts.values())
     facts = (*premises, *(fact for problem in problems for fact in problem))
-    names = own.names.union(*guarded, *sizes, *(fact.names for fact in facts))
+    names = own.names.union(*printed_names, *sizes, *(fact.names for fact in facts))
     definitions = memory.definitions(own.names) + memory.definitions(names)
     names = names.union(*(fact.names for fact in definitions))
     return replace(

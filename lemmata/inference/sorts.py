@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from sympy import Indexed
 
-from lemmata.documents.displays import Prose
+from lemmata.documents.displays import Display, Prose
 from lemmata.inference.cues import Cues
 from lemmata.paper.declarations import (
     NAMES,
@@ -31,30 +31,36 @@ _SQUARE = (symbol("n"), symbol("n"))
 
 _ONE = r"\$\d+\$"
 _LIST = rf"{_ONE}(?:(?:\s*,\s*(?:and\s+|or\s+)?|\s+(?:and|or|y|et|und)\s+){_ONE})*"
-_ENDS = (
-    r"\b(?:of|in|on|for|with|that|which|such|where|then|so|to|by|at|from|as|if|when|we|is|are|be|not|de)\b"
-)
+_ENDS = r"\b(?:of|in|on|for|with|that|which|such|where|then|so|to|by(?!-)|at|from|as|if|when|we|is|are|be|not|de)\b"
+_PHRASE = rf"(?P<phrase>(?:i\.i\.d\.|elements? of|(?!{_ENDS}|(?:,|\band)\s*(?:let\b|\$))[^.;:]){{1,80}})"
 _PREDICATE = re.compile(
-    rf"(?P<names>{_LIST})\s+(?:is|are|be|denotes?|represents?|follows?|es|son|est|sont|ist|sind)\s+"
-    rf"(?P<phrase>(?:i\.i\.d\.|(?!{_ENDS}|(?:,|\band)\s*(?:let\b|\$))[^.;:]){{1,80}})"
+    rf"(?P<names>{_LIST})\s+(?:is|are|be|denotes?|represents?|follows?|es|son|est|sont|ist|sind)\s+{_PHRASE}"
 )
+_FOREIGN = re.compile(rf"\b(?i:sean?|soi(?:en)?t|sei(?:en)?)\s+(?P<names>{_LIST})\s+{_PHRASE}")
 _APPOSITION = re.compile(
     rf"(?P<phrase>(?:\b(?:square|complex)\s+|{_ONE}[\s-]+)*\b(?:{'|'.join(NOUNS.values())}))\s+(?P<names>{_LIST})",
     re.I,
 )
 _CAPITALS = re.compile(
-    r"\b(?:capital|upper-?\s?case)\s+(?:\w+\s+)?letters\b[^.]{0,40}\b(?:matrices|operators)", re.I
+    r"\b(?:all|capital|upper-?\s?case)\s+(?:\w+\s+)?letters\b[^.]{0,40}\b(?:matrices|operators)", re.I
+)
+_FOR_MATRICES = re.compile(r"\bfor\s+(?:[\w$-]+\s+){0,3}matrices\b(?!\s*\$)[^.]*$", re.I)
+_CARTESIAN = re.compile(
+    r"\s*([zws]|\\zeta|\\lambda)\s*&?\s*:?=\s*\\?\w+\s*[-+]\s*(?:i\s*\\?\w+|\\?\w+?\s*i)\s*[,.]?\s*"
 )
 _MEMBERSHIP = re.compile(
     rf"(?<![\\a-zA-Z_^]){NAMES}\s*&?\s*(?:\\in(?![a-z])|\\sim(?![a-z]))\s*"
     r"(?:\\[a-z]+\s*(?:\{\s*\w+\s*\}|\w)|\\?\w+)(?:\s*\^\s*(?:\{[^{}]*\}|\w)|\s*(?:[_(\[]|\\left))?"
 )
+_MEMBER = re.compile(rf"\s*({NAMES})\s*\\in\s*([A-Z])\s*")
 _WRITTEN_OUT = re.compile(rf"\s*({NAMES})\s*&?\s*:?=\s*(?:\\left\s*[(\[]\s*)?\\begin\{{(?:\w*matrix|array)")
 _SUBJECT = re.compile(
     rf"\s*(?P<open>(?:\(|\\\{{|\\left)*)\s*(?P<names>{NAMES})"
     r"\s*(?:$|[=:<>)]|\\\}|\\(?:in|[lgn]eq?|sim|right)\b)"
 )
-_OF_MATRICES = re.compile(r"positive[- ](?:semi-?)?definite|diagonali[sz]able|hermitian|unitary", re.I)
+_OF_MATRICES = re.compile(
+    r"positive[- ](?:semi-?)?definite|diagonali[sz]able|hermitian|unitary|\b(?:group|ring|algebra)\b", re.I
+)
 _SIZES = re.compile(r"\s*\(?\s*(\w+\s*\\times\s*\w+)\s*\)?\s*")
 _MATRIX_ALGEBRA = re.compile(r"[A-Z](_\w|\^\{-1\}|\^\d)?\(?[A-Z]|\^\{?T\}?(?![\w+-])|\)\^\{-1\}|e\^\{?[A-Z]")
 _FACTOR = r"(\\hat\{?\w\}?|[a-zA-Z])"
@@ -66,17 +72,35 @@ def said_of_names(prose: Prose, words: str) -> dict[str, Sort]:
     found: dict[str, Sort] = {}
     if _CAPITALS.search(words):
         found |= dict.fromkeys("ABCDEFGHJKLMPQRSUVWXYZ", Sort("matrix", inferred="capitals denote matrices"))
-    phrases = sorted(
-        (*_PREDICATE.finditer(words), *_APPOSITION.finditer(words)), key=lambda each: each.start()
+    phrases = (
+        phrase for pattern in (_PREDICATE, _FOREIGN, _APPOSITION) for phrase in pattern.finditer(words)
     )
-    for phrase in phrases:
-        if sort := _sort_in(phrase["phrase"], _formulas(prose, phrase["phrase"])):
-            for subject in filter(None, map(_SUBJECT.match, _formulas(prose, phrase["names"]))):
-                if not subject["open"] or sort.kind == "process":  # the vector (x, y) has real entries
-                    found |= dict.fromkeys(names_of(subject["names"]), sort)
+    for phrase in sorted(phrases, key=lambda each: each.start()):
+        sort = _sort_in(phrase["phrase"], _formulas(prose, phrase["phrase"]))
+        is_object = phrase.re is _PREDICATE and re.search(
+            r"\b(of|in|for|with)\s+$", words[: phrase.start()][-12:]
+        )
+        if sort is None or (is_object and sort.kind in ("real", "integer")):  # "the trace of A is a scalar"
+            continue
+        for subject in filter(None, map(_SUBJECT.match, _formulas(prose, phrase["names"]))):
+            if not subject["open"] or sort.kind == "process":  # the vector (x, y) has real entries
+                found |= dict.fromkeys(names_of(subject["names"]), sort)
     for latex in _formulas(prose, words):
         found |= printed_sorts(latex)
+        if (member := _MEMBER.fullmatch(latex)) and found.get(member[2], Sort("real")).kind == "matrix":
+            found |= dict.fromkeys(names_of(member[1]), found[member[2]])  # of a group or a ring
     return found
+
+
+def said_of_display(display: Display) -> dict[str, Sort]:
+    """Return the sorts that a display gives its names, or gets from words such as "for square matrices"."""
+    found: dict[str, Sort] = {}
+    if _FOR_MATRICES.search(display.before.words[-200:]):
+        capitals = {name for name in names_of(display.text.latex) if re.fullmatch("[A-HJ-SU-Z]", name)}
+        found |= dict.fromkeys(sorted(capitals), Sort("matrix", inferred="the text speaks of matrices"))
+    return found | {
+        name: sort for each in display.equations for name, sort in printed_sorts(each.text.latex).items()
+    }
 
 
 def printed_sorts(latex: str) -> dict[str, Sort]:
@@ -86,6 +110,8 @@ def printed_sorts(latex: str) -> dict[str, Sort]:
     found: dict[str, Sort] = {}
     for membership in _MEMBERSHIP.finditer(latex):
         found |= declared(membership[0].replace("&", ""))
+    if head := _CARTESIAN.fullmatch(latex):
+        found |= dict.fromkeys(names_of(head[1]), Sort("complex", inferred="it is written as a + ib"))
     if head := _WRITTEN_OUT.match(latex):
         found |= dict.fromkeys(names_of(head[1]), Sort("matrix", inferred="it is written out as one"))
     return found
@@ -132,7 +158,9 @@ def suggested(sides: Sequence[Side], latex: str, cues: Cues, paper: Paper) -> di
         found |= dict.fromkeys(swapped, Sort("matrix", inferred="the order of its product is the point"))
     if cues.complex:
         found |= dict.fromkeys(names, Sort("complex", inferred="the text speaks of complex numbers"))
-    if cues.stochastic and r"\int" in latex:
+    if "i" in names and re.search(r"\|[^|=]*(?<![\\a-z_])i[^|=]*\|", bare):
+        found["i"] = Sort("complex", inferred="it may be the imaginary unit")
+    if r"\int" in latex and (cues.stochastic or any(sort.kind == "process" for sort in paper.sorts.values())):
         drivers = re.findall(r"(?<![\\a-ce-z])d\}?\s*([A-Z])", latex)
         found |= dict.fromkeys(drivers, Sort("process", inferred="it drives a stochastic integral"))
     return found

@@ -7,7 +7,7 @@ import sympy
 from sympy import Basic, Derivative, Expr, Symbol
 from sympy.core.function import AppliedUndef
 
-from lemmata.paper.declarations import names_on, sort_of
+from lemmata.paper.declarations import MOMENTS, names_on, sort_of
 from lemmata.paper.paper import Paper
 from lemmata_numeric.errors import InputError
 from lemmata_symbolic.algebra.substitution import Resolver
@@ -15,7 +15,7 @@ from lemmata_symbolic.core.arrays import Array, describe
 from lemmata_symbolic.core.sorts import Sort
 from lemmata_symbolic.core.statement import Link, Side, Statement
 from lemmata_symbolic.latex.parser.reader import read_partly
-from lemmata_symbolic.notation import Covariance, Expectation, Variance, symbol
+from lemmata_symbolic.notation import symbol
 from lemmata_symbolic.proof.decision import Decision
 
 _RANDOM = ("random variable", "process")
@@ -80,7 +80,7 @@ def if_random(decision: Decision, exprs: Sequence[Expr], sorts: Mapping[str, Sor
     if not random or decision.verdict == "undecided":
         return decision
     whole = sympy.Tuple(*exprs)
-    whole = whole.xreplace({each: sympy.Dummy() for each in whole.atoms(Expectation, Variance, Covariance)})
+    whole = whole.xreplace({each: sympy.Dummy() for each in whole.atoms(*MOMENTS)})
     parts = _calculus(whole) if decision.verdict == "proved" else [whole]
     names = random & {each.name for part in parts for each in part.atoms(Symbol, AppliedUndef)}
     if not names:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from functools import lru_cache
 
-from sympy import Basic, Contains, Integers, Rel
+from sympy import Basic, Contains, Indexed, Integers, Rel
 from sympy.core.function import AppliedUndef
 
 from lemmata_symbolic.core.arrays import array
@@ -15,7 +15,9 @@ from lemmata_symbolic.core.statement import Side
 from lemmata_symbolic.latex.parser.errors import ParseError
 from lemmata_symbolic.latex.parser.names import plain_name
 from lemmata_symbolic.latex.parser.tree import Node
-from lemmata_symbolic.notation import symbol
+from lemmata_symbolic.notation import Covariance, Expectation, Variance, symbol
+
+MOMENTS = (Expectation, Variance, Covariance)
 
 # The first that fits a phrase wins: a "complex matrix" is no real matrix, and a "real vector" no number.
 NOUNS: dict[Kind, str] = {
@@ -143,7 +145,8 @@ def names_on(side: Side) -> set[str]:
         for node in nodes
         if node.kind in ("name", "unsure", "call", "indexed")
     }
-    return printed | {each.name for each in (*side.expr.free_symbols, *side.expr.atoms(AppliedUndef))}
+    held = (each for each in side.expr.free_symbols if each.is_Symbol and not isinstance(each, Indexed))
+    return printed | {each.name for each in (*held, *side.expr.atoms(AppliedUndef))}
 
 
 def sort_of(name: str, sorts: Mapping[str, Sort]) -> Sort | None:
@@ -155,9 +158,10 @@ def sort_of(name: str, sorts: Mapping[str, Sort]) -> Sort | None:
 
 
 def inherited_sort(body: Side, sorts: Mapping[str, Sort]) -> Sort | None:
-    """Return the sort of a name that stands for a formula in complex numbers, or in matrices of no known shape."""
+    """Return the sort of a name that stands for a formula in complex numbers, processes or shapeless matrices."""
+    kinds = ("complex", "matrix") if body.expr.has(*MOMENTS) else ("complex", "matrix", "process")
     for name in sorted(names_on(body)) if sorts else ():
-        if (sort := sort_of(name, sorts)) and sort.kind in ("complex", "matrix") and not sort.shape:
+        if (sort := sort_of(name, sorts)) and sort.kind in kinds and not sort.shape:
             return Sort(sort.kind, inferred=f"it is defined by {name}")
     return None
 

@@ -70,13 +70,15 @@ def domains(grounds: Grounds, paper: Paper) -> tuple[Domain, Domain, Domain]:
     posed = [obligation_of(link, paper) for claim in paper.statements for link in claim.links]
     symbols = set().union(*(each.left.free_symbols | each.right.free_symbols for each in posed))
     symbols |= {size for each in symbols if isinstance(each, Array) for size in each.shape}
+    bound = set().union(*(side.atoms(sympy.Symbol) for each in posed for side in (each.left, each.right)))
+    whole = {each.args[0] for each in case.assumptions if isinstance(each, sympy.Contains)} & bound
     real = [
         each
         for obligation in posed[0 if isinstance(grounds, Step) else -1 :]
         for each in _real_where(obligation.guards)
     ]
     stated = implied = Domain().also(*case.when)
-    for condition in (*(each for each in case.assumptions if each.free_symbols <= symbols), *real):
+    for condition in (*(each for each in case.assumptions if each.free_symbols <= symbols | whole), *real):
         known = condition in real and sign(condition.lhs, implied) == "+"
         if not known and not (narrower := implied.also(condition)).is_empty:
             implied = narrower

@@ -58,8 +58,8 @@ def _judged(setting: Setting) -> Finding:
         (relation == ":=" and not case.position) or (left == right and not left.has(sympy.Derivative))
     ):
         return _said("definition", f"It names {write(left)}.")
-    if setting.divides_by_zero:
-        return _said("undecided", "A denominator is zero under the definitions and values that are in force.")
+    if setting.is_undefined:
+        return _said("undecided", "Under the definitions in force, it divides by zero or may diverge.")
     candidates = list(identities(setting))
     if relation == "approx":
         return rounds(candidates) or _said(

@@ -62,6 +62,21 @@ FALSE = [
     r"Let $z$ be complex, and put \[ w = z^2 \] " + FILLER + r"Then \[ |w| = w \]",
     r"Let $i$ be the imaginary unit. \[ |e^{ix}| = e^{ix} \]",
     r"Let $i = \sqrt{-1}$ and \[ z = a + ib \] Then \[ |z|^2 = (a + ib)^2 \]",
+    r"Let $A, B$ denote $n$-by-$n$ real matrices. " + FILLER + r"\[ (A-B)^2 = A^2 - 2AB + B^2 \]",
+    r"Let $G$ be a group and $g, h \in G$. \[ (gh)^{-1} = g^{-1} h^{-1} \]",
+    r"Let $a$ and $b$ be elements of a ring. \[ (a+b)^2 = a^2 + 2ab + b^2 \]",
+    SQUARE
+    + r"The trace of $A$ is a scalar, and that of $B$ is a real number. "
+    + FILLER
+    + r"\[ ABA = A^2 B \]",
+    r"Sean $A$ y $B$ matrices cuadradas. " + FILLER + r"\[ ABA = A^2 B \]",
+    r"For square matrices we have \[ A + B = B + A \] " + FILLER + r"\[ ABA = A^2 B \]",
+    r"Let $W$ be a Brownian motion and put \[ X = W^2 \] Then \[ \int_0^T X \, dt = X T \]",
+    r"Let $z = x + iy$. \[ |z|^2 = z^2 \]",
+    r"\[ |e^{i\theta}| = e^{i\theta} \]",
+    r"Let \[ S = \sum_{k=0}^\infty 2^k \] Then \[ 2S - S - S = 0 \]",
+    r"Let $a = b$. Then \[ \frac{a^2 - b^2}{a - b} = a + b \]",
+    r"Let $n \in \mathbb{N}$. \[ \sum_{k=5}^{n} k = \frac{n(n+1)}{2} - 10 \]",
     r"Let $x = 0$. Then \[ \frac{x}{x} \approx 1.0 \]",
 ]
 
@@ -74,6 +89,7 @@ def test_what_is_false_for_the_declared_objects_or_only_a_converse_is_not_proved
 
 UNACCUSED = [
     r"The eigenvalues satisfy \[ \mu^2 + 2\mu + 5 = 0 \]",
+    r"Let $t \in \mathbb{N}$. Then \[ \lim_{t \to \infty} \sin(2 \pi t) = 0 \]",
     r"Consider \[ e^z = -1 \]",
     r"We look at \[ \cos z = 2 \]",
     r"\[ e^{i\pi} = -1 \]",
