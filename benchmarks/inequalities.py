@@ -74,11 +74,11 @@ if __name__ == "__main__":
         seconds.append(time.process_time() - started)
         right += verdict == ("proved" if case["true"] else "refuted")
     answers = [(sympy_verdict(case["claim"], case["assume"]), case["true"]) for case in cases]
-    print("| figure | measured | target |\n|---|---|---|")
-    print(f"| inequalities decided rightly | {right} of {len(cases)} | all |")
-    print(f"| the slowest | {max(seconds):.2f} s | 1 s |")
-    print(f"| the median | {sorted(seconds)[len(seconds) // 2]:.2f} s | |")
-    print(f"| ∂VI/∂a > 0 and ∂VI/∂b > 0 | {seconds[-2]:.2f} s and {seconds[-1]:.2f} s | 1 s each |")
+    print("| figure | measured |\n|---|---|")
+    print(f"| inequalities decided rightly | {right} of {len(cases)} |")
+    print(f"| the slowest | {max(seconds):.2f} s |")
+    print(f"| the median | {sorted(seconds)[len(seconds) // 2]:.2f} s |")
+    print(f"| ∂VI/∂a > 0 and ∂VI/∂b > 0 | {seconds[-2]:.2f} s and {seconds[-1]:.2f} s |")
     agreed, silent = sum(a == b for a, b in answers), sum(a is None for a, _ in answers)
     score = f"{agreed} right, {len(cases) - agreed - silent} wrong, {silent} unanswered"
-    print(f"| SymPy {sympy.__version__}, four methods of {SYMPY_SECONDS} s each | {score} | |")
+    print(f"| SymPy {sympy.__version__}, four methods of {SYMPY_SECONDS} s each | {score} |")

@@ -217,39 +217,34 @@ def main() -> None:
     for title, rows in (("kernels that the audits publish", papers), ("formulas as printed", printed)):
         times = ", ".join(f"{mean(rows, key, None):.1f}" for key in ("kernel", "two threads", "floor"))
         figures += [
-            (f"{len(rows)} {title}: speed over lambdify", f"{mean(rows, 'lambdify'):.1f}×", "6× (aim 10×)"),
+            (f"{len(rows)} {title}: speed over lambdify", f"{mean(rows, 'lambdify'):.1f}×"),
             (
                 "over the fastest of numexpr, numba and SymEngine",
                 f"{mean(rows, 'rival'):.1f}×",
-                "2.5× (aim 4×)",
             ),
-            ("ns a point: one thread, two threads, memory floor", times, ""),
+            ("ns a point: one thread, two threads, memory floor", times),
         ]
     figures += [
-        (f"{len(others)} other formulas: speed over lambdify with cse", f"{mean(others, 'cse'):.1f}×", "3×"),
+        (f"{len(others)} other formulas: speed over lambdify with cse", f"{mean(others, 'cse'):.1f}×"),
         (
             "a scalar call over lambdify's, at worst",
             f"{max(row['scalar'] for row in everything):.2f}",
-            "1",
         ),
         (
             "r = 0 throughout over an ordinary array, at worst",
             f"{max(row.get('r = 0', 0) for row in everything):.1f}",
-            "5",
         ),
         (
             "median time to build a paper's kernel",
             f"{statistics.median(case.build for case in cases):.2f} s",
-            "1 s",
         ),
-        ("10^7 points: time a point over that at 10^6", f"{linear:.2f}", "1"),
-        ("10^7 points: memory beyond the result", f"{memory:.1f} MB", "constant"),
+        ("10^7 points: time a point over that at 10^6", f"{linear:.2f}"),
+        ("10^7 points: memory beyond the result", f"{memory:.1f} MB"),
     ]
     figures += [
-        (f"{case.name}: ns a point", f"{cost(case.kernel, case.points(20_000), 2):.0f}", "")
-        for case in slower
+        (f"{case.name}: ns a point", f"{cost(case.kernel, case.points(20_000), 2):.0f}") for case in slower
     ]
-    print("\n| figure | measured | target |\n|---|---|---|")
+    print("\n| figure | measured |\n|---|---|")
     print("\n".join(f"| {' | '.join(figure)} |" for figure in figures))
 
 

@@ -18,7 +18,6 @@ from lemmata_symbolic.models.context import Context
 from lemmata_symbolic.models.odes.systems import solve_odes
 from lemmata_symbolic.notation import symbol
 
-TARGET = 50
 t, x, z, y, T, r, c, x0 = map(symbol, ["t", "x", "z", "y", "T", "r", "c", "x_0"])
 delta, sigma, alpha, gamma = map(symbol, ["delta", "sigma", "alpha", "gamma"])
 
@@ -60,7 +59,7 @@ def row(name: str, odes: Mapping[Expr, Eq], ends: Mapping[Expr, Eq], at: Expr) -
 
     ours, short = seconds(lambda: solve(False), 2), seconds(lambda: solve(True), 2)
     theirs = seconds(lambda: by_dsolve(slopes, boundary, at), 2)
-    return f"| {name} | {theirs:.2f} s | {ours:.3f} s | {theirs / ours:.0f}× | {TARGET}× | {short:.3f} s |"
+    return f"| {name} | {theirs:.2f} s | {ours:.3f} s | {theirs / ours:.0f}× | {short:.3f} s |"
 
 
 def main() -> None:
@@ -69,8 +68,8 @@ def main() -> None:
         alpha * z**2 / 2, fund.change({z: x - gamma}), control=y, horizon=T, assume=[alpha > 0]
     ).solve()
     moments = fund.under(value.policy).moments(x, x**2, start={x: x0})
-    print("| system | dsolve | Lemmata | ratio | target | Lemmata, shortened for reading |")
-    print("|---|---|---|---|---|---|")
+    print("| system | dsolve | Lemmata | ratio | Lemmata, shortened for reading |")
+    print("|---|---|---|---|---|")
     print(row("(17)–(18)", value.odes, value.terminal, T))
     print(row("(23)–(24)", moments.odes, moments.initial, S.Zero))
 

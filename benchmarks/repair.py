@@ -16,9 +16,9 @@ if __name__ == "__main__":
         found = repaired(mutant.question)
         seconds.append(time.process_time() - started)
         mended += found is not None and found[1].edits == 1
-    print("| figure | measured | target |\n|---|---|---|")
+    print("| figure | measured |\n|---|---|")
     print(
-        f"| mutants with a proved one-edit repair | {mended} of {len(seconds)} ({mended / len(seconds):.1%}) | 95% |"
+        f"| mutants with a proved one-edit repair | {mended} of {len(seconds)} ({mended / len(seconds):.1%}) |"
     )
-    print(f"| median seconds for a repair | {statistics.median(seconds):.3f} | 1 |")
-    print(f"| longest | {max(seconds):.2f} | |")
+    print(f"| median seconds for a repair | {statistics.median(seconds):.3f} |")
+    print(f"| longest | {max(seconds):.2f} |")

@@ -118,7 +118,7 @@ def seeded_slips(results: list[Result], seed: int = 0) -> list[tuple[str, int, s
     return sorted(chance.sample(slips, min(SLIPS, len(slips))))
 
 
-def real_documents() -> Iterator[tuple[str, str, str]]:
+def real_documents() -> Iterator[tuple[str, str]]:
     paths = [
         path for path in sorted(DOCUMENTS.iterdir()) if path.suffix != ".sty" and path.name != "SOURCES.md"
     ]
@@ -129,17 +129,16 @@ def real_documents() -> Iterator[tuple[str, str, str]]:
         for finding in result.findings:
             verdicts[result.title, max(line for line in starts if line <= finding.line)].add(finding.verdict)
     count = Counter(verdict for found in verdicts.values() for verdict in found)
-    yield "displays found", f"{len(verdicts)} of {DISPLAYS}", "98%"
+    yield "displays found", f"{len(verdicts)} of {DISPLAYS}"
     scalar = [found for key, found in verdicts.items() if not is_array(*key)]
     yield (
         "scalar displays read in full",
         f"{sum('unread' not in each for each in scalar)} of {len(scalar)}",
-        "85%",
     )
-    yield "displays with a link proved", str(count["proved"]), "40"
-    yield "displays refuted", str(count["refuted"]), "no true one"
+    yield "displays with a link proved", str(count["proved"])
+    yield "displays refuted", str(count["refuted"])
     suspects = ", ".join(f"{name}:{line}" for (name, line), found in verdicts.items() if "suspect" in found)
-    yield "displays suspect", suspects or "none", "at most one true one a document"
+    yield "displays suspect", suspects or "none"
     tasks = [
         Task("scan:planted", (path, place, slip), group=path)
         for path, place, _, slip in seeded_slips(results)
@@ -149,7 +148,6 @@ def real_documents() -> Iterator[tuple[str, str, str]]:
     yield (
         "seeded slips caught",
         f"{caught} of {len(outcomes)} ({caught / len(outcomes):.0%})",
-        "90% of 100 or more",
     )
 
 
@@ -203,10 +201,10 @@ def seconds_for(equations: int) -> float:
 
 
 def main() -> None:
-    print("| figure | measured | target |\n|---|---|---|")
+    print("| figure | measured |\n|---|---|")
     small, large = seconds_for(100), seconds_for(1000)
-    print(f"| 100 equations | {small:.1f} s | under 10 s |")
-    print(f"| 1,000 equations | {large:.1f} s, {large / small:.1f} times as long | at most 12 times |")
+    print(f"| 100 equations | {small:.1f} s |")
+    print(f"| 1,000 equations | {large:.1f} s, {large / small:.1f} times as long |")
     for row in real_documents() if DOCUMENTS.is_dir() else ():
         print("|", " | ".join(row), "|")
 

@@ -98,7 +98,7 @@ def main() -> None:
     meshes = Mesh(1456, 320), Mesh(2560, 640), Mesh(8096, 2024)
     first, default, large = (Scheme(PROBLEM, mesh) for mesh in meshes)
     np.testing.assert_allclose(compiled(first), plain(first), rtol=1e-7)
-    print("| measure | measured | target |\n|---|---|---|")
+    print("| measure | measured |\n|---|---|")
     for scheme, name in ((first, "the paper's first grid"), (default, "the default grid")):
         rounds = [
             (seconds(partial(compiled, scheme), 1), seconds(partial(plain, scheme), 1)) for _ in range(9)
@@ -106,15 +106,15 @@ def main() -> None:
         fast, slow = np.min(rounds, axis=0)
         size = f"{len(scheme.nodes):,} nodes × {scheme.mesh.steps} steps"
         times = f"{slow / fast:.1f}× ({1e3 * fast:.0f} ms against {1e3 * slow:.0f} ms)"
-        print(f"| solver against NumPy and SciPy, {name}, {size} | {times} | at least 10× |")
+        print(f"| solver against NumPy and SciPy, {name}, {size} | {times} |")
     small, big = (
         1e9 * seconds(partial(compiled, scheme), 5) / (len(scheme.nodes) * scheme.mesh.steps)
         for scheme in (default, large)
     )
     growth = f"{big / small:.2f}× ({big:.0f} ns against {small:.0f} ns)"
-    print(f"| time per node and step at ten times the default size | {growth} | near 1× |")
-    print(f"| simulator, per path and step | {seconds(lambda: simulation(2000)) / 2e7 * 1e9:.0f} ns | |")
-    print(f"| simulator's peak memory at ten times the steps | {peak(4000) / peak(400):.2f}× | near 1× |")
+    print(f"| time per node and step at ten times the default size | {growth} |")
+    print(f"| simulator, per path and step | {seconds(lambda: simulation(2000)) / 2e7 * 1e9:.0f} ns |")
+    print(f"| simulator's peak memory at ten times the steps | {peak(4000) / peak(400):.2f}× |")
 
 
 if __name__ == "__main__":

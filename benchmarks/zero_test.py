@@ -49,4 +49,4 @@ if __name__ == "__main__":
     print("| method | proved | CPU seconds |\n|---|---|---|")
     for name, (seconds, proved) in (("zero test", ours), ("sympy.simplify", theirs)):
         print(f"| {name} | {proved} of {len(problems)} | {seconds:.3f} |")
-    print(f"\nThe zero test is {theirs[0] / ours[0]:.0f} times faster (target: 100).")
+    print(f"\nThe zero test is {theirs[0] / ours[0]:.0f} times faster.")

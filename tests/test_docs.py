@@ -15,6 +15,22 @@ ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 FILE = re.compile(r"(?:#|%) ([\w./-]+\.(?:py|tex|md|toml|ini|txt))\n")
+# The commands that the pages show refuting something. Every other must exit 0.
+REFUTING = {
+    r"lemmata check '\int_0^\infty e^{ct} e^{-st} dt = \frac{1}{c - s}' --assume 's > c'",
+    r"lemmata check '(AB)^T = A^T B^T' --assume 'A, B \in \mathbb{R}^{n \times n}'",
+    r"lemmata check '(\sum_{i=1}^n x_i)^2 = \sum_{i=1}^n x_i^2'",
+    "lemmata audit vasicek.py",
+    "lemmata audit portfolio.py",
+    "lemmata audit audit_fund.py",
+    "lemmata audit growth.py",
+}
+
+
+def expected_status(line):
+    """A comment such as `# exits 2` says so on the page itself."""
+    stated = re.search(r"#.*\bexits (\d)", line)
+    return int(stated[1]) if stated else int(line in REFUTING)
 
 
 def run_command(line):
@@ -43,7 +59,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
             exec(compile(code, str(page), "exec"), namespace)
         elif language == "sh":
             for line in code.replace("\\\n", " ").splitlines():
-                assert not line.startswith("lemmata ") or run_command(line) in (0, 1), line
+                assert not line.startswith("lemmata ") or run_command(line) == expected_status(line), line
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

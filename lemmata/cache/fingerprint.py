@@ -238,6 +238,7 @@ def _function(function: FunctionType) -> tuple[Any, ...]:
     return code, bound, {name: scope[name] if name in scope else getattr(builtins, name) for name in names}
 
 
+@functools.lru_cache(maxsize=4096)
 def _code(code: CodeType) -> tuple[tuple[Any, ...], list[str]]:
     """Return what the code does, and the global names that it reads."""
     inner = {id(each): _code(each) for each in code.co_consts if isinstance(each, CodeType)}

@@ -94,8 +94,13 @@ class _Run:
     def take(self, worker: Worker) -> int:
         me = threading.get_ident()
 
-        def rank(group: Hashable) -> tuple[bool, ...]:
-            return self.owners.get(group) == me, group not in self.owners, group in worker.groups
+        def rank(group: Hashable) -> tuple[float, ...]:
+            """Start long tasks early and help with short ones, of what is loaded here if there is a choice."""
+            task, is_free = self.tasks[self.queues[group][0]], group not in self.owners
+            is_loaded = (task.first or task).group in worker.groups
+            if is_free:
+                return 1, is_loaded, task.seconds
+            return 2 * (self.owners[group] == me), -task.seconds, is_loaded, len(self.queues[group])
 
         group = max((group for group, queue in self.queues.items() if queue), key=rank)
         in_order = self.owners.setdefault(group, me) == me or group is None
