@@ -43,6 +43,10 @@ CANCELLED = [
     ("f(0) - f(0) = 0", [], [r"f(x) = \frac{1}{x}"], "undecided"),
     ("f(1) - f(1) = 0", [], [r"f(x) = \frac{1}{x}"], "proved"),
     ("f(0) = 0", [], ["f(x) = x g(x)", r"g(x) = \frac{1}{x}"], "undecided"),
+    ("f(x) = 0", [], [r"f(x) = \begin{cases} 0 & x \leq 1 \end{cases}"], "undecided"),
+    ("f(x) = 0", ["x < 1"], [r"f(x) = \begin{cases} 0 & x \leq 1 \end{cases}"], "proved"),
+    ("f'(0) = 0", [], [r"f(x) = \sqrt{-x^2}^2"], "undecided"),
+    (r"\int_0^{\ln(-y^2-1)} 0 \, dx = 0", [], [], "undecided"),
     ("y - y = 0", [], [r"y = \ln(-1-x^2)"], "undecided"),
     (
         "F - G = 0",
@@ -91,6 +95,11 @@ NAMES = [
     ("X_T = X_0 e^{rT}", [], ["X_t = X_0 e^{rt}"], "proved"),
     ("a_{ji} = a_{ij}", [], ["a_{ij} = i + j"], "proved"),
     ("a_{n+1} = 2 a_n", [], ["a_n = 2 a_{n-1}"], "undecided"),
+    ("a_{2,n} = 2 n", [], ["a_{k,n} = k n"], "proved"),
+    ("a_n = 2^n", [], ["a_{n+1} = 2^{n+1}"], "undecided"),
+    ("x_2 > 0", ["x_i > 0"], [], "proved"),
+    ("b_2 = 5", [], ["a_n = n^2", "b_n = a_n + 1"], "proved"),
+    ("x_2 > 1", ["x_i > 0"], [], "refuted"),
     ("r_f = r_m", [], ["r_f = 0.05"], "refuted"),
 ]
 SUPPORT = [

@@ -191,6 +191,13 @@ class Resolver:
         try:
             inner = self(body, bound.union(values))
             outer += [moved(guard, values) for guard in self.guards]
+            for guard, (name, point) in product(self.guards, values.items()):
+                on_edge = (
+                    guard.kind == "nonnegative" and guard.expr.has(name) and moved(guard, values).expr == 0
+                )
+                if on_edge and isinstance(body, Derivative):  # it must have a side to be taken from
+                    others = {other: value for other, value in values.items() if other != name}
+                    outer.append(moved(replace(guard, bound=((name, point, point), *guard.bound)), others))
         finally:
             self.guards = outer
         result = substitute(inner, values)

@@ -24,6 +24,7 @@ from lemmata_symbolic.core.domain import Domain, contradiction
 from lemmata_symbolic.core.statement import Guard
 from lemmata_symbolic.latex.parser.guards import needed
 from lemmata_symbolic.latex.printer.latex import write
+from lemmata_symbolic.proof.verdicts import by_zero_test
 from lemmata_symbolic.search.instances import frozen
 from lemmata_symbolic.search.samples import points
 from lemmata_symbolic.theories.calculus.evaluate import Diverges, evaluate, eventually
@@ -102,6 +103,11 @@ def _of_sum(
 
 
 def _of_plain_guard(guard: Guard, domain: Domain, counted: tuple[Expr, ...]) -> Iterator[Expr]:
+    if guard.kind == "finite" and isinstance(guard.expr, sympy.Piecewise) and guard.expr.has(S.NaN):
+        gaps = guard.expr.replace(lambda e: isinstance(e, sympy.Piecewise), _where_missing)
+        if not by_zero_test(gaps, domain, proves_sign):
+            raise Undefined("the cases of a definition may not cover the domain")
+        return
     if guard.expr.has(S.NaN, S.ComplexInfinity, S.ImaginaryUnit):
         raise Undefined("a part of it is undefined")
     try:
@@ -116,6 +122,13 @@ def _of_plain_guard(guard: Guard, domain: Domain, counted: tuple[Expr, ...]) -> 
     for zero in zeros:
         if not (zero.has(*counted) and _spares_every_term(zero, domain)):
             yield zero
+
+
+def _where_missing(choice: Expr) -> Expr:
+    """Return 1 where a definition by cases has no value, and 0 elsewhere."""
+    return sympy.Piecewise(
+        *((v if v.has(sympy.Piecewise) else int(v is S.NaN), when) for v, when in choice.args)
+    )
 
 
 def _spares_every_term(zero: Expr, terms: Domain) -> bool:
@@ -214,16 +227,17 @@ def holds_near(guard: Guard, x: Expr, point: Expr, side: str, facts: Facts) -> b
     """Whether a guard is proved to hold on one side of a point, close to it."""
     try:
         within = facts.also(*eventually(guard.expr, x, point, side))
-        value = evaluate(guard.expr, within.domain)
         if guard.kind == "finite":
-            return not (value.unshown or value.expr.is_infinite)
+            list(_of_plain_guard(guard, within.domain, ()))
+            return True
+        value = evaluate(guard.expr, within.domain)
         if within.sign(value.expr) in _ALLOWED[guard.kind]:
             return True
         leading = near(
             value.expr, x, point, side, facts.apart(), lambda series, algebra: algebra.leading(series)[0]
         )
         return guard.kind == "nonzero" or facts.sign(leading) in ("+", "0+")
-    except (OutOfReach, Diverges):
+    except (OutOfReach, Diverges, Undefined):
         return False
 
 

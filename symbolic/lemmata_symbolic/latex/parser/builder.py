@@ -37,7 +37,7 @@ _CONSTANTS = {"e": sympy.E, "pi": sympy.pi, "infinity": sympy.oo}
 _FUNCTIONS = known.FUNCTIONS | {name: record.head for name, record in BY_NAME.items()} | {
     "E": notation.Expectation, "Var": notation.Variance, "Cov": notation.Covariance, "Tr": notation.Trace,
 }  # fmt: skip
-_MAY_NOT_EXIST = {"name", "call", "indexed", *operators.BUILDERS} - {"differential"}
+_MAY_NOT_EXIST = {"name", "call", "indexed", "cases", *operators.BUILDERS} - {"differential"}
 _FAILURES = {
     "nonzero": "this divides by zero, or is 0^0",
     "nonnegative": "this is not a real number: its argument is out of range",
@@ -250,6 +250,7 @@ class Builder:
             self.guards += [only_if(guard, condition & ~earlier) for guard in guards]
             pairs.append((value, condition))
             earlier |= condition
+        self.require([Guard("finite", sympy.Piecewise((0, earlier), (sympy.nan, True)))], node)
         return sympy.Piecewise(*pairs)
 
 

@@ -19,7 +19,7 @@ from lemmata_symbolic.latex.parser.groups import nest
 from lemmata_symbolic.latex.parser.heads import Head, head_of
 from lemmata_symbolic.latex.parser.layout import pieces
 from lemmata_symbolic.latex.parser.scope import Scope
-from lemmata_symbolic.latex.parser.sequences import with_sequences
+from lemmata_symbolic.latex.parser.sequences import with_entries, with_sequences
 from lemmata_symbolic.latex.parser.tokens import Token
 from lemmata_symbolic.latex.parser.tree import Node
 from lemmata_symbolic.latex.parser.usage import Uses, inferred, trees_of
@@ -130,6 +130,7 @@ def infer_scope(
         uses = Uses([*trees, *bodies.values(), *trees_of(conditions)])
         scope = scope.also(functions=_defined_functions(heads, bodies, uses, scope))
         scope = inferred(scope, uses, assumed=Uses(trees_of(conditions)).alone)
+        scope = with_entries(scope, Uses(trees_of(conditions)), Uses(trees)) if not heads else scope
         return with_sequences(scope, {h.name: bodies[h.name] for h in heads if not h.parameters}, uses)
 
 

@@ -235,6 +235,8 @@ class _Walk:
         *inner, outer = node.limits
         if not node.function.is_commutative:
             raise OutOfReach("the terms are matrices")
+        if any(end.is_extended_real is False for end in outer[1:] if not unresolved(end)):
+            raise OutOfReach("a limit is not a real number")
         x = fresh(outer[0])
         body = node.func(node.function, *inner) if inner else node.function
         return substitute(body, {outer[0]: x}), x, self(outer[1], facts), self(outer[2], facts)
