@@ -14,12 +14,12 @@ import psutil
 
 import lemmata_derivations
 
-# For each paper, the label whose formula takes longest to get.
+# For each paper, a label whose formula is among the slowest to get.
 LABELS = {
     "hojgaard-vigna-2007": "77",
     "vigna-2011": "Appendix B.3",
     "nkeki": "3.18",
-    "menoncin-vigna": "34",
+    "menoncin-vigna": "27",
     "wang-forsyth-2011": "7.1",
 }
 EDIT = (

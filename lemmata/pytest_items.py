@@ -60,7 +60,7 @@ class AuditFile(pytest.File):
         }
 
     def findings(self, index: int, heading: Heading) -> Sequence[Finding]:
-        if heading.is_mended:  # its verdict rests on the formulas that use it
+        if heading.is_mistyped:  # its verdict rests on the formulas that use it
             (result,) = run_audits([self.path], Options(), only=heading.label, cache=self.cached)
             if isinstance(result, InputError):
                 pytest.fail(str(result), pytrace=False)

@@ -154,25 +154,29 @@ class Audit(NumberClaims, Figures):
     ) -> Expr:
         """Record a printed definition, put it into all that follows, and return what it names.
 
-        `meant` is the mended form of a mistyped one. It is refuted only if formulas that use it
-        fail as it stands, and hold once it is mended.
+        `meant` is the corrected form of a mistyped one. It is refuted only if formulas that use it
+        fail as it stands, and hold once it is corrected.
         """
         reading, via = _checked_text(latex, reading, via, quoted)
-        context, meaning = define(
+        context, definition = define(
             self.context, reading or _text("the formula", latex), _text("a label", label)
         )
-        mended = None if meant is None else define(self.context, meant, label)[1]
-        if mended is not None and mended.head != meaning.head:
-            raise InputError(f"`meant` defines {mended.head}, and the printed formula defines {meaning.head}")
+        corrected = None if meant is None else define(self.context, meant, label)[1]
+        if corrected is not None and corrected.head != definition.head:
+            raise InputError(
+                f"`meant` defines {corrected.head}, and the printed formula defines {definition.head}"
+            )
         before = replace(self.context, scope=context.scope)
         self.add(
-            Definition(self.name, label, part, latex, before, meaning, mended, reading, scan, note, quoted),
+            Definition(
+                self.name, label, part, latex, before, definition, corrected, reading, scan, note, quoted
+            ),
             via,
         )
         self._context = (
-            context if mended is None else replace(context, corrected=(*context.corrected, mended))
+            context if corrected is None else replace(context, corrected=(*context.corrected, corrected))
         )
-        return meaning.head
+        return definition.head
 
     def claim(
         self,
@@ -255,7 +259,7 @@ class Audit(NumberClaims, Figures):
     def _declare(
         self, symbols: Mapping[str, Expr] | None = None, functions: Mapping[str, Expr] | None = None
     ) -> None:
-        """A name that is declared again starts afresh, with no meaning and no assumptions."""
+        """A name that is declared again starts afresh, with no definition and no assumptions."""
         context = self._context
 
         def is_old(expr: Expr) -> bool:
@@ -264,12 +268,12 @@ class Audit(NumberClaims, Figures):
             )
 
         self._context = replace(
-            context.keeping(lambda meaning: not is_old(meaning.head)),
+            context.keeping(lambda definition: not is_old(definition.head)),
             scope=context.scope.also(symbols, functions),
             conditions=tuple(
                 c for c in context.conditions if not any(map(is_old, c.atoms(Symbol, AppliedUndef)))
             ),
-            corrected=tuple(meaning for meaning in context.corrected if not is_old(meaning.head)),
+            corrected=tuple(definition for definition in context.corrected if not is_old(definition.head)),
         )
 
 

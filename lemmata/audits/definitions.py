@@ -35,7 +35,7 @@ class Definition:
     numerical: bool = False
 
     @property
-    def is_mended(self) -> bool:
+    def is_mistyped(self) -> bool:
         return self.meant is not None
 
     @property

@@ -39,7 +39,7 @@ class Entry(Protocol):
 class Heading:
     """What is known of an entry without judging it.
 
-    `is_mended` marks a definition that is called mistyped, and `sources` holds the places of the
+    `is_mistyped` marks a definition that is called mistyped, and `sources` holds the places of the
     earlier entries that this one was obtained from.
     """
 
@@ -47,7 +47,7 @@ class Heading:
     part: str | None
     printed: str
     numerical: bool
-    is_mended: bool
+    is_mistyped: bool
     sources: tuple[int, ...]
     is_checked: bool = True  # false for a statement or a definition, which claims nothing
     is_number: bool = False
@@ -60,7 +60,8 @@ class Heading:
 class Outline:
     """An audit before it is run: a result with no findings, its entries, and the names of its kernels.
 
-    `source` is the digest of the audit's files, and `engine` that of the engine which loaded them.
+    `source` is the digest of the audit's files, and `engine` that of the engine which loaded them,
+    or empty if they had been loaded before, so that the keys may hold for this process alone.
     """
 
     blank: Result

@@ -18,10 +18,10 @@ def trace_roots(headings: Sequence[Heading], judged: Sequence[Sequence[Finding]]
     spoilers = {label for findings in judged for finding in findings for label in finding.inherits}
     traced: list[list[Finding]] = []
     for heading, findings in zip(headings, judged, strict=True):
-        if heading.is_mended and heading.label not in spoilers:
+        if heading.is_mistyped and heading.label not in spoilers:
             traced.append([_cleared(finding) for finding in findings])
             continue
-        inputs = [f for place in heading.sources if not headings[place].is_mended for f in traced[place]]
+        inputs = [f for place in heading.sources if not headings[place].is_mistyped for f in traced[place]]
         own: list[Finding] = []
         for finding in findings:
             own.append(_traced(finding, inputs, own) if finding.verdict == "refuted" else finding)

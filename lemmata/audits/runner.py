@@ -17,6 +17,8 @@ from lemmata.workers.pool import cores
 from lemmata.workers.tasks import SECONDS, Failure, Progress
 from lemmata_numeric.errors import InputError
 
+NOT_JUDGED = "It was not judged."
+
 
 def audit(
     paper: str | os.PathLike[str],
@@ -44,22 +46,24 @@ def run_audits(
     seconds: float = SECONDS,
     *,
     only: str | None = None,
-    roots: bool = True,
+    formulas_only: bool = False,
     cache: bool = True,
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> list[Result | InputError]:
     """Return a result for each target, or the error that it alone suffered.
 
-    `only` picks out one label. With `roots=False` the formulas that it was obtained from are not
-    judged, so its findings do not tell where a slip comes from.
+    `only` picks out one label. With `formulas_only`, just what can give a verified formula is judged:
+    no stand-in, no number, and none of the inputs that would tell where a slip comes from.
     """
     if not isinstance(seconds, Real) or not 0 < float(seconds) < 1e6:
         raise InputError(f"the time limit must be a positive number of seconds, not {seconds!r}")
     run = Run(options, float(seconds), Cache(cache), scheduler, progress)
     workers = min(cores(), 4) if scheduler is None else 1
     jobs = [_having(only, job) for job in run.load([os.fspath(target) for target in targets], workers)]
-    plans = [_needed(job.outline.headings, only, roots) if isinstance(job, Job) else [] for job in jobs]
+    plans = [
+        _needed(job.outline.headings, only, formulas_only) if isinstance(job, Job) else [] for job in jobs
+    ]
     wanted = [
         (job, index) for job, plan in zip(jobs, plans, strict=True) if isinstance(job, Job) for index in plan
     ]
@@ -81,15 +85,17 @@ def _having(label: str | None, job: Job | InputError) -> Job | InputError:
     return InputError(f"{job.outline.blank.paper} has no label {label!r}{hint}")
 
 
-def _needed(headings: Sequence[Heading], only: str | None, roots: bool) -> list[int | None]:
+def _needed(headings: Sequence[Heading], only: str | None, formulas_only: bool) -> list[int | None]:
     """One label needs its inputs for its root, and a mistyped definition needs the formulas that use it."""
     if only is None:
         return [None, *range(len(headings))]
     needed = {index for index, heading in enumerate(headings) if heading.label == only}
-    for index in reversed(range(len(headings)) if roots else ()):
+    if formulas_only:
+        needed = {index for index in needed if not headings[index].via and not headings[index].is_number}
+    for index in () if formulas_only else reversed(range(len(headings))):
         if index in needed:
             needed.update(headings[index].sources)
-    if any(headings[index].is_mended and headings[index].label == only for index in needed):
+    if any(headings[index].is_mistyped and headings[index].label == only for index in needed):
         needed |= {index for index, heading in enumerate(headings) if only in heading.corrected}
     return [*sorted(needed)]
 
@@ -100,7 +106,7 @@ def _result(job: Job, answers: dict[int | None, Answer | Failure], only: str | N
         if isinstance(answer, Failure) and answer.kind == "input":
             return InputError(answer.message)
     judged = [
-        findings_of(answers.get(index, Answer()), blank.paper, heading)
+        findings_of(answers.get(index), blank.paper, heading)
         for index, heading in enumerate(outline.headings)
     ]
     findings = tuple(f for f in trace_roots(outline.headings, judged) if only in (None, f.label))
@@ -114,12 +120,13 @@ def _result(job: Job, answers: dict[int | None, Answer | Failure], only: str | N
     return replace(blank, findings=findings, derivations=shown.derivations, kernels=kernels)
 
 
-def findings_of(answer: Answer | Failure, paper: str, heading: Heading) -> Sequence[Finding]:
+def findings_of(answer: Answer | Failure | None, paper: str, heading: Heading) -> Sequence[Finding]:
     """Return an entry's findings, or one that says why there are none."""
     if isinstance(answer, Answer):
         return answer.findings
+    reason = NOT_JUDGED if answer is None else answer.reason
     label, printed, part = heading.label, heading.printed, heading.part
-    return [Finding(paper, label, "undecided", printed, part, reason=answer.reason, via=heading.via)]
+    return [Finding(paper, label, "undecided", printed, part, reason=reason, via=heading.via)]
 
 
 class Kernels(Mapping[str, Any]):

@@ -63,10 +63,10 @@ def on_trust(finding: Finding, trusted: Sequence[Trust]) -> Finding:
     if finding.verdict not in ("proved", "supported", "refuted") or not trusted:
         return finding
     finding = replace(finding, trusted=tuple(dict.fromkeys((*finding.trusted, *(t.text for t in trusted)))))
-    doubt = next((each.doubt for each in trusted if each.doubt), None)
-    if doubt is None:
+    objection = next((each.objection for each in trusted if each.objection), None)
+    if objection is None:
         return finding
-    reason = f"It would be {finding.verdict}, but {doubt}."
+    reason = f"It would be {finding.verdict}, but {objection}."
     evidence: dict[str, Any] = dict.fromkeys(
         ("root", "correction", "repair", "witness", "verified", "certificate")
     )

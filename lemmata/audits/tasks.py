@@ -1,8 +1,9 @@
 """What a worker does for an audit: load it once, describe it, and judge its entries one by one."""
 
+import sys
 from contextlib import nullcontext
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 from lemmata.audits.cells import NumbersEntry
@@ -10,6 +11,7 @@ from lemmata.audits.claims import Claim
 from lemmata.audits.definitions import Definition
 from lemmata.audits.entry import Answer, Heading, Options, Outline
 from lemmata.audits.loader import load_with_digest
+from lemmata.audits.registry import papers
 from lemmata.audits.stated import Stated, on_trust
 from lemmata.cache.engine import running_engine
 from lemmata.cache.fingerprint import Fingerprints
@@ -40,6 +42,7 @@ class _Loaded:
 
     def __init__(self, location: str, name: str) -> None:
         self.name = name
+        self.is_fresh = papers().get(location) not in sys.modules  # or its functions may have memoised
         self.paper, self.source = load_with_digest(location, name)
         self.record = self.paper.record
         self.fingerprints = Fingerprints(apart=[self.record], ignored=[(Claim, "place")])
@@ -61,7 +64,12 @@ class _Loaded:
         notes, unchecked = tuple(record.notes), tuple(record.unchecked)
         blank = Result(paper.name, (), paper.title, paper.source, self.name, notes, unchecked, tables)
         return Outline(
-            blank, headings, tuple(record.kernels), self.keys[None][0], self.source, running_engine()
+            blank,
+            headings,
+            tuple(record.kernels),
+            self.keys[None][0],
+            self.source,
+            running_engine() * self.is_fresh,
         )
 
     def _heading(self, index: int, stated: Stated) -> Heading:
@@ -75,15 +83,15 @@ class _Loaded:
             for k, other in enumerate(earlier)
             if id(other.as_source) in named or other.entry.label in labels
         )
-        is_mended = getattr(entry, "is_mended", False)
+        is_mistyped = getattr(entry, "is_mistyped", False)
         return Heading(
             entry.label,
             entry.part,
             entry.printed,
             entry.numerical,
-            is_mended,
+            is_mistyped,
             tuple(sources),
-            is_checked=is_mended or not isinstance(entry, Definition),
+            is_checked=is_mistyped or not isinstance(entry, Definition),
             is_number=isinstance(entry, NumbersEntry),
             corrected=tuple(each.label for each in entry.context.corrected),
             via=stated.via,
@@ -100,7 +108,8 @@ class _Loaded:
         with noting_inputs(self.side_inputs) if has_code else nullcontext():
             found = self._work(index, options, has_code)
         consulted = {label: self.outline.key_of(label) for label in self.record.consulted}
-        if (has_code and self.side_inputs) or None in consulted.values():
+        is_tainted = self.side_inputs or self.assumed.keys() - ledger.keys()
+        if (has_code and is_tainted) or None in consulted.values():
             key = None
         return replace(found, key=key, consulted=consulted)
 
@@ -124,4 +133,9 @@ def _derivation(title: str, work: Any) -> Derivation:
 @lru_cache(maxsize=8)
 def _loaded(location: str, name: str, run: str) -> _Loaded:
     """`run` differs from one run to the next, so that a file is read again after an edit."""
-    return _Loaded(location, name)
+    return _installed(location) if location in papers() else _Loaded(location, name)
+
+
+@cache
+def _installed(name: str) -> _Loaded:
+    return _Loaded(name, name)

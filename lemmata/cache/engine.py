@@ -49,5 +49,7 @@ def source_digest(files: Iterable[Path]) -> str:
     digest = hashlib.sha256()
     for file in files:
         with suppress(OSError):  # an editor's dangling link is no module
-            digest.update(hashlib.sha256(file.read_bytes()).digest() + os.fsencode(file.name))
+            digest.update(
+                hashlib.sha256(file.read_bytes()).digest() + os.fsencode(Path(file.parent.name, file.name))
+            )
     return digest.hexdigest()

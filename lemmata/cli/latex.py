@@ -1,11 +1,14 @@
 """`lemmata latex`."""
 
 import argparse
+from collections.abc import Sequence
 
 from lemmata.audits.entry import Options
+from lemmata.audits.runner import NOT_JUDGED
 from lemmata.cli import options as shared
 from lemmata.cli.main import complain, printable, say
 from lemmata.cli.terminal import broken
+from lemmata.findings.finding import Finding
 from lemmata_numeric.errors import InputError
 
 
@@ -19,13 +22,12 @@ def describe(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     """Print one line for each formula of the label. What is not as printed is remarked on the error stream."""
-    findings = shared.audit_one(options, Options(numerical=False), only=options.label, roots=False).findings
+    findings = shared.audit_one(options, Options(), only=options.label, formulas_only=True).findings
     if errors := broken(findings):
         return shared.status_after(errors)
     formulas = dict.fromkeys(finding.verified for finding in findings if finding.verified)
     if not formulas:
-        outcomes = dict.fromkeys(f.outcome + " through a stand-in" * bool(f.via) for f in findings)
-        raise InputError(f"{options.label} has no verified formula: its findings are {', '.join(outcomes)}")
+        raise InputError(f"{options.label} has no verified formula: {_why(findings)}")
     say(printable("\n".join(formulas)))
     if any(finding.verdict == "refuted" and finding.verified for finding in findings):
         complain(f"{options.label} is refuted as printed; this is the corrected formula")
@@ -34,3 +36,14 @@ def run(options: argparse.Namespace) -> int:
     if left_out := sum(not finding.verified and finding.verdict != "definition" for finding in findings):
         complain(f"{left_out} of the parts of {options.label} have no verified formula, and are left out")
     return 0
+
+
+def _why(findings: Sequence[Finding]) -> str:
+    def kind(finding: Finding) -> str:
+        if finding.via:
+            return "it is checked through a stand-in"
+        return (
+            "it is a printed number" if finding.reason == NOT_JUDGED else f"its verdict is {finding.verdict}"
+        )
+
+    return "; ".join(dict.fromkeys(map(kind, findings)))

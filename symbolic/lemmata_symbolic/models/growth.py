@@ -32,8 +32,10 @@ def martingale_trust(process: Process, symbols: Iterable[Symbol]) -> tuple[Trust
         return ()
     for x in states:
         if _outruns(x, process):
-            doubt = f"the diffusion of {x} grows faster than {x}, so its stochastic integral need not have zero mean"
-            return (Trust(ZERO_MEAN, doubt),)
+            objection = (
+                f"the diffusion of {x} grows faster than {x}, so the mean of its integral need not be 0"
+            )
+            return (Trust(ZERO_MEAN, objection),)
     return (Trust(ZERO_MEAN),)
 
 
@@ -62,6 +64,6 @@ def _outruns(x: Symbol, process: Process) -> bool:
     variance = Add(*(entry**2 for entry in process.diffusion[x]))
     if _order(variance, [x]) <= 2:
         return False
-    far = variance.xreplace({x: y})  # SymPy's answers can only add a doubt here, and prove nothing
+    far = variance.xreplace({x: y})  # SymPy's answers can only add an objection here, and prove nothing
     limit = within_budget(Limit(far / y**2, y, oo).doit)
     return limit is not None and limit.has(oo) and not limit.has(Limit) and not within_budget(solve, far, y)

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 
 class Trust(NamedTuple):
-    """`doubt` says why the assumption is likely to be false of this model, if it is."""
+    """`objection` says why the assumption is likely to be false of this model, if it is."""
 
     text: str
-    doubt: str = ""
+    objection: str = ""
 
 
 VERIFICATION = Trust(

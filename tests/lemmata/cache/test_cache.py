@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import re
 import textwrap
 from concurrent.futures import ThreadPoolExecutor
 
@@ -11,9 +12,10 @@ import sympy
 import lemmata
 from lemmata.audits import jobs
 from lemmata.cache import engine, store
-from lemmata.cache.fingerprint import Fingerprints
+from lemmata.cache.fingerprint import KNOWN, Fingerprints
 from lemmata.cli.main import main
 from lemmata.findings.finding import Finding
+from lemmata.workers.pool import stop_workers
 
 HEAD = """
 import functools, os, numpy, sympy
@@ -251,3 +253,27 @@ def test_a_fingerprint_tells_which_dummies_are_one_but_not_their_serial_numbers(
     assert key((p + 1, p)) == key((r + 1, r)) != key((p + 1, q))
     assert key(sympy.Symbol("s")) != key(sympy.Symbol("s", positive=True))
     assert len({key(each) for each in (1, 1.0, True, "1", sympy.S.One, sympy.Float(1), [1], (1,))}) == 8
+
+
+def test_an_assumption_of_another_claim_is_not_stored_with_this_one():
+    other = (
+        "m = functools.cache(lambda: SDE({x: 0}, {x: [x**2]}, t).moment(x, {x: 2 * a}))"
+        + CLAIM.format("m") * 4
+    )
+    run(other + CLAIM.format("lambda: 2 * a") * 4)
+    assert {f.verdict for f in run(CLAIM.format("lambda: 2 * a"))} == {"proved"}
+
+
+def test_a_built_in_audit_is_answered_without_a_worker(monkeypatch):
+    """It can be known by its source, because it imports nothing that could read anything else."""
+    sources = engine.sources_of("lemmata_derivations")
+    imported = {
+        name
+        for file in sources
+        for name in re.findall(r"(?m)^\s*(?:from|import) (\w+)", file.read_text("utf-8"))
+    }
+    assert imported - KNOWN == {"lemmata_derivations", "statistics"}
+    stop_workers()
+    first = lemmata.audit("wang-forsyth-2011", numerical=False)
+    monkeypatch.setattr(jobs, "run_tasks", lambda tasks, **_: [pytest.fail(str(task)) for task in tasks])
+    assert lemmata.audit("wang-forsyth-2011", numerical=False) == first
