@@ -30,6 +30,7 @@ from lemmata.inference.names import Names
 from lemmata.inference.sorts import (
     IMAGINARY,
     defined_sorts,
+    is_lasting,
     paper_for,
     said_of_display,
     said_of_names,
@@ -115,6 +116,7 @@ class _Planner:
             self.memory.advance(index)
             if index and display.section != self.displays[index - 1].section:
                 self.memory.start_section()
+                self.defined = {name: sort for name, sort in self.defined.items() if is_lasting(name, sort)}
             facts, conditions = self.said(index, self.proses[index].words)
             for fact in facts:
                 self.learn(fact, (), defines=True)
@@ -183,7 +185,7 @@ class _Planner:
         """Remember the names that an equation makes matrices or complex numbers."""
         sides = [side for side in chain.sides if isinstance(side, Side)]
         if paper.sorts and "=" in "".join(set(chain.relations) - {"<=", ">=", "!="}):
-            self.defined.update(defined_sorts(sides, replace(paper, sorts={**self.defined, **paper.sorts})))
+            self.defined = defined_sorts(sides, paper, self.defined)
 
     def lifetime(self, fact: Fact, latex: str, words: str, mark: re.Match[str]) -> float:
         """Return the last display that an equation in prose bears on. Most are only cases or examples."""
@@ -247,6 +249,7 @@ class _Planner:
             if chain is None or not chain.relations:
                 yield Item(_without_link(blank, equation, read, chain), equation)
                 continue
+            self.inherit(chain, read.paper)
             own = {fact.key for facts in stated[: number + 1] for fact, _ in facts}
             siblings = [fact for facts in stated[number + 1 :][:8] for fact, defines in facts if defines]
             # Later rows explain this one only in a list of definitions, or after a `where`.
@@ -270,7 +273,6 @@ class _Planner:
                     case = replace(item.case, cues=cues, is_sequel=number > 0, paper=paper)
                     item = replace(item, case=_with_context(case, memory))
                 yield item
-            self.inherit(chain, read.paper)
             if stated[number] and (cues.posed or chain.relations[0] == ":="):
                 self.memory.forget(stated[number][-1][0].key)
             for fact, defines in stated[number]:

@@ -1,7 +1,7 @@
 """Which names of a document are matrices, complex or random. A declaration lasts until another replaces it."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from sympy import Indexed
@@ -166,14 +166,31 @@ def suggested(sides: Sequence[Side], latex: str, cues: Cues, paper: Paper) -> di
     return found
 
 
-def defined_sorts(sides: Sequence[Side], paper: Paper) -> Iterator[tuple[str, Sort]]:
-    """Yield the lone names of a chain that make them matrices or complex numbers, as C = AB does."""
-    shapeless = {name: replace(sort, shape=()) for name, sort in paper.sorts.items()}
-    sort = next(filter(None, (inherited_sort(side, shapeless) for side in sides)), None)
-    for side in sides if sort else ():
-        name = getattr(side.expr, "name", None)
-        if sort and name and name not in paper.sorts and name != "I":
-            yield name, sort
+def defined_sorts(sides: Sequence[Side], paper: Paper, defined: Mapping[str, Sort]) -> dict[str, Sort]:
+    """Return the sorts that equations have given so far, as C = AB does, once one more chain is read.
+
+    Unless its sort is lasting, a name is real again when it is defined anew by real letters.
+    """
+    found = dict(defined)
+    shapeless = {name: replace(sort, shape=()) for name, sort in {**defined, **paper.sorts}.items()}
+    for place, side in enumerate(sides):
+        name, others = getattr(side.expr, "name", ""), [other for other in sides if other is not side]
+        if not name or name == "I" or name in paper.sorts or (place and not name[0].isupper()):
+            continue
+        if sort := next(filter(None, (inherited_sort(other, shapeless) for other in others)), None):
+            found.setdefault(name, sort)
+        elif (
+            name in found
+            and not is_lasting(name, found[name])
+            and any(other.expr.free_symbols for other in others)
+        ):
+            del found[name]
+    return found
+
+
+def is_lasting(name: str, sort: Sort) -> bool:
+    """Whether a sort that an equation gave outlasts its section: that of a capital which names a matrix."""
+    return sort.kind == "matrix" and name[0].isupper()
 
 
 def _sort_in(phrase: str, formulas: Sequence[str]) -> Sort | None:

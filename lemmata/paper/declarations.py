@@ -17,6 +17,7 @@ from lemmata_symbolic.latex.parser.names import plain_name
 from lemmata_symbolic.latex.parser.tree import Node
 from lemmata_symbolic.notation import Covariance, Expectation, Variance, symbol
 
+_BY_DEFINITION = "it is defined by"
 MOMENTS = (Expectation, Variance, Covariance)
 
 # The first that fits a phrase wins: a "complex matrix" is no real matrix, and a "real vector" no number.
@@ -153,7 +154,12 @@ def sort_of(name: str, sorts: Mapping[str, Sort]) -> Sort | None:
     """A conjugate, an entry or another time of something that is no real number is none either."""
     if name in sorts:
         return sorts[name]
-    kin = (sort for other, sort in sorts.items() if stem(other) == stem(name))
+    bare = re.sub(r"(?<=.)(?:bar|hat|tilde)|\^\*", "", name)
+    kin = (
+        sort
+        for other, sort in sorts.items()
+        if other == bare or (stem(other) == stem(name) and not sort.inferred.startswith(_BY_DEFINITION))
+    )
     return next((Sort(s.kind, (), s.inferred) for s in kin if s.kind not in ("real", "integer")), None)
 
 
@@ -162,7 +168,7 @@ def inherited_sort(body: Side, sorts: Mapping[str, Sort]) -> Sort | None:
     kinds = ("complex", "matrix") if body.expr.has(*MOMENTS) else ("complex", "matrix", "process")
     for name in sorted(names_on(body)) if sorts else ():
         if (sort := sort_of(name, sorts)) and sort.kind in kinds and not sort.shape:
-            return Sort(sort.kind, inferred=f"it is defined by {name}")
+            return Sort(sort.kind, inferred=f"{_BY_DEFINITION} {name}")
     return None
 
 

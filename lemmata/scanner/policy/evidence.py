@@ -225,6 +225,12 @@ def is_offered(grounds: Solution) -> bool:
     case, equation = grounds.setting.case, grounds.problem[0]
     near = case.display - equation.display <= 2 or equation.source in case.cues.cited
     offered = case.cues.solution or (near and not case.cues.posed)
+    head, body = grounds.setting.sides
+    is_split = _are_variants(
+        [head.name], (name.name for name in body.free_symbols if not name.name.endswith("0"))
+    )
+    if not body.has(*head.args) and (is_split or not equation.gap.has(head)):
+        return False  # y = y_c + y_p names two functions, and y(a) = b is a condition at a point
     return (
         offered
         and not (case.cues.guess or case.cues.special or case.cues.approximate)

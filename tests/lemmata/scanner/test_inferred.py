@@ -90,6 +90,8 @@ def test_what_is_false_for_the_declared_objects_or_only_a_converse_is_not_proved
 UNACCUSED = [
     r"The eigenvalues satisfy \[ \mu^2 + 2\mu + 5 = 0 \]",
     r"Let $t \in \mathbb{N}$. Then \[ \lim_{t \to \infty} \sin(2 \pi t) = 0 \]",
+    r"Consider \[ y''(x) + y(x) = x \] The general solution is \[ y = y_c + y_p \]",
+    r"Consider \[ y''(x) = k^2 y(x) \] It has one solution with \[ y(a) = b \]",
     r"Consider \[ e^z = -1 \]",
     r"We look at \[ \cos z = 2 \]",
     r"\[ e^{i\pi} = -1 \]",
@@ -117,6 +119,7 @@ PROVED = [
     SQUARE + r"\[ \int_0^1 x \, dx = \frac{1}{2} \]",
     r"Let $\lambda$ be an eigenvalue of the matrix $A$. \[ (\lambda + 1)^2 = \lambda^2 + 2\lambda + 1 \]",
     r"Let $S \in \mathbb{R}^{n \times n}$ with $S = S^T$. Then \[ (S^2)^T = S^2 \]",
+    r"Let $i = \sqrt{-1}$ and \[ y = e^{ix} \] Now let \[ y = 2x \] Then \[ y^2 = 4x^2 \]",
     r"Let $n$ be an integer. Then \[ \sin(n \pi) = 0 \]",
     r"Let $i = \sqrt{-1}$. Then \[ e^{ix} e^{-iy} = \cos(x - y) + i \sin(x - y) \]",
     "Let $u > 0$. " + step("u v = u w", "Hence", "v = w"),
