@@ -104,3 +104,13 @@ def test_pytest_collects_an_audit_however_it_is_built_and_runs_it_once(tmp_path)
     (tmp_path / "runs").unlink()
     assert "1 failed, 1 passed" in command("pytest", "-q", "audit_built.py", stdout=subprocess.PIPE).stdout
     assert (tmp_path / "runs").read_text() == "x"
+
+
+def test_a_scan_whose_check_raises_does_not_pass(tmp_path, monkeypatch, capsys):
+    def task(function, *more):
+        return Task("math:sqrt", (-1,)) if function.endswith(":check") else Task(function, *more)
+
+    monkeypatch.setattr("lemmata.scanner.scan.Task", task)
+    (tmp_path / "a.tex").write_text(r"\[ (a + b)^2 = a^2 + 2ab + b^2 \]")
+    assert main(["scan", "a.tex"]) == 2
+    assert "1 internal error" in capsys.readouterr().out
