@@ -119,7 +119,7 @@ def functions_of(exprs: Iterable[Expr]) -> dict[Symbol, Expr]:
         for call in sorted(expr.atoms(AppliedUndef), key=lambda call: call.sort_key()):
             if call.name.endswith("_") and len(call.args) == 1:
                 found.setdefault(Symbol(f"{call.name}{call.args[0]}", real=True), call)
-            elif all(arg.is_Symbol for arg in call.args):
+            elif all(arg.is_Symbol and not arg.is_Dummy for arg in call.args):  # x'(0) binds a dummy
                 bare = Symbol(call.name, real=True)
                 if bare not in found or (
                     all(map(is_variable, call.args)) > all(map(is_variable, found[bare].args))

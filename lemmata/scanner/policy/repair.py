@@ -16,7 +16,7 @@ from lemmata_symbolic.latex.parser.errors import ParseError
 from lemmata_symbolic.latex.parser.reader import read
 from lemmata_symbolic.latex.parser.scope import Scope
 from lemmata_symbolic.latex.parser.tree import Node
-from lemmata_symbolic.repair.search import Budget, Mended, repair
+from lemmata_symbolic.repair.search import Budget, Candidate, repair
 from lemmata_symbolic.repair.splices import shown, spliced, surroundings
 from lemmata_symbolic.repair.text_edits import within
 
@@ -29,7 +29,7 @@ THOROUGH = Budget(proofs=12, atoms=60, characters=4000)
 class Edited:
     """An edit, the sides that it gives, and how many names and numbers the link prints."""
 
-    edit: Mended
+    edit: Candidate
     sides: Sides
     size: int
 
@@ -73,7 +73,7 @@ class EditSearch:
 
     def _aimed(
         self, grounds: Identity | Step, printed: tuple[Side, Side], budget: Budget, several: bool
-    ) -> Mended | None:
+    ) -> Candidate | None:
         """Edit one side so that it takes the other's values."""
         points = _points(grounds)
         whole = sympy.Add(*grounds.setting.printed, evaluate=False)
@@ -91,14 +91,14 @@ class EditSearch:
             self.source, self.scope, sides, measure, lambda new: bool(self._fitting(new)), budget, several
         )
 
-    def _rewordings(self, root: Node) -> Iterator[Mended]:
+    def _rewordings(self, root: Node) -> Iterator[Candidate]:
         for cost, splices in sorted(
             within(self.source, root, self.scope), key=lambda rewording: rewording[0]
         ):
             start, end = surroundings(self.source, root, splices)
             text = spliced(self.source, splices)
             moved = (start, len(text) - (len(self.source) - end))
-            yield Mended(
+            yield Candidate(
                 text, shown(self.source[start:end]), shown(text[slice(*moved)]), (start, end), moved, cost
             )
 

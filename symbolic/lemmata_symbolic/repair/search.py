@@ -38,7 +38,7 @@ class Budget:
 
 
 @dataclass(frozen=True)
-class Mended:
+class Candidate:
     """`text` is the whole source with the edit made. In it, `before` has become `after`.
 
     The spans locate those in the source and in `text`. `cost` is 1 for a sign, a little more for a
@@ -62,7 +62,7 @@ def repair(
     holds: Callable[[str], bool],
     budget: Budget = Budget(),
     several: bool = True,
-) -> Mended | None:
+) -> Candidate | None:
     """Return the cheapest edit of one of these sides that `holds` accepts.
 
     Each side comes with the values that it should have at two or more points. `measure` gives the values
@@ -83,29 +83,33 @@ def repair(
         *(_Search.paired, _Search.repeated) * several,
     ):
         with ctx.workprec(BITS):
-            found = [(place, mended) for place, search in enumerate(searches) for mended in stage(search)]
-        for _, mended in sorted(found, key=lambda pair: (pair[1].cost + pair[0] / 2, len(pair[1].text))):
-            if mended.text not in tried and len(tried) < budget.proofs:
-                tried.add(mended.text)
-                if holds(mended.text):
-                    return mended
+            found = [
+                (place, candidate) for place, search in enumerate(searches) for candidate in stage(search)
+            ]
+        for _, candidate in sorted(found, key=lambda pair: (pair[1].cost + pair[0] / 2, len(pair[1].text))):
+            if candidate.text not in tried and len(tried) < budget.proofs:
+                tried.add(candidate.text)
+                if holds(candidate.text):
+                    return candidate
     return None
 
 
-def reorder(source: str, scope: Scope, sides: Sequence[Side], holds: Callable[[str], bool]) -> Mended | None:
+def reorder(
+    source: str, scope: Scope, sides: Sequence[Side], holds: Callable[[str], bool]
+) -> Candidate | None:
     """Return a transpose or an exchange of matrices that `holds` accepts. No values screen these."""
     trees = [side.tree for side in sides if isinstance(side.tree, Node)]
     trees = [tree for tree in trees if tree.span[1] - tree.span[0] <= _LONGEST_REORDERED]
-    found = [_mended(source, tree, *pair) for tree in trees for pair in reorderings(source, tree, scope)]
-    cheapest = sorted(found, key=lambda mended: mended.cost)[:_MOST_REORDERINGS]
-    return next((mended for mended in cheapest if holds(mended.text)), None)
+    found = [_candidate(source, tree, *pair) for tree in trees for pair in reorderings(source, tree, scope)]
+    cheapest = sorted(found, key=lambda candidate: candidate.cost)[:_MOST_REORDERINGS]
+    return next((candidate for candidate in cheapest if holds(candidate.text)), None)
 
 
-def _mended(source: str, root: Node, cost: float, splices: Sequence[Splice], edits: int = 1) -> Mended:
+def _candidate(source: str, root: Node, cost: float, splices: Sequence[Splice], edits: int = 1) -> Candidate:
     start, end = surroundings(source, root, splices)
     text = spliced(source, splices)
     moved = (start, len(text) - (len(source) - end))
-    return Mended(
+    return Candidate(
         text, shown(source[start:end]), shown(text[slice(*moved)]), (start, end), moved, cost, edits
     )
 
@@ -130,46 +134,48 @@ class _Search:
         return True
 
     @cached_property
-    def fitting(self) -> list[Mended]:
+    def fitting(self) -> list[Candidate]:
         solved = (edit for site in self.sites for edit in self.editor.solved(site))
         edits = (edit for edit in (*self.plain, *solved) if self.fits(edit.site, edit.value))
-        return [_mended(self.source, self.root, edit.cost, edit.splices()) for edit in edits]
+        return [_candidate(self.source, self.root, edit.cost, edit.splices()) for edit in edits]
 
-    def slight(self) -> Iterator[Mended]:
-        yield from (mended for mended in self.fitting if mended.cost <= _SLIGHT)
-        if any(1 < mended.cost < 1.1 for mended in self.fitting):  # a new minus: is a difference reversed?
+    def slight(self) -> Iterator[Candidate]:
+        yield from (candidate for candidate in self.fitting if candidate.cost <= _SLIGHT)
+        if any(
+            1 < candidate.cost < 1.1 for candidate in self.fitting
+        ):  # a new minus: is a difference reversed?
             yield from self.regrouped(below=1.1)
 
-    def larger(self) -> Iterator[Mended]:
-        yield from (mended for mended in self.fitting if mended.cost > _SLIGHT)
+    def larger(self) -> Iterator[Candidate]:
+        yield from (candidate for candidate in self.fitting if candidate.cost > _SLIGHT)
         yield from self.regrouped(below=math.inf)
 
-    def regrouped(self, below: float) -> Iterator[Mended]:
+    def regrouped(self, below: float) -> Iterator[Candidate]:
         self.characters = 0
         for site in self.by_length:
             if not site.is_atom:
                 rewordings = (pair for pair in regroupings(self.source, site.node) if pair[0] < below)
                 yield from self.read_again(site, rewordings)
 
-    def inside_atoms(self) -> Iterator[Mended]:
+    def inside_atoms(self) -> Iterator[Candidate]:
         self.characters = 0
         for site in self.by_length:
             if site.is_atom and site.node.kind != "name":
                 rewordings = sorted(within(self.source, site.node, self.valuation.scope), key=lambda r: r[0])
-                for mended in self.read_again(site, rewordings):
-                    yield mended
+                for candidate in self.read_again(site, rewordings):
+                    yield candidate
                     return
 
-    def read_again(self, site: Site, rewordings: Iterable[Rewording], edits: int = 1) -> Iterator[Mended]:
+    def read_again(self, site: Site, rewordings: Iterable[Rewording], edits: int = 1) -> Iterator[Candidate]:
         for cost, splices in rewordings:
             text = spliced(self.source, splices, site.node.span)
             self.characters += len(text)
             if self.characters > self.budget.characters or self.valuation.spent > self.budget.atoms:
                 return
             if self.fits(site, self.valuation.of_text(text).__getitem__):
-                yield _mended(self.source, self.root, cost, splices, edits)
+                yield _candidate(self.source, self.root, cost, splices, edits)
 
-    def paired(self) -> Iterator[Mended]:
+    def paired(self) -> Iterator[Candidate]:
         """Two edits in different terms add their effects, so one can be looked up from the other."""
         self.characters = 0
         if not self.sites or not (gap := self.target[0] - self.sites[0].values[0]).is_finite():
@@ -192,7 +198,7 @@ class _Search:
                     splices = first.splices() + second.splices()
                     yield from self.read_again(self.sites[0], [(1 + first.cost + second.cost, splices)], 2)
 
-    def repeated(self) -> Iterator[Mended]:
+    def repeated(self) -> Iterator[Candidate]:
         """Make one edit wherever the same bracket is printed, since a slip is copied from term to term."""
         self.characters = 0
         groups: dict[tuple[str, str], list[Edit]] = defaultdict(list)

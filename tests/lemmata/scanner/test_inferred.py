@@ -120,6 +120,7 @@ PROVED = [
     r"Let $\lambda$ be an eigenvalue of the matrix $A$. \[ (\lambda + 1)^2 = \lambda^2 + 2\lambda + 1 \]",
     r"Let $S \in \mathbb{R}^{n \times n}$ with $S = S^T$. Then \[ (S^2)^T = S^2 \]",
     r"Let $i = \sqrt{-1}$ and \[ y = e^{ix} \] Now let \[ y = 2x \] Then \[ y^2 = 4x^2 \]",
+    r"\[ x''(t) + x(t) = 0, \quad x'(0) = 0 \] The general solution is \[ x = A \cos t + B \sin t \]",
     r"Let $n$ be an integer. Then \[ \sin(n \pi) = 0 \]",
     r"Let $i = \sqrt{-1}$. Then \[ e^{ix} e^{-iy} = \cos(x - y) + i \sin(x - y) \]",
     "Let $u > 0$. " + step("u v = u w", "Hence", "v = w"),
