@@ -54,7 +54,7 @@ def run_audits(
     """Return a result for each target, or the error that it alone suffered.
 
     `only` picks out one label. With `formulas_only`, just what can give a verified formula is judged:
-    no stand-in, no number, and none of the inputs that would tell where a slip comes from.
+    no stand-in for print, no number, and none of the inputs that would tell where a slip comes from.
     """
     if not isinstance(seconds, Real) or not 0 < float(seconds) < 1e6:
         raise InputError(f"the time limit must be a positive number of seconds, not {seconds!r}")
@@ -91,7 +91,11 @@ def _needed(headings: Sequence[Heading], only: str | None, formulas_only: bool) 
         return [None, *range(len(headings))]
     needed = {index for index, heading in enumerate(headings) if heading.label == only}
     if formulas_only:
-        needed = {index for index in needed if not headings[index].via and not headings[index].is_number}
+        needed = {
+            index
+            for index in needed
+            if headings[index].via in (None, "", headings[index].printed) and not headings[index].is_number
+        }
     for index in () if formulas_only else reversed(range(len(headings))):
         if index in needed:
             needed.update(headings[index].sources)

@@ -161,3 +161,16 @@ def test_an_interrupt_leaves_no_process_behind(tmp_path, number):
     assert process.returncode == 128 + number
     with pytest.raises(ProcessLookupError):
         os.killpg(process.pid, 0)
+
+
+def test_latex_prints_a_formula_of_the_audits_own_and_says_so(tmp_path, capsys):
+    audit = tmp_path / "own.py"
+    audit.write_text(
+        "from lemmata import Audit\npaper = Audit('own')\npaper.symbols('x')\n"
+        "paper.claim('1', '(x + 1)^2 = x^2 + 2x + 1', quoted=False)\n"
+        "paper.claim('2', 'x = x + 1', via='x = x')\n"
+    )
+    assert main(["latex", str(audit), "1"]) == 0
+    shown = capsys.readouterr()
+    assert "x^2 + 2x + 1" in shown.out and "not printed in the paper" in shown.err
+    assert main(["latex", str(audit), "2"]) == 2
