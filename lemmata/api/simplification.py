@@ -10,6 +10,7 @@ from sympy.core.function import AppliedUndef
 
 from lemmata.api.time_limit import time_limit
 from lemmata.judge.judge import answers
+from lemmata.judge.sorts import sorts_in, unhandled
 from lemmata.paper.claim import Claim
 from lemmata.paper.lone import paper_of, side_of
 from lemmata.paper.paper import Paper
@@ -53,15 +54,27 @@ def simplify(expr: Any, assume: Sequence[Any] = (), *, timeout: float | None = S
         given = sympy.sympify(expr, strict=True)
         side = side_of(given)
     require_consistent(paper.domain)
-    if isinstance(expr, str) and (excluded := _excluded(side, paper)) != _excluded(_shown(given), paper):
-        if excluded is None:
-            raise InputError(f"{expr} may have no real value: give the ranges of its letters in `assume`")
-        return sympy.Piecewise((given, sympy.And(*(sympy.Ne(each, 0) for each in excluded))))
+    if isinstance(expr, str) and (cancelled := _cancelled(expr, side, paper)):
+        return sympy.Piecewise((given, sympy.And(*(sympy.Ne(each, 0) for each in cancelled))))
+    if given.has(sympy.MatrixExpr):
+        return given  # the engine's matrices have no way back into SymPy's
     with suppress(Overdue), deadline(seconds):
         for form in sorted(dict.fromkeys(_proposals(side.expr, paper.domain)), key=size):
             if size(form) < size(given) and _is_same(side, _shown(form), paper):
                 return _in_names_of(given, form)
     return given
+
+
+def _cancelled(latex: str, side: Side, paper: Paper) -> frozenset[Expr]:
+    """Return the denominators that reading LaTeX has cancelled. Refuse it if anything else may be lost."""
+    if reason := unhandled(sorts_in([Link(side, "=", side)], paper), paper):
+        raise InputError(reason)
+    shown = guards_of(side.expr)
+    lost = _excluded(Side(sympy.S.One, tuple(guard for guard in side.guards if guard not in shown)), paper)
+    if lost is None:
+        raise InputError(f"{latex} may have no real value: give the ranges of its letters in `assume`")
+    kept = _excluded(Side(sympy.S.One, tuple(guard for guard in shown if guard.kind == "nonzero")), paper)
+    return lost - (kept or frozenset())
 
 
 def _proposals(expr: Expr, domain: Domain) -> Iterator[Expr]:
@@ -88,7 +101,7 @@ def _excluded(side: Side, paper: Paper, other: Side | None = None) -> frozenset[
     """Return what must not vanish for a side to equal another, or itself. None if that is not proved."""
     link = Link(side, "=", other or side)
     (_, decision), *_ = answers(paper.stating(Claim.of(link)))[0].decisions
-    return frozenset(decision.excluded) if decision.verdict == "proved" else None
+    return frozenset(decision.excluded) if decision.verdict == "proved" and not decision.assumed else None
 
 
 def _is_same(side: Side, form: Side, paper: Paper) -> bool:
@@ -99,4 +112,4 @@ def _is_same(side: Side, form: Side, paper: Paper) -> bool:
 def _in_names_of(given: Expr, form: Expr) -> Expr:
     for call in given.atoms(AppliedUndef):
         form = form.replace(adopt(call)[0].func, call.func)
-    return form.xreplace({adopt(name)[0]: name for name in given.atoms(Symbol, sympy.MatrixSymbol)})
+    return form.xreplace({adopt(name)[0]: name for name in given.atoms(Symbol)})

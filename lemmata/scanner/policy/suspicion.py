@@ -34,6 +34,8 @@ def accuse(setting: Setting, identities: Sequence[Identity], solutions: Sequence
     case = setting.case
     if case.cues.denied or case.caveat or case.link.relation == ":=":
         return None
+    if [each.agreement(setting.printed) for each in identities[1:]] == ["never", "undefined"]:
+        return None  # the values in force may be what it rests on, and they could not be tried
     failing = [grounds for grounds in identities if _fails(grounds) and not evidence.is_stale(grounds)]
     if failing and failing[0] is identities[0] and evidence.is_never_true(setting):
         return _finding(failing[0], _edit_search(failing[0]).find(THOROUGH), "refuted")

@@ -46,6 +46,7 @@ def test_scan_returns_a_result_and_refuses_what_is_no_document(tmp_path):
         ((x**2 - 1) / (x - 1), ["x > 1"], x + 1),
         ((p**2 - 1) / (p + 1), [], p - 1),
         (sqrt(x**2), ["x < 0"], -x),
+        (sympy.Sum(2, (x, 1, y)), [r"y \in \mathbb{N}"], 2 * y),
         ((x + 1) / x - 1, [], 1 / x),
         (log(x * y) - log(y), ["x, y > 0"], log(x)),
         (f(x) * (x + 1) - x * f(x), [], f(x)),
@@ -63,6 +64,7 @@ def test_simplify_returns_a_proved_form_in_the_callers_symbols(expr, assume, sim
         (x**2 - 1) / (x - 1),
         Mul(x, 1 / x, evaluate=False),
         log(x * y) - log(y),
+        sympy.Sum(x, (x, 1, y)),
         sympy.tan(x) * cos(x),
         exp(log(x), evaluate=False),
         Integral(exp(-y * x), (x, 0, sympy.oo)),
@@ -81,4 +83,6 @@ def test_simplify_keeps_what_reading_latex_would_cancel():
     quotient = simplify(r"\frac{x}{x}")
     assert [quotient.subs(*quotient.free_symbols, at) for at in (0, 2)] == [sympy.nan, 1]
     with pytest.raises(InputError, match="no real value"):
-        simplify(r"\sqrt{x}^2")
+        simplify(r"\ln y + \sqrt{x}^2")
+    with pytest.raises(InputError, match="complex"):
+        simplify("|z|^2", [r"z \in \mathbb{C}"])
