@@ -241,6 +241,7 @@ FUNCTIONS = (
     Function(
         sympy.binomial, arity=2, singular=lambda n, k: [Break("edge", n + 1)],
         rewrite=lambda n, k: sympy.gamma(n + 1) / (sympy.gamma(k + 1) * sympy.gamma(n - k + 1)),
+        positive_where=lambda n, k: Min(n + 1, k + 1, n - k + 1, evaluate=False),
         ball=lambda n, k: (n + 1).gamma() * (k + 1).rgamma() * (n - k + 1).rgamma(),
     ),
     Function(  # The principal branch. Each step of the iteration doubles the digits of w = u e^(-w).

@@ -43,7 +43,7 @@ def normal_form(expr: Expr, domain: Domain, zeros: Sequence[Expr] = ()) -> Norma
     """Return the normal form of `expr`, or raise `OutOfReach`. Multiples of `zeros` are dropped from it."""
     learnt = Learnt()
     for _ in range(MOST_WALKS):
-        walk = _Walk(Elementary(domain, learnt))
+        walk = _Walk(Elementary(domain, learnt), is_thin=any(zero != 0 for zero in zeros))
         try:
             walk.prepare()
             ratio = walk(expr)
@@ -66,7 +66,8 @@ def _free(exprs: list[Expr]) -> tuple[Expr, ...]:
 
 
 class _Walk:
-    def __init__(self, algebra: Elementary) -> None:
+    def __init__(self, algebra: Elementary, is_thin: bool) -> None:
+        self.is_thin = is_thin
         self.algebra, self.ring, self.domain = algebra, algebra.ring, algebra.domain
         self.known: dict[Expr, Ratio] = {}
         self.jumps: list[Expr] = []
@@ -221,9 +222,12 @@ class _Walk:
         return None
 
     def gamma(self, argument: Expr) -> Ratio:
-        """Shift the argument by whole numbers to one representative, by gamma(u + 1) = u gamma(u)."""
+        """Shift the argument by whole numbers to one representative, by gamma(u + 1) = u gamma(u).
+
+        At a pole of gamma(u) that holds only by continuity, which is of no use on a thin domain.
+        """
         shift = int(sympy.floor(sympy.expand_mul(argument).as_coeff_Add(rational=True)[0]))
-        if abs(shift) > 50:
+        if abs(shift) > 50 or (self.is_thin and shift > 0 and sign(argument - shift, self.domain) != "+"):
             shift = 0
         base = self(argument - shift)
         rising = [self(argument - k) for k in range(1, shift + 1)]

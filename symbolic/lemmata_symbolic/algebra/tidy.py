@@ -66,6 +66,8 @@ def for_reading(expr: Expr, domain: Domain = EVERYWHERE) -> Expr:
 @lru_cache(maxsize=4096)
 def as_product(expr: Expr, domain: Domain = EVERYWHERE) -> Expr:
     """Return `expr` as a product of powers of irreducible factors, or unchanged if that is out of reach."""
+    if expr.has(sympy.binomial):  # its zeros would turn into poles of a denominator
+        return expr
     try:
         form = normal_form(expr, where_real(expr, domain))
         return (

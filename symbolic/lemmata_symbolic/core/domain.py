@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy
 from sympy import And, Basic, Contains, Eq, Expr, Ne, Or, Rational, S, Symbol, default_sort_key, oo
+from sympy.core.function import AppliedUndef
 
 from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_numeric.evaluation.balls import certain_sign
@@ -71,12 +72,13 @@ class Domain:
             elif condition.is_Relational and not isinstance(condition, Ne):
                 gap, strict = condition.gts - condition.lts, "=" not in condition.rel_op
                 whole = strict and self.is_integer(gap)
-                found.append((gap - 1, False) if whole else (gap, strict or self.is_nonzero(gap)))
+                gap, strict = (gap - 1, False) if whole else (gap, strict or self.is_nonzero(gap))
+                found += [(form, strict) for form in (gap, *_unfolded(gap))]
         return tuple(found)
 
     @cached_property
     def rows(self) -> tuple[Row, ...]:
-        return tuple(Row.of(form, strict) for gap, strict in self.facts for form in (gap, *_unfolded(gap)))
+        return tuple(Row.of(gap, strict) for gap, strict in self.facts)
 
     @cached_property
     def solved(self) -> Mapping[Symbol, Expr]:
@@ -184,7 +186,7 @@ def _flatten(condition: Any) -> Iterator[Basic]:
             yield from _flatten(part)
     elif isinstance(condition, Contains):
         yield from _membership(*condition.args)
-    elif getattr(condition, "is_Relational", False) and condition.has(oo, -oo):
+    elif getattr(condition, "is_Relational", False) and _only_says_finite(condition):
         yield from _flatten(
             condition.func(*(side if side.is_infinite else S.Zero for side in condition.args))
         )
@@ -192,6 +194,12 @@ def _flatten(condition: Any) -> Iterator[Basic]:
         yield condition
     elif condition is not S.true:
         raise InputError(f"an assumption must be a relation such as x > 0, not {condition}")
+
+
+def _only_says_finite(relation: Basic) -> bool:
+    """Whether it compares ±∞ with what is finite. For an integral, a sum or a limit, that is a real condition."""
+    may_diverge = relation.has(sympy.Integral, sympy.Sum, sympy.Product, sympy.Limit)
+    return bool({oo, -oo} & set(relation.args)) and (not may_diverge or relation.has(AppliedUndef))
 
 
 def _membership(element: Expr, collection: Basic) -> Iterator[Basic]:

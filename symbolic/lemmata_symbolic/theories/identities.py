@@ -1,17 +1,32 @@
 """Decide an identity: by the exact zero test, or else by enclosures at sample points."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import chain, islice
 
-from sympy import Expr, S, Symbol, erf, erfc, exp, expand_mul, log, preorder_traversal
+from sympy import (
+    Eq,
+    Expr,
+    Rational,
+    S,
+    Symbol,
+    ceiling,
+    erf,
+    erfc,
+    exp,
+    expand_mul,
+    floor,
+    log,
+    ordered,
+    preorder_traversal,
+)
 from sympy.core.function import AppliedUndef
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.evaluation.balls import enclose
 from lemmata_symbolic.algebra.tidy import tidy
 from lemmata_symbolic.algebra.zero import cases, is_zero
-from lemmata_symbolic.core.domain import Domain
+from lemmata_symbolic.core.domain import Domain, Point
 from lemmata_symbolic.core.statement import Guard
 from lemmata_symbolic.proof import rules
 from lemmata_symbolic.proof.decision import Decision
@@ -20,6 +35,7 @@ from lemmata_symbolic.search.comparison import POINTS, Search, search, symbols_o
 from lemmata_symbolic.search.instances import OPERATORS
 from lemmata_symbolic.search.samples import points, special_points
 from lemmata_symbolic.theories.angles import is_zero_angle
+from lemmata_symbolic.theories.calculus.antiderivatives import elementary
 from lemmata_symbolic.theories.calculus.evaluate import unresolved
 from lemmata_symbolic.theories.existence import proves_sign
 
@@ -50,17 +66,21 @@ def decide_identity(left: Expr, right: Expr, domain: Domain, guards: Sequence[Gu
         if refutation := (
             closer.refutation
             or search(left, "=", right, special_points(domain, symbols, gap), guards).refutation
+            or search(left, "=", right, _at_steps(gap, domain, symbols), guards).refutation
             or _below_precision(left, right, domain, symbols, guards)
         ):
             return refutation
-        if len(parts) > 1 and not closer.agreed:
+        if parts != [domain] and not closer.agreed:
             reason = "The zero test leaves a case open, and no point of it was found."
             return Decision("undecided", "exact", reason)
-    if found.agreed and (tiny := _tiny_constant(gap)) is not None:
+    if (
+        found.agreed
+        and (tiny := _tiny_part(elementary(gap), list(points(domain, symbols, ENOUGH_POINTS)))) is not None
+    ):
         return Decision(
             "undecided",
             "sampling",
-            f"The zero test found no proof, and {tiny} is too small to show in the digits.",
+            f"The zero test found no proof, and {tiny} is too small or too large to show in the digits.",
         )
     if found.agreed >= (ENOUGH_POINTS if symbols else 1):
         where = f" at {found.agreed} points" if symbols else ""
@@ -68,6 +88,15 @@ def decide_identity(left: Expr, right: Expr, domain: Domain, guards: Sequence[Gu
         return Decision("supported", "sampling", reason)
     cause = found.obstacle or "too few points were found at which both sides are defined and not zero"
     return Decision("undecided", "sampling", f"The zero test found no proof, and {cause}.")
+
+
+def _at_steps(gap: Expr, domain: Domain, symbols: set[Symbol]) -> Iterator[Point]:
+    """Yield points at which a floor or a ceiling jumps, next to a sample point."""
+    for step in ordered(gap.atoms(floor, ceiling)):
+        for point in points(domain, symbols, 1) if step.free_symbols <= symbols else ():
+            if (level := step.xreplace(point)).is_Integer:
+                for near in (level + Rational(k, 2) for k in range(-3, 4)):
+                    yield from points(domain.also(Eq(step.args[0], near)), symbols, 1)
 
 
 def _below_precision(
@@ -84,11 +113,13 @@ def _below_precision(
     return None
 
 
-def _tiny_constant(gap: Expr) -> Expr | None:
-    """Return a constant whose square would be lost beside 1, so that agreement says nothing of it."""
+def _tiny_part(gap: Expr, among: Sequence[Point]) -> Expr | None:
+    """Return a constant or an exponential whose square is lost beside 1, so that agreement says nothing of it."""
     for part in preorder_traversal(gap):
         with suppress(OutOfReach):
             if isinstance(part, Expr) and part.is_number and 0 < abs(enclose(part, {})) < TINY:
+                return part
+            if isinstance(part, exp) and all(abs(enclose(part.exp, at)).exp() * TINY > 1 for at in among):
                 return part
     return None
 

@@ -210,7 +210,7 @@ def _is_decimal(number: Expr) -> bool:
 
 def _number(number: Expr) -> str:
     if number.is_Integer:
-        return str(number)
+        return str(Decimal(number.p))  # `str` refuses an integer of over 4,300 digits
     if number.is_Float:
         value = Decimal(repr(float(number)) if number._prec <= 53 else str(number))
     else:

@@ -10,6 +10,7 @@ from sympy import Dummy, Expr, Rational, S, Symbol, exp, factorial, log, pi
 from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.functions.record import Function
 from lemmata_numeric.functions.table import BY_HEAD, derivative, record_of, rewritten
+from lemmata_symbolic.core.sorts import is_counter
 from lemmata_symbolic.theories.calculus.asymptotics import (
     ONE,
     Algebra,
@@ -52,6 +53,8 @@ class Expansion:
             return reduce(self.algebra.times, map(self, expr.args))
         if expr.is_Pow:
             if expr.exp.has(self.x):
+                if expr.exp.is_integer and expr.base.has(self.x) and self.algebra.sign(self(expr.base)) < 0:
+                    raise OutOfReach("a negative base has an exponent that is whole, and varies")
                 return self.exponential(expr.base, self(expr.exp))
             return self.power(self(expr.base), expr.exp)
         if isinstance(expr, sympy.Max | sympy.Min):
@@ -76,11 +79,24 @@ class Expansion:
         if exponent.is_Integer and 0 < exponent <= 6:
             return reduce(self.algebra.times, [base] * int(exponent))
         value, monomial, small = self.algebra.leading(base)
-        if not exponent.is_Integer:
-            self.positive(value)
         binomials = [sympy.Mul(*(exponent - j for j in range(k))) / factorial(k) for k in self.orders]
         rest = self.algebra.compose(binomials, small)
-        return self.algebra.scaled(rest, value**exponent, self.algebra.raised(monomial, exponent))
+        return self.algebra.scaled(
+            rest, self.raised(value, exponent), self.algebra.raised(monomial, exponent)
+        )
+
+    def raised(self, value: Expr, exponent: Expr) -> Expr:
+        """A negative number has whole powers and odd roots, so a limit may not leave that side out."""
+        domain, fixed = self.facts.domain, exponent.xreplace(self.facts.domain.solved)
+        if domain.is_integer(fixed):
+            return value**exponent
+        if self.facts.strict_sign(value) == -1:
+            if fixed.is_Rational and fixed.q % 2:
+                return S.NegativeOne**fixed.p * (-value) ** exponent
+            if any(domain.is_integer(name) or is_counter(name.name) for name in fixed.free_symbols):
+                return value**exponent
+        self.positive(value)
+        return value**exponent
 
     def exponential(self, base: Expr, exponent: Series) -> Series:
         if base.has(self.x) or self.facts.strict_sign(base) == 1:
@@ -160,6 +176,8 @@ class Expansion:
             if large.terms or self.facts.strict_sign(value) != 1:
                 raise OutOfReach("the gamma function may have a pole there")
             return algebra.compose([sympy.gamma(value)], small)
+        if algebra.sign(z) != 1:
+            raise OutOfReach("the gamma function has poles all along the negative half-line")
         coefficients = [sympy.bernoulli(k + 1) / (k * (k + 1)) if k else log(2 * pi) / 2 for k in self.orders]
         main = algebra.times(algebra.add(z, constant(-S.Half)), self.log(z))
         rest = algebra.compose(coefficients, self.power(z, S.NegativeOne))

@@ -70,7 +70,7 @@ def binomial_sum(
     polynomial: Expr, ratio: Expr, rest: Expr, k: Symbol, low: Expr, high: Expr, facts: Facts
 ) -> Expr:
     """The sum of C(n, k) z^k from 0 to n is (1 + z)^n."""
-    if rest != sympy.binomial(high, k) or low not in (0, 1):
+    if rest != sympy.binomial(high, k) or low not in (0, 1) or facts.sign(high) not in ("+", "0+", "0"):
         raise OutOfReach("not a binomial sum")
     if facts.zero(ratio + 1) and not polynomial.has(k) and facts.strict_sign(high) == 1:
         return -low * polynomial

@@ -25,10 +25,11 @@ def prove(claim: MatrixClaim, defined_at: trials.Sizes, decide: Decide) -> Decis
     inverts = any(part.has(Inverse) for part in claim.parts)
     if inverts and 1 in defined_at.values():
         return None  # the inverse of uu' exists only at size 1, where "for every size" says nothing
-    form = NormalForm()
     try:
         arrays = infer_arrays(claim.parts)
         claim = conformed(claim.map(lambda part: part.xreplace(arrays)))
+        sizes = [c for n in sizes_of(claim.parts) for c in (whole(n), n >= 1)]
+        form = NormalForm(Domain.of((*(c for c in claim.conditions if not has_matrices(c)), *sizes)))
         left, right = form.matrix(claim.left), form.matrix(claim.right)
         guards = [
             replace(guard, expr=form.scalar(guard.expr))
@@ -36,7 +37,6 @@ def prove(claim: MatrixClaim, defined_at: trials.Sizes, decide: Decide) -> Decis
             if guard.kind != "finite" or not guard.expr.has(Inverse)
         ]
         conditions = [each for condition in claim.conditions for each in _in_form(condition, form)]
-        sizes = [c for n in sizes_of(claim.parts) for c in (whole(n), n >= 1)]
         domain = Domain.of((*conditions, *form.facts(), *sizes))
     except (OutOfReach, NonConforming, InputError):
         return None

@@ -12,8 +12,11 @@ import sympy
 from sympy import Add, Basic, Expr, Mul, S, Symbol
 
 from lemmata_numeric.errors import OutOfReach
+from lemmata_symbolic.algebra.signs import sign
 from lemmata_symbolic.core.arrays import Array, Explicit, Inverse, Unit, has_matrices
+from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.notation import Trace, Transposed, symbol
+from lemmata_symbolic.theories.calculus.facts import whole
 from lemmata_symbolic.theories.matrices import words
 from lemmata_symbolic.theories.matrices.words import Letter, Word
 
@@ -25,7 +28,8 @@ MOST_STEPS = 20_000
 class NormalForm:
     """The forms of conformed expressions. Those made by one instance share their scalar symbols."""
 
-    def __init__(self) -> None:
+    def __init__(self, domain: Domain) -> None:
+        self._domain = domain
         self.meanings: dict[Symbol, Expr] = {}
         self._symbols: dict[object, Symbol] = {}
         self._words: dict[Symbol, Word] = {}
@@ -157,9 +161,15 @@ class NormalForm:
         term = sympy.Sum(expr.function, *inner) if inner else expr.function
         if low != 1 or size.is_infinite:
             raise OutOfReach("only a sum from 1 to the size of a vector has a normal form")
+        if not self._domain.is_integer(size) or sign(size, self._domain) not in ("+", "0+", "0"):
+            raise OutOfReach(f"{size} may not be the number of terms of its sum")
         # Inner sums are lower, so naming an index by its height cannot capture another.
         own = symbol(f"index#{sum(len(each.limits) for each in term.atoms(sympy.Sum))}")
-        term = self.scalar(term.xreplace({index: own}))
+        outside, self._domain = self._domain, self._domain.also(whole(own), own >= 1, own <= size)
+        try:
+            term = self.scalar(term.xreplace({index: own}))
+        finally:
+            self._domain = outside
         monomials = Add.make_args(sympy.expand(term, power_exp=False, power_base=False, log=False))
         return Add(*(self._sum_monomial(monomial, own, size) for monomial in monomials))
 

@@ -7,8 +7,10 @@ import sympy
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_symbolic.core.arrays import Array, Entry, Inverse, array
+from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.core.shapes import conform
 from lemmata_symbolic.notation import Trace, Transposed, symbol
+from lemmata_symbolic.theories.calculus.facts import whole
 from lemmata_symbolic.theories.matrices import words
 from lemmata_symbolic.theories.matrices.entries import Entries, Undefined
 from lemmata_symbolic.theories.matrices.normal_form import NormalForm
@@ -70,7 +72,7 @@ def value(expr):
 def test_the_normal_form_keeps_the_value(seed):
     draw, compared = random.Random(seed), 0
     for _ in range(COUNT):
-        expr, form = scalar(draw, 3, ()), NormalForm()
+        expr, form = scalar(draw, 3, ()), NormalForm(Domain.of([whole(n), whole(m), n >= 1, m >= 1]))
         try:
             expected = value(expr)
             normal = form.scalar(conform(expr).expr)
