@@ -138,7 +138,7 @@ class _Printer(StrPrinter):
         self.imports: set[str] = set()
 
     def number(self, expr: Expr) -> str:
-        return f"mpf({expr})" if expr.is_Integer else self.doprint(expr)
+        return f"mpf({self.doprint(expr)})" if expr.is_Integer else self.doprint(expr)
 
     def use(self, name: str) -> str:
         self.imports.add(name)
@@ -150,7 +150,9 @@ class _Printer(StrPrinter):
         if expr.is_Float:
             return self._print(sympy.Rational(expr))
         if expr.is_Rational:
-            return str(expr.p) if expr.q == 1 else f"mpf({expr.p})/{expr.q}"
+            # Python neither writes nor reads a decimal integer of over 4,300 digits.
+            p, q = (str(n) if n.bit_length() < 14_000 else hex(n) for n in (expr.p, expr.q))
+            return p if expr.q == 1 else f"mpf({p})/{q}"
         if expr.is_Add or expr.is_Mul:
             return super()._print(expr, **settings)
         if expr.is_Pow:

@@ -12,20 +12,28 @@ FALSE = [
     (r"y \Gamma(x+1) = 0", ["x y = 0", "x > -1"]),
     (r"m \cdot n! = 0", ["m n = 0", r"n \geq 0"]),
     (r"\frac{\binom{n}{k}}{\binom{n}{k}} = 1", NATURALS),
+    # a product binds its index
+    (r"\prod_{i=1}^n 2 x_i = 2 \prod_{i=1}^n x_i", []),
+    (r"\prod_{i=1}^n x_i = x_1^n", []),
     # a side of a limit is left out only if it is not real
     (r"\lim_{x \to 0} \frac{1}{x^n} = \infty", [NATURAL]),
     (r"\lim_{x \to 0} \frac{1}{x^n} = \infty", ["n > 0"]),
     (r"\lim_{x \to 0} \frac{1}{x^a} = \infty", ["a = 3"]),
     (r"\lim_{x \to 0} \frac{1}{\sqrt[3]{x}} = \infty", []),
     (r"\lim_{x \to 0} x^{\operatorname{sgn}(x)} = 0", []),
+    (r"\lim_{x \to 0} (\operatorname{sgn} x)^{\max(1, x)} = 1", []),
+    (r"\lim_{x \to 0} \frac{1}{x^p} = \infty", ["p^2 = 1", "p > 0"]),
     (r"\lim_{x \to 0} \binom{1/x}{3} = \infty", []),
-    # a range may be empty
+    # a range may be empty, and so may be the terms
+    (r"\sum_{k=1}^\infty a = \infty", [r"a \geq 0"]),
     (r"\sum_{k=0}^{n^2-1} \binom{n^2-1}{k} = 2^{n^2-1}", [WHOLE]),
     # agreement at sample points says nothing of a jump, an end of a band, or what is lost in the digits
     (r"\operatorname{sgn}(x^2 - 2)^2 = 1", []),
     (r"\lfloor 10^{-30} x^2 \rfloor = 0", []),
     (r"\lceil x \rceil = \lfloor x \rfloor + 1", ["1000.5 < x < 1001.7"]),
     (r"\arcsin(\sin x) = x", ["|x| < 1.5708"]),
+    (r"(x - \cos x)^2 > 0", []),
+    (r"\operatorname{erf}(100) \geq 1", []),
     (r"\tanh x = 1", ["x > 1000"]),
     (r"\ln(1 + e^x) = x", ["x > 10^4"]),
 ]
@@ -38,10 +46,14 @@ PROVED = [
     (r"\sum_{k=0}^{n^2} \binom{n^2}{k} = 2^{n^2}", [WHOLE]),
     (r"\sum_{i=1}^{n-3} (x_i + 1) = \sum_{i=1}^{n-3} x_i + n - 3", [r"n \geq 3"]),
     (r"\sum_{i=1}^n \sum_{j=1}^{n-i} 2 x_i = 2 \sum_{i=1}^n \sum_{j=1}^{n-i} x_i", []),
+    (r"\prod_{i=1}^3 x_i = x_1 x_2 x_3", []),
     (r"x + x = 2x", [r"-\infty < x < \infty"]),
 ]
-# An assumption that holds ∞ is not thereby a mere statement that something is finite.
 NOT_REFUTED = [
+    # an assumption on shifted indices reaches every entry
+    (r"\sum_{i=1}^n x_i \geq 0", [r"x_{i-1} \geq 0"]),
+    (r"\sum_{i=1}^n x_{2i} \geq n x_2", [r"x_{i+1} \geq x_i"]),
+    # an assumption that holds ∞ may say more than that something is finite
     (r"a \geq 1", [r"\int_0^\infty e^{-a x} dx \leq 1", "a > 0"]),
     (r"c = 2", [r"\lim_{x \to \infty} \frac{c x}{x+1} = 2"]),
     (r"r < 1", [r"\sum_{k=0}^\infty r^k < \infty", "r > 0"]),
@@ -59,7 +71,7 @@ def test_the_rule_still_applies_where_its_condition_holds(claim, assume):
 
 
 @pytest.mark.parametrize(("claim", "assume"), NOT_REFUTED)
-def test_a_witness_meets_an_assumption_with_an_infinite_range(claim, assume):
+def test_a_witness_meets_every_assumption(claim, assume):
     assert verify(claim, assume=assume).verdict != "refuted"
 
 
@@ -69,4 +81,4 @@ def test_a_sum_of_entries_that_may_run_backwards_is_not_counted():
 
 
 def test_a_closed_form_with_thousands_of_digits_is_written():
-    assert verify(r"\sum_{k=0}^{n+1} 1000^{k+1500} = 0").verdict == "refuted"
+    assert verify(r"\sum_{k=1}^3 1000^{500 k} = 0").verdict == "refuted"

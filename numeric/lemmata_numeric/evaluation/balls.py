@@ -75,6 +75,16 @@ def ball(value: Any) -> Ball:
     return _value(value, {})
 
 
+def midpoint(value: Ball) -> fmpq:
+    """Return the centre of a finite ball, exactly."""
+    mantissa, exponent = value.mid().man_exp()
+    return fmpq(mantissa) * fmpq(2) ** int(exponent)
+
+
+def rational(value: fmpq) -> sympy.Rational:
+    return sympy.Rational(int(value.p), int(value.q))
+
+
 def radius(value: Ball) -> Any:
     """Return an exact number by which balls can be ordered."""
     return value.rad() if value.is_finite() else arb.pos_inf()

@@ -74,20 +74,29 @@ def compiled(expr: Basic, arithmetic: Arithmetic, given: frozenset[Basic] = froz
     return run
 
 
+def truth(condition: Any, of_part: Callable[[Any], bool | None]) -> bool | None:
+    """Return the truth of a condition from that of the parts that And and Or join. None is unknown."""
+    if condition in (sympy.true, sympy.false):
+        return bool(condition)
+    if isinstance(condition, sympy.And | sympy.Or):
+        parts = [truth(part, of_part) for part in condition.args]
+        decisive = isinstance(condition, sympy.Or)
+        return decisive if decisive in parts else None if None in parts else not decisive
+    return of_part(condition)
+
+
 def holds(
     condition: Any, point: Mapping[Any, Any], arithmetic: Arithmetic, given: frozenset[Basic] = frozenset()
 ) -> bool | None:
     """Return whether a condition holds at a point, or None if the arithmetic cannot tell."""
-    if condition in (sympy.true, sympy.false):
-        return bool(condition)
-    if isinstance(condition, sympy.And | sympy.Or):
-        parts = [holds(part, point, arithmetic, given) for part in condition.args]
-        decisive = isinstance(condition, sympy.Or)
-        return decisive if decisive in parts else None if None in parts else not decisive
-    if not condition.is_Relational:
-        raise OutOfReach(f"the condition {condition} cannot be evaluated")
-    sign = arithmetic.sign(compiled(_gap(condition), arithmetic, given)(point))
-    return None if sign is None else sign in _SIGNS[condition.rel_op]
+
+    def compare(relation: Any) -> bool | None:
+        if not relation.is_Relational:
+            raise OutOfReach(f"the condition {relation} cannot be evaluated")
+        sign = arithmetic.sign(compiled(_gap(relation), arithmetic, given)(point))
+        return None if sign is None else sign in _SIGNS[relation.rel_op]
+
+    return truth(condition, compare)
 
 
 @lru_cache(maxsize=4096)

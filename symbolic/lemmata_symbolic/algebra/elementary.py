@@ -16,7 +16,8 @@ from flint import fmpq, fmpz
 from sympy import Expr, Rational, S
 
 from lemmata_numeric.errors import OutOfReach
-from lemmata_symbolic.algebra.ratios import Polynomial, Ratio, Ring, rational
+from lemmata_numeric.evaluation.balls import rational
+from lemmata_symbolic.algebra.ratios import Polynomial, Ratio, Ring
 from lemmata_symbolic.algebra.signs import sign
 from lemmata_symbolic.core.domain import Domain
 

@@ -10,9 +10,11 @@ from sympy import Expr, S, Symbol, cos, exp, gamma, log, sin
 from sympy.core.function import AppliedUndef
 
 from lemmata_numeric.errors import OutOfReach
+from lemmata_numeric.evaluation.balls import rational
+from lemmata_numeric.evaluation.evaluator import truth
 from lemmata_numeric.functions.table import record_of, rewritten
 from lemmata_symbolic.algebra.elementary import Elementary, Learnt, Relearn
-from lemmata_symbolic.algebra.ratios import Ratio, RingFull, rational
+from lemmata_symbolic.algebra.ratios import Ratio, RingFull
 from lemmata_symbolic.algebra.signs import sign
 from lemmata_symbolic.core.binders import substitute
 from lemmata_symbolic.core.conversion import exact
@@ -199,19 +201,14 @@ class _Walk:
 
     def cases(self, expr: Expr, pieces: Any) -> Ratio:
         for piece, condition in pieces:
-            holds = self.truth(condition)
+            holds = truth(condition, self.compare)
             if holds is None:
                 break
             if holds:
                 return self(piece)
         return self.algebra.opaque(expr, expr)
 
-    def truth(self, condition: Any) -> bool | None:
-        if condition in (S.true, S.false):
-            return bool(condition)
-        if isinstance(condition, sympy.And | sympy.Or):
-            parts, decisive = [self.truth(part) for part in condition.args], isinstance(condition, sympy.Or)
-            return decisive if decisive in parts else None if None in parts else not decisive
+    def compare(self, condition: Any) -> bool | None:
         if not condition.is_Relational:
             return None
         gap = condition.lhs - condition.rhs

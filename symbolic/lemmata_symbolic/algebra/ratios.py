@@ -14,6 +14,7 @@ from flint import fmpq, fmpq_mpoly_ctx
 from sympy import Add, Expr, Mul, Rational
 
 from lemmata_numeric.errors import OutOfReach
+from lemmata_numeric.evaluation.balls import rational
 
 Polynomial = Any
 
@@ -40,10 +41,6 @@ class Ratio:
         if self.numerator.is_constant() and self.denominator.is_constant():
             return rational(self.numerator.leading_coefficient())
         return None
-
-
-def rational(value: fmpq) -> Rational:
-    return Rational(int(value.p), int(value.q))
 
 
 class Parts(Sequence[Expr]):

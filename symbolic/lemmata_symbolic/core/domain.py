@@ -11,6 +11,8 @@ from sympy.core.function import AppliedUndef
 
 from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_numeric.evaluation.balls import certain_sign
+from lemmata_numeric.evaluation.evaluator import truth
+from lemmata_symbolic.core.binders import substitute
 from lemmata_symbolic.core.linear import Row, connected, infeasible, project
 
 Point = Mapping[Symbol, Expr]
@@ -87,7 +89,7 @@ class Domain:
         for condition in self.conditions:
             if not isinstance(condition, Eq):
                 continue
-            gap = (condition.lhs - condition.rhs).xreplace(values)
+            gap = substitute(condition.lhs - condition.rhs, values)
             for unknown in sorted(gap.free_symbols, key=lambda s: (s != condition.lhs, default_sort_key(s))):
                 slope = gap.diff(unknown)
                 rest = gap - slope * unknown
@@ -103,7 +105,7 @@ class Domain:
         if any(not c.free_symbols and holds(c, {}) is False for c in self.conditions):
             return True
         unequal = [c.lhs - c.rhs for c in self.conditions if isinstance(c, Ne)]
-        return infeasible(self.rows) or any(gap.xreplace(self.solved) == 0 for gap in unequal)
+        return infeasible(self.rows) or any(substitute(gap, self.solved) == 0 for gap in unequal)
 
     def is_nonzero(self, expr: Expr) -> bool:
         """Return whether a condition says in so many words that `expr` is not zero."""
@@ -142,12 +144,10 @@ def bounds_from(rows: Iterable[Row], unknown: Expr) -> Bounds:
 
 def holds(condition: Basic, point: Point) -> bool | None:
     """Return the truth of a condition at a point, or None where no enclosure settles it."""
-    if condition in (S.true, S.false):
-        return bool(condition)
-    if isinstance(condition, And | Or):
-        parts = [holds(part, point) for part in condition.args]
-        decisive = isinstance(condition, Or)
-        return decisive if decisive in parts else None if None in parts else not decisive
+    return truth(condition, lambda part: _part_holds(part, point))
+
+
+def _part_holds(condition: Basic, point: Point) -> bool | None:
     if isinstance(condition, Contains):
         return condition.args[0].xreplace(point).is_integer
     gap = condition.lhs - condition.rhs
@@ -155,7 +155,7 @@ def holds(condition: Basic, point: Point) -> bool | None:
         sign = certain_sign(gap, point)
     except OutOfReach:
         return None
-    if sign is None and sympy.expand(gap.xreplace(point)) == 0:
+    if sign is None and sympy.expand(substitute(gap, point)) == 0:
         sign = 0
     return None if sign is None else bool(condition.func(sympy.Integer(sign), 0))
 

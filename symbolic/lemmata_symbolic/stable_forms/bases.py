@@ -9,7 +9,8 @@ import sympy
 from flint import fmpq_mat
 from sympy import Expr, Rational
 
-from lemmata_symbolic.algebra.ratios import Polynomial, rational
+from lemmata_numeric.evaluation.balls import rational
+from lemmata_symbolic.algebra.ratios import Polynomial
 from lemmata_symbolic.stable_forms.layers import Layer, Vector
 
 MOST_PAIRED = 8

@@ -4,7 +4,8 @@ from itertools import combinations
 
 from sympy import Add, Expr, Mul
 
-from lemmata_symbolic.algebra.ratios import Polynomial, Ring, rational
+from lemmata_numeric.evaluation.balls import rational
+from lemmata_symbolic.algebra.ratios import Polynomial, Ring
 
 
 def nested(polynomial: Polynomial, ring: Ring, first: frozenset[int] = frozenset()) -> Expr:

@@ -19,14 +19,11 @@ from flint import fmpq, fmpq_mpoly_ctx
 from sympy import Add, Expr, Mul, Rational, S, exp, log
 
 from lemmata_numeric.errors import OutOfReach
+from lemmata_numeric.evaluation.balls import rational
 
 Polynomial = Any
 MOST_DEGREE = 400
 MOST_TERMS = 4000
-
-
-def rational(number: Any) -> Rational:
-    return Rational(int(number.p), int(number.q))
 
 
 def is_exponential(expr: Expr) -> bool:

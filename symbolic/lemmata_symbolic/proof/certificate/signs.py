@@ -7,10 +7,10 @@ of `algebra.signs` on purpose: it is part of the checker of certificates, and wo
 from functools import lru_cache, reduce
 
 import sympy
-from sympy import Expr, Rational, S, oo
+from sympy import Expr, S, oo
 
 from lemmata_numeric.errors import OutOfReach
-from lemmata_numeric.evaluation.balls import certain_sign, settle
+from lemmata_numeric.evaluation.balls import certain_sign, midpoint, rational, settle
 from lemmata_numeric.evaluation.precision import precision
 from lemmata_numeric.functions.table import record_of
 from lemmata_symbolic.proof.certificate.algebra import Factor, factored, is_root
@@ -139,5 +139,4 @@ def _rounded(end: Expr, direction: int) -> Expr:
         return S.Zero if value * direction < 0 else direction * oo
     with precision(64):
         wide = value + abs(value) * direction / 2**50
-        mantissa, exponent = (wide.upper() if direction > 0 else wide.lower()).man_exp()
-    return int(mantissa) * Rational(2) ** int(exponent)
+        return rational(midpoint(wide.upper() if direction > 0 else wide.lower()))

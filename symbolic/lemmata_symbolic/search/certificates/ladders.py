@@ -9,10 +9,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from flint import fmpq
 from sympy import Expr, S, Symbol
 
-from lemmata_numeric.evaluation.balls import enclose
+from lemmata_numeric.evaluation.balls import enclose, midpoint
 from lemmata_numeric.functions.table import derivative
 from lemmata_symbolic.proof.certificate.algebra import Polynomial, Ring, is_exponential, quotient
 from lemmata_symbolic.proof.certificate.goals import Goal
@@ -85,7 +84,7 @@ class _Climb:
         self.loose = [Interval(S.Zero) if i in self.moving else side for i, side in enumerate(self.box)]
         values = [[enclose(a, p) for a in ring.atoms] for p in samples(region, frozenset(goal.variables))]
         tame = [row for row in values if all(v.is_zero() or 1e-40 < abs(v) < 1e40 for v in row)]
-        self.points = [[_fraction(value) for value in row] for row in tame[:8]]
+        self.points = [[midpoint(value) for value in row] for row in tame[:8]]
 
     def slope(self, polynomial: Polynomial) -> Polynomial:
         result = polynomial.derivative(self.index)
@@ -141,8 +140,3 @@ class _Climb:
     def steady(self) -> bool:
         """Whether every rate is free of the variable, so that the ladder must come to an end."""
         return all(rate.degrees()[self.index] <= 0 for rate in self.rates)
-
-
-def _fraction(value: Any) -> Any:
-    mantissa, exponent = value.mid().man_exp()
-    return fmpq(mantissa) * fmpq(2) ** int(exponent)

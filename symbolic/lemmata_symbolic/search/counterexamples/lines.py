@@ -10,6 +10,7 @@ from flint import fmpq_poly
 from sympy import Expr, Rational, Symbol
 
 from lemmata_numeric.errors import OutOfReach
+from lemmata_numeric.evaluation.balls import midpoint, rational
 from lemmata_numeric.evaluation.precision import precision
 from lemmata_numeric.functions.table import derivative
 from lemmata_symbolic.proof.certificate.algebra import factored
@@ -71,8 +72,7 @@ def _real_roots(expr: Expr, variable: Symbol) -> list[Expr]:
             shares = {int(sum(powers)): share for powers, share in factor.polynomial.terms()}
             with precision(160):
                 roots = fmpq_poly([shares.get(k, 0) for k in range(max(shares) + 1)]).complex_roots()
-                middles = [root.real.mid().man_exp() for root, _ in roots if root.imag.contains(0)]
-            found += [int(mantissa) * Rational(2) ** int(exponent) for mantissa, exponent in middles]
+                found += [rational(midpoint(root.real)) for root, _ in roots if root.imag.contains(0)]
     return found
 
 

@@ -41,6 +41,7 @@ class Hunt:
         self.side = 1 if 1 in self.wanted else -1
         self.agreed = 0
         self.seen: set[int] = set()
+        self.may_touch = False  # whether a minimum of the margin came too close to zero to tell
 
     def glance(self) -> Point | None:
         """Try a few readable points."""
@@ -124,6 +125,7 @@ class Hunt:
             ):
                 yield from [at(Rational(x))] * self.domain.contains(at(Rational(x)))
         for x in lines.dips({x: value for x, value in values.items() if value > 0}, height):
+            self.may_touch |= self.domain.contains(at(Rational(x)))
             for near in (Rational(x), *lines.identified(x), Rational(round(x))):
                 yield from [at(near)] * self.domain.contains(at(near))
         modest = (x for x in sorted(values, key=values.__getitem__) if x == 0 or 1e-3 <= abs(x) <= 1e3)

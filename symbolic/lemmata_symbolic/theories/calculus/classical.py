@@ -22,7 +22,6 @@ def classical_integral(expr: Expr, x: Symbol, low: Expr, high: Expr, facts: Fact
             _beta_prime,
             _planck,
             _passage,
-            _cauchy_half,
             _fejer,
         ),
         (-oo, oo): (_fourier, _cauchy, _probit, _moment, _gumbel, _even),
@@ -155,6 +154,7 @@ def _fourier_half(power: Expr, exponent: Expr, rest: Expr, x: Symbol, facts: Fac
     """An even integrand has half its integral on each side."""
     term = x**power * exp(exponent) * rest
     value = _fourier(power, exponent, rest, x, facts)
+    value = _cauchy(power, exponent, rest, x, facts) if value is None else value
     return value / 2 if value is not None and term.subs(x, -x) == term else None
 
 
@@ -223,11 +223,6 @@ def _cauchy(power: Expr, exponent: Expr, rest: Expr, x: Symbol, facts: Facts) ->
         return None
     c, k = sqrt(parts[0] / parts[1]), line[0]
     return pi * exp(-c * abs(k)) / parts[1] * (sympy.sign(k) if power else 1 / c)
-
-
-def _cauchy_half(power: Expr, exponent: Expr, rest: Expr, x: Symbol, facts: Facts) -> Expr | None:
-    value = _cauchy(power, exponent, rest, x, facts)
-    return None if value is None else value / 2
 
 
 def _fejer(power: Expr, exponent: Expr, rest: Expr, x: Symbol, facts: Facts) -> Expr | None:

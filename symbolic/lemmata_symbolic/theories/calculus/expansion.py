@@ -53,8 +53,9 @@ class Expansion:
             return reduce(self.algebra.times, map(self, expr.args))
         if expr.is_Pow:
             if expr.exp.has(self.x):
-                if expr.exp.is_integer and expr.base.has(self.x) and self.algebra.sign(self(expr.base)) < 0:
-                    raise OutOfReach("a negative base has an exponent that is whole, and varies")
+                may_be_whole = expr.exp.is_integer or self(expr.exp).terms.keys() <= {ONE}
+                if may_be_whole and expr.base.has(self.x) and self.algebra.sign(self(expr.base)) < 0:
+                    raise OutOfReach("a negative base has an exponent that may be whole")
                 return self.exponential(expr.base, self(expr.exp))
             return self.power(self(expr.base), expr.exp)
         if isinstance(expr, sympy.Max | sympy.Min):
@@ -93,7 +94,8 @@ class Expansion:
         if self.facts.strict_sign(value) == -1:
             if fixed.is_Rational and fixed.q % 2:
                 return S.NegativeOne**fixed.p * (-value) ** exponent
-            if any(domain.is_integer(name) or is_counter(name.name) for name in fixed.free_symbols):
+            pinning = sympy.Tuple(*(c for c in domain.conditions if isinstance(c, sympy.Eq | sympy.Contains)))
+            if any(pinning.has(name) or is_counter(name.name) for name in fixed.free_symbols):
                 return value**exponent
         self.positive(value)
         return value**exponent

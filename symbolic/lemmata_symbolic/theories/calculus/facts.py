@@ -1,5 +1,8 @@
 """What a calculation may rely on, and the points that it had to set aside."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import sympy
 from sympy import Basic, Expr
 
@@ -39,6 +42,12 @@ class Facts:
     def apart(self) -> "Facts":
         """Return the same domain with nothing excluded, for an attempt that may be abandoned."""
         return Facts(self.domain)
+
+    @contextmanager
+    def attempt(self) -> Iterator["Facts"]:
+        """Keep what a calculation excludes only if it ends without an exception."""
+        yield (own := self.apart())
+        self.excluded += own.excluded
 
     def tidy(self, expr: Expr) -> Expr:
         if expr.is_Atom:

@@ -46,11 +46,9 @@ def _vanishes_when_equal(value: Expr, low: Expr, high: Expr, facts: Facts) -> bo
 def _everywhere(expr: Expr, x: Symbol, low: Expr, high: Expr, facts: Facts) -> Expr:
     """Use an antiderivative that holds on the whole line, whichever limit is the greater."""
     for proposal in proposals(expr, x, facts):
-        attempt = facts.apart()
-        with suppress(OutOfReach):
+        with suppress(OutOfReach), facts.attempt() as attempt:
             if smooth(proposal, x, facts):
                 _check(proposal, expr, x, attempt, attempt)
-                facts.excluded += attempt.excluded
                 return proposal.subs(x, high) - proposal.subs(x, low)
     raise OutOfReach("no antiderivative was found")
 
@@ -58,11 +56,8 @@ def _everywhere(expr: Expr, x: Symbol, low: Expr, high: Expr, facts: Facts) -> E
 def _ascending(expr: Expr, x: Symbol, low: Expr, high: Expr, facts: Facts) -> Expr:
     if low == high:
         raise OutOfReach("both limits are the same infinity")
-    with suppress(OutOfReach):
-        attempt = facts.apart()
-        value = classical_integral(expr, x, low, high, attempt)
-        facts.excluded += attempt.excluded
-        return value
+    with suppress(OutOfReach), facts.attempt() as attempt:
+        return classical_integral(expr, x, low, high, attempt)
     expr = expr.replace(lambda e: e.is_Pow and e.exp.is_Rational and e.exp.q == 2, _root_of_a_square)
     ends = [end for piece in pieces(expr, x, low, high, facts) for end in _ends(piece, x, facts)]
     infinite = {end for end in ends if end.is_infinite}

@@ -33,11 +33,10 @@ def summation(expr: Expr, k: Symbol, low: Expr, high: Expr, facts: Facts) -> Exp
         return sympy.Add(*(defined(expr.subs(k, low + j)) for j in range(count)))
     inside = facts.also(whole(k), k >= low, *([] if high is oo else [k <= high]))
     _require_no_pole(expr, k, inside)
-    with suppress(OutOfReach):
-        attempt = facts.apart()
-        value = _termwise(expr, k, low, high, attempt)
-        facts.excluded += attempt.excluded
-        return value
+    if expr == 0:
+        return expr
+    with suppress(OutOfReach), facts.attempt() as attempt:
+        return _termwise(expr, k, low, high, attempt)
     if high is oo and (sign := _unbounded(expr, k, facts)):
         return sign * oo
     return _telescope(_proposal(expr, k), expr, k, low, high, facts)

@@ -49,7 +49,9 @@ def decide_inequality(left: Expr, relation: str, right: Expr, domain: Domain) ->
         return Decision(
             "undecided", "enclosure", "The difference takes both signs, but no exact zero was found."
         )
-    if hunt.agreed < (FEWEST_POINTS if hunt.variables else 1):
+    if hunt.may_touch and 0 not in hunt.wanted:
+        return Decision("undecided", "enclosure", "The sides seem to touch, but no exact zero was found.")
+    if not (hunt.agreed >= FEWEST_POINTS if hunt.variables else hunt.seen):
         return Decision("undecided", "exact", f"No proof ({why}), and too few points at which to test it.")
     where = "near the boundary, far out and at local minima" if hunt.variables else "to 100 digits"
     return Decision(

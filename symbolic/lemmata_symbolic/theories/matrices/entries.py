@@ -2,6 +2,8 @@
 
 import random
 from collections.abc import Callable, Collection, Mapping
+from functools import reduce
+from operator import mul
 from typing import Any
 
 import sympy
@@ -66,7 +68,7 @@ class Entries:
             return self._inverse(self(expr.args[0]))
         if isinstance(expr, Trace):
             return self(expr.args[0]).trace()
-        if isinstance(expr, sympy.Sum):
+        if isinstance(expr, sympy.Sum | sympy.Product):
             return self._sum(expr)
         parts = [self(arg) for arg in expr.args]
         if expr.is_commutative is not False:
@@ -124,11 +126,13 @@ class Entries:
 
     def _sum(self, expr: Expr) -> Any:
         *inner, (index, low, high) = expr.limits
-        term = sympy.Sum(expr.function, *inner) if inner else expr.function
+        term = expr.func(expr.function, *inner) if inner else expr.function
         steps = self.between(low, high)
         if not steps and (term.is_commutative is False or steps.stop < steps.start):
             raise Undefined
         terms = [self(term.subs(index, step)) for step in steps]
+        if isinstance(expr, sympy.Product):
+            return reduce(mul, terms, sympy.S.One)
         return sum(terms[1:], terms[0]) if terms else sympy.S.Zero
 
 

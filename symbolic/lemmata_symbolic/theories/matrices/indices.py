@@ -16,7 +16,7 @@ def sizes_of(exprs: Iterable[Basic]) -> list[Symbol]:
     for expr in exprs:
         for array in expr.atoms(Array):
             found |= array.shape[0].free_symbols | array.shape[1].free_symbols
-        for total in expr.atoms(sympy.Sum):
+        for total in expr.atoms(sympy.Sum, sympy.Product):
             if total.has(Indexed, Array):
                 limits = sympy.Tuple(*(limit[1:] for limit in total.limits))
                 found |= limits.free_symbols & expr.free_symbols
@@ -35,7 +35,7 @@ def _free_indices(expr: Basic) -> set[Symbol]:
     if isinstance(expr, Entry):
         return _free_indices(expr.args[0]) | sympy.Tuple(*expr.args[1:]).free_symbols
     found = {index for arg in expr.args for index in _free_indices(arg)}
-    return found - set(expr.variables) if isinstance(expr, sympy.Sum) else found
+    return found - set(expr.variables) if isinstance(expr, sympy.Sum | sympy.Product) else found
 
 
 def unify(exprs: Sequence[Basic]) -> dict[Basic, Expr]:

@@ -51,6 +51,8 @@ class NormalForm:
             return self._sum(expr)
         if isinstance(expr, sympy.Indexed):
             raise OutOfReach(f"the range of the indices of {expr} is not known")
+        if isinstance(expr, sympy.Product):  # a scalar symbol would hide the index from it
+            raise OutOfReach("a product over entries has no normal form")
         return expr.func(*map(self.scalar, expr.args))
 
     def matrix(self, expr: Expr) -> Combination:

@@ -18,7 +18,7 @@ from lemmata_symbolic.proof.decision import Decide, Decision
 from lemmata_symbolic.search.comparison import search, symbols_of
 from lemmata_symbolic.search.samples import points
 from lemmata_symbolic.theories.matrices.claim import MatrixClaim
-from lemmata_symbolic.theories.matrices.entries import Entries, Pattern, Undefined
+from lemmata_symbolic.theories.matrices.entries import MOST_TERMS, Entries, Pattern, Undefined
 from lemmata_symbolic.theories.matrices.indices import free_indices, sizes_of
 
 # Three comes first: many slips vanish at n = 1, and some, such as a missing factor n - 1, at n = 2.
@@ -81,8 +81,8 @@ def refute_at_large_sizes(claim: MatrixClaim) -> Decision | None:
         return None
     arrays = {array for part in claim.parts for array in part.atoms(Array)}
     nested = any(
-        total.function.has(sympy.Sum) or total.limits[1:]
-        for total in (claim.left - claim.right).atoms(sympy.Sum)
+        total.function.has(sympy.Sum, sympy.Product) or total.limits[1:]
+        for total in (claim.left - claim.right).atoms(sympy.Sum, sympy.Product)
     )
     for size in LARGE[: 2 if nested or any(1 not in array.shape for array in arrays) else None]:
         sizes = dict.fromkeys(sizes_of(claim.parts), sympy.Integer(size))
@@ -171,8 +171,11 @@ def _conditions(condition: Basic, entries: Entries, sizes: Sizes) -> list[Basic]
     if not has_matrices(condition):
         return [entries(condition)]
     indices = [index for index in free_indices([condition]) if index not in sizes]
-    found = []
-    for values in itertools.product(sorted(entries.indices), repeat=len(indices)):
+    found, reach = [], set(entries.indices)
+    shifts = [i.as_coeff_Add()[0] for each in condition.atoms(sympy.Indexed) for i in each.indices]
+    if reach and any(shifts):  # it ties neighbours, so the indices between those in the claim count too
+        reach |= set(map(sympy.Integer, range(1, min(max(reach), MOST_TERMS) + max(0, -min(shifts)) + 1)))
+    for values in itertools.product(sorted(reach), repeat=len(indices)):
         at = dict(zip(indices, values, strict=True))
         try:
             left, right = (entries(side.subs(at)) for side in condition.args)
