@@ -2,6 +2,7 @@
 
 import doctest
 import re
+import runpy
 import shlex
 import subprocess
 import sys
@@ -67,3 +68,9 @@ def test_each_link_within_the_project_leads_to_a_file(page):
     prose = re.sub(r"`[^`\n]*`", "", BLOCK.sub("", page.read_text(encoding="utf-8")))
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_api_reference_is_that_of_the_code():
+    assert runpy.run_path(str(ROOT / "docs" / "build_api.py"))["page"]() == (
+        ROOT / "docs" / "api.md"
+    ).read_text("utf-8")
