@@ -4,14 +4,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from sympy import Dummy
+from sympy import Expr
 
 from lemmata.paper.definitions import mean
 from lemmata.paper.paper import Paper
 from lemmata_numeric.errors import InputError
 
 # The function behind each placeholder that a paper has as the body of a definition.
-Deferred = Mapping[Dummy, Callable[[], Any]]
+Deferred = Mapping[Expr, Callable[[], Any]]
 
 
 def in_force(deferred: Deferred, paper: Paper) -> Deferred:

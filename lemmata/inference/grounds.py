@@ -82,7 +82,7 @@ class Setting:
         sides = sympy.Tuple(
             link.left.expr, link.right.expr, *(side for f in premises for side in (f.left, f.right))
         )
-        depends: dict[Basic, set[Basic]] = {}
+        depends: dict[Expr, set[Basic]] = {}
         for each in paper.resolve(sides).atoms(sympy.Derivative):
             for name in () if each.expr.has(*each.variables) else each.expr.free_symbols:
                 depends.setdefault(name, set()).update(each.variables)

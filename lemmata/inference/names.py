@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 from sympy import Basic, Expr
 
@@ -18,7 +19,7 @@ from lemmata_symbolic.latex.parser.usage import Uses, inferred, trees_of
 from lemmata_symbolic.notation import function, symbol
 
 Arguments = tuple[Node, ...]
-Declared = tuple[tuple[str, Basic], ...]
+Declared = tuple[tuple[str, Any], ...]
 
 _NORMAL = re.compile(r"normal|gauss", re.I)
 _CUMULATIVE = re.compile(
@@ -149,7 +150,7 @@ class Names:
             return True
         return False if not known or (near and not near.is_function) or len(known.parameters) > 1 else None
 
-    def _declared(self, place: int, name: str, uses: Uses) -> Basic:
+    def _declared(self, place: int, name: str, uses: Uses) -> Any:
         own = _evidence(place, name, uses)
         near = self._nearest(self._functions, name, place, own=False)
         counts = {len(arguments) for arguments in uses.applied.get(name, ())}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import sympy
 
@@ -91,9 +92,7 @@ def findings_of(answer: Answer, correcting: bool = True) -> list[Finding]:
     ]
 
 
-def _answer_chain(
-    claim: Claim, chain: Chain, reference: sympy.Basic | None, paper: Paper
-) -> Iterator[Answer]:
+def _answer_chain(claim: Claim, chain: Chain, reference: Any, paper: Paper) -> Iterator[Answer]:
     if claim.role in _ASKED:
         yield from (Answer.to(_ASKED[claim.role](claim.statement, link, paper)) for link in chain.links)
     elif claim.role == "identity" or reference is None:

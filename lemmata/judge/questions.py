@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
-from sympy import Basic, Expr
+from sympy import Expr
 
 from lemmata.judge.decimals import rounded
 from lemmata.judge.obligations import Parts
@@ -39,7 +40,7 @@ class Question:
     true_side: Callable[[Paper], Expr | None] = lambda _: None
     left_is_fixed: bool = False
     left_latex: str | None = None
-    reference: Basic | None = None
+    reference: Any = None
     premises: tuple[Link, ...] = ()
 
     @cached_property

@@ -37,7 +37,7 @@ class Parameters:
             if circular := [name for name in given if name in map(str, self._values[name].free_symbols)]:
                 raise InputError(f"the value of {circular[0]} depends on itself")
 
-    def _put(self, expr: Basic) -> Basic:
+    def _put(self, expr: Basic) -> Any:
         return expr.xreplace({each: self._values.get(str(each), each) for each in expr.free_symbols})
 
     def expression(self, value: Any, place: str, variables: Iterable[Symbol]) -> Expr:

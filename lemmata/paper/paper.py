@@ -71,7 +71,9 @@ class Paper:
     def declaring(self, sorts: Mapping[str, Sort]) -> "Paper":
         """Give names their sorts. A matrix of known shape is read as one from here on, and I as the identity."""
         scope = self.scope
-        arrays = {name: array(name, *sort.shape) for name, sort in sorts.items() if sort.shape}
+        arrays = {
+            name: array(name, sort.shape[0], sort.shape[1]) for name, sort in sorts.items() if sort.shape
+        }
         sizes = [size.name for each in arrays.values() for size in each.shape if size.is_Symbol]
         numbers = [name for name, sort in sorts.items() if sort.kind not in ("matrix", "process")]
         new = {name: symbol(name) for name in (*sizes, *numbers) if name not in scope}

@@ -114,7 +114,7 @@ def multiple(printed: Expr, head: Expr, tail: Expr, domain: Domain) -> Expr:
     return scales[0].xreplace(names) if scales else S.One
 
 
-def _pivots(names: dict[Expr, Expr], head: Expr, reference: Expr) -> Sequence[Expr]:
+def _pivots(names: dict[Symbol, Expr], head: Expr, reference: Expr) -> Sequence[Expr]:
     """The unknowns of the left side come first, and among them the first derivatives in time."""
     candidates = (names.keys() & reference.free_symbols) or head.free_symbols
     return sorted(

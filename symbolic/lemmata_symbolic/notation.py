@@ -17,7 +17,7 @@ def symbol(name: str) -> Symbol:
     return Symbol(name, real=True)
 
 
-def function(name: str) -> type[Function]:
+def function(name: str) -> Any:
     """Return the engine's one unknown function of this plain name."""
     return Function(name, real=True)
 

@@ -1,7 +1,7 @@
 """How the paper's vectors and stochastic integrals are read."""
 
 from functools import cache
-from typing import TypedDict
+from typing import Any, TypedDict
 
 from sympy import Expr, exp
 
@@ -70,6 +70,6 @@ def on_paths(part: Audit) -> Audit:
     return paths
 
 
-def along_path(linear: SDE, state: Expr, start: dict[Expr, Expr]) -> Expr:
+def along_path(linear: SDE, state: Expr, start: dict[Any, Any]) -> Expr:
     """Return the solution of a linear SDE with additive noise on such a path: its mean under that drift."""
     return linear.girsanov([-m_r * exp(k * t), -m_s * exp(k * t)]).moment(state, start=start)

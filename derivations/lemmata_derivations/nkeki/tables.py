@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+import sympy
 from sympy import Expr, Rational
 
 from .frontier import gradient, lam, psi, std
@@ -32,12 +33,12 @@ AT = EXAMPLE | {M: price_of_risk.dot(price_of_risk)}
 MIX = dict(zip((bond, stock), (volatility * volatility.T).inv() * premium, strict=True))
 
 
-def share(asset: Expr, time: Any, wealth: Any) -> Expr:
+def share(asset: sympy.Symbol, time: Any, wealth: Any) -> Expr:
     """Return the optimal share of an asset."""
     return value.policy[asset].subs({t: time, x: wealth, eta: line.target})
 
 
-def own_share(asset: Expr, time: Any, wealth: Any, label: str) -> Callable[[Any], Expr]:
+def own_share(asset: sympy.Symbol, time: Any, wealth: Any, label: str) -> Callable[[Any], Expr]:
     """Return the share by the G of (3.19), which (3.20) repeats, or by that of (3.21)."""
 
     def by_print(printed: Any) -> Expr:

@@ -89,7 +89,7 @@ def at_zero(hamiltonian: Expr, forward: Expr, backward: Expr) -> Eq:
     return in_tau(Eq(forward.diff(t) + edge, 0), forward, backward)
 
 
-def final_moments(policy: dict[Symbol, Expr]) -> tuple[Expr, Expr]:
+def final_moments(policy: dict[Symbol, Any]) -> tuple[Expr, Expr]:
     """Return the mean and the variance of W(T)."""
     closed = wealth.under(policy)
     return closed.moment(w, start={w: w0}).subs(t, T), closed.variance(w, start={w: w0}).subs(t, T)

@@ -173,5 +173,5 @@ def _trial_functions(paper: Paper) -> list[Meaning]:
     for number, (name, count) in enumerate(sorted(unknown, key=str), 2):
         letters = [symbol(f"u_{k}" if count > 1 else "u") for k in range(1, count + 1)]
         body = 1 + sum(letter / (number + k) + letter**2 / (number + 3) for k, letter in enumerate(letters))
-        trials.append(Meaning.general(name(*letters), body))
+        trials.append(Meaning.general(name(*letters), sympy.S(body)))
     return trials

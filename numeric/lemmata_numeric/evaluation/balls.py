@@ -121,7 +121,7 @@ class _Balls(Arithmetic):
             return None
         return function if len(expr.args) <= 2 else lambda *args: reduce(function, args)
 
-    def leaf(self, expr: Basic) -> Compiled:
+    def leaf(self, expr: Any) -> Compiled:
         if expr.is_Symbol:
             return partial(_given, expr)
         if expr.is_Rational or expr.is_Float:

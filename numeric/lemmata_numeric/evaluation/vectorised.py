@@ -52,7 +52,8 @@ def inert(expr: Basic) -> Basic:
     """Return `expr` in a form that is quick to substitute into, and that `vectorise` takes."""
     if not expr.has(Min, Max):
         return expr
-    return {Min: Least, Max: Most}.get(expr.func, expr.func)(*map(inert, expr.args))
+    head: Any = {Min: Least, Max: Most}.get(expr.func, expr.func)
+    return head(*map(inert, expr.args))
 
 
 def vectorise(expressions: Sequence[Basic], arguments: Sequence[Symbol]) -> Callable[..., list[Any]]:

@@ -1,6 +1,6 @@
 """The functions in which stable forms are written. SymPy leaves them as they are."""
 
-from typing import Any
+from typing import Any, cast
 
 import sympy
 from sympy import Add, Expr, Function
@@ -40,7 +40,7 @@ class Erfc(Stable):
     nargs = 1
 
     def definition(self) -> Expr:
-        return rewritten(sympy.erfc(*self.args, evaluate=False))
+        return cast(Expr, rewritten(sympy.erfc(*self.args, evaluate=False)))
 
 
 class Phi(Stable):

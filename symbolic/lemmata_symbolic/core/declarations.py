@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from typing import Any
 
 import sympy
 from sympy import Basic, Expr, S
@@ -49,7 +50,7 @@ def from_sympy(expr: Basic) -> Basic:
         )
     if isinstance(expr, sympy.ZeroMatrix):
         return S.Zero
-    args = [from_sympy(arg) for arg in expr.args]
+    args: list[Any] = [from_sympy(arg) for arg in expr.args]
     if isinstance(expr, MatrixElement):
         return Entry(args[0], args[1] + 1, args[2] + 1)
     if isinstance(expr, sympy.MatPow):

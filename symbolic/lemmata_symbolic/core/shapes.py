@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import sympy
-from sympy import Add, Basic, Expr, Indexed, Mul, S
+from sympy import Add, Expr, Indexed, Mul, S
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_symbolic.core.arrays import (
@@ -38,7 +38,7 @@ class Shaped:
     shape: Shape | None = None
 
 
-def conform(expr: Basic) -> Shaped:
+def conform(expr: Expr) -> Shaped:
     """Return `expr` with its 1×1 products as scalars, or raise `NonConforming`."""
     if isinstance(expr, sympy.MatrixBase):
         expr = explicit(expr.tolist())
@@ -79,7 +79,7 @@ def conform(expr: Basic) -> Shaped:
     return Shaped(expr.func(*map(scalar, expr.args)))
 
 
-def scalar(expr: Basic) -> Expr:
+def scalar(expr: Expr) -> Expr:
     """Conform an expression in a place where only a scalar is covered."""
     found = conform(expr)
     if found.shape:
@@ -87,7 +87,7 @@ def scalar(expr: Basic) -> Expr:
     return found.expr
 
 
-def is_one_by_one(expr: Basic) -> bool:
+def is_one_by_one(expr: Expr) -> bool:
     """Whether an expression in vectors and matrices is a scalar, as u'v is."""
     try:
         return conform(expr).shape is None

@@ -87,7 +87,7 @@ class Context:
         own = [_own(each)[0] for each in symbols]
         return Context(Domain().also(*(each for each in self.domain.conditions if not each.has(*own))))
 
-    def substituted(self, values: Mapping[Expr, Expr]) -> "Context":
+    def substituted(self, values: Mapping[Any, Expr]) -> "Context":
         """Restate the assumptions after a substitution, dropping those that it breaks or makes idle."""
         table = {_inward(old)[0]: _inward(new)[0] for old, new in values.items()}
         restated = (condition.xreplace(table) for condition in self.domain.conditions)
@@ -146,7 +146,7 @@ class Context:
             exp(self.compact(exponent)), *(factor for factor in product.args if not isinstance(factor, exp))
         )
 
-    def put(self, expr: Expr, values: Mapping[Expr, Expr]) -> Expr:
+    def put(self, expr: Expr, values: Mapping[Any, Expr]) -> Expr:
         """Substitute. A function that becomes an exponential first cancels against its own derivatives."""
         relative = {
             each: each.expr * self.compact(substitute(each, values).xreplace({values[each.expr]: S.One}))
@@ -170,7 +170,7 @@ class Context:
             return min(candidates, key=size).xreplace(reverse(marks))
         return self._sum(terms).xreplace(reverse(marks))
 
-    def _sum(self, terms: Mapping[Expr, Expr]) -> Expr:
+    def _sum(self, terms: Mapping[Any, Expr]) -> Expr:
         return Add(*(shape * self.compact(weight) for shape, weight in terms.items()))
 
     def polynomial(self, expr: Expr, variables: Sequence[Symbol]) -> dict[Expr, Expr] | None:

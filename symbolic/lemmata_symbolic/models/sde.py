@@ -70,7 +70,7 @@ class SDE(Process):
         kept.origin, kept.inverse = {}, {}
         return kept
 
-    def subs(self, values: Mapping[Expr, Any]) -> "SDE":
+    def subs(self, values: Mapping[Any, Any]) -> "SDE":
         """Return the SDE with parameters, or functions, replaced."""
         values = self._replacements(values, "subs")
         result = self._substituted(values, "Substitute", "Then")
@@ -120,7 +120,7 @@ class SDE(Process):
         """Return the mean, given the present states, of the discounted payoff and running reward."""
         return FeynmanKac(self, payoff, horizon, running, discount)
 
-    def _replacements(self, values: Mapping[Expr, Any], place: str) -> dict[Expr, Expr]:
+    def _replacements(self, values: Mapping[Any, Any], place: str) -> dict[Expr, Expr]:
         found = {}
         for old, new in mapping(values, place).items():
             if old == self.time or old in self.states:

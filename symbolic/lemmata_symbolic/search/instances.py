@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import combinations
+from typing import Any
 
 import sympy
 from sympy import Basic, Derivative, Expr, Ne, Subs, Symbol, default_sort_key
@@ -17,7 +18,7 @@ OPERATORS = (Expectation, Variance, Covariance, Differential)
 class Frozen:
     """Expressions with a symbol for each unknown. The symbols are independent wherever `apart` holds."""
 
-    exprs: tuple[Basic, ...]
+    exprs: tuple[Any, ...]  # each of the kind that was given: an expression or a condition
     symbols: Mapping[Expr, Symbol]
     apart: tuple[Basic, ...]
 
@@ -36,7 +37,8 @@ def is_name(expr: Basic) -> bool:
 
 def unknowns(*exprs: Basic) -> list[Expr]:
     """Return the outermost unknowns, but for those under an integral, a sum or a limit."""
-    found, pending = set(), list(exprs)
+    found: set[Expr] = set()
+    pending: list[Any] = list(exprs)
     while pending:
         expr = pending.pop()
         if is_unknown(expr):
@@ -77,7 +79,7 @@ def name_of(unknown: Expr) -> str:
     return str(unknown).replace("Expectation", "E").replace("Variance", "Var").replace("Covariance", "Cov")
 
 
-def _replace(expr: Basic, symbols: Mapping[Expr, Symbol]) -> Basic:
+def _replace(expr: Any, symbols: Mapping[Expr, Symbol]) -> Basic:
     if expr in symbols:
         return symbols[expr]
     if not expr.args or isinstance(expr, sympy.Integral | sympy.Sum | sympy.Limit | Derivative):

@@ -197,7 +197,9 @@ def _exclusions(kind: str, expr: Expr, domain: Domain) -> tuple[Expr, ...]:
     return () if kind == "nonnegative" else tuple(_vanishing(expr, domain))
 
 
-def _require_near(guard: Guard, x: Expr, point: Expr, side: str, domain: Domain, binders: Set[Basic]) -> None:
+def _require_near(
+    guard: Guard, x: sympy.Symbol, point: Expr, side: str, domain: Domain, binders: Set[Basic]
+) -> None:
     """Under a limit, a guard must hold close to the point: on the side taken, or on one of two."""
     for one in "-" if point is S.Infinity else "+" if point.is_infinite else side:
         if not guard.expr.has(*(name for name, _, _ in guard.bound)):
@@ -223,7 +225,7 @@ def has_one_side(guards: Iterable[Guard], domain: Domain) -> bool:
     return False
 
 
-def holds_near(guard: Guard, x: Expr, point: Expr, side: str, facts: Facts) -> bool:
+def holds_near(guard: Guard, x: sympy.Symbol, point: Expr, side: str, facts: Facts) -> bool:
     """Whether a guard is proved to hold on one side of a point, close to it."""
     try:
         within = facts.also(*eventually(guard.expr, x, point, side))

@@ -46,7 +46,9 @@ def decide_pointwise(
     sums = (left - right).atoms(sympy.Sum, sympy.Product)
     longest = 2 * FAR if sum(len(each.limits) for each in sums) == 1 else LONGEST
     among = chain(points(domain, symbols, POINTS), special_points(domain, symbols, sympy.Tuple(left, right)))
-    short = {frozenset(at.items()): at for at in among if all(abs(at.get(n, 0)) <= longest for n in counted)}
+    short = {
+        frozenset(at.items()): at for at in among if all(abs(at.get(n, S.Zero)) <= longest for n in counted)
+    }
     values = []
     for point in _defined(short.values(), guards):
         if isinstance(outcome := _at(left, relation, right, point), Decision):
@@ -157,7 +159,7 @@ def infinite(
         ranks = [sympy.sign(side) if side.is_infinite else S.Zero for side in (left, right)]
         if sympy.Rel(*ranks, "==" if relation == "=" else relation):
             return by_rule(rules.INFINITE, "The limit, integral or sum is shown to be infinite.")
-        example = Counterexample(point if at is None else at, *values)
+        example = Counterexample(point if at is None else at, values[0], values[1])
         return by_rule(
             rules.NOT_INFINITE,
             "A limit, an integral or a sum is infinite on one side only, or with the other sign.",

@@ -11,7 +11,7 @@ import random
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache
-from typing import Any
+from typing import Any, cast
 
 import mpmath
 import sympy
@@ -185,7 +185,7 @@ class _Walk:
 
     def __init__(self, at: At) -> None:
         self.at = at
-        self.known: dict[Expr, Any] = dict(at)
+        self.known: dict[Expr, Any] = dict(at.items())
         self.spread = max((max(abs(mpmath.mag(x)), x.bc) for x in at.values() if x), default=0)
 
     def __call__(self, expr: Expr) -> Any:
@@ -220,7 +220,7 @@ class _Walk:
             raise Unsettled
         name = BY_HEAD[expr.func].mpmath_name
         function = getattr(mpmath, name, None) or getattr(builtins, name, None)
-        return function(*parts) if function else self(rewritten(expr))
+        return function(*parts) if function else self(cast(Expr, rewritten(expr)))
 
     def integral(self, expr: Any) -> Any:
         value = _integral(expr, tuple((name, x) for name, x in self.at.items() if name in expr.free_symbols))

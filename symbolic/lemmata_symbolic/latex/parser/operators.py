@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import sympy
-from sympy import Expr
+from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 
 from lemmata_symbolic import notation
@@ -48,12 +48,12 @@ def _is_bracketed(product: Node) -> bool:
     return product.children[-1].kind == "bracket" and product.children[-1].value == "["
 
 
-def _variable(builder: Builder, node: Node) -> Expr:
+def _variable(builder: Builder, node: Node) -> Symbol:
     declared = builder.scope.symbols.get(node.value)
-    return declared if declared is not None and declared.is_Symbol else notation.symbol(node.value)
+    return declared if isinstance(declared, Symbol) else notation.symbol(node.value)
 
 
-def _within(builder: Builder, name: Node, body: Node) -> tuple[Expr, Expr, list[Guard]]:
+def _within(builder: Builder, name: Node, body: Node) -> tuple[Symbol, Expr, list[Guard]]:
     """Build the operand of an operator that binds `name`."""
     variable = _variable(builder, name)
     outer, builder.bound = builder.bound, {**builder.bound, name.value: variable}
@@ -62,8 +62,8 @@ def _within(builder: Builder, name: Node, body: Node) -> tuple[Expr, Expr, list[
     return variable, expr, guards
 
 
-def _record(builder: Builder, guards: list[Guard], *bound: Expr) -> None:
-    builder.guards += [replace(guard, bound=(bound, *guard.bound)) for guard in guards]
+def _record(builder: Builder, guards: list[Guard], variable: Symbol, low: Expr, high: Expr) -> None:
+    builder.guards += [replace(guard, bound=((variable, low, high), *guard.bound)) for guard in guards]
 
 
 def _differential(builder: Builder, node: Node) -> Expr:
@@ -133,7 +133,7 @@ def _integral(builder: Builder, node: Node) -> Expr:
     return sympy.Integral(integrand, (variable, *limits))
 
 
-def _against_process(builder: Builder, node: Node) -> tuple[Expr, Expr, list[Guard]]:
+def _against_process(builder: Builder, node: Node) -> tuple[Symbol, Expr, list[Guard]]:
     """Hold ∫ f dW(s) as the integral of f dW(s)/ds over s."""
     body, measure = node.children[:2]
     names = {part.value: part for part in measure.walk() if part.kind == "name"}

@@ -167,7 +167,8 @@ def _built(draft: Draft, builder: Builder, text: str) -> PartialChain:
             sides.append(builder.side(side) if isinstance(side, Node) else side)
         except ParseError as error:
             sides.append(error)
-    when, doubt = (), draft.doubt
+    when: tuple[Basic, ...] = ()
+    doubt = draft.doubt
     try:
         when = builder.conditions(draft.when)
     except ParseError as error:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import sympy
 from sympy import Basic, Expr
@@ -42,7 +43,7 @@ class Scope:
     """
 
     symbols: Mapping[str, Expr] = field(default_factory=dict)
-    functions: Mapping[str, Basic] = field(default_factory=dict)
+    functions: Mapping[str, Any] = field(default_factory=dict)
     strict: bool = False
     defined: frozenset[str] = frozenset()
 
@@ -50,7 +51,7 @@ class Scope:
         return name in self.symbols or name in self.functions
 
     def also(
-        self, symbols: Mapping[str, Expr] | None = None, functions: Mapping[str, Basic] | None = None
+        self, symbols: Mapping[str, Expr] | None = None, functions: Mapping[str, Any] | None = None
     ) -> "Scope":
         """Return this scope with more names. A new meaning replaces the old one, of either kind."""
         new = {*(symbols or ()), *(functions or ())}

@@ -8,9 +8,10 @@ differentiated. Any other is left open, and reading it is an error.
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 import sympy
-from sympy import Basic, Expr
+from sympy import Expr
 
 from lemmata_symbolic.latex.parser.ambiguities import is_doubtful
 from lemmata_symbolic.latex.parser.conditions import Condition
@@ -89,7 +90,7 @@ def trees_of(conditions: Iterable[Condition]) -> list[Node]:
 def inferred(scope: Scope, uses: Uses, assumed: Iterable[str] = ()) -> Scope:
     """Return the scope with every name that its uses settle. `assumed` names are in an assumption."""
     symbols: dict[str, Expr] = {f"{name}_": symbol(name) for name in uses.sequences - uses.processes}
-    functions: dict[str, Basic] = {f"{name}_": function(f"{name}_") for name in uses.processes}
+    functions: dict[str, Any] = {f"{name}_": function(f"{name}_") for name in uses.processes}
     symbols, functions = ({k: v for k, v in kind.items() if k not in scope} for kind in (symbols, functions))
     for name, declared in scope.functions.items():
         for other in list(uses.applied) if scope.parameters(name) is None else ():

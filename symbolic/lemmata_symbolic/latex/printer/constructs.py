@@ -133,7 +133,7 @@ def _derivative(writer: Writer, expr: Any) -> str:
             below = re.sub(r"(?<![A-Za-z\\])([A-Za-z]) ", r"\1", below)
             return name_latex(operand.func.__name__) + (f"_{{{below}}}" if below[1:] else f"_{below}")
     sign = r"\partial " if len(operand.free_symbols) > 1 or len(counts) > 1 else d(writer)
-    top = sign if order == 1 else f"{sign.strip()}^{writer.script(order)} "
+    top = sign if order == 1 else f"{sign.strip()}^{writer.script(sympy.S(order))} "
     bottom = " ".join(sign + writer(v) + (f"^{writer.script(n)}" if n > 1 else "") for v, n in counts)
     if is_operator(expr):
         return rf"\frac{{{top.strip()}}}{{{bottom}}}{bracket(writer(operand), '[]')}"

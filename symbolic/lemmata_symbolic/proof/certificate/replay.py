@@ -6,7 +6,7 @@ derives every goal itself, so an altered certificate either fails or is another 
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
 from sympy import Expr, Symbol, ceiling, floor
 
@@ -114,7 +114,11 @@ def replay(certificate: Any, claim: Claim | None = None) -> tuple[Claim, tuple[P
         rules.require(certificate["format"] == FORMAT, "the format is unknown")
         if claim is None:
             stated = [(decode(a), r, decode(b)) for a, r, b in (certificate["claim"], *certificate["assume"])]
-            claim = Claim(stated[0], tuple(stated[1:]), frozenset(map(decode, certificate["integers"])))
+            claim = Claim(
+                stated[0],
+                tuple(stated[1:]),
+                frozenset(cast(Symbol, decode(name)) for name in certificate["integers"]),
+            )
         return claim, _check_all(claim.goals(), certificate["proof"])
     except OutOfReach as error:
         raise Rejected(str(error)) from error

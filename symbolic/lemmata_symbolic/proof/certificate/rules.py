@@ -130,7 +130,9 @@ def by_order(goal: Goal, variables: Sequence[Symbol]) -> list[Goal]:
     return [goal_of(case, goal.wanted, region) for case in dict.fromkeys(cases)]
 
 
-def inverse(equals: Expr, variable: Symbol, new: Symbol) -> tuple[Expr, list[Fact], list[tuple[Expr, Expr]]]:
+def inverse(
+    equals: Expr, variable: Symbol, new: Symbol
+) -> tuple[Expr, list[Fact], list[tuple[Expr, Symbol]]]:
     """Solve new = equals for `variable`, which occurs once, by undoing one operation at a time.
 
     Also return the signs that this needs, and each layer of `equals` with its value in terms of `new`.

@@ -71,7 +71,7 @@ def _from_parts(expr: Expr, region: Region) -> Signs:
         return frozenset({(expr.p > 0) - (expr.p < 0)})
     if not expr.free_symbols and (sign := certain_sign(expr, {})) is not None:
         return frozenset({sign})
-    if expr.is_Symbol:
+    if isinstance(expr, sympy.Symbol):
         sides = (NEGATIVE, ZERO, POSITIVE)
         return frozenset().union(*(side for side in sides if region[expr].cut(S.Zero, side)))
     if expr.is_Add:
@@ -105,7 +105,7 @@ def span(atom: Expr, region: Region) -> Interval:
 def _exact_span(expr: Expr, region: Region) -> Interval:
     if not expr.free_symbols:
         return Interval(expr, expr, True, True)
-    if expr.is_Symbol:
+    if isinstance(expr, sympy.Symbol):
         return region[expr]
     shift, rest = expr.as_coeff_Add()
     scale, core = rest.as_coeff_Mul()

@@ -1,6 +1,7 @@
 """Where an expression vanishes, as far as its factors show."""
 
-from typing import Any
+from collections.abc import Iterable
+from typing import TypeVar
 
 import sympy
 from sympy import Expr, Mul, S, Symbol, default_sort_key
@@ -26,7 +27,10 @@ from lemmata_symbolic.search.certificates.probe import observed, samples
 SIMPLE = (S.Zero, S.One, S.Half, S(2), S.NegativeOne, S.Exp1, 1 / S.Exp1)
 
 
-def in_order(exprs: Any) -> list[Expr]:
+_Sorted = TypeVar("_Sorted")
+
+
+def in_order(exprs: Iterable[_Sorted]) -> list[_Sorted]:
     return sorted(exprs, key=default_sort_key)
 
 

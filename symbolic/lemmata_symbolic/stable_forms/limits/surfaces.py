@@ -59,7 +59,7 @@ def substituted(expr: Expr, values: Mapping[Symbol, Expr]) -> Expr:
 def surfaces_of(expr: Expr, point: Mapping[Symbol, Expr]) -> list[Surface]:
     """Propose distinct surfaces through the point, from the sums in `expr` and from its symbols alone."""
     names = sorted(expr.free_symbols & point.keys(), key=default_sort_key)
-    gaps = [name for name in names if point[name] == 0]
+    gaps: list[Expr] = [name for name in names if point[name] == 0]
     gaps += [
         factor for part in _critical(expr) for factor in _factors(part) if factor.free_symbols <= set(names)
     ]

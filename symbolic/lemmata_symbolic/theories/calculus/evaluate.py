@@ -163,7 +163,7 @@ class _Walk:
         inside.excluded += attempt.excluded
         return value
 
-    def at(self, body: Expr, values: dict[Expr, Expr], facts: Facts) -> Expr:
+    def at(self, body: Expr, values: dict[Symbol, Expr], facts: Facts) -> Expr:
         """Substitute. What a zero cancels must still exist."""
         value = defined(substitute(body, values))
         for part in lost(body, values, value):
@@ -201,7 +201,7 @@ class _Walk:
         del self.unshown[before:]
         return self.by_definition(body, at[variables[0]], facts)
 
-    def by_rules(self, slope: Expr, at: dict[Expr, Expr], facts: Facts) -> Expr:
+    def by_rules(self, slope: Expr, at: dict[Symbol, Expr], facts: Facts) -> Expr:
         """Differentiate around a point, which must be none of those that this excludes."""
         own = {x: fresh(x) for x in at}
         around = [c for x, point in at.items() for c in _neighbourhood(own[x], point, facts)]
@@ -250,7 +250,7 @@ class _Walk:
             "+" if low is -oo or high is oo else "-" if low is oo or high is -oo else facts.sign(high - low)
         )
         ends = (low, high) if order in ("+", "0+") else (high, low) if order in ("-", "0-") else (-oo, oo)
-        body = self.bound(body, between(x, *ends, facts), x)
+        body = self.bound(body, between(x, ends[0], ends[1], facts), x)
         attempt = facts.apart()
         try:
             value = integrate(body, x, low, high, attempt)
@@ -331,7 +331,7 @@ def _neighbourhood(x: Symbol, point: Expr, facts: Facts) -> list[sympy.Basic]:
     return [sign * x > 0] if (sign := facts.strict_sign(point)) else []
 
 
-def eventually(body: Expr, x: Symbol, point: Expr, side: str) -> list[sympy.Basic]:
+def eventually(body: sympy.Basic, x: Symbol, point: Expr, side: str) -> list[sympy.Basic]:
     """Return conditions on `x` that hold once it is close enough to the point."""
     if not point.is_infinite:
         step = sympy.Rational(1, 1000)

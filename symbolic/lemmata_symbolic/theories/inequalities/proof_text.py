@@ -130,7 +130,7 @@ def _claim(goal: Goal, factor: bool = False) -> str:
     return claim + (r" \quad \text{for } " + r", \; ".join(where) if where else "")
 
 
-def _change(goal: Goal, variable: Expr, new: Expr, equals: Expr) -> Step:
+def _change(goal: Goal, variable: sympy.Symbol, new: sympy.Symbol, equals: Expr) -> Step:
     value = inverse(equals, variable, new)[0]
     return Step(
         "Change the variable.", rf"{write(new)} = {write(equals)}, \quad {write(variable)} = {write(value)}"

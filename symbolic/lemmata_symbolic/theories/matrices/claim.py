@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import sympy
 from sympy import Basic, Expr, Symbol
@@ -27,7 +28,7 @@ class MatrixClaim:
     def parts(self) -> tuple[Basic, ...]:
         return (self.left, self.right, *self.conditions, *(guard.expr for guard in self.guards))
 
-    def map(self, change: Callable[[Basic], Basic]) -> "MatrixClaim":
+    def map(self, change: Callable[[Any], Any]) -> "MatrixClaim":
         """Apply one substitution to every part."""
         guards = tuple(replace(guard, expr=change(guard.expr)) for guard in self.guards)
         conditions = tuple(

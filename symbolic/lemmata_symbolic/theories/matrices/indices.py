@@ -79,5 +79,7 @@ def infer_arrays(exprs: Sequence[Basic]) -> dict[Basic, Expr]:
         if each.rank > 2:
             raise OutOfReach(f"{each} has more than two indices")
         shape = [lengths.get((str(each.base), each.rank, p), symbol("size#")) for p in range(each.rank)]
-        entries[each] = Array(str(each.base), (*shape, S.One)[:2]).entry(*each.indices)
+        entries[each] = Array(str(each.base), (shape[0], shape[1] if shape[1:] else S.One)).entry(
+            *each.indices
+        )
     return entries

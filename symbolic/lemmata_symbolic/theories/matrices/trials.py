@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
 import sympy
 from sympy import Basic, Expr, Symbol
@@ -139,7 +140,7 @@ def _instance(claim: MatrixClaim, entries: Entries, sizes: Sizes) -> Instance | 
     return Instance({**entries.sizes, **entries.values}, _pairs(left, right), domain, tuple(guards))
 
 
-def _pairs(left: Basic, right: Basic) -> tuple[tuple[str, Expr, Expr], ...]:
+def _pairs(left: Any, right: Any) -> tuple[tuple[str, Expr, Expr], ...]:
     shape = next((side.shape for side in (left, right) if isinstance(side, sympy.MatrixBase)), None)
     if shape is None:
         return (("", left, right),)

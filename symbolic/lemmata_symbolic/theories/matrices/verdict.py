@@ -8,6 +8,7 @@ import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from operator import methodcaller
+from typing import Any
 
 import sympy
 from sympy import Expr, Mul
@@ -127,7 +128,7 @@ def _shapes(claim: MatrixClaim) -> set[Expr]:
     return {size for part in claim.parts for array in part.atoms(Array) for size in array.shape}
 
 
-def _resized(claim: MatrixClaim, sizes: Mapping[Expr, Expr]) -> MatrixClaim:
+def _resized(claim: MatrixClaim, sizes: Mapping[Any, Expr]) -> MatrixClaim:
     change = {
         array: Array(array.name, tuple(n.xreplace(sizes) for n in array.shape), array.form, array.entries)
         for part in claim.parts
