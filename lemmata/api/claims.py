@@ -11,6 +11,7 @@ from lemmata.paper.claim import Claim
 from lemmata.paper.lone import paper_of, statement_of
 from lemmata.workers.deadline import Overdue, deadline
 from lemmata.workers.tasks import SECONDS
+from lemmata_numeric.evaluation.precision import precision
 from lemmata_symbolic.latex.parser.errors import ParseError
 from lemmata_symbolic.latex.parser.reader import read
 from lemmata_symbolic.theories.existence import require_consistent
@@ -45,7 +46,7 @@ def check(
     """
     seconds = time_limit(timeout)
     try:
-        with deadline(seconds):
+        with precision(), deadline(seconds):
             return findings_for(claim, assume, where)
     except Overdue:
         reason = f"The check did not finish: it was stopped at the time limit of {seconds:g} s."

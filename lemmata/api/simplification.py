@@ -17,6 +17,7 @@ from lemmata.paper.paper import Paper
 from lemmata.workers.deadline import Overdue, deadline
 from lemmata.workers.tasks import SECONDS
 from lemmata_numeric.errors import InputError, OutOfReach
+from lemmata_numeric.evaluation.precision import precision
 from lemmata_symbolic.algebra.signs import sign
 from lemmata_symbolic.algebra.tidy import size, tidy
 from lemmata_symbolic.core.budget import within_budget
@@ -58,7 +59,7 @@ def simplify(expr: Any, assume: Sequence[Any] = (), *, timeout: float | None = S
         return sympy.Piecewise((given, sympy.And(*(sympy.Ne(each, 0) for each in cancelled))))
     if given.has(sympy.MatrixExpr):
         return given  # the engine's matrices have no way back into SymPy's
-    with suppress(Overdue), deadline(seconds):
+    with suppress(Overdue), precision(), deadline(seconds):
         for form in sorted(dict.fromkeys(_proposals(side.expr, paper.domain)), key=size):
             if size(form) < size(given) and _is_same(side, _shown(form), paper):
                 return _in_names_of(given, form)

@@ -11,6 +11,8 @@ from lemmata.audits.deferred import Deferred, derive
 from lemmata.audits.stated import Stated
 from lemmata.paper.paper import Paper
 from lemmata_numeric.errors import InputError
+from lemmata_symbolic.algebra.substitution import Resolver
+from lemmata_symbolic.core.statement import Side
 
 Source = str | tuple[str, str]
 
@@ -34,10 +36,12 @@ class KernelRecipe:
         expr = self.expr() if callable(self.expr) and not isinstance(self.expr, sympy.Basic) else self.expr
         context = derive(self.deferred, self.context)
         context = context.defining(*context.corrected)
-        expr = context.read(expr).expr if isinstance(expr, str) else sympy.sympify(expr, strict=True)
+        side = context.read(expr) if isinstance(expr, str) else Side(sympy.sympify(expr, strict=True))
         args = [context.read(arg).expr if isinstance(arg, str) else arg for arg in self.args]
         conditions = Paper(context.scope).assuming(self.assume).conditions
-        return kernel(context.resolve(expr, keep=args), args, assume=conditions)
+        resolver, kept = Resolver(context.definitions), frozenset(args)
+        value, guards = resolver(side.expr, kept), [resolver.guard(guard, kept) for guard in side.guards]
+        return kernel(Side(value, (*guards, *resolver.guards)), args, assume=conditions)
 
 
 @dataclass

@@ -39,12 +39,15 @@ from lemmata.inference.sorts import (
 from lemmata.paper.declarations import names_on, ranges
 from lemmata.paper.paper import Paper
 from lemmata.workers.deadline import Overdue, deadline
+from lemmata.workers.tasks import Failure
+from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_symbolic.core.arrays import Array
 from lemmata_symbolic.core.sorts import Sort
 from lemmata_symbolic.core.statement import Link, Side, Statement
 from lemmata_symbolic.latex.parser.errors import ParseError
 from lemmata_symbolic.latex.parser.reader import PartialChain, read_conditions, read_partly
 from lemmata_symbolic.notation import Elided
+from lemmata_symbolic.theories.calculus.evaluate import Diverges
 
 SECONDS_TO_READ = 5.0
 FORESIGHT = 4  # displays that one sentence may run on for
@@ -91,6 +94,7 @@ class _Planner:
         self.formulas = formulas
         self.names = Names(formulas, [sentence for prose in self.proses for sentence in _sentences(prose)])
         self.memory = Memory()
+        self.failures: list[Failure] = []
         self.cache: dict[int, _Read] = {}
         self.sorts = list(self.declarations())
         self.defined: dict[str, Sort] = {}
@@ -123,6 +127,18 @@ class _Planner:
             self.memory.advance(index)
             self.memory.assume(conditions)
             found = list(self.display_items(index, display))
+            for failure in dict.fromkeys(self.failures) if found else ():
+                first = found[0].finding
+                broken = Finding(
+                    first.paper,
+                    first.label,
+                    "undecided",
+                    first.printed,
+                    reason=failure.reason,
+                    line=first.line,
+                )
+                found.append(Item(broken, found[0].equation))
+                self.failures.clear()
             for number, item in enumerate(found, 1):
                 label = item.finding.label or (
                     f"after {last_label}" if last_label else f"line {display.line}"
@@ -142,13 +158,22 @@ class _Planner:
             except ParseError as error:
                 self.cache[place] = _Read(latex, paper, error=error)
             except (Exception, Overdue) as error:  # one formula must not cost the whole document
+                self.note(error)
                 failure = ParseError(f"reading failed ({type(error).__name__})")
                 self.cache[place] = _Read(latex, paper, error=failure)
         return self.cache[place]
 
     def learn(self, fact: Fact, labels: Sequence[str], defines: bool) -> None:
-        with suppress(Exception, Overdue), deadline(SECONDS_TO_READ):
-            self.memory.learn(fact, labels, defines)
+        try:
+            with deadline(SECONDS_TO_READ):
+                self.memory.learn(fact, labels, defines)
+        except (Exception, Overdue) as error:
+            self.note(error)
+
+    def note(self, error: BaseException) -> None:
+        """Keep an error of our own, to report it with the display at hand. A limit or a refusal is none."""
+        if not isinstance(error, Overdue | InputError | OutOfReach | Diverges | RecursionError):
+            self.failures.append(Failure.of(error))
 
     def said(self, index: int, words: str) -> tuple[list[Fact], list[Basic]]:
         """Return the equations and ranges in some of the prose before the display at `index`."""

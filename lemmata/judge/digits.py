@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass
 from fractions import Fraction
 
-from flint import ctx
 from sympy import Expr, Rational
 
 from lemmata_numeric.errors import InputError
 from lemmata_numeric.evaluation.balls import PRECISIONS, Ball, Point, decimal
+from lemmata_numeric.evaluation.precision import precision
 from lemmata_symbolic.proof.decimals import by_rounding
 from lemmata_symbolic.proof.decision import Decision
 
@@ -39,7 +39,7 @@ class PrintedNumber:
     def write(self, value: Ball, digits: int = 0) -> str:
         """Write another value in this number's unit, by default with a few more digits than it has."""
         digits = digits or max(6, len(str(int(abs(self.value) / self.unit))) + 2)
-        with ctx.workprec(PRECISIONS[0] + 4 * digits):
+        with precision(PRECISIONS[0] + 4 * digits):
             return decimal(value * 100, digits) + "%" if self.percent else decimal(value, digits)
 
     def rounding(self, expr: Expr, at: Point) -> Decision:

@@ -33,9 +33,10 @@ def prepare(name: str) -> Plan:
 def check(case: bytes, blank: Finding, seconds: float) -> Finding:
     """Judge one link."""
     from lemmata.scanner.policy.verdict import verdict_on
+    from lemmata_numeric.evaluation.precision import precision
 
     try:
-        with deadline(seconds):
+        with precision(), deadline(seconds):
             return verdict_on(pickle.loads(case), blank)
     except Overdue:
         return replace(

@@ -5,6 +5,7 @@
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
@@ -25,6 +26,7 @@ from lemmata_symbolic.core.statement import Guard
 from lemmata_symbolic.notation import Differential, Elided, symbol
 from lemmata_symbolic.search.instances import frozen, is_unknown, name_of, unknowns
 from lemmata_symbolic.theories.calculus.evaluate import Diverges, evaluate
+from lemmata_symbolic.theories.matrices.entries import fixed_value
 
 MOST_ELIMINATIONS = 60
 _OPERATORS = (sympy.Integral, sympy.Sum, sympy.Product, sympy.Limit, Derivative, sympy.Subs)
@@ -97,7 +99,8 @@ def implies(premises: Sequence[Expr], goal: Expr, domain: Domain) -> bool:
 
 def multiple(printed: Expr, head: Expr, tail: Expr, domain: Domain) -> Expr:
     """Return the factor between two equations, read off the coefficients of one unknown."""
-    if has_matrices(printed) or has_matrices(head - tail):
+    printed, head, tail = map(_scalar_terms, (printed, head, tail))
+    if printed == 0 or head == tail:
         return S.One
     plain = frozen(printed, head, tail)
     own, reference = plain.exprs[0], plain.exprs[1] - plain.exprs[2]
@@ -112,6 +115,16 @@ def multiple(printed: Expr, head: Expr, tail: Expr, domain: Domain) -> Expr:
     if is_zero(own + reference, domain):
         return S.NegativeOne
     return scales[0].xreplace(names) if scales else S.One
+
+
+def _scalar_terms(expr: Expr) -> Expr:
+    """Write out the products of vectors that have fixed sizes, or else leave out the terms that hold any."""
+    if not has_matrices(expr):
+        return expr
+    with suppress(OutOfReach):
+        return fixed_value(expr)
+    terms = sympy.Add.make_args(sympy.expand_mul(expr, deep=False))
+    return sympy.Add(*(term for term in terms if not has_matrices(term)))
 
 
 def _pivots(names: dict[Symbol, Expr], head: Expr, reference: Expr) -> Sequence[Expr]:

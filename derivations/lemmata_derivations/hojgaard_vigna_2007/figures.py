@@ -7,7 +7,7 @@ from sympy import Rational
 
 from ..drawing import draw_distributions, frontier_axes, values_of
 from .model import EXAMPLE, F, alpha, delta, lam, paper, r, sigma
-from .simulated import TARGET, _study
+from .simulated import TARGET, study_of
 
 STATED = {name: Rational(number) for name, number in EXAMPLE.items()}
 AT = STATED | {delta: ((lam - r) / sigma).subs(STATED), F: TARGET.subs(STATED).evalf()}
@@ -16,7 +16,7 @@ SIMULATED = {"mv-cut": "mean-variance, cut to [0, 1]", "lifestyle": "lifestyle"}
 
 def frontier(axes: Any, kernels: Any) -> None:
     values = AT | {alpha: values_of(kernels["risk_aversion_for_mean"], AT)}
-    std, study = np.array([0, 3.4]), _study(frozenset(STATED.items()), False)
+    std, study = np.array([0, 3.4]), study_of(frozenset(STATED.items()), False)
     line = values_of(kernels["intercept"], AT) + values_of(kernels["slope"], AT) * std
     axes.plot(std, line, "k", lw=1, label="efficient frontier (40)")
     for name, prefix in (("mean-variance", ""), ("target-based", "target_based_")):
@@ -30,7 +30,7 @@ def frontier(axes: Any, kernels: Any) -> None:
 
 def distributions(axes: Any, kernels: Any) -> None:
     draw_distributions(
-        axes, _study(frozenset(STATED.items()), False), {"mv-not cut": "mean-variance", **SIMULATED}
+        axes, study_of(frozenset(STATED.items()), False), {"mv-not cut": "mean-variance", **SIMULATED}
     )
 
 

@@ -45,12 +45,12 @@ POLICIES = {
 
 
 @cache
-def _study(at: frozenset[Any], fine: bool) -> Study:
+def study_of(at: frozenset[Any], fine: bool) -> Study:
     return Study(market, y, POLICIES, start=x0, horizon=T, at=dict(at) | SETTINGS, fine=fine)
 
 
 def study(place: Any) -> Study:
-    return _study(frozenset(place.at.items()), place.fine)
+    return study_of(frozenset(place.at.items()), place.fine)
 
 
 def cell(place: Any) -> Estimate:

@@ -7,7 +7,7 @@ from sympy import Rational
 
 from ..drawing import draw_distributions, frontier_axes, values_of
 from .model import EXAMPLE, T, beta, c, gamma, k, paper, r, x0
-from .simulated import _study
+from .simulated import study_of
 
 INVESTORS = {
     "exponential": ("CARA, k from 20 to 0.3", {k: np.array([20, 2, 1, 0.6, 0.4, 0.3])}),
@@ -38,7 +38,7 @@ def inefficiency(axes: Any, kernels: Any) -> None:
 
 def distributions(axes: Any, kernels: Any) -> None:
     stated = {name: Rational(number) for name, number in (EXAMPLE | {gamma: -4}).items()}
-    study = _study(frozenset(stated.items()), False)
+    study = study_of(frozenset(stated.items()), False)
     draw_distributions(axes, study, {name: name for name in study.funds})
 
 

@@ -26,7 +26,7 @@ from .model import (
 
 
 @cache
-def _study(at: frozenset[Any], fine: bool) -> Study:
+def study_of(at: frozenset[Any], fine: bool) -> Study:
     """The three investors expect the same final fund, that of the power utility."""
     policies = {
         "MV cut": efficient_policy,
@@ -39,7 +39,7 @@ def _study(at: frozenset[Any], fine: bool) -> Study:
 
 
 def cell(place: Any) -> Estimate:
-    return _study(frozenset(place.at.items()), place.fine).cell(place, F)
+    return study_of(frozenset(place.at.items()), place.fine).cell(place, F)
 
 
 OTHER_TARGET = (

@@ -1,10 +1,10 @@
 """Whether a value rounds or truncates to a printed decimal."""
 
-from flint import ctx
 from sympy import Expr, Rational
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.evaluation.balls import PRECISIONS, Point, ball, enclose
+from lemmata_numeric.evaluation.precision import precision
 from lemmata_symbolic.algebra.zero import is_zero
 from lemmata_symbolic.proof.decision import Decision
 
@@ -29,7 +29,7 @@ def by_rounding(expr: Expr, at: Point, printed: Rational, unit: Rational, is_neg
 def _between(expr: Expr, at: Point, low: Expr, high: Expr, closed: bool) -> bool | None:
     """Whether a value lies in an interval, or None where neither enclosures nor exact arithmetic show it."""
     for bits in PRECISIONS:
-        with ctx.workprec(bits):
+        with precision(bits):
             value = enclose(expr, at, bits)
             if ball(low) < value < ball(high):
                 return True

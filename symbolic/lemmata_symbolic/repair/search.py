@@ -11,8 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from flint import ctx
-
+from lemmata_numeric.evaluation.precision import precision
 from lemmata_symbolic.core.statement import Side, Span
 from lemmata_symbolic.latex.parser.scope import Scope
 from lemmata_symbolic.latex.parser.tree import Node
@@ -69,7 +68,7 @@ def repair(
     of a symbol, a call, a moment or the like at those points, as floats or balls, or None. `holds` gets
     the whole edited source. With `several`, two edits, or one edit in many places, are tried last.
     """
-    with ctx.workprec(BITS):
+    with precision(BITS):
         searches = [
             _Search(side.tree, as_balls(target), Valuation(source, scope, measure, len(target)), budget)
             for side, target in sides
@@ -82,7 +81,7 @@ def repair(
         _Search.inside_atoms,
         *(_Search.paired, _Search.repeated) * several,
     ):
-        with ctx.workprec(BITS):
+        with precision(BITS):
             found = [
                 (place, candidate) for place, search in enumerate(searches) for candidate in stage(search)
             ]
