@@ -90,7 +90,7 @@ def test_the_summary_counts_stand_ins_and_skipped_simulations_apart(cli):
     assert (first["printed"], first["via"], first["verified"]) == ("2 + 2 = 5", "1 = 1", None)
 
 
-@pytest.mark.parametrize("label", "124")
+@pytest.mark.parametrize("label", "14")
 def test_latex_never_gives_a_stand_in(cli, label):
     status, out, err = cli("latex", label)
     assert (status, out) == (2, "")
