@@ -47,6 +47,12 @@ CANCELLED = [
     ("f(x) = 0", ["x < 1"], [r"f(x) = \begin{cases} 0 & x \leq 1 \end{cases}"], "proved"),
     ("f'(0) = 0", [], [r"f(x) = \sqrt{-x^2}^2"], "undecided"),
     (r"\int_0^{\ln(-y^2-1)} 0 \, dx = 0", [], [], "undecided"),
+    (r"x \neq 0", [r"\frac{x}{x} = 1"], [], "proved"),
+    (r"\frac{\lfloor x \rfloor}{\lfloor x \rfloor} = 1", ["x > 0.999"], [], "undecided"),
+    (r"\frac{\sin(\pi n / 7)}{\sin(\pi n / 7)} = 1", [NATURAL], [], "undecided"),
+    (r"\frac{xy}{xy} = 1", [r"x^2 y^2 \leq 0"], [], "undecided"),
+    (r"\lim_{x \to 0} \frac{|x|}{x} = 1", ["x^3 > 0"], [], "undecided"),
+    (r"\lim_{n \to -\infty} \sin(\pi n) = 0", [], [], "undecided"),
     ("y - y = 0", [], [r"y = \ln(-1-x^2)"], "undecided"),
     (
         "F - G = 0",

@@ -10,7 +10,7 @@ from sympy import Eq, Expr, Rational, Symbol, default_sort_key
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.evaluation.balls import enclose
-from lemmata_symbolic.core.binders import OPERATORS
+from lemmata_symbolic.core.binders import OPERATORS, substitute
 from lemmata_symbolic.core.domain import Bounds, Domain, Point, bounds_from
 from lemmata_symbolic.core.linear import Row, connected, project
 
@@ -90,7 +90,7 @@ def _draw(domain: Domain, ranges: dict[Symbol, Bounds], attempt: int, generic: b
             bounds = _narrowed(domain, point, name, ranges[name])
             value = _choose(bounds, place, attempt, chance, generic)
         point[name] = sympy.ceiling(value) if name in domain.integers else value
-    point |= {name: value.xreplace(point) for name, value in domain.solved.items()}
+    point |= {name: substitute(value, point) for name, value in domain.solved.items()}
     return point if all(value.is_real for value in point.values()) and domain.contains(point) else None
 
 
@@ -98,12 +98,10 @@ def _on_equation(domain: Domain, point: Point, name: Symbol, chance: random.Rand
     """Solve an equation of low degree in which `name` is the last unknown."""
     for condition in domain.conditions:
         if isinstance(condition, Eq):
-            gap = (condition.lhs - condition.rhs).xreplace(domain.solved).xreplace(point)
-            polynomial = (
-                gap.as_numer_denom()[0].as_poly(name)
-                if gap.free_symbols == {name} and gap.is_commutative
-                else None
-            )
+            gap = substitute(substitute(condition.lhs - condition.rhs, domain.solved), point)
+            is_low = all(abs(power.exp) <= 100 for power in gap.atoms(sympy.Pow) if power.exp.is_Rational)
+            is_wanted = gap.free_symbols == {name} and gap.is_commutative and is_low
+            polynomial = gap.as_numer_denom()[0].as_poly(name) if is_wanted else None
             if polynomial is not None and 0 < polynomial.degree() <= 2:
                 return chance.choice(sorted(sympy.roots(polynomial), key=default_sort_key))
     return None
@@ -115,7 +113,7 @@ def _narrowed(domain: Domain, point: Point, name: Symbol, overall: Bounds) -> Bo
         return overall
     rows = []
     for gap, strict in domain.facts:
-        gap = gap.xreplace(domain.solved).xreplace(point)
+        gap = substitute(substitute(gap, domain.solved), point)
         constant, rest = gap.as_independent(*gap.free_symbols, as_Add=True)
         rows.append(Row.of(_nearly(constant) + rest, strict))
     return bounds_from(project(connected(rows, {name}), keep=name), name)

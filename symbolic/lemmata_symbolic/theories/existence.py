@@ -15,6 +15,7 @@ from sympy.core.function import AppliedUndef
 
 from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_numeric.evaluation.balls import certain_sign
+from lemmata_numeric.functions.table import record_of
 from lemmata_symbolic.algebra.signs import is_nonzero, sign
 from lemmata_symbolic.algebra.tidy import as_product
 from lemmata_symbolic.algebra.zero import cases
@@ -283,20 +284,39 @@ def _require_thin(expr: Expr, domain: Domain) -> None:
         plain, *conditions = frozen(evaluate(expr, domain).expr, *domain.conditions).exprs
         near = Domain(tuple(conditions)).about(plain.free_symbols)
         whole = any(isinstance(c, Contains) and c.args[0] in plain.free_symbols for c in near.conditions)
+        if _may_vanish_on_a_stretch(plain, near):
+            raise OutOfReach("it is not analytic")
+        is_ever_nonzero = False
         for case in cases(plain, near):
             signs = [
                 certain_sign(plain, at)
                 for at in points(case.domain, plain.free_symbols, GENERIC_POINTS, generic=True)
             ]
             zeros = [value for value in signs if not value]
+            is_ever_nonzero |= any(signs)
             few = whole and plain.is_polynomial() and len(zeros) < len(signs)
             thin_case = case.domain.solved.keys() - near.solved.keys()
             if not thin_case and (case.vanishes or (zeros and not few)):
                 break
         else:
-            return
+            if is_ever_nonzero:
+                return
     except (OutOfReach, Diverges):
         pass
     if expr is S.Zero:
         raise Undefined("a denominator is identically zero")
     raise Undefined(f"a side divides by {expr}, which may be zero on more than isolated points")
+
+
+def _may_vanish_on_a_stretch(expr: Expr, domain: Domain) -> bool:
+    """Generic points can miss the zeros of a floor, of a wave in a whole number, or of the angle of a wave."""
+
+    def has_wave(part: Basic) -> bool:
+        return any((record := record_of(call)) and record.period for call in part.atoms(sympy.Function))
+
+    return expr.has(sympy.floor, sympy.ceiling) or any(
+        (record.period and call.free_symbols & domain.integers)
+        or (record.is_bounded and record.direction and has_wave(call.args[0]))
+        for call in expr.atoms(sympy.Function)
+        if (record := record_of(call))
+    )

@@ -42,6 +42,7 @@ from lemmata_symbolic.theories.existence import proves_sign
 ENOUGH_POINTS = 8
 MOST_OPEN_CASES = 8
 TINY = 1e-100
+OPEN_CASE = "The zero test leaves a case open, and no point of it was found."
 
 
 def decide_identity(left: Expr, right: Expr, domain: Domain, guards: Sequence[Guard]) -> Decision:
@@ -71,8 +72,7 @@ def decide_identity(left: Expr, right: Expr, domain: Domain, guards: Sequence[Gu
         ):
             return refutation
         if parts != [domain] and not closer.agreed:
-            reason = "The zero test leaves a case open, and no point of it was found."
-            return Decision("undecided", "exact", reason)
+            return Decision("undecided", "exact", OPEN_CASE)
     if (
         found.agreed
         and (tiny := _tiny_part(elementary(gap), list(points(domain, symbols, ENOUGH_POINTS)))) is not None

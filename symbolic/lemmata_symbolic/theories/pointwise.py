@@ -121,7 +121,7 @@ def _at(left: Expr, relation: str, right: Expr, point: Point) -> Decision | Call
         return None
     if first.is_infinite or second.is_infinite:
         decision = infinite(first, relation, second, Domain(), (), point)
-        return decision if decision.verdict == "refuted" else lambda: decision.verdict == "proved" or None
+        return decision if decision.verdict == "refuted" else lambda: _ranks_hold(first, relation, second)
     found = search(first, relation, second, [{}])
     if found.refutation and found.refutation.counterexample:
         return replace(found.refutation, counterexample=replace(found.refutation.counterexample, at=point))
@@ -156,8 +156,7 @@ def infinite(
         values = [_value(side, point) for side in (left, right)]
         if "undefined" in values:
             continue
-        ranks = [sympy.sign(side) if side.is_infinite else S.Zero for side in (left, right)]
-        if sympy.Rel(*ranks, "==" if relation == "=" else relation):
+        if _ranks_hold(left, relation, right):
             return by_rule(rules.INFINITE, "The limit, integral or sum is shown to be infinite.")
         example = Counterexample(point if at is None else at, values[0], values[1])
         return by_rule(
@@ -166,6 +165,11 @@ def infinite(
             example,
         )
     return _UNKNOWN
+
+
+def _ranks_hold(left: Expr, relation: str, right: Expr) -> bool:
+    ranks = [sympy.sign(side) if side.is_infinite else S.Zero for side in (left, right)]
+    return bool(sympy.Rel(*ranks, "==" if relation == "=" else relation))
 
 
 def _defined(among: Iterable[Point], guards: Sequence[Guard]) -> Iterator[Point]:

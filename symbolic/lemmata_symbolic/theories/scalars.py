@@ -23,7 +23,7 @@ from lemmata_symbolic.search.samples import points
 from lemmata_symbolic.theories.calculus.claims import as_approached, exceptional_points
 from lemmata_symbolic.theories.calculus.evaluate import Diverges, evaluate, unresolved
 from lemmata_symbolic.theories.existence import Undefined, exclusions, has_one_side, is_inhabited
-from lemmata_symbolic.theories.identities import decide_identity
+from lemmata_symbolic.theories.identities import OPEN_CASE, decide_identity
 from lemmata_symbolic.theories.inequalities.verdict import decide_inequality
 from lemmata_symbolic.theories.pointwise import NO_VALUE, decide_pointwise, divergence, infinite, refute_among
 
@@ -40,7 +40,10 @@ def decide_scalars(obligation: Obligation) -> Decision:
     try:
         first, second = evaluate(left, domain), evaluate(right, domain)
     except Diverges as error:
-        if has_one_side(guards, domain):
+        limited = {limit.args[1] for limit in (left - right).atoms(sympy.Limit) if str(limit.args[3]) == "+-"}
+        if has_one_side(guards, domain) or any(
+            c.has(*limited) and not _is_linear(c) for c in domain.conditions
+        ):
             return undecided("The expression under a limit may be defined on one side only.")
         return divergence(str(error), left, relation, right, domain, guards)
     further = tuple(Guard("nonzero", expr) for expr in (*first.excluded, *second.excluded))
@@ -57,6 +60,11 @@ def decide_scalars(obligation: Obligation) -> Decision:
     decision = replace(decision, proof=(*first.steps, *second.steps, *decision.proof))
     if decision.verdict not in ("proved", "supported"):
         obstacles = "".join(f" In the way: {text}." for text in (*first.obstacles, *second.obstacles)[:1])
+        if decision.reason == OPEN_CASE:  # most often, a side is undefined there
+            try:
+                exclusions(guards, domain, printed)
+            except Undefined as error:
+                return undecided(f"No point is found where it fails, but {error}.")
         return replace(decision, reason=decision.reason + obstacles)
     gauges = [*first.excluded, *second.excluded]
     has_closed_forms = unresolved(printed) or (gauges and printed.has(sympy.Derivative))
@@ -76,6 +84,11 @@ def decide_scalars(obligation: Obligation) -> Decision:
         excluded=excluded,
         reason=decision.reason + (f" It is assumed that these exist: {granted}." if granted else ""),
     )
+
+
+def _is_linear(condition: sympy.Basic) -> bool:
+    """Only of such a condition is it known which side of a point it allows."""
+    return not condition.has(sympy.Pow, sympy.Function, sympy.Or)
 
 
 def _where_excluded(

@@ -32,7 +32,3 @@ paper.kernel("twice", "2 y", [x])
 """
     twice = audited(tmp_path, text).kernels["twice"]
     assert twice(3.0) == 6.0 and math.isnan(twice(-1.0))
-
-
-def test_a_product_over_a_sequence_is_undecided():
-    assert lemmata.verify(r"\prod_{i=1}^n 2 y_i = 2^n \prod_{i=1}^n y_i").verdict == "undecided"

@@ -98,6 +98,20 @@ def guards_of(expr: Basic) -> tuple[Guard, ...]:
     return tuple(dict.fromkeys(guard for guard in _collect(expr, {}) if not settled(guard)))
 
 
+def cancelled_conditions(guards: Iterable[Guard], built: Basic) -> list[Basic]:
+    """Return what an assumption says by having a value at all, where SymPy has cancelled the cause."""
+    relations, shown = {"nonzero": "!=", "nonnegative": ">=", "positive": ">"}, guards_of(built)
+    return [
+        sympy.Rel(guard.expr, 0, relations[guard.kind], evaluate=False)
+        for guard in dict.fromkeys(guards)
+        if guard.kind in relations
+        and guard not in shown
+        and not guard.bound
+        and guard.exponent is None
+        and is_scalar(guard.expr)
+    ]
+
+
 def _collect(expr: Basic, seen: dict[Basic, list[Guard]]) -> list[Guard]:
     if expr not in seen:
         seen[expr] = list(dict.fromkeys(_own(expr, seen)))

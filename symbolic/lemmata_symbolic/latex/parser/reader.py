@@ -16,6 +16,7 @@ from lemmata_symbolic.latex.parser.drafts import Draft, drafts
 from lemmata_symbolic.latex.parser.errors import LimitError, ParseError
 from lemmata_symbolic.latex.parser.grammar import Parser
 from lemmata_symbolic.latex.parser.groups import nest
+from lemmata_symbolic.latex.parser.guards import cancelled_conditions
 from lemmata_symbolic.latex.parser.heads import Head, head_of
 from lemmata_symbolic.latex.parser.layout import pieces
 from lemmata_symbolic.latex.parser.scope import Scope
@@ -77,7 +78,9 @@ def read_conditions(text: str, scope: Scope) -> tuple[Basic, ...]:
         if not scope.strict:
             uses = Uses(trees_of(_conditions(text, scope)))
             scope = inferred(scope, uses, assumed=uses.alone)
-        return Builder(scope).conditions(_conditions(text, scope))
+        builder = Builder(scope)
+        built = builder.conditions(_conditions(text, scope))
+        return (*built, *cancelled_conditions(builder.guards, sympy.Tuple(*built)))
 
 
 def read_definition(text: str, scope: Scope) -> tuple[Expr, Side]:

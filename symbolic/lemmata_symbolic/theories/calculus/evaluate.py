@@ -293,7 +293,7 @@ class _Walk:
         x, point = fresh(name), self(point, facts)
         body = substitute(body, {name: x})
         sides = "-" if point is oo else "+" if point.is_infinite else "-+" if side == "+-" else side
-        sequence = name.is_integer or (point is oo and is_counter(name.name))
+        sequence = name.is_integer or (point.is_infinite and is_counter(name.name))
         values = []
         for one in sides:
             with suppress(Undefined):

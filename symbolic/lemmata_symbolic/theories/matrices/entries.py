@@ -70,8 +70,6 @@ class Entries:
             return self(expr.args[0]).trace()
         if isinstance(expr, sympy.Sum | sympy.Product):
             return self._sum(expr)
-        if isinstance(expr, sympy.Product):
-            raise OutOfReach("a product over the terms of a sequence is not covered")
         parts = [self(arg) for arg in expr.args]
         if expr.is_commutative is not False:
             return expr.func(*parts)
