@@ -60,8 +60,8 @@ class Question:
             return [(None, Decision("undecided", "exact", f"Out of reach: {error}."))]
 
     def _decide(self, obligation: Obligation) -> Decision:
-        if self.paper.sorts:
-            obligation = replace(obligation, sorts=tuple(self.sorts.items()))
+        sorts = tuple(self.sorts.items()) if self.paper.sorts else ()
+        obligation = replace(obligation, sorts=sorts, proof_only=self.paper.proof_only)
         decision = obligation.relation == "approx" and rounded(self.statement, self.link, obligation)
         decision = decision or decide(obligation)
         if self.paper.sorts:

@@ -48,6 +48,7 @@ class Paper:
     printed: Callable[..., sympy.Eq] = _nothing_printed
     sorts: Mapping[str, Sort] = field(default_factory=dict)
     statements: tuple[Claim, ...] = ()
+    proof_only: bool = False  # as in `Obligation`
     terms: tuple[tuple[Meaning, str], ...] = ()  # the definitions of subscripted names, with their LaTeX
 
     def assuming(self, conditions: Iterable[Any], added: bool = False) -> "Paper":

@@ -31,7 +31,7 @@ def decide(obligation: Obligation) -> Decision:
             return replace(decision, reason=f"Both sides were differentiated. {decision.reason}")
         assumed = tuple(c for c in implied(sympy.Tuple(left, right), domain) if c not in domain.conditions)
         domain = domain.also(*assumed)
-        within = Obligation(left, relation, right, domain, needed(guards, domain.integers))
+        within = replace(obligation, relation=relation, domain=domain, guards=needed(guards, domain.integers))
         decision = by_order_of_ranges(within, decide_scalars)
         return replace(decision, assumed=assumed)
     except OutOfReach as error:

@@ -27,7 +27,8 @@ from lemmata_symbolic.theories.calculus.evaluate import unresolved
 def prove(grounds: Grounds, relation: Relation = "=") -> Finding | None:
     """Return the finding for a link that holds on these grounds, if only where its parameters are positive."""
     setting = grounds.setting
-    finding = _least_assuming(grounds, grounds.paper(replace(setting.link, relation=relation)))
+    paper = replace(grounds.paper(replace(setting.link, relation=relation)), proof_only=True)
+    finding = _least_assuming(grounds, paper)
     if finding is None or not (facts := grounds.facts(setting.printed)):
         return finding
     finding = replace(finding, using=tuple(dict.fromkeys(fact.source for fact in facts)))

@@ -15,7 +15,8 @@ class Obligation:
 
     The domain's conditions are the premises. `guards` say what must exist for the sides to have a value,
     as recorded before SymPy simplified them. A name that `sorts` does not list is what its SymPy object and
-    the domain say: a matrix, a function, a whole number or a real one.
+    the domain say: a matrix, a function, a whole number or a real one. With `proof_only`, no time is spent
+    at single points on a side that is not shown to exist.
     """
 
     left: Expr
@@ -24,3 +25,4 @@ class Obligation:
     domain: Domain = Domain()  # noqa: RUF009 (a domain is immutable)
     guards: tuple[Guard, ...] = ()
     sorts: tuple[tuple[str, Sort], ...] = ()
+    proof_only: bool = False

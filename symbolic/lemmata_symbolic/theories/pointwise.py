@@ -7,7 +7,7 @@ which can support a claim but never refute one.
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, islice
 
 import mpmath
 import sympy
@@ -19,16 +19,18 @@ from lemmata_symbolic.core.binders import lost, substitute
 from lemmata_symbolic.core.domain import Domain, Point
 from lemmata_symbolic.core.statement import Guard
 from lemmata_symbolic.proof import rules
-from lemmata_symbolic.proof.decision import Counterexample, Decision
+from lemmata_symbolic.proof.decision import Counterexample, Decision, undecided
 from lemmata_symbolic.proof.verdicts import by_enclosure, by_rule
 from lemmata_symbolic.proof.witness import is_defined
 from lemmata_symbolic.search.comparison import search, symbols_of
 from lemmata_symbolic.search.samples import FAR, points, special_points
 from lemmata_symbolic.theories.calculus.estimate import estimate
 from lemmata_symbolic.theories.calculus.evaluate import Diverges, evaluate, unresolved
+from lemmata_symbolic.theories.existence import Undefined, exclusions
 
 POINTS = 12
 ESTIMATED_DIGITS = 10
+MOST_WITHOUT_VALUE = 3  # after one such point there can be no support, only a refutation
 LONGEST = 60
 NO_VALUE = "does not exist"
 
@@ -49,15 +51,26 @@ def decide_pointwise(
     short = {
         frozenset(at.items()): at for at in among if all(abs(at.get(n, S.Zero)) <= longest for n in counted)
     }
+    try:
+        exclusions(guards, domain, sympy.Tuple(left, right))
+    except Undefined as error:  # there can be no support, so a short search will do
+        refutation = refute_among(left, relation, right, islice(short.values(), POINTS // 2), guards)
+        return refutation or undecided(f"No point is found where it fails, but {error}.")
     values = []
     for point in _defined(short.values(), guards):
         if isinstance(outcome := _at(left, relation, right, point), Decision):
             return outcome
         values.append(outcome)
+        if values.count(None) == MOST_WITHOUT_VALUE:
+            break
     doubt = "; at a point, a side may have no value" if None in values else ""
     if relation != "=" and _may_outgrow(left, relation, right, domain):
         doubt = "; one side may grow past the other far out"
-    outcomes = [] if doubt else [holds() for holds in values if holds]
+    outcomes: list[bool | None] = []
+    for holds in () if doubt else filter(None, values):
+        outcomes.append(holds())
+        if outcomes[-1] is False or outcomes == [None] * MOST_WITHOUT_VALUE:
+            break
     if outcomes.count(True) >= (POINTS // 2 if symbols else 1) and False not in outcomes:
         where = f" at {outcomes.count(True)} points" if symbols else ""
         reason = f"No closed form was found, but it holds numerically{where}, to {ESTIMATED_DIGITS} digits or more."

@@ -51,6 +51,8 @@ def decide_scalars(obligation: Obligation) -> Decision:
     unshown = (*first.unshown, *second.unshown)
     if first.expr == second.expr and first.expr.is_infinite and not {left, right} & {S.Infinity, -S.Infinity}:
         return undecided("Both sides are infinite, so that neither has a value to compare.")
+    if unshown and obligation.proof_only:
+        return undecided(f"{write(unshown[0])} is not shown to exist.")
     if unshown:
         decision = _decide_unshown(left, relation, right, domain, closed, unshown[0])
     else:

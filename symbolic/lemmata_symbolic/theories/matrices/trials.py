@@ -175,7 +175,9 @@ def _conditions(condition: Basic, entries: Entries, sizes: Sizes) -> list[Basic]
     found, reach = [], set(entries.indices)
     shifts = [i.as_coeff_Add()[0] for each in condition.atoms(sympy.Indexed) for i in each.indices]
     if reach and any(shifts):  # it ties neighbours, so the indices between those in the claim count too
-        reach |= set(map(sympy.Integer, range(1, min(max(reach), MOST_TERMS) + max(0, -min(shifts)) + 1)))
+        reach |= set(
+            map(sympy.Integer, range(1, min(int(max(reach)), MOST_TERMS) + max(0, -int(min(shifts))) + 1))
+        )
     for values in itertools.product(sorted(reach), repeat=len(indices)):
         at = dict(zip(indices, values, strict=True))
         try:
