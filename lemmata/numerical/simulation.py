@@ -124,9 +124,11 @@ class Simulation:
         return self._estimate(Mean(), self._values(expr, None if given is None else self._events(given)))
 
     def variance(self, expr: Expr) -> Estimate:
+        """Estimate the variance of `expr` at the horizon."""
         return self._estimate(Spread(1), self._values(expr))
 
     def std(self, expr: Expr) -> Estimate:
+        """Estimate the standard deviation of `expr` at the horizon."""
         return self._estimate(Spread(0.5), self._values(expr))
 
     def quantile(self, expr: Expr, level: Any) -> Estimate:
@@ -137,6 +139,7 @@ class Simulation:
         return self._estimate(Quantile(share), self._values(expr))
 
     def probability(self, condition: Basic) -> Estimate:
+        """Estimate the probability of `condition` at the horizon."""
         return self._estimate(Probability(), self._events(condition).astype(float))
 
     def sample(self, expr: Expr) -> Array:

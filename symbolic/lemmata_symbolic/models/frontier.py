@@ -84,6 +84,7 @@ class Frontier(Derived):
         return sqrt(self._vertex[2])
 
     def variance_at(self, mean: Any) -> Expr:
+        """Return the least variance at this mean."""
         return self.least_variance + (expression(mean, "the mean") - self.intercept) ** 2 / self._vertex[2]
 
     def mean_at(self, deviation: Any) -> Expr:
