@@ -135,6 +135,11 @@ def test_the_end_of_a_root_is_excluded_from_its_derivative():
     assert (finding.verdict, finding.excluded) == ("proved", (r"x \neq 0",))
 
 
+def test_a_claim_that_fails_for_an_empty_sum_too_is_not_said_to_fail_at_one_point_only():
+    finding = verify(r"\sum_{k=3}^n k > 0", [NATURAL])
+    assert finding.verdict == "refuted" and "only" not in finding.reason and finding.certificate is None
+
+
 def test_what_a_sum_implies_of_its_limit_is_shown():
     finding = verify(r"\sum_{k=5}^n 1 = n - 4")
     assert finding.verdict == "proved" and r"n \geq 5" in finding.assumptions

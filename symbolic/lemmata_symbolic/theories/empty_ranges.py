@@ -27,6 +27,11 @@ def by_order_of_ranges(obligation: Obligation, decide: Decide) -> Decision:
         parts = []
         if not forwards.is_empty:
             parts.append(by_order_of_ranges(replace(obligation, domain=forwards), decide))
+            if parts[0].verdict == "refuted" and parts[0].certificate and not backwards.is_empty:
+                # What is proved of the rest of this part says nothing of the other.
+                return replace(
+                    parts[0], reason="It fails at a point of the domain.", proof=(), certificate=None
+                )
             if parts[0].verdict not in ("proved", "supported") or backwards.is_empty:
                 return parts[0]
         empty = {node: sympy.S.Zero if isinstance(node, sympy.Sum) else sympy.S.One}
