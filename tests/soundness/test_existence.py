@@ -117,6 +117,7 @@ SUPPORT = [
     (r"(\sum_{i=1}^n x_i)^2 \leq 7 \sum_{i=1}^n x_i^2", [], [], "refuted"),
     (r"\lim_{n \to \infty} \cos(x)^{2n} = 0", [], [], "refuted"),
     (r"\int_0^t \frac{dx}{\cos^2 x} = \tan t", ["0 < t < 1.5708"], [], "refuted"),
+    (r"\lim_{n \to \infty} \sin(x)^{2n} = 0", [], [], "refuted"),
     (r"\Phi(600) = 1", [], [], "refuted"),
     (r"\ln \Phi(60) = 0", [], [], "undecided"),
     (r"\cos(e^{-1000}) = 1", [], [], "undecided"),

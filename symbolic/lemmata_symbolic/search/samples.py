@@ -10,6 +10,7 @@ from sympy import Eq, Expr, Rational, Symbol, default_sort_key
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.evaluation.balls import enclose
+from lemmata_numeric.functions.table import record_of
 from lemmata_symbolic.core.binders import OPERATORS, substitute
 from lemmata_symbolic.core.domain import Bounds, Domain, Point, bounds_from
 from lemmata_symbolic.core.linear import Row, connected, project
@@ -48,17 +49,22 @@ def special_points(domain: Domain, symbols: Set[Symbol], expr: Expr) -> Iterator
     """Yield the points where a claim about `expr` is most apt to fail.
 
     They lie on and near every bound, since a condition is often a little too wide; at zeros and ties;
-    where a sum in `expr` vanishes; and far out.
+    where a sum in `expr` vanishes or a wave turns; and far out.
     """
     names = sorted(symbols, key=default_sort_key)
     gaps = [gap for gap, _ in domain.facts if gap.free_symbols <= symbols]
     inner = sorted(
         (e for e in expr.atoms(sympy.Add) if e.free_symbols <= symbols and is_plain(e)), key=default_sort_key
     )
+    waves = (call for call in expr.atoms(sympy.Function) if (record := record_of(call)) and record.period)
+    angles = sorted(
+        {w.args[0] for w in waves if w.free_symbols <= symbols and is_plain(w.args[0])}, key=default_sort_key
+    )
     ties = [
         *gaps,
         *(name - value for value in (0, 1, -1) for name in names),
         *(a - sign * b for sign in (1, -1) for a, b in combinations(names, 2)),
+        *(angle - turn * sympy.pi / 2 for angle in angles for turn in (1, 2)),
         *inner,
     ]
     places = [
