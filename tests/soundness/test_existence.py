@@ -1,6 +1,7 @@
 """What may not exist is never cancelled, and a bound variable is not a name. Each claim is given its verdict."""
 
 import pytest
+import sympy
 
 from lemmata import verify
 
@@ -154,3 +155,11 @@ def test_no_known_fault_gets_a_wrong_verdict(cases):
             verdict == "refuted" if case["true"] else verdict in ("proved", "supported")
         )
     assert wrong == []
+
+
+def test_what_is_assumed_to_exist_is_listed():
+    x, c = sympy.Symbol("x"), sympy.Function("c")
+    left, right = (sympy.Integral(scale * c(x), (x, 0, sympy.oo)) for scale in (2, 1))
+    finding = verify(sympy.Eq(left, 2 * right, evaluate=False))
+    assert finding.verdict == "proved" and "It assumes" in finding.reason
+    assert [step.text for step in finding.proof] == ["Assume that this exists"] * 2

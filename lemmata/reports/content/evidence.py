@@ -208,7 +208,9 @@ def _reasons(finding: Finding, findings: Sequence[Finding]) -> Iterator[Block]:
     if finding.note:
         yield paragraph(prose(finding.note))
     if finding.sorts:
-        yield paragraph("Taking it that ", prose("; ".join(finding.sorts)), ".", minor=True)
+        yield paragraph(
+            "Taking it that ", prose("; ".join(s.rstrip(".") for s in finding.sorts)), ".", minor=True
+        )
     conditions = [
         phrase(f" {lead} ", listed([Math(condition) for condition in group]), ".")
         for lead, group in (("The audit adds", finding.added), ("It holds where", finding.excluded))

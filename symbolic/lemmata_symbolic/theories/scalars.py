@@ -13,6 +13,7 @@ from lemmata_symbolic.core.binders import apart, fragile
 from lemmata_symbolic.core.domain import Domain, Point
 from lemmata_symbolic.core.obligation import Obligation
 from lemmata_symbolic.core.statement import Guard
+from lemmata_symbolic.core.steps import Step
 from lemmata_symbolic.latex.printer.latex import write
 from lemmata_symbolic.notation import Elided, Infimum, Supremum
 from lemmata_symbolic.proof.decision import Decision, undecided
@@ -80,12 +81,13 @@ def decide_scalars(obligation: Obligation) -> Decision:
         excluded = exclusions([*guards, *further, *_nonzero(decision)], domain, printed)
     except Undefined as error:
         return undecided(f"No point is found where it fails, but {error}.")
-    granted = ", ".join(map(write, dict.fromkeys((*first.granted, *second.granted))))
-    return replace(
-        decision,
-        excluded=excluded,
-        reason=decision.reason + (f" It is assumed that these exist: {granted}." if granted else ""),
-    )
+    if granted := dict.fromkeys((*first.granted, *second.granted)):
+        steps = (*(Step("Assume that this exists", write(part)) for part in granted), *decision.proof)
+        reason = (
+            f"{decision.reason} It assumes that the integrals, sums and limits of unknown functions exist."
+        )
+        decision = replace(decision, reason=reason, proof=steps)
+    return replace(decision, excluded=excluded)
 
 
 def _is_linear(condition: sympy.Basic) -> bool:
