@@ -103,7 +103,7 @@ def _sections(result: Result, everything: bool) -> Iterator[str]:
 
 def _sound(finding: Finding) -> list[str]:
     rows = [*_stated(finding)] if finding.via or finding.reading else []
-    rows.append(("taking", "; ".join(finding.sorts)))
+    rows.append(("taking", " ".join(finding.sorts)))
     return [_line(_outcome(finding), title(finding), finding.reason), *_rows(rows)]
 
 
@@ -172,7 +172,7 @@ def _evidence(finding: Finding) -> Iterator[tuple[str, str | None]]:
         yield "witness", f"{place}{witness.printed} against {witness.expected}"
     yield "provided", ", ".join(finding.excluded)
     yield "we add", ", ".join(finding.added)
-    yield "taking", "; ".join(finding.sorts)
+    yield "taking", " ".join(finding.sorts)
     yield "scan?", finding.scan_doubt
     yield "note", finding.note
 

@@ -7,9 +7,11 @@ from typing import Any
 
 from sympy import Expr
 
+from lemmata.judge.customs import customary, in_base, other_bases
 from lemmata.judge.decimals import rounded
 from lemmata.judge.obligations import Parts
 from lemmata.judge.sorts import if_random, imaginary_letter, sorts_in, unhandled
+from lemmata.judge.ties import tied_to_a_variable
 from lemmata.paper.paper import Paper
 from lemmata_numeric.errors import OutOfReach
 from lemmata_symbolic.core.obligation import Obligation
@@ -60,6 +62,9 @@ class Question:
             return [(None, Decision("undecided", "exact", f"Out of reach: {error}."))]
 
     def _decide(self, obligation: Obligation) -> Decision:
+        printed = (obligation.left, obligation.right, self.link.left.expr, self.link.right.expr)
+        if reason := tied_to_a_variable(printed, obligation.domain):
+            return Decision("undecided", "exact", reason)
         sorts = tuple(self.sorts.items()) if self.paper.sorts else ()
         obligation = replace(obligation, sorts=sorts, proof_only=self.paper.proof_only)
         decision = obligation.relation == "approx" and rounded(self.statement, self.link, obligation)
@@ -69,14 +74,23 @@ class Question:
             decision = if_random(decision, [*sides, *map(self.paper.resolve, sides)], self.sorts)
         if decision.verdict != "refuted" or self.reference is not None or self.premises:
             return decision
-        at = decision.counterexample.at if decision.counterexample else {}
+        reason = self._other_reading(obligation, decision)
+        return Decision("undecided", decision.basis, reason) if reason else decision
+
+    def _other_reading(self, obligation: Obligation, refutation: Decision) -> str | None:
+        """Only what is false on every reading is refuted. Return the reason, if this may not be."""
+        at = refutation.counterexample.at if refutation.counterexample else {}
         if name := imaginary_letter(self.statement, self.link, self.paper, at):
-            reason = (
+            return (
                 f"It fails for real {name}, but seems to hold if {name} is the imaginary unit. To settle it, "
                 rf"define {name} = \sqrt{{-1}} with `where`, or assume {name} \in \mathbb{{R}}."
             )
-            return Decision("undecided", decision.basis, reason)
-        return decision
+        source = self.statement.source
+        for base in other_bases(source):
+            left, right = in_base(base, obligation.left), in_base(base, obligation.right)
+            if decide(replace(obligation, left=left, right=right)).verdict in HOLDS:
+                return rf"It holds if \log is to base {base}. To settle it, write \ln or \log_{{{base}}}."
+        return customary(source, self.link, self.paper)
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from lemmata.findings.finding import Finding
 from lemmata.inference.cases import Case
 from lemmata.inference.grounds import Identity, Sides
 from lemmata.inference.screen.floats import Point, agreement, is_concrete, sample, value
+from lemmata.judge.customs import in_base, other_bases
 from lemmata.judge.sorts import imaginary_letter
 from lemmata.scanner.policy.proofs import listed, prove
 from lemmata_numeric.errors import InputError
@@ -53,13 +54,9 @@ def other_reading(grounds: Identity) -> str | None:
 
 
 def _readings(case: Case) -> Iterator[tuple[str, Callable[[Expr], Expr]]]:
-    for base in (10, 2) if re.search(r"\\log(?!_)", case.printed) else ():
-        yield rf"\log is to base {base}", partial(_in_base, base)
+    for base in other_bases(case.printed):
+        yield rf"\log is to base {base}", partial(in_base, base)
     yield "its angles are in degrees", _in_degrees
-
-
-def _in_base(base: int, side: Expr) -> Expr:
-    return side.xreplace({each: each / sympy.log(base) for each in side.atoms(sympy.log)})
 
 
 def _in_degrees(side: Expr) -> Expr:

@@ -238,8 +238,11 @@ FUNCTIONS = (
         singular=lambda u: [Break("edge", u + 1)], rewrite=lambda u: sympy.gamma(u + 1),
         positive_where=lambda u: u + 1, ball=lambda x: (x + 1).gamma(), double=lambda x: math.gamma(x + 1),
     ),
-    Function(
+    Function(  # Authors differ at a negative whole n, where identities of Γ fail, unless it is a polynomial.
         sympy.binomial, arity=2, singular=lambda n, k: [Break("edge", n + 1)],
+        domain=lambda n, k: (
+            [] if (k.is_Integer and k >= 0) or n.is_integer is False else [Condition("positive", n + 1)]
+        ),
         rewrite=lambda n, k: sympy.gamma(n + 1) / (sympy.gamma(k + 1) * sympy.gamma(n - k + 1)),
         positive_where=lambda n, k: Min(n + 1, k + 1, n - k + 1, evaluate=False),
         ball=lambda n, k: (n + 1).gamma() * (k + 1).rgamma() * (n - k + 1).rgamma(),

@@ -28,6 +28,8 @@ from lemmata_symbolic.theories.identities import OPEN_CASE, decide_identity
 from lemmata_symbolic.theories.inequalities.verdict import decide_inequality
 from lemmata_symbolic.theories.pointwise import NO_VALUE, decide_pointwise, divergence, infinite, refute_among
 
+_INFINITIES = (S.Infinity, S.NegativeInfinity, S.ComplexInfinity)
+
 
 def decide_scalars(obligation: Obligation) -> Decision:
     """Put in closed forms, decide what is left, and keep the verdict only if both sides exist."""
@@ -142,7 +144,7 @@ def _closed(guard: Guard, domain: Domain) -> Guard:
 def _decide_values(
     left: Expr, relation: str, right: Expr, domain: Domain, guards: tuple[Guard, ...]
 ) -> Decision:
-    if left.is_infinite or right.is_infinite:
+    if any(side.has(*_INFINITIES) and side.is_infinite for side in (left, right)):  # asking alone is slow
         return infinite(left, relation, right, domain, guards)
     if _compares_a_constant_operator(sympy.Tuple(left, right), domain):
         return decide_pointwise(left, relation, right, domain, guards)

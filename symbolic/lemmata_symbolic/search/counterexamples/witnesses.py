@@ -22,6 +22,7 @@ from lemmata_symbolic.proof.certificate.regions import NONNEGATIVE, POSITIVE, RE
 from lemmata_symbolic.search.certificates.probe import nearly
 from lemmata_symbolic.search.certificates.zeros import in_order
 from lemmata_symbolic.search.counterexamples import lines
+from lemmata_symbolic.search.counterexamples.descent import descents
 from lemmata_symbolic.search.samples import points
 
 FIRST_POINTS = 3
@@ -51,6 +52,12 @@ class Hunt:
         """Scan lines through the domain, and then try its corners."""
         found = next(filter(self.fails, self._proposals()), None)
         return found and self._shortened(found)
+
+    def descend(self) -> Point | None:
+        """Follow the margin downhill in all variables at once."""
+        one_sided = len(self.wanted - {0}) == 1
+        found = one_sided and next(filter(self.fails, descents(self.side * self.gap, self.domain)), None)
+        return self._shortened(found) if found else None
 
     def fails(self, point: Point) -> bool:
         sign = certain_sign(self.gap, point)

@@ -34,13 +34,13 @@ def decide_inequality(left: Expr, relation: str, right: Expr, domain: Domain) ->
     """
     hunt, attempt = Hunt(left, relation, right, domain), _Attempt((left, relation, right), domain)
     first = FIRST_BUDGET if len(hunt.variables) > 1 else FIRST_BUDGET // 8
-    for look, budget in ((hunt.glance, first), (hunt.pursue, FULL_BUDGET)):
+    for look, budget in ((hunt.glance, first), (hunt.pursue, FULL_BUDGET), (hunt.descend, 0)):
         try:
             if (point := look()) is not None:
                 return _refuted((left, relation, right), domain, point)
         except OutOfReach as error:
             attempt.obstacle = str(error)
-        if proved := attempt.run(budget):
+        if budget and (proved := attempt.run(budget)):
             return proved
     why = attempt.obstacle or f"the search found none in at most {FULL_BUDGET} steps"
     if attempt.undefined:
