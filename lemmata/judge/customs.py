@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterator
+from itertools import permutations
 
 import sympy
 from sympy import Basic, Derivative, Expr, Indexed, Symbol
 
 from lemmata.paper.declarations import names_on
 from lemmata.paper.paper import Paper
+from lemmata_numeric.errors import InputError
 from lemmata_symbolic.core.statement import Link
 from lemmata_symbolic.latex.printer.latex import write
 from lemmata_symbolic.notation import Differential
@@ -21,6 +23,8 @@ def customary(source: str, link: Link, paper: Paper) -> str | None:
     whole = sympy.Tuple(paper.resolve(link.left.expr), paper.resolve(link.right.expr))
     if compound := [each for each in whole.atoms(Differential) if not is_name(each.args[0])]:
         return f"It fails if {min(map(write, compound))} is free, and such a differential is not worked out."
+    if not paper.scope.strict and (reason := _related_entries(whole, paper)):
+        return reason
     known = {
         *paper.sorts,
         *(paper.scope.symbols if paper.scope.strict else ()),
@@ -43,6 +47,33 @@ def other_bases(source: str) -> tuple[int, ...]:
 
 def in_base(base: int, expr: Expr) -> Expr:
     return expr.replace(sympy.log, lambda argument: sympy.log(argument) / sympy.log(base))
+
+
+def _related_entries(whole: Basic, paper: Paper) -> str | None:
+    """Outside a sum, a subscript is part of a name. Say if a witness may so have set an entry too freely."""
+    held, assumed = whole.atoms(Symbol), paper.stated.symbols
+    places = {each: place for each in held | assumed if (place := _place(each.name, paper))}
+    for one, other in permutations(sorted(places, key=str), 2):
+        (stem, at), (other_stem, other_at) = places[one], places[other]
+        if one not in held or stem != other_stem:
+            continue
+        if at == other_at:
+            return f"It fails if {one} and {other} are different numbers, but their subscripts are equal."
+        if one not in assumed and other in assumed and at.free_symbols & other_at.free_symbols:
+            return f"It fails if what is assumed of {other} says nothing of {one}. To settle it, assume that too."
+    return None
+
+
+def _place(name: str, paper: Paper) -> tuple[str, Basic] | None:
+    """Return the stem of a name such as x_3, a_ij or x_{n+1}, and its indices under the assumed equations."""
+    stem, _, below = name.partition("_")
+    if not re.fullmatch(r"[a-z]{1,2}|\d+[a-z]?|\{[a-z\d]+(?:[-+][a-z\d]+)+\}", below):
+        return None
+    try:
+        indices = [paper.read(text).expr for text in (below if below.isalpha() else [below])]
+    except InputError:
+        return None
+    return stem, sympy.Tuple(*(paper.resolve(i).xreplace(paper.domain.solved).expand() for i in indices))
 
 
 def _meanings(source: str, printed: set[str], whole: Basic) -> Iterator[tuple[str, str]]:

@@ -22,6 +22,9 @@ FALSE = [
     ("x + y + z < 1.732", [r"x^2 + y^2 + z^2 \leq 1"]),
     ("x + y + z < 1.732", ["x^2 + y^2 + z^2 = 1"]),
     ("x + y < 1.414", ["x^2 + y^2 = 1"]),
+    # a jump falls on a turning point
+    (r"\lfloor \sin x \rfloor \leq 0", []),
+    (r"\lceil \cos^2 x \rceil = 1", []),
     # a product binds its index
     (r"\prod_{i=1}^n 2 x_i = 2 \prod_{i=1}^n x_i", []),
     (r"\prod_{i=1}^n x_i = x_1^n", []),

@@ -3,15 +3,18 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from sympy import Expr, Symbol
+from sympy import Expr, Function, Symbol, sign
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.evaluation.balls import Ball
-from lemmata_symbolic.core.domain import Point
+from lemmata_numeric.functions.table import record_of
+from lemmata_symbolic.core.binders import OPERATORS
+from lemmata_symbolic.core.domain import Domain, Point
 from lemmata_symbolic.core.statement import Guard
 from lemmata_symbolic.proof.decision import Decision
 from lemmata_symbolic.proof.verdicts import by_witness
 from lemmata_symbolic.proof.witness import FALSE_AT, SHOWN_DIGITS, enclosures, is_defined, sign_of
+from lemmata_symbolic.search.samples import special_points
 
 POINTS = 60
 MOST_DIGITS = 60
@@ -57,6 +60,18 @@ def search(
         if (shared := _shared_digits(first, second)) >= SHOWN_DIGITS:
             agreed, digits = agreed + 1, min(digits, shared)
     return Search(None, agreed, digits, obstacle)
+
+
+def failing_jump(left: Expr, relation: str, right: Expr, domain: Domain) -> Point | None:
+    """Return a special point at which SymPy's exact values break a claim with jumps. It only raises doubt."""
+    gap = left - right
+    has_corner = any((record := record_of(call)) and record.has_corners for call in gap.atoms(Function))
+    for point in (
+        special_points(domain, gap.free_symbols, gap) if has_corner and not gap.has(*OPERATORS) else ()
+    ):
+        if (value := gap.xreplace(point)).is_Rational and int(sign(value)) in FALSE_AT[relation]:
+            return point
+    return None
 
 
 def _shared_digits(first: Ball, second: Ball) -> int:

@@ -18,7 +18,7 @@ from lemmata_symbolic.latex.printer.latex import write
 from lemmata_symbolic.notation import Elided, Infimum, Supremum
 from lemmata_symbolic.proof.decision import Decision, undecided
 from lemmata_symbolic.proof.witness import is_defined
-from lemmata_symbolic.search.comparison import POINTS, search, symbols_of
+from lemmata_symbolic.search.comparison import POINTS, failing_jump, search, symbols_of
 from lemmata_symbolic.search.instances import OPERATORS, name_of, unknowns
 from lemmata_symbolic.search.samples import points
 from lemmata_symbolic.theories.calculus.claims import as_approached, exceptional_points
@@ -62,6 +62,9 @@ def decide_scalars(obligation: Obligation) -> Decision:
         decision = _decide_values(first.expr, relation, second.expr, domain, closed)
     if decision.verdict == "refuted":
         return decision
+    if decision.verdict == "supported" and (at := failing_jump(first.expr, relation, second.expr, domain)):
+        place = ", ".join(f"{name} = {value}" for name, value in at.items())
+        return undecided(f"It seems to fail at {place}, on a jump, where no enclosure can tell.")
     decision = replace(decision, proof=(*first.steps, *second.steps, *decision.proof))
     if decision.verdict not in ("proved", "supported"):
         obstacles = "".join(f" In the way: {text}." for text in (*first.obstacles, *second.obstacles)[:1])

@@ -16,6 +16,7 @@ from lemmata import verify
         (r"\Delta x_t = x_t - x_{t-1}", "a difference"),
         (r"\delta_{ij}^2 = \delta_{ij}", "Kronecker"),
         (r"\sum_{j=1}^n \delta_{1j} x_j = x_1", "Kronecker"),
+        ("x_{n+1} = x_{1+n}", "subscripts"),
         (r"\log 100 = 2", "base 10"),
         (r"\log 8 = 3", "base 2"),
     ],
@@ -30,6 +31,8 @@ def test_a_customary_meaning_is_not_held_against_the_author(claim, why):
     [
         (r"\log 100 = 3", []),
         (r"\ln 100 = 2", []),
+        ("x_{n+1} = x_{n-1}", []),
+        ("a_{ij} = a_{ji}", []),
         (r"(x - \bar x)^2 = x^2 - \bar x^2", []),
         (r"(x_t + \Delta x_t)^2 = x_t^2 + 2 x_t \Delta x_t", []),
         (r"\sum_{i=1}^n (x_i - \bar x) = 0", [r"\bar x \in \mathbb{R}"]),
@@ -38,3 +41,15 @@ def test_a_customary_meaning_is_not_held_against_the_author(claim, why):
 )
 def test_a_slip_on_every_reading_is_refuted(claim, assume):
     assert verify(claim, assume=assume).verdict == "refuted"
+
+
+def test_entries_at_places_assumed_equal_get_no_two_values():
+    assert verify("x_i = x_j", assume=["i = j"]).verdict == "undecided"
+    assert verify("x_i = x_j", assume=["i < j"]).verdict == "refuted"
+    assert verify("x_n = 1", assume=["x_3 = 1", "n = 3"]).verdict == "undecided"
+
+
+def test_an_assumption_on_one_term_may_be_meant_of_the_next():
+    assert verify("x_{t+2} = a^2 x_t", assume=["x_{t+1} = a x_t"]).verdict == "undecided"
+    assert verify("x_{t+1} = a^2 x_t", assume=["x_{t+1} = a x_t"]).verdict == "refuted"
+    assert verify("r_m > 0", assume=["r_f > 0"]).verdict == "refuted"
