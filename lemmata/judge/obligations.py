@@ -15,6 +15,7 @@ from lemmata_symbolic.algebra.substitution import Meaning, Resolver
 from lemmata_symbolic.algebra.zero import is_zero
 from lemmata_symbolic.consequence import multiple, substituted
 from lemmata_symbolic.core.arrays import Explicit
+from lemmata_symbolic.core.binders import diff
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.core.obligation import Obligation
 from lemmata_symbolic.core.statement import Guard, Link, Side
@@ -100,7 +101,7 @@ def _terms(whole: Obligation) -> Iterator[tuple[str | None, Obligation]]:
         return
     marks = {step: sympy.Dummy() for step in steps}
     marked = [side.xreplace(marks) for side in sides]
-    slopes = {step: [side.diff(mark) for side in marked] for step, mark in marks.items()}
+    slopes = {step: [diff(side, mark) for side in marked] for step, mark in marks.items()}
     rests = [side.xreplace(dict.fromkeys(marks.values(), S.Zero)) for side in marked]
     if any(slope.has(*marks.values()) for pair in slopes.values() for slope in pair):
         return

@@ -20,6 +20,7 @@ from lemmata_symbolic.algebra.substitution import Meaning, Resolver
 from lemmata_symbolic.algebra.tidy import cancelled, tidy
 from lemmata_symbolic.algebra.zero import is_zero
 from lemmata_symbolic.core.arrays import has_matrices
+from lemmata_symbolic.core.binders import diff
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.core.obligation import Obligation
 from lemmata_symbolic.core.statement import Guard
@@ -232,7 +233,7 @@ def _eliminations(
 
 def _solve(gap: Expr, name: Symbol, domain: Domain) -> Elimination | None:
     """Return the one value of a name that makes `gap` zero: it is linear, or within a logarithm or an exponential."""
-    slope = gap.diff(name)
+    slope = diff(gap, name)
     if not slope.has(name):
         rest = gap.xreplace({name: S.Zero})
         is_linear = not is_zero(slope, domain) and is_zero(gap - slope * name - rest, domain)

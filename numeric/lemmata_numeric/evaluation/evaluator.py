@@ -14,7 +14,7 @@ from lemmata_numeric.errors import OutOfReach
 Compiled = Callable[[Mapping[Any, Any]], Any]
 Operation = Callable[..., Any]
 
-_SIGNS = {"==": (0,), "!=": (-1, 1), "<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
+SIGNS = {"==": (0,), "!=": (-1, 1), "<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
 
 
 class Arithmetic(ABC):
@@ -93,14 +93,14 @@ def holds(
     def compare(relation: Any) -> bool | None:
         if not relation.is_Relational:
             raise OutOfReach(f"the condition {relation} cannot be evaluated")
-        sign = arithmetic.sign(compiled(_gap(relation), arithmetic, given)(point))
-        return None if sign is None else sign in _SIGNS[relation.rel_op]
+        sign = arithmetic.sign(compiled(gap_of(relation), arithmetic, given)(point))
+        return None if sign is None else sign in SIGNS[relation.rel_op]
 
     return truth(condition, compare)
 
 
 @lru_cache(maxsize=4096)
-def _gap(relation: Any) -> Basic:
+def gap_of(relation: Any) -> Basic:
     return relation.lhs - relation.rhs
 
 

@@ -1,5 +1,6 @@
 """Replace names by what they stand for."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import product
@@ -60,6 +61,9 @@ class Resolver:
 
     def __init__(self, meanings: Iterable[Meaning]) -> None:
         self.meanings = sorted(meanings, key=lambda meaning: -len(meaning.variables))[::-1]
+        self._by_head: dict[Any, list[Meaning]] = {}
+        for meaning in self.meanings:
+            self._by_head.setdefault(meaning.head.func, []).append(meaning)
         self.guards: list[Guard] = []
         self.used: list[Meaning] = []
         self._known: dict[tuple[Basic, frozenset[Basic]], tuple[Any, list[Guard]]] = {}
@@ -100,11 +104,10 @@ class Resolver:
     def _resolve(self, expr: Basic, bound: frozenset[Basic]) -> Basic:
         if expr in bound or expr.is_Number:
             return expr
-        for meaning in self.meanings:
-            if expr.func == meaning.head.func:
-                values: dict[Basic, Basic] = {}
-                if _match(meaning.head, expr, meaning.variables, values):
-                    return self._apply(meaning, values, bound)
+        for meaning in self._by_head.get(expr.func, ()):
+            values: dict[Basic, Basic] = {}
+            if _match(meaning.head, expr, meaning.variables, values):
+                return self._apply(meaning, values, bound)
         if isinstance(expr, Derivative):
             return self._derivative(expr, bound)
         if isinstance(expr, sympy.Subs):
@@ -116,8 +119,8 @@ class Resolver:
         if args == expr.args:
             return expr
         result = rebuilt(expr, args)
-        parts = [part for arg in args if arg.has(*OPERATORS) for part in fragile(arg)]
-        self._require(p for p in parts if isinstance(p, OPERATORS) and result.count(p) < parts.count(p))
+        parts = Counter(part for arg in args if arg.has(*OPERATORS) for part in fragile(arg))
+        self._require(p for p, count in parts.items() if isinstance(p, OPERATORS) and result.count(p) < count)
         return result
 
     def _require(self, parts: Iterable[Expr]) -> None:

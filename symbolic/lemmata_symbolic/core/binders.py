@@ -5,7 +5,22 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 import sympy
-from sympy import Basic, Derivative, Dummy, Expr, Integral, Limit, Product, Subs, Sum, Symbol
+from sympy import (
+    Add,
+    Basic,
+    Derivative,
+    Dummy,
+    Expr,
+    Integral,
+    Limit,
+    Mul,
+    Product,
+    S,
+    Subs,
+    Sum,
+    Symbol,
+    Tuple,
+)
 from sympy.core.function import AppliedUndef
 
 from lemmata_numeric.functions.table import BY_HEAD, record_of
@@ -33,7 +48,8 @@ def substitute(expr: Term, values: Values) -> Term:
     """Give free symbols their values, all at once. No derivative of a known function is taken."""
     if not values or not expr.has(*OPERATORS):
         return expr.xreplace(values)
-    if not (values := {name: value for name, value in values.items() if name in expr.free_symbols}):
+    free = expr.free_symbols
+    if not (values := {name: value for name, value in values.items() if name in free}):
         return expr
     if isinstance(expr, Derivative):
         return _in_derivative(expr, values)
@@ -94,7 +110,29 @@ def moved(guard: Guard, values: Values, avoided: Set[Basic] = frozenset()) -> Gu
 
 def derivative_of(expr: Expr, *counts: Any) -> Expr:
     """Return the derivative if it plainly exists, and else leave it to the calculus."""
-    return expr.diff(*counts) if is_analytic(expr) else Derivative(expr, *counts)
+    if not is_analytic(expr):
+        return Derivative(expr, *counts)
+    is_first = len(counts) == 1 and isinstance(counts[0], Tuple) and counts[0][1] == 1
+    return diff(expr, counts[0][0]) if is_first else expr.diff(*counts)
+
+
+def diff(expr: Expr, x: Expr) -> Expr:
+    """Return `expr.diff(x)`, without SymPy's questions about each part, which take most of its time."""
+    if not (isinstance(x, Symbol) and expr.is_commutative):
+        return expr.diff(x)
+    if not expr.has(x):
+        return S.Zero
+    if expr.is_Add:
+        return Add(*(diff(term, x) for term in expr.args))
+    if expr.is_Mul:
+        factors = expr.args
+        moving = (i for i, factor in enumerate(factors) if factor.has(x))
+        return Add(*(Mul(*factors[:i], diff(factors[i], x), *factors[i + 1 :]) for i in moving))
+    if isinstance(expr, sympy.exp):
+        return expr * diff(expr.exp, x)
+    if expr.is_Pow and expr.exp.is_Integer:
+        return expr.exp * expr.base ** (expr.exp - 1) * diff(expr.base, x)
+    return S.One if expr == x else expr.diff(x)
 
 
 def is_analytic(expr: Basic) -> bool:

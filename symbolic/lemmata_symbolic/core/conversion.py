@@ -1,5 +1,6 @@
 """Bring a user's own SymPy expressions into the engine."""
 
+from functools import lru_cache
 from typing import Any
 
 import sympy
@@ -52,6 +53,7 @@ def _rebuild(expr: Basic, table: dict[Basic, Basic]) -> Basic:
     return table[expr]
 
 
+@lru_cache(maxsize=4096)
 def _flags(own: Symbol) -> list[Basic]:
     plain = symbol(own.name)
     if own.is_real is False:

@@ -11,7 +11,7 @@ from sympy.core.function import AppliedUndef
 
 from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_numeric.evaluation.balls import certain_sign
-from lemmata_numeric.evaluation.evaluator import truth
+from lemmata_numeric.evaluation.evaluator import SIGNS, gap_of, truth
 from lemmata_symbolic.core.binders import substitute
 from lemmata_symbolic.core.linear import Row, connected, infeasible, project
 
@@ -150,14 +150,14 @@ def holds(condition: Basic, point: Point) -> bool | None:
 def _part_holds(condition: Basic, point: Point) -> bool | None:
     if isinstance(condition, Contains):
         return condition.args[0].xreplace(point).is_integer
-    gap = condition.lhs - condition.rhs
+    gap = gap_of(condition)
     try:
         sign = certain_sign(gap, point)
     except OutOfReach:
         return None
     if sign is None and sympy.expand(substitute(gap, point)) == 0:
         sign = 0
-    return None if sign is None else bool(condition.func(sympy.Integer(sign), 0))
+    return None if sign is None else sign in SIGNS[condition.rel_op]
 
 
 def contradiction(domain: Domain) -> InputError:

@@ -1,8 +1,8 @@
-"""Putting closed forms, values or plain symbols in the place of unknown functions, and differentiating."""
+"""Putting closed forms, values or plain symbols in the place of unknown functions."""
 
 from collections.abc import Iterable, Mapping
 
-from sympy import Add, Derivative, Dummy, Expr, Integral, Mul, S, Symbol, default_sort_key, exp
+from sympy import Derivative, Dummy, Expr, Integral, S, Symbol, default_sort_key
 from sympy.core.function import AppliedUndef
 
 
@@ -16,23 +16,6 @@ def substitute(expr: Expr, values: Mapping[Expr, Expr]) -> Expr:
     if any(name in values for each in expr.atoms(Integral) for name in each.variables):
         return expr.xreplace(derivatives).subs(values, simultaneous=True)
     return expr.xreplace({**values, **derivatives})
-
-
-def derivative(expr: Expr, x: Symbol) -> Expr:
-    """Return `expr.diff(x)`, without SymPy's questions about each part, which take most of its time."""
-    if not expr.has_free(x):
-        return S.Zero
-    if expr.is_Add:
-        return Add(*(derivative(term, x) for term in expr.args))
-    if expr.is_Mul:
-        factors = expr.args
-        moving = (i for i, factor in enumerate(factors) if factor.has_free(x))
-        return Add(*(Mul(*factors[:i], derivative(factors[i], x), *factors[i + 1 :]) for i in moving))
-    if isinstance(expr, exp):
-        return expr * derivative(expr.exp, x)
-    if expr.is_Pow and expr.exp.is_Integer:
-        return expr.exp * expr.base ** (expr.exp - 1) * derivative(expr.base, x)
-    return S.One if expr == x else expr.diff(x)
 
 
 def value_at(expr: Expr, x: Symbol, at: Expr) -> Expr:

@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Callable
+from functools import lru_cache
 
 import sympy
 from sympy import Expr, Symbol
@@ -10,7 +11,7 @@ from sympy.core.function import AppliedUndef
 from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_numeric.evaluation.balls import Ball, ball, enclose
 from lemmata_symbolic.core.arrays import Array, Entry, Explicit, Inverse, Unit
-from lemmata_symbolic.core.domain import Domain
+from lemmata_symbolic.core.domain import Domain, Point
 from lemmata_symbolic.notation import Differential, Elided, Infimum, Supremum, Trace, Transposed, symbol
 from lemmata_symbolic.repair.search import BITS
 from lemmata_symbolic.search.instances import frozen
@@ -33,7 +34,7 @@ class Probe:
     def __init__(self, domain: Domain, resolve: Callable[[Expr], Expr]) -> None:
         self.domain, self.resolve = domain, resolve
         self.as_rates, self.patience = False, _PATIENCE
-        found = [*points(domain, domain.symbols, POINTS, generic=True)] or [{}]
+        found = _generic_points(domain)
         self.points: list[dict[Symbol, Ball]] = [dict(found[k % len(found)]) for k in range(POINTS)]
 
     def __call__(self, expr: Expr) -> list[Ball] | None:
@@ -106,6 +107,11 @@ class Probe:
         return [
             enclose(expr, {name: point[name] for name in expr.free_symbols}, bits) for point in self.points
         ]
+
+
+@lru_cache(maxsize=64)
+def _generic_points(domain: Domain) -> list[Point]:
+    return [*points(domain, domain.symbols, POINTS, generic=True)] or [{}]
 
 
 def _as_rate(operand: Expr) -> Expr:

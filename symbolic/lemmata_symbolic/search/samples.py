@@ -73,7 +73,16 @@ def special_points(domain: Domain, symbols: Set[Symbol], expr: Expr) -> Iterator
         *(side * name > FAR for name in names for side in (1, -1)),
     ]
     found = (next(points(part, symbols, 1), None) for p in places if not (part := domain.also(p)).is_empty)
-    yield from {frozenset(point.items()): point for point in found if point}.values()
+    yield from distinct(filter(None, found))
+
+
+def distinct(among: Iterable[Point]) -> Iterator[Point]:
+    """Yield each point once, as it comes."""
+    seen = set()
+    for point in among:
+        if (key := frozenset(point.items())) not in seen:
+            seen.add(key)
+            yield point
 
 
 def is_plain(expr: Expr) -> bool:

@@ -23,7 +23,7 @@ from lemmata_symbolic.proof.decision import Counterexample, Decision, undecided
 from lemmata_symbolic.proof.verdicts import by_enclosure, by_rule
 from lemmata_symbolic.proof.witness import is_defined
 from lemmata_symbolic.search.comparison import search, symbols_of
-from lemmata_symbolic.search.samples import FAR, points, special_points
+from lemmata_symbolic.search.samples import FAR, distinct, points, special_points
 from lemmata_symbolic.theories.calculus.estimate import estimate
 from lemmata_symbolic.theories.calculus.evaluate import Diverges, evaluate, unresolved
 from lemmata_symbolic.theories.existence import Undefined, exclusions
@@ -48,16 +48,14 @@ def decide_pointwise(
     sums = (left - right).atoms(sympy.Sum, sympy.Product)
     longest = 2 * FAR if sum(len(each.limits) for each in sums) == 1 else LONGEST
     among = chain(points(domain, symbols, POINTS), special_points(domain, symbols, sympy.Tuple(left, right)))
-    short = {
-        frozenset(at.items()): at for at in among if all(abs(at.get(n, S.Zero)) <= longest for n in counted)
-    }
+    short = distinct(at for at in among if all(abs(at.get(n, S.Zero)) <= longest for n in counted))
     try:
         exclusions(guards, domain, sympy.Tuple(left, right))
     except Undefined as error:  # there can be no support, so a short search will do
-        refutation = refute_among(left, relation, right, islice(short.values(), POINTS // 2), guards)
+        refutation = refute_among(left, relation, right, islice(short, POINTS // 2), guards)
         return refutation or undecided(f"No point is found where it fails, but {error}.")
     values = []
-    for point in _defined(short.values(), guards):
+    for point in _defined(short, guards):
         if isinstance(outcome := _at(left, relation, right, point), Decision):
             return outcome
         values.append(outcome)
@@ -115,12 +113,11 @@ def refute_among(
 def _at(left: Expr, relation: str, right: Expr, point: Point) -> Decision | Callable[[], bool | None] | None:
     """Return a refutation at the point, a way to ask whether the claim seems to hold there, or None if a side
     is not shown to have a value."""
-    if not all(
-        _is_finite(part) for side in (left, right) for part in lost(side, point, substitute(side, point))
-    ):
+    put = [(side, substitute(side, point)) for side in (left, right)]
+    if not all(_is_finite(part) for side, there in put for part in lost(side, point, there)):
         return None
     try:
-        sides = [evaluate(substitute(side, point), Domain()) for side in (left, right)]
+        sides = [evaluate(there, Domain()) for _, there in put]
     except Diverges as error:
         return (
             None

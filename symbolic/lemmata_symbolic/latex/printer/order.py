@@ -1,6 +1,7 @@
 """The order and the signs in which a person would set out terms and factors."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import sympy
 from sympy import Expr
@@ -44,7 +45,8 @@ def is_negative(term: Expr) -> bool:
     return bool(term.as_coeff_Mul()[0].is_extended_negative)
 
 
-def terms_of(expr: Expr) -> list[Product]:
+@lru_cache(maxsize=8192)
+def terms_of(expr: Expr) -> tuple[Product, ...]:
     """Return the terms of a sum in order, with a positive one first if there is one."""
     plain = expr.is_commutative and not expr.has(*OPERATORS, sympy.oo, -sympy.oo)
     ordered = (
@@ -53,7 +55,7 @@ def terms_of(expr: Expr) -> list[Product]:
     ordered.sort(key=lambda term: (_noise(term), _has_denominator(term)))
     terms = [product_of(term) for term in ordered]
     first = next((place for place, term in enumerate(terms) if not term.is_negative), 0)
-    return [terms[first], *terms[:first], *terms[first + 1 :]]
+    return terms[first], *terms[:first], *terms[first + 1 :]
 
 
 def _has_denominator(term: Expr) -> bool:
@@ -65,6 +67,7 @@ def _noise(term: Expr) -> bool:
     return any(str(part.args[0]) != "t" for part in term.atoms(Differential)) or not is_scalar(term)
 
 
+@lru_cache(maxsize=8192)
 def product_of(expr: Expr) -> Product:
     """Part a product into its coefficient, numerator and denominator, with its exponentials as one."""
     coefficient, factors, exponents, ordered = sympy.S.One, list[Expr](), [], []

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from sympy import Add, Expr, I, S, Symbol, cos, cosh, exp, log, sin, sinh
 
+from lemmata_symbolic.core.binders import diff
 from lemmata_symbolic.models.context import Context
-from lemmata_symbolic.models.unknowns import derivative, value_at
+from lemmata_symbolic.models.unknowns import value_at
 
 
 class Term(NamedTuple):
@@ -53,7 +54,7 @@ class Exponentials:
         if expr.is_Mul:
             return self.product(self.read(part) for part in expr.args)
         if isinstance(expr, exp):
-            rate = self.context.cancel(derivative(expr.exp, self.s))
+            rate = self.context.cancel(diff(expr.exp, self.s))
             if rate.has(self.s):
                 raise OutsideClass
             return [Term(S.One, 0, rate, self.context.cancel(value_at(expr.exp, self.s, S.Zero)))]

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from sympy import Add, Dummy, Expr, Function, Integral, Mul, Pow, Symbol, sqrt
 from sympy.utilities.iterables import strongly_connected_components
 
+from lemmata_symbolic.core.binders import diff
 from lemmata_symbolic.models.context import Context
 from lemmata_symbolic.models.errors import ControlError
 from lemmata_symbolic.models.inputs import unused_symbol
 from lemmata_symbolic.models.odes.coupled import solve_coupled
 from lemmata_symbolic.models.odes.scalar import Progress, solve_scalar
-from lemmata_symbolic.models.unknowns import derivative, marks_for, reverse, value_at
+from lemmata_symbolic.models.unknowns import marks_for, reverse, value_at
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,7 @@ def check_odes(
 ) -> None:
     """Raise unless `values` are proved to meet the equations and the boundary values."""
     for y, value in values.items():
-        if not _vanishes(derivative(value, time) - slopes[y].xreplace(values), roots, context):
+        if not _vanishes(diff(value, time) - slopes[y].xreplace(values), roots, context):
             raise ControlError(f"{y} = {value} could not be proved to solve {y.func}' = {slopes[y]}")
         if not _vanishes(_with_short_bases(value_at(value, time, at), context) - boundary[y], roots, context):
             raise ControlError(f"{y} = {value} could not be proved to equal {boundary[y]} at {time} = {at}")

@@ -5,7 +5,7 @@ from sympy import Dummy, Expr, Symbol
 from sympy.core.relational import Relational
 
 from lemmata_numeric.errors import OutOfReach
-from lemmata_symbolic.core.binders import OPERATORS, is_analytic
+from lemmata_symbolic.core.binders import OPERATORS, diff, is_analytic
 from lemmata_symbolic.theories.calculus.facts import Facts
 from lemmata_symbolic.theories.calculus.pieces import criticals, smooth_integral
 
@@ -47,11 +47,8 @@ def differentiate(expr: Expr, x: Symbol, facts: Facts) -> Expr:
     for node in expr.atoms(*OPERATORS, *_ROUNDED):
         if x in node.free_symbols and not _passes_under(node, x):
             raise OutOfReach(f"the derivative of a {type(node).__name__} is out of reach")
-    slope = (
-        expr.replace(lambda e: isinstance(e, _KINKS) and x in e.free_symbols, smoothed)
-        .diff(x)
-        .xreplace(signs)
-    )
+    smooth = expr.replace(lambda e: isinstance(e, _KINKS) and x in e.free_symbols, smoothed)
+    slope = diff(smooth, x).xreplace(signs)
     facts.excluded += [
         pole for pole in _poles(slope, x) if pole not in _poles(expr, x) and not facts.strict_sign(pole)
     ]

@@ -6,6 +6,7 @@ import sympy
 from sympy import Expr, S, Symbol, cos, oo, pi, sin
 
 from lemmata_numeric.errors import OutOfReach
+from lemmata_symbolic.core.binders import diff
 from lemmata_symbolic.theories.calculus.antiderivatives import elementary, proposals
 from lemmata_symbolic.theories.calculus.classical import classical_integral
 from lemmata_symbolic.theories.calculus.facts import Diverges, Facts
@@ -119,7 +120,7 @@ def _at(antiderivative: Expr, x: Symbol, end: Expr, side: str, facts: Facts) -> 
 
 def _check(antiderivative: Expr, integrand: Expr, x: Symbol, facts: Facts, inside: Facts) -> None:
     """Require the right derivative, and constants that are defined wherever the integrand's are."""
-    residual = antiderivative.diff(x) - integrand
+    residual = diff(antiderivative, x) - integrand
     if antiderivative.has(S.NaN, S.ComplexInfinity, S.ImaginaryUnit, oo, -oo):
         raise OutOfReach("the proposed antiderivative is not real")
     if not (inside.zero(residual) or inside.zero(elementary(residual))):
