@@ -47,6 +47,7 @@ def run_audits(
     *,
     only: str | None = None,
     formulas_only: bool = False,
+    derivations: bool = True,
     cache: bool = True,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -55,14 +56,17 @@ def run_audits(
 
     `only` picks out one label. With `formulas_only`, just what can give a verified formula is judged:
     no stand-in for print, no number, and none of the inputs that would tell where a slip comes from.
+    Without `derivations`, those that a report shows are not worked out.
     """
     if not isinstance(seconds, Real) or not 0 < float(seconds) < 1e6:
         raise InputError(f"the time limit must be a positive number of seconds, not {seconds!r}")
     run = Run(options, float(seconds), Cache(cache), scheduler, progress)
     workers = min(cores(), 4) if scheduler is None else 1
     jobs = [_having(only, job) for job in run.load([os.fspath(target) for target in targets], workers)]
+    first: list[int | None] = [None] if derivations and only is None else []
     plans = [
-        _needed(job.outline.headings, only, formulas_only) if isinstance(job, Job) else [] for job in jobs
+        [*first, *_needed(job.outline.headings, only, formulas_only)] if isinstance(job, Job) else []
+        for job in jobs
     ]
     wanted = [
         (job, index) for job, plan in zip(jobs, plans, strict=True) if isinstance(job, Job) for index in plan
@@ -85,10 +89,10 @@ def _having(label: str | None, job: Job | InputError) -> Job | InputError:
     return InputError(f"{job.outline.blank.paper} has no label {label!r}{hint}")
 
 
-def _needed(headings: Sequence[Heading], only: str | None, formulas_only: bool) -> list[int | None]:
+def _needed(headings: Sequence[Heading], only: str | None, formulas_only: bool) -> list[int]:
     """One label needs its inputs for its root, and a mistyped definition needs the formulas that use it."""
     if only is None:
-        return [None, *range(len(headings))]
+        return [*range(len(headings))]
     needed = {index for index, heading in enumerate(headings) if heading.label == only}
     if formulas_only:
         needed = {

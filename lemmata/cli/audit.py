@@ -30,6 +30,7 @@ def run(options: argparse.Namespace) -> int:
             effort,
             options.timeout,
             only=options.only,
+            derivations=False,
             scheduler=options.scheduler,
             progress=progress,
             cache=options.cache,
