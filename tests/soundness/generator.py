@@ -642,7 +642,9 @@ def _confirm_witness(made, finding):
 
 
 def _confirm_truth(made, finding, r):
-    gauges = [lemmata.parse(text.removesuffix(r"\neq 0")) for text in finding.excluded]
+    gauges = [
+        lemmata.parse(text.removesuffix(r"\neq 0"), symbols=list(made.names)) for text in finding.excluded
+    ]
     values = [mp.mpf(v) / 2 for v in (*range(-6, 9), 15, 23, -11)]
     among = [
         p

@@ -100,7 +100,7 @@ def holds(
 
 
 @lru_cache(maxsize=4096)
-def gap_of(relation: Any) -> Basic:
+def gap_of(relation: Any) -> sympy.Expr:
     return relation.lhs - relation.rhs
 
 
