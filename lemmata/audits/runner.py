@@ -9,6 +9,7 @@ from typing import Any
 
 from lemmata.audits.entry import Answer, Heading, Options
 from lemmata.audits.jobs import Job, Run
+from lemmata.audits.registry import built_in_digest
 from lemmata.audits.roots import trace_roots
 from lemmata.cache.store import Cache
 from lemmata.findings.finding import Finding
@@ -56,18 +57,14 @@ def run_audits(
 
     `only` picks out one label. With `formulas_only`, just what can give a verified formula is judged:
     no stand-in for print, no number, and none of the inputs that would tell where a slip comes from.
-    Without `derivations`, those that a report shows are not worked out.
+    Without `derivations`, a built-in paper's are not worked out. A user's still are, since they may raise.
     """
     if not isinstance(seconds, Real) or not 0 < float(seconds) < 1e6:
         raise InputError(f"the time limit must be a positive number of seconds, not {seconds!r}")
     run = Run(options, float(seconds), Cache(cache), scheduler, progress)
     workers = min(cores(), 4) if scheduler is None else 1
     jobs = [_having(only, job) for job in run.load([os.fspath(target) for target in targets], workers)]
-    first: list[int | None] = [None] if derivations and only is None else []
-    plans = [
-        [*first, *_needed(job.outline.headings, only, formulas_only)] if isinstance(job, Job) else []
-        for job in jobs
-    ]
+    plans = [_plan(job, only, formulas_only, derivations) if isinstance(job, Job) else [] for job in jobs]
     wanted = [
         (job, index) for job, plan in zip(jobs, plans, strict=True) if isinstance(job, Job) for index in plan
     ]
@@ -87,6 +84,13 @@ def _having(label: str | None, job: Job | InputError) -> Job | InputError:
     close = difflib.get_close_matches(label.strip("()"), labels, n=4, cutoff=0.4)
     hint = f"; the nearest are {', '.join(map(repr, close))}" if close else ""
     return InputError(f"{job.outline.blank.paper} has no label {label!r}{hint}")
+
+
+def _plan(job: Job, only: str | None, formulas_only: bool, derivations: bool) -> list[int | None]:
+    """Return the places of the entries to judge. None stands for the derivations."""
+    needed = _needed(job.outline.headings, only, formulas_only)
+    is_derived = only is None and (derivations or not built_in_digest(job.loading.args[0]))
+    return [None, *needed] if is_derived else [*needed]
 
 
 def _needed(headings: Sequence[Heading], only: str | None, formulas_only: bool) -> list[int]:
