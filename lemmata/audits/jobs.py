@@ -23,6 +23,7 @@ class Job:
 
     outline: Outline
     loading: Task
+    is_built_in: bool
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class Run:
         """
         found: dict[str, Job | InputError] = {}
         wanted: dict[str, Task] = {}
+        built_in: set[str] = set()
         for name in dict.fromkeys(names):
             try:
                 location = locate(name)
@@ -53,8 +55,10 @@ class Run:
                 f"{_WORK}:outline", (location, name, self.token), max(self.seconds, LEAST_TO_LOAD), name
             )
             source = built_in_digest(location)
+            if source:
+                built_in.add(name)
             if source and (outline := self.cache.read(f"{name} {source}", Outline)):
-                found[name] = Job(outline, task)
+                found[name] = Job(outline, task, True)
             else:
                 wanted[name] = task
         copies = max(1, workers // max(len(wanted), 1))
@@ -65,7 +69,7 @@ class Run:
                 )
                 found[name] = InputError(cause)
                 continue
-            found[name] = Job(outline, wanted[name])
+            found[name] = Job(outline, wanted[name], name in built_in)
             if outline.engine == self.cache.engine and outline.source == built_in_digest(
                 wanted[name].args[0]
             ):

@@ -9,7 +9,6 @@ from typing import Any
 
 from lemmata.audits.entry import Answer, Heading, Options
 from lemmata.audits.jobs import Job, Run
-from lemmata.audits.registry import built_in_digest
 from lemmata.audits.roots import trace_roots
 from lemmata.cache.store import Cache
 from lemmata.findings.finding import Finding
@@ -89,7 +88,7 @@ def _having(label: str | None, job: Job | InputError) -> Job | InputError:
 def _plan(job: Job, only: str | None, formulas_only: bool, derivations: bool) -> list[int | None]:
     """Return the places of the entries to judge. None stands for the derivations."""
     needed = _needed(job.outline.headings, only, formulas_only)
-    is_derived = only is None and (derivations or not built_in_digest(job.loading.args[0]))
+    is_derived = only is None and (derivations or not job.is_built_in)
     return [None, *needed] if is_derived else [*needed]
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from sympy import Basic, Derivative, Eq, Symbol, Tuple, default_sort_key
+from sympy import Basic, Eq, Symbol, Tuple, default_sort_key
 
 from lemmata_symbolic.core.binders import OPERATORS, variables
 from lemmata_symbolic.core.domain import Domain
@@ -14,8 +14,10 @@ def tied_to_a_variable(sides: Iterable[Basic], domain: Domain) -> str | None:
     An equation with that variable alone on its left, as in t = T, only names a place.
     """
     equations = [condition for condition in domain.conditions if isinstance(condition, Eq)]
-    for operator in sorted(Tuple(*sides).atoms(*OPERATORS), key=default_sort_key) if equations else ():
-        for x in operator.variables if isinstance(operator, Derivative) else variables(operator):
+    if not equations:
+        return None
+    for operator in sorted(Tuple(*sides).atoms(*OPERATORS), key=default_sort_key):
+        for x in variables(operator):
             linked = Domain(tuple(each for each in equations if each.lhs != x)).about({x}).symbols
             names = [y for y in (linked & operator.args[0].free_symbols) - {x} if isinstance(y, Symbol)]
             if names:

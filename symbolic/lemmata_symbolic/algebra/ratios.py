@@ -6,7 +6,7 @@ is defined, the denominator is not zero and the ratio has the expression's value
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import lru_cache, reduce
 from math import comb, inf
 from typing import Any
 
@@ -21,9 +21,6 @@ Polynomial = Any
 MOST_TERMS = 200_000
 MOST_PRODUCTS = 20_000_000
 HIGHEST_DEGREE = 20_000
-MOST_KEPT = 4096
-
-_FACTORED: dict[tuple[int, str], tuple[fmpq, list[tuple[Polynomial, int]]]] = {}
 
 
 class RingFull(Exception):
@@ -192,16 +189,16 @@ class Ring:
         """Return a constant and irreducible polynomials with their powers, whose product is `a`."""
         if max(len(a.numerator), len(a.denominator)) > 3000 or a.numerator.total_degree() > 500:
             raise OutOfReach("a polynomial is too large to factor")
-        (above, top), (below, bottom) = self._factored(a.numerator), self._factored(a.denominator)
+        (above, top), (below, bottom) = (
+            _factored(self.context, tuple(part.terms())) for part in (a.numerator, a.denominator)
+        )
         return rational(above / below), [(f, int(k)) for f, k in top] + [(f, -int(k)) for f, k in bottom]
 
-    def _factored(self, polynomial: Polynomial) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
-        """FLINT is slow to start on even one term, and the same polynomials come again and again."""
-        if (found := _FACTORED.get(key := (self.size, str(polynomial)))) is None:
-            if len(_FACTORED) >= MOST_KEPT:
-                _FACTORED.clear()
-            found = _FACTORED[key] = polynomial.factor()
-        return found
+
+@lru_cache(maxsize=4096)
+def _factored(context: Any, terms: tuple[Any, ...]) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
+    """The same polynomials come again and again. They have no hash, so one is given by its terms."""
+    return context.from_dict(dict(terms)).factor()
 
 
 def _times(a: Polynomial, b: Polynomial) -> Polynomial:

@@ -66,9 +66,9 @@ def failing_jump(left: Expr, relation: str, right: Expr, domain: Domain) -> Poin
     """Return a special point at which SymPy's exact values break a claim with jumps. It only raises doubt."""
     gap = left - right
     has_corner = any((record := record_of(call)) and record.has_corners for call in gap.atoms(Function))
-    for point in (
-        special_points(domain, gap.free_symbols, gap) if has_corner and not gap.has(*OPERATORS) else ()
-    ):
+    if not has_corner or gap.has(*OPERATORS):
+        return None
+    for point in special_points(domain, gap.free_symbols, gap):
         if (value := gap.xreplace(point)).is_Rational and int(sign(value)) in FALSE_AT[relation]:
             return point
     return None

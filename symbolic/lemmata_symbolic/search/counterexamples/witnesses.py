@@ -50,14 +50,16 @@ class Hunt:
 
     def pursue(self) -> Point | None:
         """Scan lines through the domain, and then try its corners."""
-        found = next(filter(self.fails, self._proposals()), None)
-        return found and self._shortened(found)
+        return self._first_failing(self._proposals())
 
     def descend(self) -> Point | None:
         """Follow the margin downhill in all variables at once."""
         one_sided = len(self.wanted - {0}) == 1
-        found = one_sided and next(filter(self.fails, descents(self.side * self.gap, self.domain)), None)
-        return self._shortened(found) if found else None
+        return self._first_failing(descents(self.side * self.gap, self.domain)) if one_sided else None
+
+    def _first_failing(self, among: Iterator[Point]) -> Point | None:
+        found = next(filter(self.fails, among), None)
+        return found and self._shortened(found)
 
     def fails(self, point: Point) -> bool:
         sign = certain_sign(self.gap, point)
