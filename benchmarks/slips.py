@@ -33,12 +33,17 @@ KINDS = {
 def slips_in(finding: Finding, chance: random.Random) -> Iterator[tuple[str, str]]:
     """Yield a slip of each kind that a link allows: its kind, and the link as it then reads."""
     left, sign, right = finding.printed.partition(" = ")
+    return ((kind, left + sign + text) for kind, text in slipped(right, finding.printed, chance))
+
+
+def slipped(right: str, whole: str, chance: random.Random) -> Iterator[tuple[str, str]]:
+    """Yield a part of a formula with a slip of each kind. A letter is changed for another of the whole."""
     hidden = [
         found.span()
         for found in re.finditer(r"\}_\{.*?\}\}|\\frac\{\s*(?:d|\\partial).*?\}\{.*?\}|d\}?\s?[a-z]\b", right)
     ]
     hidden += [found.span() for found in _NAMING.finditer(right)]
-    letters = sorted(set(re.findall(_LETTER, _NAMING.sub(" ", finding.printed))))
+    letters = sorted(set(re.findall(_LETTER, _NAMING.sub(" ", whole))))
     for kind, (pattern, change) in KINDS.items():
         sites = [
             found
@@ -48,9 +53,9 @@ def slips_in(finding: Finding, chance: random.Random) -> Iterator[tuple[str, str
         if sites and letters:
             site = chance.choice(sites)
             other = chance.choice([letter for letter in letters if letter != site[0]] or ["q"])
-            slipped = right[: site.start()] + change(site[0], other) + right[site.end() :]
-            if not re.search(r"\^\{\s*\}", slipped):
-                yield kind, left + sign + slipped
+            text = right[: site.start()] + change(site[0], other) + right[site.end() :]
+            if not re.search(r"\^\{\s*\}", text):
+                yield kind, text
 
 
 def planted(path: str, place: int, slip: str) -> str | None:

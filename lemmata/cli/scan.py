@@ -14,6 +14,7 @@ from lemmata.scanner.scan import SECONDS_A_LINK, scan
 from lemmata_numeric.errors import InputError
 
 MOST_NEEDS = 5
+WIDEST_CAPTION = 28
 _CHECKED = ("proved", "supported", "refuted", "suspect")
 _OPEN = ("undecided", "unread")
 
@@ -62,7 +63,7 @@ def _texts(results: Sequence[Result], options: argparse.Namespace) -> Iterator[s
             left_out
         )
         yield (
-            "\n".join(filter(None, (summary(result), *_coverage(result.findings), rest)))
+            "\n".join(filter(None, (summary(result), *_coverage(result.findings), *_model(result), rest)))
             + _needs(result.findings)
             + hint
         )
@@ -75,6 +76,19 @@ def _coverage(findings: Sequence[Finding]) -> Iterator[str]:
         yield (
             f"Checked {checked} of {len(findings)} ({checked * 100 // len(findings)}%)."
             + " Nothing is known of the rest." * (checked < len(findings))
+        )
+
+
+def _model(result: Result) -> Iterator[str]:
+    """Every verdict on a derivation rests on the model, so that comes before any."""
+    for model in result.derivations:
+        width = min(max(len(step.text) for step in model.steps), WIDEST_CAPTION)
+        rows = (printable(f"  {step.text:<{width}}  {step.latex}") for step in model.steps)
+        yield "\n".join(
+            [
+                "\nThe model, as inferred. If it is wrong, mend it in the audit that `lemmata init` writes.",
+                *rows,
+            ]
         )
 
 

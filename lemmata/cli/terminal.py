@@ -152,6 +152,7 @@ def _slip(finding: Finding, before: Finding | None) -> str:
     head = f"{printable(title(finding))}: {_outcome(finding)}{printable(origin)}"
     plain = finding.witness is not None and finding.reason.startswith("An enclosure of the difference")
     rows = [
+        ("role", finding.role),
         *_stated(finding),
         *_evidence(finding),
         ("why", None if plain else finding.reason),

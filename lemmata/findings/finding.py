@@ -95,6 +95,7 @@ class Finding(Typeset):
     trusted: tuple[str, ...] = ()  # what the derivations behind its reference assume, as sentences
     number: str | None = None  # of a scanned formula, as its reader sees it: "2.3"
     needs: tuple[str, ...] = ()  # the options of `scan` that would settle it
+    role: str | None = None  # in a derivation: "first-order condition of (7) in pi"
 
     @property
     def outcome(self) -> str:

@@ -67,6 +67,9 @@ _REASON = _stems(
     "since because fact_that as_(\\$|the) we_(have_)?(use|appl) follows puisque porque weil perché"
 )
 _IF = _stems("if# whenever provided si# wenn falls se#")
+_SENSE = re.compile(r"\b(?:(minimi)|maximi)", re.I)
+_CORRELATED = _stems("corr[eé]l korrel")
+_GOES_ON = re.compile(r"[\s,]*(and|et|y|und|e)?[\s,]*")
 _THEN = re.compile(r"\b(?:then|entonces|alors|dann|allora)\b")
 _RESTATES = re.compile(r"\W*(or|(or\W+)?equivalently|that is|i\.e)\W*")
 _WHERE = re.compile(r"\W*(where|with|here|in which|donde|con|où|avec|wobei|mit)\b", re.I)
@@ -163,6 +166,26 @@ def first_sentence(words: str) -> str:
 def explains(words: str) -> bool:
     """Whether these words, after a display, go on to say what its letters are."""
     return bool(_WHERE.match(words))
+
+
+def goes_on(words: str) -> bool:
+    """Whether the words between two displays only join them."""
+    return bool(_GOES_ON.fullmatch(words))
+
+
+def sense_of(before: str) -> int:
+    """Return 1 if the sentence that leads to a formula asks for a minimum, -1 for a maximum, and else 0."""
+    found = [*_SENSE.finditer("".join(_sentences(before[-400:])[-1:])[-160:])]
+    return 0 if not found or before.rstrip().endswith(".") else 1 if found[-1][1] else -1
+
+
+def correlates(words: str) -> bool:
+    return bool(_CORRELATED.search(words[-160:]))
+
+
+def has_jumps(words: str) -> bool:
+    """Whether these words speak of a noise that may be other than Itô's Brownian motion."""
+    return bool(_NOT_BROWNIAN.search(words))
 
 
 def is_hypothetical(before: str) -> bool:

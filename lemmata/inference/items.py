@@ -27,6 +27,7 @@ class Item:
     finding: Finding
     equation: Equation
     case: Case | None = None
+    place: int | None = None  # of its formula, among those of the document
 
 
 def link_item(
@@ -34,11 +35,8 @@ def link_item(
 ) -> Item:
     """Return the item of a link. Its case has no context yet."""
     left, right = chain.sides[position : position + 2]
-    (start, middle), (resume, end) = chain.spans[position : position + 2]
-    between = formula.latex[middle:resume]
-    signs = re.findall(RELATION, between) if chain.relations[position][0] != "\\" else []
-    parts = (formula.latex[start:middle], signs[-1] if signs else between, formula.latex[resume:end])
-    finding = _placed(blank, equation, resume - formula.lent, " ".join(map(plain, parts)))
+    resume = chain.spans[position + 1][0]
+    finding = _placed(blank, equation, resume - formula.lent, link_text(formula.latex, chain, position))
     if not (isinstance(left, Side) and isinstance(right, Side)):
         return Item(_unread(finding, left if isinstance(left, ParseError) else right), equation)
     is_lent = bool(formula.lent and chain.spans[0][0] < formula.lent)
@@ -58,6 +56,14 @@ def link_item(
         neighbours=_neighbours(chain, position),
     )
     return Item(replace(finding, verdict="undecided"), equation, case)
+
+
+def link_text(latex: str, chain: PartialChain, position: int) -> str:
+    """Return one link of a chain as it is printed, on one row."""
+    (start, middle), (resume, end) = chain.spans[position : position + 2]
+    between = latex[middle:resume]
+    signs = re.findall(RELATION, between) if chain.relations[position][0] != "\\" else []
+    return " ".join(map(plain, (latex[start:middle], signs[-1] if signs else between, latex[resume:end])))
 
 
 def lone_item(blank: Finding, equation: Equation, formula: Formula, chain: PartialChain | None) -> Item:
@@ -103,3 +109,10 @@ def _neighbours(chain: PartialChain, position: int) -> tuple[tuple[Side, Side], 
             left, right = chain.sides[first], chain.sides[second]
             found += [(left, right)] if isinstance(left, Side) and isinstance(right, Side) else []
     return tuple(found)
+
+
+def source_of(equation: Equation, chain: PartialChain | None = None, lent: int = 0) -> str:
+    """Name an equation as its reader sees it."""
+    at = max(chain.spans[-1][0] - lent, 0) if chain else 0
+    line = equation.text.line_at(at)
+    return equation.label_at(line) or equation.number_at(at) or f"line {line}"

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from lemmata.documents.displays import Contents, Display, Equation
+from lemmata.documents.displays import Contents, Display
 from lemmata.findings.finding import Finding
 from lemmata.inference.cases import Fact
 from lemmata.inference.cues import closing_words, explains
 from lemmata.inference.formulas import SECONDS_TO_READ, Formulas
 from lemmata.inference.given import Given
-from lemmata.inference.items import Item, link_item, lone_item, sentence
+from lemmata.inference.items import Item, link_item, lone_item, sentence, source_of
 from lemmata.inference.memory import Memory
 from lemmata.inference.statements import (
     Said,
@@ -24,7 +24,6 @@ from lemmata.inference.statements import (
     scalar_ranges,
 )
 from lemmata.workers.deadline import Overdue, deadline
-from lemmata_symbolic.latex.parser.reader import PartialChain
 
 FORESIGHT = 4  # displays that one sentence may run on for
 _MARK = re.compile(r"\$(\d+)\$")
@@ -51,6 +50,7 @@ class _Planner:
         for index, display in enumerate(self.displays):
             self.read_prose(index)
             found = list(self.display_items(index, display))
+            places = dict(zip(map(id, display.equations), self.formulas.places(index), strict=True))
             for failure in dict.fromkeys(self.formulas.failures) if found else ():
                 broken = replace(found[0].finding, verdict="undecided", reason=failure.reason)
                 found.append(Item(broken, found[0].equation))
@@ -61,7 +61,8 @@ class _Planner:
                 )
                 last_label = item.finding.label or last_label
                 part = f"link {number}" if len(found) > 1 else None
-                yield replace(item, finding=replace(item.finding, label=label, part=part))
+                finding = replace(item.finding, label=label, part=part)
+                yield replace(item, finding=finding, place=places.get(id(item.equation)))
 
     def read_prose(self, index: int) -> None:
         """Take in what comes before a display, each formula in the part of the document that holds it."""
@@ -104,7 +105,7 @@ class _Planner:
             index += 1
             for formula in (self.formulas[place] for place in self.formulas.places(index) if explained):
                 for chain in formula.chains:
-                    stated = facts_of(chain, formula, _source(below.equations[0]), index)
+                    stated = facts_of(chain, formula, source_of(below.equations[0]), index)
                     facts += [fact for fact, defines in stated if defines]
         return [replace(fact, is_notation=True) for fact in facts], conditions
 
@@ -123,11 +124,11 @@ class _Planner:
             for equation, formula in zip(display.equations, formulas, strict=True)
             for chain in formula.chains or [None]
         ]
-        stated = [list(facts_of(c, f, _source(e, c, f.lent), index)) if c else [] for e, f, c in chains]
+        stated = [list(facts_of(c, f, source_of(e, c, f.lent), index)) if c else [] for e, f, c in chains]
         for number, (equation, formula, chain) in enumerate(chains):
             if chain is None or not chain.relations:
                 yield lone_item(blank, equation, formula, chain)
-                for fact in problem_of(chain, _source(equation), index) if chain else ():
+                for fact in problem_of(chain, source_of(equation), index) if chain else ():
                     self.learn(fact, [label for label, _ in equation.labels], defines=False)
                 continue
             self.formulas.inherit(chain, formula.paper)
@@ -160,15 +161,8 @@ class _Planner:
                 is_notation = is_named or (self.memory.is_new(fact.key) and not cues.derived)
                 labels = [*(label for label, _ in equation.labels), equation.number_at(chain.spans[-1][0])]
                 self.learn(replace(fact, is_notation=is_notation), [*filter(None, labels)], defines)
-            for fact in comparison_of(chain, _source(equation, chain, formula.lent), index):
+            for fact in comparison_of(chain, source_of(equation, chain, formula.lent), index):
                 self.learn(fact, (), defines=False)
             self.memory.assume(scalar_ranges(formula))
             if cues.posed or cues.condition:
                 self.memory.assume(ranges_of(chain))
-
-
-def _source(equation: Equation, chain: PartialChain | None = None, lent: int = 0) -> str:
-    """Name an equation as its reader sees it."""
-    at = max(chain.spans[-1][0] - lent, 0) if chain else 0
-    line = equation.text.line_at(at)
-    return equation.label_at(line) or equation.number_at(at) or f"line {line}"

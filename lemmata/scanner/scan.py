@@ -1,13 +1,12 @@
-"""Scan documents: one task to read each, then one for each of its links."""
+"""Scan documents: one task to read each and one to follow its derivation, then one for each link that is left."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
 
 from lemmata.documents.text import read_text
-from lemmata.findings.finding import Finding
 from lemmata.findings.result import Result
+from lemmata.scanner.merged import Merged
 from lemmata.workers.pool import Progress, run_tasks
 from lemmata.workers.tasks import Failure, Task
 from lemmata_numeric.errors import InputError
@@ -36,31 +35,31 @@ def scan(
     first = tuple(fspath(file) for file in preamble)
     for file in first:
         read_text(Path(file))
-    plans = run_tasks(
-        [
-            Task("lemmata.scanner.tasks:prepare", (name, first, (*assume,), (*where,)), SECONDS_A_DOCUMENT)
-            for name in names
-        ]
-    )
+    arguments = [(name, first, (*assume,), (*where,)) for name in names]
+    reading = [
+        Task(f"lemmata.scanner.tasks:{work}", each, SECONDS_A_DOCUMENT)
+        for each in arguments
+        for work in ("follow", "prepare")
+    ]
+    read = run_tasks(reading, ticks=progress)
+    documents = [
+        plan if isinstance(plan, Failure) else Merged.of(plan, followed)
+        for followed, plan in zip(read[::2], read[1::2], strict=True)
+    ]
     tasks = [
         Task("lemmata.scanner.tasks:check", (case, finding, seconds), 10 + 4 * seconds)
-        for plan in plans
-        if not isinstance(plan, Failure)
-        for finding, case in plan.items
-        if case is not None
+        for document in documents
+        if not isinstance(document, Failure)
+        for finding, case in document.open_cases()
     ]
     verdicts = iter(run_tasks(tasks, scheduler=scheduler, progress=progress) if tasks else ())
     results: list[Result | InputError] = []
-    for name, plan in zip(names, plans, strict=True):
-        if isinstance(plan, Failure):
-            results.append(InputError(plan.message if plan.kind == "input" else f"{name}: {plan.message}"))
-            continue
-        findings = tuple(
-            blank if case is None else _settled(blank, next(verdicts)) for blank, case in plan.items
-        )
-        results.append(Result(name, findings, title=Path(name).name, target=name, notes=plan.notes))
+    for name, each in zip(names, documents, strict=True):
+        if isinstance(each, Failure):
+            results.append(InputError(each.message if each.kind == "input" else f"{name}: {each.message}"))
+        else:
+            findings = each.findings(verdicts)
+            results.append(
+                Result(name, findings, Path(name).name, target=name, notes=each.notes, derivations=each.model)
+            )
     return results
-
-
-def _settled(blank: Finding, verdict: Finding | Failure) -> Finding:
-    return replace(blank, reason=verdict.reason) if isinstance(verdict, Failure) else verdict

@@ -1,13 +1,14 @@
 """What the workers of a scan run. Only they import mathematics: cases pass through the caller as bytes."""
 
 import pickle
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from lemmata.findings.finding import Finding
+from lemmata.findings.result import Derivation
 from lemmata.workers.deadline import Overdue, deadline
-from lemmata.workers.tasks import Failure
+from lemmata.workers.tasks import Failure, tick
 
 MOST_NAMED = 6
 
@@ -18,6 +19,21 @@ class Plan:
 
     items: tuple[tuple[Finding, bytes | None], ...]
     notes: tuple[str, ...]
+    places: tuple[int | None, ...] = ()  # of each one's formula
+
+
+@dataclass(frozen=True)
+class Followed:
+    """What following a document's derivation found, by a formula's place and a link's print.
+
+    A finding that inherits a slip names the roots by their places and prints too.
+    """
+
+    findings: Mapping[tuple[int | None, str], tuple[Finding, tuple[tuple[int | None, str], ...]]] = field(
+        default_factory=dict
+    )
+    model: tuple[Derivation, ...] = ()
+    notes: tuple[str, ...] = ()
 
 
 def prepare(
@@ -31,14 +47,41 @@ def prepare(
 
     given = Given.of(assume, where)
     contents = load(Path(name), [Path(file) for file in preamble])
-    items = tuple(
-        (item.finding, pickle.dumps(item.case) if item.case else None) for item in plan(contents, name, given)
-    )
+    planned = plan(contents, name, given)
+    items = tuple((item.finding, pickle.dumps(item.case) if item.case else None) for item in planned)
     empty = (f"{name} has no display equations: none between $$ and $$, \\[ and \\], or in an environment",)
     commands = undefined_commands(
         each.text.latex for display in contents.displays for each in display.equations
     )
-    return Plan(items, (*contents.notes, *_undefined(commands, contents.absent), *(() if items else empty)))
+    notes = (*contents.notes, *_undefined(commands, contents.absent), *(() if items else empty))
+    return Plan(items, notes, tuple(item.place for item in planned))
+
+
+def follow(
+    name: str, preamble: Sequence[str] = (), assume: Sequence[str] = (), where: Sequence[str] = ()
+) -> Followed:
+    """Infer a document's model, if it has one, and follow its derivation."""
+    from lemmata.derivation import blame
+    from lemmata.derivation.lines import lines_of
+    from lemmata.derivation.summary import summary
+    from lemmata.documents.loader import load
+    from lemmata.inference.given import Given
+    from lemmata_numeric.evaluation.precision import precision
+
+    lines = lines_of(load(Path(name), [Path(file) for file in preamble]).displays, Given.of(assume, where))
+    with precision():
+        follower = blame.follow(lines, progress=tick)
+    findings = {}
+    for outcome in follower.model.outcomes:
+        finding = outcome.settled()
+        if outcome.line.place is not None and (outcome.is_telling or finding.verdict != "undecided"):
+            roots = tuple((root.line.place, root.printed) for root in outcome.roots if root.is_accused)
+            findings[outcome.line.place, outcome.printed] = finding, roots
+    notes = (
+        f"The derivation was not followed at {line.label}. {failure.reason}"
+        for line, failure in follower.failures
+    )
+    return Followed(findings, summary(follower.model), tuple(notes))
 
 
 def _undefined(commands: Sequence[str], absent: Sequence[str]) -> Iterator[str]:

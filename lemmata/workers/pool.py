@@ -25,17 +25,21 @@ def cores() -> int:
 
 
 def run_tasks(
-    tasks: Sequence[Task], *, scheduler: str | None = None, progress: Progress | None = None
+    tasks: Sequence[Task],
+    *,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+    ticks: Progress | None = None,
 ) -> list[Any]:
     """Return each task's result, or its `Failure`, in order. `progress(done, total)` follows the run.
 
-    With a `scheduler`, the tasks run on that Dask cluster, each in a stoppable worker as here.
+    `ticks` follows the work within a task that reports it. With a `scheduler`, the tasks run on that Dask cluster, each in a stoppable worker as here.
     """
     if scheduler is not None:
         return run_on_cluster(_run_alone, tasks, scheduler, progress)
     if os.environ.get(INSIDE):
         return [task.run() for task in tasks]
-    run = _Run(tasks, progress)
+    run = _Run(tasks, progress, ticks)
     count = min(cores(), len(tasks))
     with ThreadPoolExecutor(max(count, 1)) as threads:
         try:
@@ -62,8 +66,8 @@ def stop_workers() -> None:
 class _Run:
     """A worker goes through a group from the front; one with nothing of its own helps from the back."""
 
-    def __init__(self, tasks: Sequence[Task], progress: Progress | None) -> None:
-        self.tasks, self.progress = tasks, progress
+    def __init__(self, tasks: Sequence[Task], progress: Progress | None, ticks: Progress | None) -> None:
+        self.tasks, self.progress, self.ticks = tasks, progress, ticks
         self.results: list[Any] = [None] * len(tasks)
         self.queues: dict[Hashable, deque[int]] = {}
         for index, task in enumerate(tasks):
@@ -81,7 +85,7 @@ class _Run:
                 worker = worker if worker is not None and worker.is_alive else _spare()
                 self.busy.add(worker)
                 index = self.take(worker)
-            self.results[index] = worker.run(self.tasks[index])
+            self.results[index] = worker.run(self.tasks[index], self.ticks)
             with _lock:
                 self.busy.discard(worker)
                 self.done += 1

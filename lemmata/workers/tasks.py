@@ -5,7 +5,7 @@ import traceback
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from importlib import import_module
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from lemmata.findings.finding import INTERNAL_ERROR
 from lemmata_numeric.errors import InputError
@@ -13,6 +13,22 @@ from lemmata_numeric.errors import InputError
 SECONDS = 60.0
 
 Progress = Callable[[int, int], None]
+
+
+class Tick(NamedTuple):
+    """How far a task has got with its own work."""
+
+    done: int
+    total: int
+
+
+listeners: list[Callable[[Tick], None]] = []  # in a worker: what sends a tick to the caller
+
+
+def tick(done: int, total: int) -> None:
+    """Tell the caller of a long task how far it has got."""
+    for listener in listeners:
+        listener(Tick(done, total))
 
 
 @dataclass(frozen=True)

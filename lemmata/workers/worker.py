@@ -14,7 +14,7 @@ from collections.abc import Hashable
 from typing import Any
 
 from lemmata.cache.engine import running_engine
-from lemmata.workers.tasks import Failure, Task
+from lemmata.workers.tasks import Failure, Progress, Task, Tick, listeners
 
 MOST_BYTES = 4 << 30
 LONGEST = 1e6  # seconds: the timers take no infinite limit
@@ -51,7 +51,7 @@ class Worker:
     def is_alive(self) -> bool:
         return self.owner == os.getpid() and self.process.poll() is None
 
-    def run(self, task: Task) -> Any:
+    def run(self, task: Task, ticks: Progress | None = None) -> Any:
         """Return the task's result. After a timeout or a crash the worker is dead."""
         assert self.process.stdin is not None and self.process.stdout is not None
         if task.first is not None and task.first not in self.groups:
@@ -66,7 +66,10 @@ class Worker:
         try:
             self.process.stdin.write(request)
             self.process.stdin.flush()
-            return pickle.load(self.process.stdout)
+            while isinstance(reply := pickle.load(self.process.stdout), Tick):
+                if ticks is not None:
+                    ticks(*reply)
+            return reply
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             self.stop()
             if time.monotonic() - started >= task.seconds:
@@ -95,6 +98,12 @@ def serve() -> None:
     _limit_memory()
     running_engine()
     gc.set_threshold(50_000, 20, 100)  # SymPy makes many small objects, and few cycles
+
+    def send(reply: bytes) -> None:
+        replies.write(reply)
+        replies.flush()
+
+    listeners.append(lambda each: send(pickle.dumps(each)))
     while True:
         try:
             task = pickle.load(requests)
@@ -110,8 +119,7 @@ def serve() -> None:
             reply = pickle.dumps(result)
         except Exception as error:
             reply = pickle.dumps(Failure("error", f"its result could not be sent back: {error}"))
-        replies.write(reply)
-        replies.flush()
+        send(reply)
 
 
 def _leave_with_parent(parent: int) -> None:

@@ -18,9 +18,7 @@ from lemmata_symbolic.latex.parser.errors import ParseError
 from lemmata_symbolic.latex.parser.reader import read
 from lemmata_symbolic.latex.parser.scope import Scope
 from lemmata_symbolic.latex.parser.tree import Node
-from lemmata_symbolic.repair.search import Budget, Candidate, repair
-from lemmata_symbolic.repair.splices import shown, spliced, surroundings
-from lemmata_symbolic.repair.text_edits import within
+from lemmata_symbolic.repair.search import Budget, Candidate, repair, rewordings
 
 MOST_TRIES = 60
 _NAMED = ("name", "constant", "call", "indexed", "opaque")
@@ -70,7 +68,7 @@ class EditSearch:
             edit = self._aimed(self.grounds, self.printed, budget, several)
             return self._fitting(edit) if edit else None
         # A solution has no values to aim at, so its signs, numbers and letters are tried in turn.
-        edits = islice(self._rewordings(self.printed[1].tree), MOST_TRIES)
+        edits = islice(rewordings(self.source, self.printed[1].tree, self.scope), MOST_TRIES)
         return next(filter(None, map(self._fitting, edits)), None)
 
     def _fitting(self, edit: Candidate) -> Edited | None:
@@ -105,17 +103,6 @@ class EditSearch:
         return repair(
             self.source, self.scope, sides, measure, lambda new: bool(self._fitting(new)), budget, several
         )
-
-    def _rewordings(self, root: Node) -> Iterator[Candidate]:
-        for cost, splices in sorted(
-            within(self.source, root, self.scope), key=lambda rewording: rewording[0]
-        ):
-            start, end = surroundings(self.source, root, splices)
-            text = spliced(self.source, splices)
-            moved = (start, len(text) - (len(self.source) - end))
-            yield Candidate(
-                text, shown(self.source[start:end]), shown(text[slice(*moved)]), (start, end), moved, cost
-            )
 
 
 def _read(text: str, scope: Scope) -> tuple[Side, Side] | None:

@@ -91,6 +91,17 @@ def match_terminal(
     return {y: given[y] if y in given else found[marks[y]] for y in unknowns}
 
 
+def cancelled_where_defined(
+    expr: Expr, unknowns: Sequence[Expr], states: Sequence[Symbol], context: Context
+) -> Expr:
+    """Cancel on the region where the powers and logarithms of an ansatz are real."""
+    marks = marks_for(jets(expr, unknowns))
+    frozen = expr.xreplace(marks)
+    positives = make_positive(frozen, states, marks.values(), context)
+    cancelled = context.cancel(context.tidy(positives.apply(frozen, context)))
+    return cancelled.xreplace(positives.back).xreplace(reverse(marks))
+
+
 def polynomial_ansatz(
     states: Sequence[Symbol], degree: int, time: Symbol, beside: Sequence[Expr]
 ) -> tuple[Expr, list[Expr]]:

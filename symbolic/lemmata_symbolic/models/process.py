@@ -8,6 +8,7 @@ from sympy import Add, Basic, Eq, Expr, S, Symbol
 
 from lemmata_symbolic.models.context import Context
 from lemmata_symbolic.models.errors import ControlError
+from lemmata_symbolic.models.increments import Increment, generator, ito
 from lemmata_symbolic.models.inputs import distinct_names, expression, mapping, several, variable
 from lemmata_symbolic.models.record import Derived, Line, equation
 from lemmata_symbolic.notation import Differential, symbol
@@ -71,15 +72,11 @@ class Process(Derived):
 
     def generator(self, f: Expr) -> Expr:
         """Return Σ bᵢ ∂ᵢf + ½ Σ (σσᵀ)ᵢⱼ ∂ᵢ∂ⱼf. The derivative in time is no part of it."""
-        f = self.accept(f, "the argument of the generator")
-        terms = []
-        for i, x in enumerate(self.states):
-            slope = f.diff(x)
-            terms.append(self.drift[x] * slope)
-            for y in self.states[i:]:
-                covariance = Add(*(a * b for a, b in zip(self.diffusion[x], self.diffusion[y], strict=True)))
-                terms.append((S.Half if x == y else S.One) * covariance * slope.diff(y))
-        return Add(*terms)
+        return generator(self.accept(f, "the argument of the generator"), self._increments())
+
+    def _increments(self) -> dict[Symbol, Increment]:
+        rows = {x: dict(zip(self.noise, self.diffusion[x], strict=True)) for x in self.states}
+        return {x: Increment(self.drift[x], row) for x, row in rows.items()}
 
     def ito(self, f: Expr) -> Dynamics:
         """Apply Itô's lemma to f(time, states)."""
@@ -90,11 +87,7 @@ class Process(Derived):
 
     def _ito(self, f: Expr) -> list[Expr]:
         """Return the drift of f, and then its diffusions, as they come."""
-        slopes = {x: f.diff(x) for x in self.states}
-        shocks = (
-            Add(*(slopes[x] * self.diffusion[x][i] for x in self.states)) for i in range(len(self.noise))
-        )
-        return [f.diff(self.time) + self.generator(f), *shocks]
+        return list(ito(f, self.time, self._increments()).parts)
 
     def equation(self, f: Expr) -> Eq:
         """Return df = … dt + … dW, for a state or for any function of time and the states."""

@@ -8,8 +8,8 @@ from sympy import Basic, Expr, Ge, Gt, Le, Lt, Ne, Pow, S, Symbol, log
 from sympy.utilities.iterables import strongly_connected_components
 
 from lemmata_symbolic.models.affine import solve_pde
-from lemmata_symbolic.models.ansatz import match_equation, match_terminal
-from lemmata_symbolic.models.coefficients import bases_in, make_positive, needs_positive_base
+from lemmata_symbolic.models.ansatz import cancelled_where_defined, match_equation, match_terminal
+from lemmata_symbolic.models.coefficients import bases_in, needs_positive_base
 from lemmata_symbolic.models.context import provided
 from lemmata_symbolic.models.errors import ControlError, NotClosed
 from lemmata_symbolic.models.inputs import mapping
@@ -18,7 +18,7 @@ from lemmata_symbolic.models.optimum import leading_minors, unsigned_part
 from lemmata_symbolic.models.problem import Problem
 from lemmata_symbolic.models.record import Derived, Line, equation
 from lemmata_symbolic.models.trust import VERIFICATION, Trust, rely_on
-from lemmata_symbolic.models.unknowns import functions_in, jets, marks_for, reverse, substitute
+from lemmata_symbolic.models.unknowns import functions_in, jets, substitute
 
 
 class System(Derived):
@@ -57,12 +57,7 @@ class System(Derived):
         return result
 
     def _simplified(self, expr: Expr) -> Expr:
-        """Cancel on the region where the ansatz is defined."""
-        marks = marks_for(jets(expr, self._unknowns))
-        frozen = expr.xreplace(marks)
-        positives = make_positive(frozen, self._hjb.sde.states, marks.values(), self._context)
-        cancelled = self._context.cancel(self._context.tidy(positives.apply(frozen, self._context)))
-        return cancelled.xreplace(positives.back).xreplace(reverse(marks))
+        return cancelled_where_defined(expr, self._unknowns, self._hjb.sde.states, self._context)
 
     @cached_property
     def feedback(self) -> Mapping[Symbol, Expr]:

@@ -104,6 +104,12 @@ def reorder(
     return next((candidate for candidate in cheapest if holds(candidate)), None)
 
 
+def rewordings(source: str, root: Node, scope: Scope) -> Iterator[Candidate]:
+    """Yield the signs, numbers and letters of a side changed in turn, for a formula with no values to aim at."""
+    for cost, splices in sorted(within(source, root, scope), key=lambda rewording: rewording[0]):
+        yield _candidate(source, root, cost, splices)
+
+
 def _candidate(source: str, root: Node, cost: float, splices: Sequence[Splice], edits: int = 1) -> Candidate:
     start, end = surroundings(source, root, splices)
     text = spliced(source, splices)

@@ -93,7 +93,7 @@ class Valuation:
         if text not in self._texts:
             try:
                 tree = Parser(self.scope).expression(tokens_of(f"{{{text}}}", self.scope.habits)[0].items)
-                if self.scope.habits and self.root:
+                if self.scope.habits and self.root and not self.scope.model:
                     tree = Ordering([self.root, tree], self.scope, f"{{{text}}}").side(tree)
                 self._texts[text] = self._values(tree, text, 1, {})
             except (ParseError, IndexError):

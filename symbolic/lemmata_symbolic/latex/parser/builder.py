@@ -130,7 +130,8 @@ class Builder:
         if self.scope.strict:
             raise undeclared(plain, node.span[0])
         calls.refuse_array(plain, self.scope, node)
-        calls.refuse_derivative(plain, self.scope, node)
+        if not self.scope.model:
+            calls.refuse_derivative(plain, self.scope, node)
         return notation.symbol(plain)
 
     def _unsure(self, node: Node) -> Expr:
@@ -150,6 +151,12 @@ class Builder:
 
     def _indexed(self, node: Node) -> Expr:
         return calls.indexed(self, node)
+
+    def _process(self, node: Node) -> Expr:
+        return calls.process(self, node)
+
+    def _applied(self, node: Node) -> Expr:
+        return calls.of_time(self, node)
 
     def _sum(self, node: Node) -> Expr:
         earlier = len(self.guards)
@@ -231,7 +238,7 @@ class Builder:
 
     def _transpose(self, node: Node) -> Expr:
         operand = self(node.children[0])
-        if is_scalar(operand) and not self.scope.strict:
+        if is_scalar(operand) and not (self.scope.strict or self.scope.model):
             raise AmbiguityError("this is transposed, but holds no declared vector or matrix", node.span[0])
         return operand if is_scalar(operand) else notation.Transposed(operand)
 

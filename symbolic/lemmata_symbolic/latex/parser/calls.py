@@ -61,6 +61,8 @@ def call(builder: Builder, node: Node) -> Expr:
             return substitute(declared.expr, values)
     if not marks:
         return head(*arguments)
+    if builder.scope.model:  # a state may have two letters, as X and x
+        marks = [str(builder.scope.symbols.get(mark, mark)) for mark in marks]
     places = [_place(mark, parameters or arguments, name, at) for mark in marks]
     return derivative_at(head, arguments, places)
 
@@ -93,6 +95,22 @@ def derivative_at(head: type, arguments: tuple[Expr, ...], places: list[int]) ->
         )
     derivative = sympy.diff(head(*general), *variables)
     return sympy.Subs(derivative, tuple(at), tuple(at.values())) if at else derivative
+
+
+def process(builder: Builder, node: Node) -> Expr:
+    """Build a model's process: a symbol at present, and a function's value at any other time."""
+    plain = node.value[0]
+    return notation.function(plain)(builder(node.children[0])) if node.children else notation.symbol(plain)
+
+
+def of_time(builder: Builder, node: Node) -> Expr:
+    """Build a function in a model. With no argument printed it is taken at present."""
+    plain, order = node.value
+    arguments = (
+        tuple(map(builder, node.children)) or builder.scope.parameters(plain) or (notation.symbol("t"),)
+    )
+    head = notation.function(plain)
+    return derivative_at(head, arguments, [0] * order) if order else head(*arguments)
 
 
 def indexed(builder: Builder, node: Node) -> Expr:

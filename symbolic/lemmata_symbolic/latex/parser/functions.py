@@ -5,9 +5,10 @@ from lemmata_symbolic.latex.parser import calculus, derivatives
 from lemmata_symbolic.latex.parser.cursor import Cursor, inside
 from lemmata_symbolic.latex.parser.errors import AmbiguityError, ParseError, RangeError
 from lemmata_symbolic.latex.parser.groups import BRACKETS, split, starts_factor
+from lemmata_symbolic.latex.parser.model_letters import names_among, process_name
 from lemmata_symbolic.latex.parser.names import read_name, starts_name
 from lemmata_symbolic.latex.parser.parser_protocol import Parser
-from lemmata_symbolic.latex.parser.phrases import bracketed, is_phrase, scripts, signs_of, verbatim
+from lemmata_symbolic.latex.parser.phrases import bracketed, is_phrase, scripts, signs_of, take_all, verbatim
 from lemmata_symbolic.latex.parser.tokens import THIN, Token
 from lemmata_symbolic.latex.parser.tree import Node
 
@@ -91,6 +92,8 @@ def _extreme(parser: Parser, command: Token, below: Token | None, cursor: Cursor
     if not below and group.is_group(*BRACKETS, "{") and len(split(group.items, ",", ";")) > 1:
         arguments = parser.arguments(cursor.take())
         return Node("function", (command.start, cursor.end), arguments, kind)
+    if parser.scope.model:
+        return _optimum(parser, command, below, cursor, kind)
     variables = []
     for part in split(inside(below), ",") if below else ():
         over = Cursor(part, command.end)
@@ -109,6 +112,21 @@ def _extreme(parser: Parser, command: Token, below: Token | None, cursor: Cursor
     if parser.scope.habits and not group.is_group(*BRACKETS, "{") and signs_of(cursor.rest()):
         raise RangeError("it is not clear how many terms this takes", command.start)
     operand = parser.product(cursor)
+    return Node("extreme", (command.start, cursor.end), (operand, *variables), kind)
+
+
+def _optimum(parser: Parser, command: Token, below: Token | None, cursor: Cursor, kind: str) -> Node:
+    """Parse an optimum over a model's controls, whatever their range. With no bracket, it takes all that follows."""
+    controls = parser.scope.model.controls if parser.scope.model else ()
+    names = names_among(inside(below) if below else ())
+    plains = {process_name(name).plain(above=True): name for name in names}
+    variables = [
+        Node("name", (name.start, name.end), (), each) for each, name in plains.items() if each in controls
+    ]
+    if cursor.peek().is_group(*BRACKETS, "{") and not starts_factor(cursor.peek(1)):
+        operand = parser.product(cursor)
+    else:
+        operand = parser.expression(take_all(cursor), cursor.end)
     return Node("extreme", (command.start, cursor.end), (operand, *variables), kind)
 
 

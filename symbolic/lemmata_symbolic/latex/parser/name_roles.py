@@ -8,6 +8,7 @@ from lemmata_symbolic.latex.parser import functions
 from lemmata_symbolic.latex.parser.cursor import Cursor
 from lemmata_symbolic.latex.parser.errors import AmbiguityError, ParseError, UndeclaredError
 from lemmata_symbolic.latex.parser.groups import BRACKETS, holds_sum, split, starts_factor
+from lemmata_symbolic.latex.parser.model_names import model_name
 from lemmata_symbolic.latex.parser.names import Name, read_name, spelled_word, starts_name
 from lemmata_symbolic.latex.parser.opaque_names import labelled, opaque_name
 from lemmata_symbolic.latex.parser.parser_protocol import Parser
@@ -20,7 +21,10 @@ def named(parser: Parser, cursor: Cursor) -> Node:
     """Parse a name with its scripts, and its arguments if it has any."""
     first, index = cursor.peek(), cursor.index
     word = spelled_word(cursor, parser.stems)
-    if word in ("Tr", "tr") and not _mentions(cursor.peek(2).items, parser.scope.array_letters):
+    has_vectors = parser.scope.model and parser.scope.model.vectors
+    if word in ("Tr", "tr") and not (
+        has_vectors or _mentions(cursor.peek(2).items, parser.scope.array_letters)
+    ):
         word = ""  # the time and the rate
     if word:
         cursor.index += len(word) - 1
@@ -30,6 +34,8 @@ def named(parser: Parser, cursor: Cursor) -> Node:
     name = read_name(cursor, parser.stems)
     if (braces := cursor.peek()).is_group("{") and len(braces.items) == 1 and braces.items[0].is_group("("):
         cursor.items[cursor.index] = braces.items[0]._replace(start=braces.start, end=braces.end)  # f{(x)}
+    if parser.scope.model:
+        return model_name(parser, name, cursor)
     if parser.scope.habits:
         name = labelled(parser, name, cursor.peek())
         if term := opaque_name(parser, name, tuple(cursor.items[index : cursor.index]), cursor):

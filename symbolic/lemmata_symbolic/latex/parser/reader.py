@@ -57,11 +57,11 @@ def read_partly(text: str, scope: Scope) -> tuple[PartialChain, ...]:
     """Read as many sides as can be read. A fault of brackets or layout is still raised."""
     with _located(text):
         found = drafts(text, scope)
-        if not scope.strict:
+        if not (scope.strict or scope.model):
             scope = _settled(scope, _trees(found))
             found = drafts(text, scope)
             check_letters(_trees(found), scope)
-        if scope.habits:
+        if scope.habits and not scope.model:
             ordered = Ordering(_trees(found), scope, text)
             for draft in found:
                 draft.sides = [ordered.side(side) if isinstance(side, Node) else side for side in draft.sides]

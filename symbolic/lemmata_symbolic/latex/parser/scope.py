@@ -49,6 +49,21 @@ class Habits:
 
 
 @dataclass(frozen=True)
+class ModelNames:
+    """The plain names of a stochastic model: all its processes, and those that an optimum may mark.
+
+    `now` are the letters for the present time. With `vectors`, a prime or a raised T transposes, and every
+    matrix is read as if it were 1×1.
+    """
+
+    processes: frozenset[str] = frozenset()
+    steered: frozenset[str] = frozenset()
+    controls: frozenset[str] = frozenset()
+    now: frozenset[str] = frozenset("t")
+    vectors: bool = False
+
+
+@dataclass(frozen=True)
 class Scope:
     """Symbols and functions by plain name.
 
@@ -62,7 +77,8 @@ class Scope:
 
     In a strict scope, an undeclared name is an error, and nothing is inferred. `defined` holds the
     functions that are known to have a definition. With `habits`, the formula is a document's: notation
-    that the engine does not work out is then read as an opaque term, and not refused.
+    that the engine does not work out is then read as an opaque term, and not refused. With a `model`
+    too, names are read by the rules of `model_names`, and nothing is inferred from the formula.
     """
 
     symbols: Mapping[str, Expr] = field(default_factory=dict)
@@ -70,6 +86,7 @@ class Scope:
     strict: bool = False
     defined: frozenset[str] = frozenset()
     habits: Habits | None = None
+    model: ModelNames | None = None
 
     def __contains__(self, name: object) -> bool:
         return name in self.symbols or name in self.functions
@@ -88,6 +105,7 @@ class Scope:
             self.strict,
             self.defined,
             self.habits,
+            self.model,
         )
 
     @cached_property

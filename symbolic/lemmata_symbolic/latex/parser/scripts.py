@@ -28,6 +28,8 @@ def postfixed(parser: Parser, node: Node, cursor: Cursor) -> Node:
             node = Node(
                 "fraction", (start, cursor.take().end), (node, Node("number", (start, start), (), "100"))
             )
+        elif token.is_sign("'") and parser.scope.model and parser.scope.model.vectors:
+            node = Node("transpose", (start, cursor.take().end), (node,))
         elif token.is_sign("'") and node.kind in ("bracket", "call", "unsure", "prime", "matrix"):
             node = Node("prime", (start, cursor.take().end), (node,))
         elif token.is_sign("'") and parser.scope.habits:
@@ -67,6 +69,8 @@ def _scripted(parser: Parser, node: Node, cursor: Cursor) -> Node:
 def raised(parser: Parser, base: Node, above: Sequence[Token], end: int) -> Node:
     """Return a power, a transpose or a positive part."""
     span = (base.span[0], end)
+    if _turns(parser, base, above):
+        return Node("transpose", span, (base,))
     if parser.scope.habits and (term := _marked(parser, base, above, end)):
         return term
     if len(above) == 1 and above[0].is_command("top", "prime"):
@@ -76,6 +80,12 @@ def raised(parser: Parser, base: Node, above: Sequence[Token], end: int) -> Node
     if len(above) == 1 and above[0][:2] == ("letter", "T") and "T" not in parser.scope:
         return Node("power", span, (base, Node("name", (above[0].start, above[0].end), (), "T")))
     return Node("power", span, (base, parser.expression(above, end - 1)))
+
+
+def _turns(parser: Parser, base: Node, above: Sequence[Token]) -> bool:
+    """Whether a superscript transposes, in a model with vectors."""
+    is_mark = is_transposing(tuple(above)) or [item.text for item in above] in (["T"], ["prime"])
+    return bool(parser.scope.model and parser.scope.model.vectors) and is_mark and base.kind == "bracket"
 
 
 def _marked(parser: Parser, base: Node, above: Sequence[Token], end: int) -> Node | None:

@@ -16,6 +16,8 @@ class Node(NamedTuple):
     indexed      indices, then any arguments    (the letter's plain name, how many indices)
     call         arguments, if printed          (the plain name, its derivatives: "'", "." or a variable)
     unsure       arguments                      the plain name of one that may be a function or a factor
+    process      its time, unless the present   (the plain name, the mark of an optimum)
+    applied      arguments, unless the present  (the plain name of a model's function, its order in time)
     function     arguments                      a known function, such as "sin", "abs" or "E"
     sum          terms
     term         one product                    "+", "-" or ""; the span includes the sign

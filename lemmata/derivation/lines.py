@@ -1,0 +1,88 @@
+"""A document as the follower takes it: its formulas in order, each with what the words around it suggest."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from lemmata.documents.displays import Display
+from lemmata.documents.rows import RELATION
+from lemmata.inference import cues
+from lemmata.inference.cues import Cues
+from lemmata.inference.formulas import Formulas
+from lemmata.inference.given import Given
+from lemmata.inference.items import source_of
+
+_MARK = re.compile(r"\$(\d+)\$")
+_STEP = re.compile(r"(?<![a-zA-Z\\])(?:d|\\(?:math|text)[a-z]*\s*\{\s*d\s*\}|\{\\rm d\})\s*\{?[tsuWBZz]")
+_CORRELATION = re.compile(r"\s*(\\(?:var)?rho(?:_\w|_\{[^{}]*\})?)\s*(?:$|\\in)")
+
+
+@dataclass(frozen=True)
+class Line:
+    """A formula. `label` is how it is cited, and `display` counts the displays before it.
+
+    `sense` is 1 where the words ask for a minimum, and -1 for a maximum. An audit says what each line is
+    `stated` as, and may give its `role`; a scan infers both.
+    """
+
+    latex: str
+    label: str
+    display: int = 0
+    place: int | None = None  # among the formulas of a scanned document
+    is_inline: bool = False
+    cues: Cues = Cues()
+    explains: bool = False  # it stands in the "where" of the display above
+    is_case: bool = False  # it stands in prose as one case among others
+    sense: int = 0
+    stated: Literal["given", "claim", None] = None
+    role: str | None = None
+
+
+def lines_of(displays: Sequence[Display], given: Given) -> list[Line]:
+    """Return the formulas that may bear on a model, or none if the document prints no differential."""
+    texts = (text for each in displays for text in (each.text.latex, *each.before.formulas))
+    if not any(map(_STEP.search, texts)):
+        return []
+    formulas = Formulas(displays, given)
+    lines = [Line(text, f"${text}$", -1, is_inline=True, stated="given") for text in given.texts]
+    explains = False
+    for index, prose in enumerate(formulas.proses):
+        words = prose.words
+        explains = bool(index) and (cues.explains(words) or (explains and cues.goes_on(words)))
+        lines += _inline(formulas, index, explains)
+        explains &= "." not in words
+        for display in displays[index : index + 1]:
+            for place, equation in zip(formulas.places(index), display.equations, strict=True):
+                own = formulas.cues[index]
+                if cues.has_jumps(display.after.words[:400]):
+                    own = Cues(rough=True)
+                if not display.problem:
+                    text, sense = formulas.texts[place], cues.sense_of(words)
+                    lines.append(
+                        Line(text, source_of(equation), index, place, False, own, explains, sense=sense)
+                    )
+    return lines
+
+
+def _inline(formulas: Formulas, index: int, explains: bool) -> Iterator[Line]:
+    prose = formulas.proses[index]
+    for mark in _MARK.finditer(prose.words):
+        for latex in prose.formulas[int(mark[1]) :][:1]:
+            before = prose.words[max(0, mark.start() - 200) : mark.start()]
+            line = Line(
+                latex,
+                f"${latex}$",
+                index,
+                is_inline=True,
+                cues=Cues(posed=cues.introduces(before), rough=cues.has_jumps(prose.words)),
+                explains=explains and not re.search(r"\.\s", prose.words[: mark.start()]),
+                is_case=cues.is_hypothetical(before),
+                sense=cues.sense_of(before.rpartition("$")[2][-60:]),
+            )
+            if (letter := _CORRELATION.match(latex)) and cues.correlates(
+                before + prose.words[mark.end() :][:40]
+            ):
+                yield Line(letter[1], line.label, index, is_inline=True, role="correlation")
+            elif line.sense or re.search(rf"{RELATION}|\\(?:sup|inf|max|min)", latex):
+                yield line
