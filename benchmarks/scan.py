@@ -128,7 +128,7 @@ def measured(options: argparse.Namespace) -> Iterator[tuple[str, str]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "set", choices=("speed", "corpus", "tuning", "aside", "fresh"), nargs="?", default="speed"
+        "set", choices=("speed", "corpus", "tuning", "aside", "fresh", "control"), nargs="?", default="speed"
     )
     parser.add_argument("--gathered", type=Path, metavar="FOLDER")
     parser.add_argument("--slips", type=int, default=0, help="how many slips to plant")

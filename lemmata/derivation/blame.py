@@ -16,7 +16,7 @@ from lemmata.derivation.problem import Printed
 from lemmata.inference.screen.floats import Point, value
 from lemmata.workers.deadline import Overdue, deadline
 from lemmata_numeric.errors import InputError, OutOfReach
-from lemmata_symbolic.notation import Differential
+from lemmata_symbolic.notation import Differential, symbol
 
 MOST_RERUNS = 3
 SECONDS_TO_SEARCH = 6.0
@@ -59,13 +59,30 @@ def _suspects(follower: Follower) -> Iterator[_Blamed]:
     for given in follower.model.outcomes if len(roots) > 1 else ():
         if given.given is None or given.line.is_inline or given.slip:
             continue
-        heirs = [root for root in roots if any(each.head == given.given.head for each in root.suspicions)]
-        is_drift = isinstance(given.given.value, Printed)
-        if len(heirs) > 1 - is_drift and heirs[0].line.display > given.line.display:
-            suspicion = next(each for each in heirs[0].suspicions if each.head == given.given.head)
+        head, printed = given.given.head, given.given.value
+        if isinstance(printed, Printed):
+            heirs = [root for root in roots if root.check and root.problem.dynamics.get(head) is printed]
+            heirs = heirs if heirs and heirs[0] is roots[0] and head in heirs[0].problem.states else []
+        else:
+            heirs = [root for root in roots if any(each.head == head for each in root.suspicions)]
+        if len(heirs) > 1 and heirs[0].line.display > given.line.display:
             with suppress(InputError, OutOfReach, Overdue), deadline(SECONDS_TO_SEARCH):
-                if edit := _edit(given, suspicion):
-                    yield _Blamed(given, edit, roots if is_drift else heirs)
+                own = (each for each in heirs[0].suspicions if each.head == head)
+                suspicion = _of_the_drift(heirs[0], head, printed) if isinstance(printed, Printed) else next(own)
+                if suspicion and (edit := _edit(given, suspicion)):
+                    yield _Blamed(given, edit, heirs)
+
+
+def _of_the_drift(root: Outcome, x: Symbol, printed: Printed) -> Suspicion | None:
+    """Return how a formula depends on a constant that is added to a drift."""
+    assert root.check is not None
+    shift, problem = symbol("shift"), root.problem
+    moves = replace(printed.value, drift=printed.value.drift + shift)
+    other = problem.like(dynamics={**problem.dynamics, x: replace(printed, value=moves)})
+    other.printed["ansatz", None] = [each for each in problem.printed.get(("ansatz", None), ()) if each.value[1]]
+    pairs = replace(root.check, problem=other).attempt("sound").pairs
+    gap = next((true - own for true, own in pairs if (true - own).has(shift)), None)
+    return None if gap is None else Suspicion(x, shift, gap.xreplace({shift: shift - printed.value.drift}))
 
 
 def _edit(given: Outcome, suspicion: Suspicion) -> Edit | None:

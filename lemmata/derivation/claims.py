@@ -270,18 +270,20 @@ class Trial:
             distance=claim.line.display - problem.display,
             is_determined=not problem.is_contradicted
             and len(failed) == len(self.attempts)
-            and failed[-1].is_complete
+            and (failed[-1].is_complete or self._is_in_unknowns())
             and self._is_of_the_optimum()
             and self._is_comparable(failed[-1]),
             is_repeated=is_repeated,
         )
+        # Where the model may be misread, a formula is held only to those printed before it.
+        worlds = [each.worst for each in failed if each.worst != "sound" or not problem.is_contradicted]
         printed = names_in(sympy.Tuple(claim.link.left.expr, claim.link.right.expr))
         is_typo = len(foreign) < 2 and all(
             problem.notation.counts[name] < 2 and name in printed for name in foreign
         )
         if (is_typo and slip.distance <= FARTHEST and not claim.link.is_qualified) or claim.line.stated:
             slip = replace(
-                slip, edit=mend(claim.link, check, claim.check, claim.read, [each.worst for each in failed])
+                slip, edit=mend(claim.link, check, claim.check, claim.read, worlds)
             )
         edit = slip.edit if slip.is_mended else None
         is_doubted = (
@@ -301,7 +303,7 @@ class Trial:
         if edit and edit.check and edit.mended and edit.mended.worst != "wrong":
             self._confirm()
             self._record(edit.check, edit.mended, edit.mended.worst, is_proved=True)
-        outcome.suspicions = tuple(self._suspicions())
+        outcome.check, outcome.suspicions = check, tuple(self._suspicions())
         problem.display = claim.line.display
         self._record(check, None, "wrong", [outcome])
         return outcome
@@ -326,26 +328,22 @@ class Trial:
         timed = {call.name for call in sides.atoms(AppliedUndef)} & problem.notation.controls
         return frozenset(names_in(sides) - problem.letters - moments - operands - {OPERATOR.name} | timed)
 
+    def _is_in_unknowns(self) -> bool:
+        """Whether it is printed in the functions of the ansatz, so that their solutions cannot matter."""
+        sides, problem = sympy.Tuple(self.check.left, self.check.right), self.claim.problem
+        return self.check.step.kind == "jet" or (self.check.step.kind != "solution" and sides.has(*problem.unknowns))
+
     def _is_comparable(self, attempt: Attempt) -> bool:
         """With vectors, two letters may be one matrix and its rows, so both sides must have the same."""
         true, printed = (names_in(sympy.Tuple(*sides)) for sides in zip(*attempt.pairs, strict=True))
         return true == printed or not (_has_vectors(attempt) or self.claim.link.has_vectors)
 
     def _suspicions(self) -> Iterator[Suspicion]:
-        """Yield how the link depends on each definition that it prints, and an HJB equation on each drift."""
+        """Yield how the link depends on each definition that it prints."""
         claim, check, problem = self.claim, self.check, self.claim.problem
         sides, unknown = [claim.link.left.expr, claim.link.right.expr], symbol("unknown")
         world = World(problem)
         with suppress(InputError, OutOfReach, Overdue), deadline(SECONDS_TO_DERIVE):
-            if check.step.kind == "hjb":
-                gap = reduced(world, check.left - check.right, Level.HJB)
-                scale = check.scale(world)
-                for x in problem.states:
-                    yield Suspicion(
-                        x,
-                        unknown,
-                        gap - scale * (unknown - world.get("state", x).drift) * problem.value.diff(x),
-                    )
             failed = next(each for each in self.attempts if each.outcome == "differs")
             for head in sorted(sympy.Tuple(*sides).free_symbols, key=str):
                 if (

@@ -163,7 +163,7 @@ def mend(
         ):
             if (edit := search.aimed(failed.level, budget)) and search.accepted:
                 return Edit(edit.candidate, edit.link, *search.accepted, failed)
-        if check.step.kind in SUBSTITUTED and not aims:
+        if check.step.kind in SUBSTITUTED and searches and not aims:
             return searches[0].reworded()
     return None
 
@@ -181,7 +181,9 @@ class _Search:
         """Return how the link fails at the first level where it says something, and at the last."""
         step = self.check.step
         tried = (self.check.at(self.worst, level) for level in step.levels if level >= ROLES[step.role])
-        failed = [*{each.pairs: each for each in reversed([*tried]) if each.outcome == "differs"}.values()]
+        failed = [each for each in tried if each.outcome == "differs"]
+        # Of levels that leave it the same, the lowest is quickest, but an edit may bring in what a higher puts in.
+        failed = [*{each.pairs: each for each in (failed if step.key is None else reversed(failed))}.values()]
         failed.sort(key=lambda each: each.level)
         has_embedding = any(each.level == Level.EMBEDDED for each in failed)
         return [*dict.fromkeys([*failed[:1], *failed[-1 - has_embedding :]])]

@@ -80,6 +80,8 @@ class Givens:
         if line.is_inline and not (heads_of(line.latex) or line.sense or "\\" in line.latex):
             return
         notation.notice(line.latex)
+        if model.objective and not line.is_inline:
+            notation.notice_arguments(line.latex)
         if self.is_of_the_value(line) and "E" not in line.latex:
             own = notation.functions[uses(line.latex)[0].name.plain()].args
             for x in (symbol(use.name.plain()) for use in uses(line.latex) if use.arguments):

@@ -144,9 +144,11 @@ class Notation:
             is_head = place == 0 and bool(re.match(r"\s*&?\s*(:?=|\\equiv)", latex[use.following.end :]))
             self._notice_call(use, latex, is_head)
         self._notice_derivatives(found, latex)
-        for letter in {use.name.plain() for use in found} & {
-            name.lower() for name in self.steered
-        } - self.constants.keys():
+
+    def notice_arguments(self, latex: str) -> None:
+        """Once there is a problem, a new x is the argument that stands for a controlled X."""
+        letters = {use.name.plain() for use in uses(latex)} & {name.lower() for name in self.steered}
+        for letter in letters - self.constants.keys():
             self._state(letter, latex)
 
     def _notice_call(self, use: Use, latex: str, is_head: bool) -> None:
@@ -226,7 +228,7 @@ class Notation:
                 own = (symbol(each) if each in ("t", "tau") else self._state(each, latex) for each in letters)
                 self._declare(name, [*dict.fromkeys(filter(None, own))])
         for name in operands - self.processes - set(self.aliases):
-            if name not in ("E", "Ebb", "Var") and (states or clocks):
+            if name not in ("E", "Ebb", "Var", *(self.constants if states else ())) and (states or clocks):
                 self._declare(name, [*map(symbol, dict.fromkeys(clocks)), *dict.fromkeys(states.values())])
         for name in (use.name.plain() for use in found if use.name.dots):
             self._declare(name, [t])
@@ -301,7 +303,7 @@ class Notation:
             expr = expr.xreplace({symbol(name): symbol(_ENTRY.sub("", name)) for name in self.noises})
         expr = self._forward(expr).replace(sympy.Sum, self._one_term)
         expr = self.moments.named(expr, lambda part: self._present(put(part)), self.processes)
-        if any(not self._is_variable(x) for each in expr.atoms(Derivative) for x in each.variables):
+        if not all(map(self._is_followed, expr.atoms(Derivative))):
             raise OutOfReach("it is differentiated in a parameter")
         return self._present(put(expr.replace(Derivative, self._derivative), frozenset(keep)))
 
@@ -317,8 +319,10 @@ class Notation:
         }
         return term.xreplace({each: symbol(name) for each, name in matrices.items() if self.counts[name]})
 
-    def _is_variable(self, x: Expr) -> bool:
-        return x == t or x.is_Dummy or str(x) in self.processes
+    def _is_followed(self, rate: Derivative) -> bool:
+        """Whether a derivative is in time or the states, or is that of a function of time at some point."""
+        is_at_a_point = isinstance(rate.expr, AppliedUndef) and str(self.functions.get(rate.expr.name)) == f"{rate.expr.name}(t)"
+        return is_at_a_point or all(x == t or x.is_Dummy or str(x) in self.processes for x in rate.variables)
 
     def _derivative(self, operand: Expr, *variables: Basic) -> Expr:
         """The rate of a process is no partial derivative, which would be zero."""

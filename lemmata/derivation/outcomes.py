@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from sympy import Expr, Symbol
 
+from lemmata.derivation.checks import Check
 from lemmata.derivation.edits import Edit, Link
 from lemmata.derivation.lines import Line
 from lemmata.derivation.problem import Printed, Problem
@@ -84,7 +85,7 @@ class Given:
 
 @dataclass(frozen=True)
 class Suspicion:
-    """A formula would hold where `gap` vanishes, if `unknown` stood for the definition or the drift of `head`."""
+    """A formula would hold where `gap` vanishes, if `unknown` stood for the definition, or the drift, of `head`."""
 
     head: Expr
     unknown: Symbol
@@ -105,6 +106,7 @@ class Outcome:
     roots: tuple["Outcome", ...] = ()
     relative: Finding | None = None  # its proof from the formulas that it follows from
     given: Given | None = None
+    check: Check | None = None
     suspicions: tuple[Suspicion, ...] = ()
     is_telling: bool = True  # it says more than a scan of the link alone would
 

@@ -42,6 +42,8 @@ class Lexicon:
         atoms = [text for text, site in printed.items() if site.is_atom and len(text) <= _LONGEST_PIECE]
         spelled = {site.node.value for site in sites if site.node.kind == "name"}
         declared = [name_latex(name) for name in scope.symbols if name not in spelled and name[-1] != "_"]
+        if scope.model:  # its functions can stand with no arguments
+            declared = [*map(name_latex, scope.functions), *declared]
         self.names = [Word(text, valuation.of_text(text), 1) for text in [*atoms, *declared[:_MOST_NAMES]]]
         words = [Word("", (arb(1),) * valuation.count, 0), *self.names]
         words += [

@@ -274,16 +274,15 @@ def _other(parser: Parser, model: ModelNames, name: Name, cursor: Cursor) -> Nod
     if _is_own_label(model, bare):
         bare = replace(bare, mark=bare.mark + script_text(bare.above), above=(), end=cursor.end)
     plain = replace(bare, below=name.below[:-1] if time and bare.below else bare.below).plain()
-    when = (
-        _when(parser, model, time)
-        if time
-        else None
-        if plain in model.now
-        else _time_argument(parser, model, cursor)
-    )
+    is_factor = plain in parser.scope.symbols and [item.text for item in cursor.peek().items] == ["T"]
+    when = _when(parser, model, time) if time else None
+    if not (time or is_factor or plain in model.now):
+        when = _time_argument(parser, model, cursor)
     parameters = parser.scope.parameters(plain) or ()
     is_function = when is not None or bool(bare.dots) or [*map(str, parameters)] in (["t"], ["tau"])
     if is_function and plain not in parser.bound:
+        if when is None and _is_call(cursor.peek()) and len(cursor.peek().items) == 1:
+            when = parser.arguments(cursor.take())
         order = bare.dots + bare.primes * (not (model.vectors and re.search("bold|[Ss]igma", plain)))
         span = (name.start, cursor.end if when is not None and not time else bare.end)
         node = Node("applied", span, when or (), (plain, order))
