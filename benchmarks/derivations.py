@@ -115,7 +115,9 @@ def planted(paths: list[Path], count: int, seed: int) -> Iterator[Row]:
         roots = [f for f in result.findings if f.verdict in ACCUSED and f.root is not False]
         is_caught = {f.line for f in roots} == {line}
         for name in ("all", kind, role):
-            tally[name].update(planted=1, caught=int(is_caught), mended=int(is_caught and all(f.repair for f in roots)))
+            tally[name].update(
+                planted=1, caught=int(is_caught), mended=int(is_caught and all(f.repair for f in roots))
+            )
         if not is_caught:
             verdicts = [f.verdict for f in on_line(result.findings, line)]
             yield (

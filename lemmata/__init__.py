@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from lemmata.api.documents import scan as scan
     from lemmata.api.simplification import simplify as simplify
     from lemmata.audits.audit import Audit as Audit
+    from lemmata.audits.model import Model as Model
     from lemmata.audits.places import Place as Place
     from lemmata.audits.runner import Kernels as Kernels
     from lemmata.audits.runner import audit as audit
@@ -82,6 +83,7 @@ _EXPORTS = {
     "Kernels": "lemmata.audits.runner",
     "Level": "lemmata_numeric.pde.strategies",
     "Line": "lemmata.findings.finding",
+    "Model": "lemmata.audits.model",
     "Moments": "lemmata_symbolic.models.moments",
     "OutOfReach": "lemmata_numeric.errors",
     "ParseError": "lemmata_symbolic.latex.parser.errors",

@@ -16,12 +16,15 @@ import sympy
 from sympy import Basic, Expr, Symbol, default_sort_key
 from sympy.core.function import AppliedUndef
 
+from lemmata.api.model_source import Statement, draft_of
 from lemmata.audits.audit import Audit
 from lemmata.audits.entry import Options
+from lemmata.derivation.lines import lines_of
 from lemmata.documents.document import Document, plain
 from lemmata.documents.loader import load
 from lemmata.findings.finding import Finding
 from lemmata.inference.cases import Fact
+from lemmata.inference.given import Given
 from lemmata.inference.items import Item
 from lemmata.inference.plan import plan
 from lemmata.workers.deadline import Overdue, deadline
@@ -31,18 +34,23 @@ from lemmata_symbolic.latex.plain_names import name_latex
 from lemmata_symbolic.search.instances import OPERATORS
 
 SECONDS_A_STATEMENT = 20.0
-_RESERVED = ("paper", "doc", "Audit", "Document")
+IN_THE_TEXT = "in the text"
+_SETTLED = {"proved", "supported", "refuted", "suspect"}
+_RESERVED = ("paper", "model", "doc", "Audit", "Document")
 _HEAD = '''"""An audit, drafted by `lemmata init`. Run it with `lemmata audit`, or under pytest.
 
 A `claim` is checked, and a `define` is put into all that follows it. A `state` is only listed: to
 check one, derive what it should be, and write `paper.claim(label, formula, equals=derived)`.
 """
-
+'''
+_FOLLOWED = '''"""Drafted by `lemmata init`. Each `claim` is held to what is `given`, so read that first."""
+'''
+_OPENING = """
 from lemmata import Audit, Document
 
 doc = Document({path})
 paper = Audit({name})
-'''
+"""
 _MODEL = """
 # The model goes here: its assumptions, and what you derive from it with SymPy or lemmata.SDE.
 # paper.assume(r"x > 0") restricts the claims, and paper.let(r"E(X)", mean) gives notation a meaning.
@@ -57,28 +65,51 @@ def audit_source(
     `relative` is the document's path from the audit file, and `preamble` gives that of each of its files.
     """
     path, first = Path(document).absolute(), [Path(file).absolute() for file in preamble]
-    items = plan(load(path, first), document)
+    contents = load(path, first)
+    items = plan(contents, document)
     if [item.finding.printed for item in items] != [finding.printed for finding in findings]:
         raise InputError("it changed while it was being read")
     equations = [
         list(group)
         for _, group in groupby(zip(items, findings, strict=True), lambda pair: id(pair[0].equation))
     ]
-    writer = _Writer(Document(path, preamble=first), (name for pairs in equations for name in _names(pairs)))
-    labels = [_label(pairs[0][0]) for pairs in equations]
-    totals, seen = Counter(labels), Counter[str]()
-    for label, pairs in zip(labels, equations, strict=True):
+    scanned = {pairs[0][0].place: [finding for _, finding in pairs] for pairs in equations}
+    model = draft_of(lines_of(contents.displays, Given()), scanned)
+    followed = {each.line.place for each in model.statements if not each.line.is_inline}
+    rest = [pairs for pairs in equations if pairs[0][0].place not in followed]
+    is_listed = bool(followed) and not any(f.verdict in _SETTLED for pairs in rest for _, f in pairs)
+    names = (name for pairs in rest for name in _names(pairs))
+    writer = _Writer(Document(path, preamble=first), () if is_listed else names)
+    labels = {pairs[0][0].place: _label(pairs[0][0]) for pairs in equations}
+    totals, seen = Counter(labels.values()), Counter[str]()
+    totals[IN_THE_TEXT] = sum(each.line.is_inline for each in model.statements)
+
+    def part(label: str) -> str | None:
         seen[label] += 1
-        writer.equation(label, str(seen[label]) if totals[label] > 1 else None, pairs)
+        return str(seen[label]) if totals[label] > 1 else None
+
+    waiting = list(model.statements)
+    for pairs in equations:
+        place = pairs[0][0].place
+        while any(each.line.place == place for each in waiting):
+            statement = waiting.pop(0)
+            label = IN_THE_TEXT if statement.line.is_inline else labels[statement.line.place]
+            writer.followed(statement, label, part(label))
+        if place not in followed:
+            writer.equation(labels[place], part(labels[place]), pairs, is_listed)
     option = f", preamble=[{', '.join(map(literal, preamble.values()))}]" if preamble else ""
-    head = _HEAD.format(path=literal(relative) + option, name=literal(path.stem))
+    opening = _OPENING.format(path=literal(relative) + option, name=literal(path.stem))
     summary = ", ".join(
         f"{writer.counts[verb]} {word}"
         for verb, word in (("claim", "checked"), ("define", "defining"), ("state", "left for you"))
     )
-    return "\n".join(
-        [head, *writer.preamble, _MODEL, *writer.lines, ""]
-    ), f"{len(equations)} equations, {summary}"
+    if followed:
+        controls = f"controls={literal(' '.join(map(_spelled, model.controls)))}" * bool(model.controls)
+        ranges = [f"model.assume({', '.join(map(literal, model.ranges))})"] * bool(model.ranges)
+        top = [_FOLLOWED + opening.rstrip(), *writer.preamble, f"model = paper.model({controls})", *ranges]
+    else:
+        top = [_HEAD + opening, *writer.preamble, _MODEL]
+    return "\n".join([*top, *writer.lines, ""]), f"{len(equations)} equations, {summary}"
 
 
 def literal(text: str) -> str:
@@ -114,8 +145,23 @@ class _Writer:
             self.declaration(same[at : at + 8]) for same in kinds.values() for at in range(0, len(same), 8)
         ]
 
-    def equation(self, label: str, part: str | None, pairs: Sequence[tuple[Item, Finding]]) -> None:
+    def followed(self, statement: Statement, label: str, part: str | None) -> None:
+        """Write a statement of the model."""
+        arguments = [literal(label), self.pointer(label, plain(statement.line.latex))]
+        arguments += [literal(statement.role)] if statement.role else []
+        arguments += [f"part={literal(part)}"] if part else []
+        self.lines.append(f"model.{statement.verb}({', '.join(arguments)})")
+        self.counts["claim" if statement.verb == "claim" else "define"] += not statement.line.is_inline
+
+    def equation(
+        self, label: str, part: str | None, pairs: Sequence[tuple[Item, Finding]], is_listed: bool
+    ) -> None:
+        """Write an equation that is no part of a model. One that `is_listed` is only stated."""
         latex = plain(pairs[0][0].equation.text.latex)
+        if is_listed:
+            self.write("state", label, self.pointer(label, latex), part, ())
+            self.counts["state"] += 1
+            return
         cases = [item.case for item, _ in pairs if item.case]
         findings = [finding for _, finding in pairs]
         for name in _names(pairs):

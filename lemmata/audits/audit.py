@@ -15,6 +15,7 @@ from lemmata.audits.claims import Claim
 from lemmata.audits.definitions import Definition
 from lemmata.audits.entry import Entry
 from lemmata.audits.figures import Figures
+from lemmata.audits.model import Model
 from lemmata.audits.numbers import NumberClaims
 from lemmata.audits.record import KernelRecipe, Record, Source
 from lemmata.audits.references import require_kinds, with_names_of
@@ -233,6 +234,13 @@ class Audit(NumberClaims, Figures):
             ),
             via,
         )
+
+    def model(self, *, controls: str = "") -> Model:
+        """Return a model that is stated in the paper's LaTeX, and whose claims the engine derives by itself.
+
+        `controls` names those that no supremum or infimum does, in LaTeX, with spaces between them.
+        """
+        return Model(self.name, self.add, _text, _names(controls) if controls else ())
 
     def derivation(self, title: str, work: Any) -> None:
         """Show the steps of one of the engine's results in the reports."""

@@ -68,7 +68,9 @@ def _suspects(follower: Follower) -> Iterator[_Blamed]:
         if len(heirs) > 1 and heirs[0].line.display > given.line.display:
             with suppress(InputError, OutOfReach, Overdue), deadline(SECONDS_TO_SEARCH):
                 own = (each for each in heirs[0].suspicions if each.head == head)
-                suspicion = _of_the_drift(heirs[0], head, printed) if isinstance(printed, Printed) else next(own)
+                suspicion = (
+                    _of_the_drift(heirs[0], head, printed) if isinstance(printed, Printed) else next(own)
+                )
                 if suspicion and (edit := _edit(given, suspicion)):
                     yield _Blamed(given, edit, heirs)
 
@@ -79,7 +81,9 @@ def _of_the_drift(root: Outcome, x: Symbol, printed: Printed) -> Suspicion | Non
     shift, problem = symbol("shift"), root.problem
     moves = replace(printed.value, drift=printed.value.drift + shift)
     other = problem.like(dynamics={**problem.dynamics, x: replace(printed, value=moves)})
-    other.printed["ansatz", None] = [each for each in problem.printed.get(("ansatz", None), ()) if each.value[1]]
+    other.printed["ansatz", None] = [
+        each for each in problem.printed.get(("ansatz", None), ()) if each.value[1]
+    ]
     pairs = replace(root.check, problem=other).attempt("sound").pairs
     gap = next((true - own for true, own in pairs if (true - own).has(shift)), None)
     return None if gap is None else Suspicion(x, shift, gap.xreplace({shift: shift - printed.value.drift}))

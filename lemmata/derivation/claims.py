@@ -12,9 +12,10 @@ from lemmata.derivation.checks import SECONDS_TO_DERIVE, SUBSTITUTED, Attempt, C
 from lemmata.derivation.edits import Link, mend
 from lemmata.derivation.levels import OPERATOR, Level, reduced
 from lemmata.derivation.lines import Line
-from lemmata.derivation.notation import T, t
-from lemmata.derivation.outcomes import FARTHEST, Outcome, Slip, Suspicion, cite, listed
-from lemmata.derivation.problem import STANDINGS, Printed, Problem, Standing, names_in
+from lemmata.derivation.notation import T, names_in, t
+from lemmata.derivation.outcomes import FARTHEST, ONE_BY_ONE, Grounds, Outcome, Slip, Suspicion, cite, listed
+from lemmata.derivation.posed import undecided
+from lemmata.derivation.problem import STANDINGS, Printed, Problem, Standing
 from lemmata.derivation.steps import ROLES, Step, result_of, step_of
 from lemmata.derivation.world import World
 from lemmata.findings.finding import Finding
@@ -28,7 +29,6 @@ from lemmata_symbolic.models.trust import EMBEDDING, FEYNMAN_KAC, VERIFICATION
 from lemmata_symbolic.notation import Differential, Expectation, Variance, function, symbol
 
 ZERO_MEAN = "The stochastic integrals have zero mean."
-ONE_BY_ONE = "It holds where every vector and matrix is 1×1, which is all that is checked of them."
 RESIDUAL = "The witness is for the equation that it should solve, with it put in."
 _SOURCES = {"first order": "hjb", "control": "hjb", "reduced": "hjb", "jet": "ansatz", "slope": "ansatz"}
 
@@ -120,7 +120,8 @@ class Trial:
         """Judge it, and record its result for the formulas that follow."""
         problem, step = self.claim.problem, self.check.step
         outcome = self._agreeing() if self.agrees else self._differing() if self.differs else self._unknown()
-        outcome.is_telling = step.key is not None
+        is_grounded = self.claim.is_step or bool(outcome.finding.using)
+        outcome.is_telling = is_grounded if outcome.finding.verdict == "proved" else step.key is not None
         if step.kind == "hjb" and problem.stated and not problem.stated.sense:
             problem.derived.clear()
         if step.key:
@@ -146,67 +147,57 @@ class Trial:
 
     def _agreeing(self) -> Outcome:
         claim, attempt = self.claim, self.attempts[-1]
-        finding = self.check.judged(attempt)
-        roots = tuple(dict.fromkeys(root for each in attempt.sources for root in each.slips))
-        standing = STANDINGS[max((STANDINGS.index(each.standing) for each in attempt.sources), default=0)]
-        is_general = not (claim.link.has_vectors or _has_vectors(attempt))
-        if finding.verdict == "proved" and not is_general:
-            finding = Finding(None, None, "undecided", "", reason=ONE_BY_ONE)
-            standing = standing if claim.link.has_vectors else max(standing, "open", key=STANDINGS.index)
-        elif repeated := [
-            each.label
-            for key, each in attempt.consulted
-            if each and each.standing == "open" and key == self.check.step.key and not claim.is_step
-        ]:
-            finding = Finding(
-                None,
-                None,
-                "undecided",
-                "",
-                reason=f"It restates {listed(repeated)}, which is taken as printed.",
-            )
-        elif not roots and any(each.outcome == "differs" for each in self.attempts):
-            taken = listed(each.label for each in attempt.sources if each.standing != "sound")
-            finding = Finding(
-                None,
-                None,
-                "undecided",
-                "",
-                reason=f"It follows from {taken}, but not from the inferred model.",
-            )
-        elif finding.verdict == "proved":
-            labels = [each.label for each in attempt.sources]
-            taken = [each.label for each in attempt.sources if each.standing != "sound"]
-            reason = f"It is the {self._description()}, and follows from {listed(labels)}"
-            if self.check.step.role == "consequence" or (claim.is_step and labels):
-                reason = f"It follows from {listed(labels)}"
-            reason = reason if labels else "It holds by the definitions in force"
-            finding = replace(
-                finding, reason=f"{reason}." + f" That takes {listed(taken)} as printed." * bool(taken)
-            )
-        if (
-            attempt.sources
-            and any(printed is None for _, printed in attempt.consulted)
-            or attempt.is_substituted
-        ):
-            self._confirm()
-        claim.problem.display = claim.line.display if attempt.sources else claim.problem.display
+        proof, sources = self.check.judged(attempt), attempt.sources
+        roots = tuple(dict.fromkeys(root for each in sources for root in each.slips))
+        standing = max((each.standing for each in sources), key=STANDINGS.index, default="sound")
+        if _has_vectors(attempt) and not claim.link.has_vectors and standing == "sound":
+            standing = "open"  # what follows it may rest on it, and not on the vectors
+        finding = self._worded(proof, bool(roots))
+        if sources:
+            claim.problem.display = claim.line.display
+            for each in sources if attempt.worst == "sound" else ():
+                each.upheld += 1
+            if attempt.is_substituted or any(printed is None for _, printed in attempt.consulted):
+                self._confirm()
         self._record(self.check, attempt, standing, roots, finding.verdict == "proved")
         outcome = self._made(finding, attempt)
         if not roots:
             return outcome
         failed = next((each for each in reversed(self.attempts) if each.outcome == "differs"), None)
-        refutation = self.check.judged(failed) if failed else finding
-        if refutation.verdict == "refuted":
+        if failed and (refutation := self.check.judged(failed)).verdict == "refuted":
             return self._made(
-                refutation,
-                attempt,
-                failed is not None and failed.is_substituted,
-                roots=roots,
-                relative=outcome.finding,
+                refutation, attempt, failed.is_substituted, roots=roots, relative=outcome.finding
             )
-        reason = f"It follows from {listed(root.line.label for root in roots)}, which is in doubt."
-        return self._made(Finding(None, None, "undecided", "", reason=reason), attempt)
+        labels = listed(root.line.label for root in roots)
+        return self._made(undecided(f"It follows from {labels}, which is in doubt."), attempt)
+
+    def _worded(self, proof: Finding, inherits: bool) -> Finding:
+        """Say what a proof rests on. It is withheld where that is too little, or where the model gives otherwise."""
+        claim, step, attempt = self.claim, self.check.step, self.attempts[-1]
+        labels = [each.label for each in attempt.sources]
+        taken = [each.label for each in attempt.sources if each.standing != "sound"]
+        own = dict(attempt.consulted).get(step.key) if step.key and not claim.is_step else None
+        if proof.verdict != "proved":
+            return proof
+        if (
+            claim.link.has_vectors
+            or _has_vectors(attempt)
+            or (not labels and claim.line.cues.arrays and claim.problem.notation.vectors)
+        ):
+            return undecided(ONE_BY_ONE)
+        if own and own.standing == "open":
+            return undecided(f"It restates {cite(own.label)}, which is taken as printed.")
+        if not inherits and any(each.outcome == "differs" for each in self.attempts):
+            return undecided(f"It follows from {listed(taken)}, but not from the inferred model.")
+        if not labels:
+            return replace(proof, reason="It holds by the definitions in force.")
+        is_named = step.role != "consequence" and not claim.is_step
+        lead = f"It is the {self._description()}, and follows" if is_named else "It follows"
+        return replace(
+            proof,
+            reason=f"{lead} from {listed(labels)}."
+            + f" That takes {listed(taken)} as printed." * bool(taken),
+        )
 
     def _confirm(self) -> None:
         problem, line = self.claim.problem, self.claim.line
@@ -254,14 +245,14 @@ class Trial:
         reason = (
             f"It reads as the {self._description()}, and is taken as printed: {self.attempts[-1].reason}."
         )
-        return self._made(Finding(None, None, "undecided", "", reason=reason))
+        return self._made(undecided(reason))
 
     def _differing(self) -> Outcome:
         claim, check, problem = self.claim, self.check, self.claim.problem
         failed = [each for each in self.attempts if each.outcome == "differs"]
         is_repeated = check.step.key in problem.labels
         if reason := self._other_reading():
-            return self._made(Finding(None, None, "undecided", "", reason=reason))
+            return self._made(undecided(reason))
         foreign = self.foreign()
         slip = Slip(
             check.step.role,
@@ -274,6 +265,7 @@ class Trial:
             and self._is_of_the_optimum()
             and self._is_comparable(failed[-1]),
             is_repeated=is_repeated,
+            grounds=self._grounds(failed),
         )
         # Where the model may be misread, a formula is held only to those printed before it.
         worlds = [each.worst for each in failed if each.worst != "sound" or not problem.is_contradicted]
@@ -282,15 +274,13 @@ class Trial:
             problem.notation.counts[name] < 2 and name in printed for name in foreign
         )
         if (is_typo and slip.distance <= FARTHEST and not claim.link.is_qualified) or claim.line.stated:
-            slip = replace(
-                slip, edit=mend(claim.link, check, claim.check, claim.read, worlds)
-            )
+            slip = replace(slip, edit=mend(claim.link, check, claim.check, claim.read, worlds))
         edit = slip.edit if slip.is_mended else None
         is_doubted = (
             slip.confirmations_needed(claim.line, problem) is not None and not claim.link.is_qualified
         )
         where = (edit and edit.failed) or failed[0 if edit else -1]
-        finding = check.judged(where) if is_doubted else Finding(None, None, "undecided", "")
+        finding = check.judged(where) if is_doubted else undecided("")
         outcome = self._made(finding, edit.mended if edit else where, where.is_substituted, slip=slip)
         if finding.verdict != "refuted":
             problem.is_contradicted |= check.step.key is not None and not is_repeated
@@ -301,17 +291,38 @@ class Trial:
                 )
             return outcome
         if edit and edit.check and edit.mended and edit.mended.worst != "wrong":
-            self._confirm()
+            problem.marks |= claim.link.marks
             self._record(edit.check, edit.mended, edit.mended.worst, is_proved=True)
         outcome.check, outcome.suspicions = check, tuple(self._suspicions())
         problem.display = claim.line.display
         self._record(check, None, "wrong", [outcome])
         return outcome
 
+    def _grounds(self, failed: Sequence[Attempt]) -> Grounds:
+        kinds = {kind for each in failed for (kind, _), printed in each.consulted if printed}
+        if any(map(_has_vectors, failed)) or self.claim.link.has_vectors:
+            return "vectors" if kinds else "nothing"
+        if not kinds:
+            return "problem" if self.claim.is_step else "nothing"
+        return (
+            "dynamics"
+            if kinds <= {"dynamics", "start"} and self.check.step.role != "consequence"
+            else "problem"
+        )
+
+    def taken(self) -> Outcome:
+        """Return the outcome of a result that an audit gives, and does not claim."""
+        problem, key = self.claim.problem, self.check.step.key
+        if not self.agrees:
+            self._record(self.check, None, "open")
+        problem.labels |= {key: self.claim.line.label} if key else {}
+        reason = f"It is taken as printed, for the {self._description()}."
+        return self._made(Finding(None, None, "definition", "", reason=reason))
+
     def carried(self, before: Outcome) -> Outcome:
         """Return the outcome of a link that fails only because its left side has a slip."""
         failed = next(each for each in self.attempts if each.outcome == "differs")
-        unsure = Finding(None, None, "undecided", "", reason="Its left side is in doubt.")
+        unsure = undecided("Its left side is in doubt.")
         finding = self.check.judged(failed)
         return (
             self._made(finding, failed, roots=(before,), relative=unsure)
@@ -324,14 +335,16 @@ class Trial:
         problem = self.claim.problem
         sides = sympy.Tuple(self.check.left, self.check.right)
         moments = {call.name for call in sides.atoms(AppliedUndef) if call in problem.notation.moments}
-        operands = {call.args[0].name for call in sides.atoms(OPERATOR)}
+        operands = {getattr(call.args[0], "name", "") for call in sides.atoms(OPERATOR)}
         timed = {call.name for call in sides.atoms(AppliedUndef)} & problem.notation.controls
         return frozenset(names_in(sides) - problem.letters - moments - operands - {OPERATOR.name} | timed)
 
     def _is_in_unknowns(self) -> bool:
         """Whether it is printed in the functions of the ansatz, so that their solutions cannot matter."""
         sides, problem = sympy.Tuple(self.check.left, self.check.right), self.claim.problem
-        return self.check.step.kind == "jet" or (self.check.step.kind != "solution" and sides.has(*problem.unknowns))
+        return self.check.step.kind == "jet" or (
+            self.check.step.kind != "solution" and sides.has(*problem.unknowns)
+        )
 
     def _is_comparable(self, attempt: Attempt) -> bool:
         """With vectors, two letters may be one matrix and its rows, so both sides must have the same."""

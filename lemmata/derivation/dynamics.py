@@ -8,29 +8,22 @@ from dataclasses import replace
 import sympy
 from sympy import Expr, S, Symbol
 
-from lemmata.derivation.checks import Attempt, Check
 from lemmata.derivation.claims import Claim, Trial
-from lemmata.derivation.edits import Edit, Link, aimed, measuring, points_for
-from lemmata.derivation.levels import Level
+from lemmata.derivation.edits import Link
 from lemmata.derivation.lines import Line
 from lemmata.derivation.model import Model
 from lemmata.derivation.notation import t
-from lemmata.derivation.outcomes import Given, Outcome, Slip, listed
-from lemmata.derivation.posed import Posed
+from lemmata.derivation.outcomes import Given, Outcome
 from lemmata.derivation.problem import Printed
-from lemmata.derivation.steps import Step, solved_for
-from lemmata.derivation.wealth import Portfolio, portfolios
+from lemmata.derivation.steps import solved_for
+from lemmata.derivation.wealth import Wealth
 from lemmata.derivation.world import World, steps_in
-from lemmata.workers.deadline import Overdue, deadline
 from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_symbolic.latex.parser.model_letters import Differentials, differentials, has_vectors, is_brownian
-from lemmata_symbolic.latex.printer.latex import write
 from lemmata_symbolic.models.increments import Increment
+from lemmata_symbolic.models.polynomials import spread
 from lemmata_symbolic.models.printed import correlation_in
 from lemmata_symbolic.notation import Differential, Elided, symbol
-
-SECONDS_A_PORTFOLIO = 6.0
-_WEALTH = Step("wealth equation", (Level.GIVEN,))
 
 
 class Dynamics:
@@ -86,16 +79,17 @@ class Dynamics:
         known = notation.processes | {
             name + mark for name in notation.processes for mark in ("bar", "hat", "^*")
         }
-        if line.cues.rough or not all(is_brownian(name) or name in known for name in found.drivers):
+        is_rough = line.cues.rough or (line.has_jumps and len(set(found.drivers) - notation.states) > 1)
+        if is_rough or not all(is_brownian(name) or name in known for name in found.drivers):
             if model.dynamics.pop(symbol(found.unmarked), None):
                 model.objective = None
                 model.pose(line.display)
             raise OutOfReach("its noise may be no Brownian motion")
-        notation.vectors |= has_vectors(line.latex)
+        notation.vectors |= has_vectors(line.latex) or line.has_arrays
         return replace(found, state=notation.notice_sde(line.latex, found))
 
     def take(
-        self, line: Line, sde: Differentials, links: Sequence[Link], judge: Callable[..., object]
+        self, line: Line, sde: Differentials, links: Sequence[Link], judge: Callable[..., Outcome | None]
     ) -> bool:
         """Take in an SDE, and return whether it states dynamics. If it does not, it is a claim."""
         model, x = self.model, symbol(sde.state)
@@ -108,12 +102,8 @@ class Dynamics:
         if x.name in self.notation.derived:
             self.notation.claim(x.name, self.notation.states)
         first, last = links[0], links[-1]
-        outcome = judge(line, links[1:]) if len(links) > 1 else None
-        edit = (
-            outcome.slip.edit
-            if isinstance(outcome, Outcome) and outcome.slip and outcome.slip.is_mended
-            else None
-        )
+        judged = judge(line, links[1:]) if len(links) > 1 else None
+        edit = judged.slip.edit if judged and judged.slip and judged.slip.is_mended else None
         moves = self._increment(x, first.left.expr, (edit.link if edit else last).right.expr)
         if moves is None:
             if model.dynamics.pop(x, None):
@@ -121,13 +111,15 @@ class Dynamics:
             return False
         is_traded = any(each.name in self.notation.states for each in steps_in([last.right.expr]))
         self._traded = self._traded | {x} if is_traded else self._traded - {x}
-        printed = Printed(moves, line.label, has_vectors=last.has_vectors)
+        printed = Printed(moves, line.label, has_vectors=last.has_vectors or line.has_arrays)
         self.notation.remember(*moves.parts)
-        outcome = (
-            None
-            if is_traded or len(links) > 1 or line.stated == "given"
-            else self._wealth(line, first, x, printed)
+        is_claimed = not (is_traded or edit or line.stated == "given")
+        wealth = (
+            Wealth(model.problem, line, replace(last, left=first.left), x, self._increment)
+            if is_claimed
+            else None
         )
+        outcome = wealth.outcome(printed) if wealth else None
         is_known, model.dynamics[x] = x in model.dynamics, printed
         model.refresh()
         if is_known or not model.problem.labels:
@@ -136,10 +128,11 @@ class Dynamics:
             model.problem.dynamics[x] = printed
             model.problem.derived.clear()
         given = model.given(line, first.text, "dynamics", f"dynamics of {x}", (x, printed))
-        if outcome is not None:
-            outcome.problem, model.outcomes[-1] = model.problem, outcome
-        if len(links) == 1:
-            (outcome or given).given = Given(x, printed, first, self.notation.frozen())
+        if outcome is not None and (outcome.slip or len(links) == 1):
+            outcome.problem = model.problem
+            model.outcomes[-1:] = [given, outcome][len(links) == 1 :]
+        if len(links) == 1 or (outcome and outcome.slip):
+            (outcome or given).given = Given(x, printed, last, self.notation.frozen())
         if self._letter:
             self.correlation(self._letter)
         return True
@@ -147,7 +140,9 @@ class Dynamics:
     def _is_new(self, line: Line, x: Symbol, link: Link) -> bool:
         """Whether the SDE of a known process gives it other dynamics, and is no consequence of those it has."""
         if line.stated:
-            return line.role in ("dynamics", "wealth equation")
+            return line.role in ("dynamics", "wealth equation") or (
+                line.stated == "given" and line.role is None
+            )
         controls = {u.name for u in link.right.expr.free_symbols} & self.notation.controls
         is_steered = x.name in self.notation.steered
         if link.marks or (is_steered and not controls and self.model.problem.labels):
@@ -166,60 +161,11 @@ class Dynamics:
         if body is None or body.has(Differential(x)):
             return None
         others = {Differential(y): world.increment(y).differential(t) for y in steps_in([body])}
-        moves = Increment.of(body.xreplace(others), t)
+        body = body.xreplace(others)
+        if not body.has(Differential(t)):  # its drift may be printed with no dt
+            terms = spread(body, [*body.atoms(Differential)])
+            body = sympy.Add(
+                *(weight * (Differential(t) if step == 1 else step) for step, weight in terms.items())
+            )
+        moves = Increment.of(body, t)
         return None if moves is None or sympy.Tuple(*moves.parts).has(sympy.Derivative) else moves
-
-    def _wealth(self, line: Line, link: Link, x: Symbol, printed: Printed) -> Outcome | None:
-        """Hold a controlled SDE against the assets. If one edit makes it theirs, the model has it so mended."""
-        problem = self.model.problem
-        with suppress(InputError, OutOfReach, Overdue), deadline(SECONDS_A_PORTFOLIO):
-            found = [] if printed.has_vectors else [*portfolios(problem, x, printed.value)]
-            for portfolio in found:
-                check, attempt = self._held(printed.value, portfolio)
-                if attempt.outcome == "agrees" and (finding := check.judged(attempt)).verdict == "proved":
-                    labels = tuple(each.label for each in portfolio.sources)
-                    flow = f" Its inflow, {write(portfolio.flow)}, is taken as printed." * (
-                        portfolio.flow != 0
-                    )
-                    reason = f"It is the {_described(portfolio)}, and follows from {listed(labels)}.{flow}"
-                    finding = replace(finding, reason=reason, using=labels, read_as=None)
-                    return Outcome(line, link.text, _WEALTH.role, finding, problem, _described(portfolio))
-            edits = [(edit, each) for each in found[:24] if (edit := self._mended(link, x, each))]
-            if edits:
-                edit, portfolio = min(edits, key=lambda pair: pair[0].candidate.cost)
-                slip = Slip(_WEALTH.role, link.size, edit)
-                check, attempt = self._held(printed.value, portfolio)
-                finding = replace(
-                    check.judged(attempt), using=tuple(each.label for each in portfolio.sources)
-                )
-                if slip.confirmations_needed(line, problem) is not None and finding.verdict == "refuted":
-                    outcome = Outcome(
-                        line, link.text, _WEALTH.role, finding, problem, _described(portfolio), slip
-                    )
-                    printed.as_printed = Printed(printed.value, line.label, "wrong", (outcome,))
-                    printed.value = portfolio.increment
-                    return outcome
-        return None
-
-    def _held(self, moves: Increment, portfolio: Portfolio) -> tuple[Check, Attempt]:
-        check = Check(self.model.problem, _WEALTH, portfolio.increment.differential(t), moves.differential(t))
-        return check, check.at("sound", Level.GIVEN)
-
-    def _mended(self, link: Link, x: Symbol, portfolio: Portfolio) -> Edit | None:
-        true = portfolio.increment.differential(t)
-
-        def put(expr: Expr) -> Expr:
-            return self.notation.resolve(expr).xreplace({Differential(x): true})
-
-        def holds(new: Link) -> bool:
-            moves = self._increment(x, new.left.expr, new.right.expr)
-            check, attempt = self._held(moves or Increment(S.Zero), portfolio)
-            return attempt.outcome == "agrees" and check.judged(attempt).verdict == "proved"
-
-        measure = measuring(put, points_for(Posed.of(self.model.problem, (true, put(link.right.expr)))))
-        return aimed(link, measure, [(link.right, measure(link.left.expr))], holds)
-
-
-def _described(portfolio: Portfolio) -> str:
-    held = (f"{str(amount).replace('*', ' ')} in {asset}" for asset, amount in portfolio.amounts.items())
-    return f"wealth equation with {' and '.join(held)}"

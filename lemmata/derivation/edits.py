@@ -72,6 +72,16 @@ class Link:
         return _size(self.left.tree) + _size(self.right.tree)
 
     @property
+    def twins(self) -> int:
+        """How many of its terms repeat one beside them, as those of a - a do."""
+        sums = (
+            [self.text[slice(*term.children[0].span)].strip() for term in node.children]
+            for node in self.nodes
+            if node.kind == "sum"
+        )
+        return sum(len(terms) - len(set(terms)) for terms in sums)
+
+    @property
     def marks(self) -> set[str]:
         return {node.value[1] for node in self.nodes if node.kind == "process"} - {""}
 
@@ -119,7 +129,7 @@ def aimed(
 def _accepted(candidate: Candidate, link: Link, accept: Callable[[Link], bool]) -> bool:
     with suppress(InputError, OutOfReach):
         new = Link.of(candidate.text, link.scope)
-        return new.left.expr != new.right.expr and accept(new)
+        return new.left.expr != new.right.expr and new.twins <= link.twins and accept(new)
     return False
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 import sympy
@@ -43,6 +43,8 @@ class Follower:
         self.givens, self.dynamics = Givens(self.model), Dynamics(self.model)
         self.order: dict[int, None] = {}
         self.failures: list[tuple[Line, Failure]] = []
+        self.skipped: dict[Line, str] = {}  # why a line, or a link of it, was not followed
+        self.links: dict[Line, list[str]] = {}  # of each line that an audit states
         self._begun: set[int] = set()
 
     def follow(self, progress: Callable[[int, int], None] | None = None) -> "Follower":
@@ -60,17 +62,30 @@ class Follower:
         self._begun.add(index)
         try:
             self._line(index, self.lines[index])
-        except (InputError, OutOfReach, Overdue, RecursionError):
-            pass
+        except (InputError, OutOfReach, Overdue, RecursionError) as error:
+            self._skip(self.lines[index], error)
         except Exception as error:  # one formula must not cost the whole derivation
             self.failures.append((self.lines[index], Failure.of(error)))
+            self.skipped[self.lines[index]] = Failure.of(error).reason
         self.order[index] = None
+
+    def _skip(self, line: Line, error: BaseException) -> None:
+        reason = getattr(error, "reason", None) or str(error) or "it took too long"
+        self.skipped.setdefault(line, f"It was not followed: {reason.rstrip('.')}.")
+
+    @contextmanager
+    def _trying(self, line: Line) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, OutOfReach, Overdue) as error:
+            self._skip(line, error)
 
     def _line(self, index: int, line: Line) -> None:
         if self.dynamics.correlation(line):
             return
         sde = self.dynamics.notice(line)
         self.givens.notice(line)
+        self._free_letters(index)
         if not (line.is_inline or line.stated):
             self._explain(index, is_model=sde is not None or bool(line.sense))
             self.givens.notice(line)
@@ -78,7 +93,14 @@ class Follower:
         with deadline(SECONDS_TO_READ):
             chains = read_partly(line.latex, scope)
         for chain in chains:
-            with suppress(InputError, OutOfReach, Overdue):
+            with self._trying(line):
+                if line.stated:
+                    texts = (
+                        link_text(line.latex, chain, at)
+                        for at, sign in enumerate(chain.relations)
+                        if sign in ("=", ":=")
+                    )
+                    self.links.setdefault(line, []).extend(texts)
                 links = _links(line, chain, scope)
                 if sde and chain is chains[0] and links and self.dynamics.take(line, sde, links, self._chain):
                     self._again(index)
@@ -103,6 +125,15 @@ class Follower:
             ):
                 yield place, self.lines[place]
 
+    def _free_letters(self, index: int) -> None:
+        """An ansatz may take the letter of a defined function for one of its own, which the next formulas determine."""
+        line, notation = self.lines[index], self.notation
+        called = _called_in(line.latex) if self.givens.is_of_the_value(line) and not line.is_inline else set()
+        for name in sorted(called & notation.definitions.keys() - notation.processes):
+            later = (each.latex for _, each in self._ahead(index) if each.role != "definition")
+            if any(name in heads_of(latex) | _rates_of(latex) for latex in later):
+                notation.claim(name)
+
     def _explain(self, index: int, is_model: bool) -> None:
         """Take first the definitions that follow a formula: those of its "where", and of letters that are new."""
         line, notation = self.lines[index], self.notation
@@ -115,18 +146,7 @@ class Follower:
             *(y.name for y in self.model.problem.unknowns),
             *heads_of(line.latex),
         }
-        if self.givens.is_of_the_value(line):
-            called = {
-                untimed(use.name, "t")[0].plain()
-                for use in found[1:]
-                if use.arguments or untimed(use.name, "t")[1]
-            }
-            names -= called
-            for name in sorted(called & notation.definitions.keys() - notation.processes):
-                if any(
-                    name in heads_of(later.latex) | _rates_of(later.latex) for _, later in self._ahead(index)
-                ):
-                    notation.claim(name)  # the ansatz takes the letter for a function of its own
+        names -= _called_in(line.latex) if self.givens.is_of_the_value(line) else set()
         known = {*notation.constants, *notation.functions, *notation.definitions}
         is_model |= bool(re.search(r"\\(?:sup|inf|max|min)", line.latex))
         names -= _rates_of(line.latex)
@@ -151,28 +171,33 @@ class Follower:
         if not links or line.is_case:
             return
         later = [(place, each) for place, each in self._ahead(index) if place not in self._begun]
-        if line.stated != "claim" or line.role in ("value function", "generator"):
-            taken = self.givens.equation(line, links[0], later)
-            self._begun |= set(taken or ())
-            self.order |= dict.fromkeys(taken or ())
-            if taken is not None and not (taken and not line.is_inline):
-                return
-        if not line.is_inline or line.stated:
+        taken = self.givens.equation(line, links[0], later)
+        self._begun |= set(taken or ())
+        self.order |= dict.fromkeys(taken or ())
+        if taken == []:
+            return
+        if line.stated == "given" and not line.is_inline:
+            self._as_printed(line, links[0])
+        elif not line.is_inline:
             self._chain(line, links)
         elif re.search(
             r"\([T0]\)\s*=", line.latex
         ):  # prose is not judged, but may give an ODE its boundary value
             claim = Claim(line, links[0], self.model.problem)
-            if (check := claim.check()) and check.step.kind == "end" and (trial := Trial.of(claim)):
-                if not (trial.agrees or trial.differs):
-                    self.model.add(trial.outcome())
+            trial = Trial.of(claim) if (check := claim.check()) and check.step.kind == "end" else None
+            if trial and not (trial.agrees or trial.differs):
+                self.model.add(trial.outcome())
+
+    def _as_printed(self, line: Line, link: Link) -> None:
+        if trial := self._trial(line, link, None):
+            self.model.add(trial.taken())
 
     def _chain(self, line: Line, links: Sequence[Link]) -> Outcome | None:
         """A side that is right, after one that is wrong, has only that one's slip."""
         first: Outcome | None = None
         last: Outcome | None = None
         for link in links:
-            with suppress(InputError, OutOfReach, Overdue):
+            with self._trying(line):
                 before, last = last, None
                 trial = self._trial(line, link, first)
                 if trial is None or trial.is_idle:
@@ -202,7 +227,7 @@ class Follower:
         )
         trials: list[Trial] = []
         for candidate in candidates:
-            with suppress(InputError, OutOfReach):
+            with self._trying(line):
                 trial = Trial.of(Claim(line, link, candidate, is_step=first is not None))
                 if trial and trial.agrees and (not trials or model.may_replace(candidate, trials[0])):
                     trials.insert(0, trial)
@@ -252,6 +277,11 @@ class Follower:
                 ):
                     problem.free.setdefault(y)
                     self.notation.remember(y)
+
+
+def _called_in(latex: str) -> set[str]:
+    timed = ((use, *untimed(use.name, "t")) for use in uses(latex)[1:])
+    return {name.plain() for use, name, time in timed if use.arguments or time}
 
 
 def _rates_of(latex: str) -> set[str]:

@@ -16,10 +16,10 @@ from lemmata.derivation.edits import Link
 from lemmata.derivation.levels import Level
 from lemmata.derivation.lines import Line
 from lemmata.derivation.model import Model
-from lemmata.derivation.notation import T, t, tau
+from lemmata.derivation.notation import T, names_in, t, tau
 from lemmata.derivation.objectives import Objective, objective_of
 from lemmata.derivation.outcomes import Given, listed
-from lemmata.derivation.problem import Printed, Problem, names_in
+from lemmata.derivation.problem import Printed, Problem
 from lemmata.derivation.steps import Step
 from lemmata.derivation.world import World
 from lemmata.inference.cues import sense_of
@@ -39,6 +39,8 @@ from lemmata_symbolic.notation import Infimum, Supremum, Variance, function, sym
 SECONDS_TO_MATCH = 6.0
 MOST_RANGES = 60
 _MEAN = re.compile(r"(?<![A-Za-z])E(?![a-z]).*(?:\\int|\(T\)|_\{?T)")
+_TRANSPOSED = re.compile(r"\\(?:top|intercal)|(?<!_.)(?<!_\{.\})(?<!int)\^\{?T\}?\s*[A-Z]")
+_WORD = re.compile(r"(?<![\\a-z])(?<!\w\{)[a-z]{4}")
 _BEFORE_A_HEAD = re.compile(r"(?:^|[,;&]|\\q?quad|\\\\|\\text\w*\s*\{[^{}]*\}|\\begin\{\w+\})[\s&]*$")
 _AFTER_A_HEAD = re.compile(r"\s*(?:\^\{?2\}?)?[\s&]*(?::\s*=|=|\\equiv|\\coloneqq|\\triangleq)")
 
@@ -79,13 +81,19 @@ class Givens:
         before = notation.processes
         if line.is_inline and not (heads_of(line.latex) or line.sense or "\\" in line.latex):
             return
+        if _MEAN.search(line.latex) and _TRANSPOSED.search(line.latex) and not notation.vectors:
+            notation.vectors = True
+            for printed in model.dynamics.values():
+                printed.has_vectors = True
         notation.notice(line.latex)
         if model.objective and not line.is_inline:
             notation.notice_arguments(line.latex)
         if self.is_of_the_value(line) and "E" not in line.latex:
             own = notation.functions[uses(line.latex)[0].name.plain()].args
             for x in (symbol(use.name.plain()) for use in uses(line.latex) if use.arguments):
-                if x in model.dynamics and x not in own:
+                if (x in model.dynamics and x not in own) or (
+                    x.name in notation.controls and x not in model.problem.controls
+                ):
                     notation.claim(x.name)
                     for table in (model.dynamics, *(problem.dynamics for problem in model.problems)):
                         table.pop(x, None)
@@ -206,7 +214,9 @@ class Givens:
 
         The list holds the later lines that were taken with it. If there are any, it is a claim as well.
         """
-        left, notation, problem = link.left.expr, self.notation, self.model.problem
+        left, notation = link.left.expr, self.notation
+        if line.is_inline and _WORD.search(link.text):
+            return None
         if (
             left.is_Pow
             and left.exp == 2
@@ -226,7 +236,7 @@ class Givens:
         if left.name in notation.states and left.args == (0,):
             return self._start(line, link, left.name)
         if (
-            line.is_inline
+            (line.is_inline or line.role == "start value")
             and (left.args == (0,) or re.fullmatch("[A-Z]_0", left.name))
             and left.name not in notation.functions
             and not link.right.expr.is_number
@@ -247,7 +257,7 @@ class Givens:
             taken = self._value(line, link, later)
             if taken is not None or any(left.name in each.names for each in self.model.problems):
                 return taken
-        if line.stated == "claim" and not link.right.expr.has(Derivative):
+        if line.stated == "claim" and (left.name in notation.definitions or self._is_constant(left.name)):
             return None
         return self._name(line, link)
 

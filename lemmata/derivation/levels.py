@@ -91,6 +91,8 @@ def _with_increments(world: World, expr: Expr, closed: bool) -> Expr:
     for of in steps_in([expr]):
         if of.has(Derivative):
             raise Underivable("it has the differential of a derivative")
+        if not (of.has(t) or world.moving(of.xreplace(world.problem.changes))):
+            raise Underivable(f"{of} is no process that is known")
         own = of.xreplace(world.problem.changes)
         is_monomial = all(x in world.problem.dynamics for x in own.free_symbols) and own.is_polynomial()
         increment = world.get("loop", own) if closed and is_monomial else world.increment(of, closed)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from lemmata.documents.displays import Display
@@ -13,6 +13,16 @@ from lemmata.inference.formulas import Formulas
 from lemmata.inference.given import Given
 from lemmata.inference.items import source_of
 
+GIVEN_ROLES = (
+    "dynamics",
+    "start value",
+    "correlation",
+    "objective",
+    "minimize",
+    "maximize",
+    "definition",
+    "ansatz",
+)
 _MARK = re.compile(r"\$(\d+)\$")
 _STEP = re.compile(r"(?<![a-zA-Z\\])(?:d|\\(?:math|text)[a-z]*\s*\{\s*d\s*\}|\{\\rm d\})\s*\{?[tsuWBZz]")
 _CORRELATION = re.compile(r"\s*(\\(?:var)?rho(?:_\w|_\{[^{}]*\})?)\s*(?:$|\\in)")
@@ -35,6 +45,8 @@ class Line:
     explains: bool = False  # it stands in the "where" of the display above
     is_case: bool = False  # it stands in prose as one case among others
     sense: int = 0
+    has_jumps: bool = False  # the words near it speak of jumps, beside a Brownian motion
+    has_arrays: bool = False  # its own sentence speaks of vectors or matrices
     stated: Literal["given", "claim", None] = None
     role: str | None = None
 
@@ -54,13 +66,23 @@ def lines_of(displays: Sequence[Display], given: Given) -> list[Line]:
         explains &= "." not in words
         for display in displays[index : index + 1]:
             for place, equation in zip(formulas.places(index), display.equations, strict=True):
-                own = formulas.cues[index]
-                if cues.has_jumps(display.after.words[:400]):
-                    own = Cues(rough=True)
+                around = f"{words[-400:]} {display.after.words[:400]}"
+                own = replace(formulas.cues[index], rough=cues.is_rough(around))
                 if not display.problem:
                     text, sense = formulas.texts[place], cues.sense_of(words)
                     lines.append(
-                        Line(text, source_of(equation), index, place, False, own, explains, sense=sense)
+                        Line(
+                            text,
+                            source_of(equation),
+                            index,
+                            place,
+                            False,
+                            own,
+                            explains,
+                            sense=sense,
+                            has_arrays=cues.has_arrays(display),
+                            has_jumps=cues.has_jumps(around),
+                        )
                     )
     return lines
 
@@ -75,7 +97,10 @@ def _inline(formulas: Formulas, index: int, explains: bool) -> Iterator[Line]:
                 f"${latex}$",
                 index,
                 is_inline=True,
-                cues=Cues(posed=cues.introduces(before), rough=cues.has_jumps(prose.words)),
+                cues=Cues(
+                    posed=cues.introduces(before),
+                    rough=cues.has_jumps(prose.words[max(0, mark.start() - 400) : mark.end() + 400]),
+                ),
                 explains=explains and not re.search(r"\.\s", prose.words[: mark.start()]),
                 is_case=cues.is_hypothetical(before),
                 sense=cues.sense_of(before.rpartition("$")[2][-60:]),

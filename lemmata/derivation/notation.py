@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass
 
@@ -59,6 +59,7 @@ class Notation:
         self.counts = Counter(
             name for line in lines for name in {use.name.plain() for use in uses(line.latex)}
         )
+        self.utilities = {name for line in lines for name in _utilities(line.latex)}
         self.states: set[str] = set()
         self.noises: set[str] = set()
         self.controls: set[str] = set()
@@ -144,6 +145,9 @@ class Notation:
             is_head = place == 0 and bool(re.match(r"\s*&?\s*(:?=|\\equiv)", latex[use.following.end :]))
             self._notice_call(use, latex, is_head)
         self._notice_derivatives(found, latex)
+        for name in (use.name.plain() for use in found if use.arguments and "E" in latex):
+            if name in self.utilities and name not in self.constants:  # its definition is to come
+                self._declare(name, [symbol("x")])
 
     def notice_arguments(self, latex: str) -> None:
         """Once there is a problem, a new x is the argument that stands for a controlled X."""
@@ -302,14 +306,16 @@ class Notation:
         if self.vectors:  # a vector of noises, and any one of its entries, are read as one noise
             expr = expr.xreplace({symbol(name): symbol(_ENTRY.sub("", name)) for name in self.noises})
         expr = self._forward(expr).replace(sympy.Sum, self._one_term)
+        if any(t in each.variables or names_in(each) & self.processes for each in expr.atoms(sympy.Integral)):
+            raise OutOfReach("it has an integral along a path")
         expr = self.moments.named(expr, lambda part: self._present(put(part)), self.processes)
         if not all(map(self._is_followed, expr.atoms(Derivative))):
             raise OutOfReach("it is differentiated in a parameter")
         return self._present(put(expr.replace(Derivative, self._derivative), frozenset(keep)))
 
-    def _one_term(self, term: Expr, limits: Basic) -> Expr:
+    def _one_term(self, term: Expr, limits: Basic, *more: Basic) -> Expr:
         """A sum over the noises or the assets is read with one of each, and an entry σ_j as its matrix Σ."""
-        if term.has(limits[0]) or limits[2].is_infinite or not self.vectors:
+        if more or term.has(limits[0]) or limits[2].is_infinite or not self.vectors:
             raise OutOfReach("it has a sum")
         entries = {
             each: each.name.partition("_") for each in term.free_symbols if each.name not in self.processes
@@ -321,11 +327,17 @@ class Notation:
 
     def _is_followed(self, rate: Derivative) -> bool:
         """Whether a derivative is in time or the states, or is that of a function of time at some point."""
-        is_at_a_point = isinstance(rate.expr, AppliedUndef) and str(self.functions.get(rate.expr.name)) == f"{rate.expr.name}(t)"
-        return is_at_a_point or all(x == t or x.is_Dummy or str(x) in self.processes for x in rate.variables)
+        is_at_a_point = (
+            isinstance(rate.expr, AppliedUndef)
+            and str(self.functions.get(rate.expr.name)) == f"{rate.expr.name}(t)"
+        )
+        return is_at_a_point or all(
+            x == t or x.is_Dummy or str(x) in self.states | self.derived for x in rate.variables
+        )
 
     def _derivative(self, operand: Expr, *variables: Basic) -> Expr:
         """The rate of a process is no partial derivative, which would be zero."""
+        operand = self._present(operand)
         moves = any(each.name in self.processes for each in operand.free_symbols)
         if isinstance(operand, AppliedUndef) or not moves or variables != ((t, 1),):
             return sympy.diff(operand, *variables)
@@ -354,6 +366,22 @@ class Notation:
             inner = each.expr.xreplace(table).xreplace({tau: T - t})
             table[each] = (-1) ** each.variables.count(tau) * Derivative(inner, *variables)
         return expr.xreplace(table).xreplace({tau: T - t} if self.is_backward else {})
+
+
+def names_in(expr: Basic) -> set[str]:
+    return {each.name for each in (*expr.free_symbols, *expr.atoms(AppliedUndef))}
+
+
+def _utilities(latex: str) -> Iterator[str]:
+    """Yield the name that a formula defines as a function of one letter, as U(x) = … does."""
+    for use in uses(latex)[:1]:
+        letters = [item.text for part in use.arguments for item in part]
+        if (
+            len(letters) == 1
+            and letters[0] not in (*CLOCKS, "T", "0", "tau")
+            and re.match(r"\s*:?=", latex[use.following.end :])
+        ):
+            yield use.name.plain()
 
 
 def _marked_head(latex: str) -> list[str]:

@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from typing import Literal
 
 from sympy import Expr, Symbol
 
@@ -16,6 +17,8 @@ SLIGHT = 1.5  # the cost of a sign, a number or a letter
 COSTLIEST = 3.6  # and of a term that is put in
 ENOUGH = 3  # displays that agree with a model, for a slip that no edit mends
 FARTHEST = 6  # displays since the last one that belonged to the problem
+ONE_BY_ONE = "It holds where every vector and matrix is 1×1, which is all that is checked of them."
+Grounds = Literal["nothing", "dynamics", "problem", "vectors"]  # the least sure thing that a link was held to
 _ONCE = ("HJB equation", "pricing equation", "reduced equation", "terminal condition", "generator")
 _VAGUE = ("consequence", "multiplier", "start value", "wealth equation", "generator", "terminal condition")
 
@@ -36,6 +39,7 @@ class Slip:
     distance: int = 0
     is_determined: bool = False
     is_repeated: bool = False  # the same result has been printed already
+    grounds: Grounds = "dynamics"
     explains: str = (
         ""  # of a given formula: the later ones that fail as it stands, and hold once it is mended
     )
@@ -56,14 +60,15 @@ class Slip:
             return 0 if self.is_mended or (self.is_determined and not self.foreign) else None
         if cues.denied or cues.approximate or cues.hypothesis or cues.guess or self.distance > FARTHEST:
             return None
-        if any(problem.notation.counts[name] > 1 for name in self.foreign):
+        if self.grounds == "nothing" or any(problem.notation.counts[name] > 1 for name in self.foreign):
             return None
         if self.edit and self.is_mended:
             cost = self.edit.candidate.cost
             is_variant = cues.special or self.foreign or (self.is_repeated and self.role in _ONCE)
             if is_variant or (cues.posed and self.is_repeated):
                 return ENOUGH if cost <= SLIGHT and self.size > 5 else None
-            return 0 if cost <= SLIGHT and self.size > 7 else 1
+            is_plain = self.grounds == "dynamics" and cost <= SLIGHT and self.size > 7
+            return 0 if is_plain else 2 if self.grounds == "vectors" or cost > SLIGHT else 1
         is_vague = self.role in _VAGUE and not (self.role == "multiplier" and self.size > 12)
         is_offered = not (cues.special or cues.posed or self.is_repeated and self.role in _ONCE)
         return (
@@ -116,7 +121,9 @@ class Outcome:
             return any(root.is_accused for root in self.roots)
         needed = self.slip.confirmations_needed(self.line, self.problem)
         agreeing = self.problem.confirmed - {(self.line.label, self.printed)}
-        return needed is not None and len(agreeing) >= needed and self.finding.verdict == "refuted"
+        mended = self.given.value if self.given else None
+        count = mended.upheld if isinstance(mended, Printed) else len(agreeing)
+        return needed is not None and count >= needed and self.finding.verdict == "refuted"
 
     def settled(self) -> Finding:
         """Return its finding, once the whole paper has been seen. It is a suspect, unless an audit states its model."""

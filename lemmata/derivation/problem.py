@@ -9,8 +9,8 @@ import sympy
 from sympy import Basic, Expr, S, Symbol
 from sympy.core.function import AppliedUndef
 
-from lemmata.derivation.notation import Notation, T, t
-from lemmata.derivation.objectives import TARGET, Objective
+from lemmata.derivation.notation import Notation, T, names_in, t
+from lemmata.derivation.objectives import Objective
 from lemmata_symbolic.algebra.substitution import Meaning
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.models.change_of_state import invert
@@ -32,6 +32,7 @@ class Printed:
     standing: Standing = "sound"
     slips: tuple[Any, ...] = ()
     has_vectors: bool = False
+    upheld: int = 0  # how many formulas follow from it
     as_printed: "Printed | None" = None  # of dynamics that the model has mended
 
 
@@ -167,6 +168,8 @@ class Problem:
             *(self.stated.parts if self.stated else ()),
         ]
         found = {u for part in parts for u in part.free_symbols if u.name in self.notation.controls}
+        for printed in self.printed.get(("hjb", None), ()):
+            found |= {u for u in printed.value.free_symbols if u.name in self.notation.controls}
         return sorted(found, key=str)
 
     @property
@@ -195,7 +198,7 @@ class Problem:
             *names_in(parts),
             *starts,
             *noises,
-            *(self.notation.processes - self.notation.noises),
+            *(self.notation.states | self.notation.derived),
             self.value.name,
             "t",
             "T",
@@ -259,10 +262,6 @@ class Problem:
 def start_of(x: Symbol) -> Symbol:
     """Return the name that a start value has by custom: x_0 for X."""
     return symbol(f"{x.name.lower() if len(x.name) == 1 else x.name}_0")
-
-
-def names_in(expr: Basic) -> set[str]:
-    return {each.name for each in (*expr.free_symbols, *expr.atoms(AppliedUndef))} - {TARGET.name}
 
 
 def _expressions(value: Any) -> list[Expr]:

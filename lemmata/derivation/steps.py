@@ -72,6 +72,8 @@ def step_of(problem: Problem, left: Expr, right: Expr) -> Step | None:
         return _differential(problem, [of for of in steps_in([left]) if of in moved], bool(controls))
     if both.has(problem.value.func):
         return _of_the_value(problem, left, right, controls, bool(unknowns))
+    if not set(controls) <= set(problem.controls):
+        return None
     if len(controls) == 1 and left.has(*controls) and not right.has(*controls):
         return Step("policy", every, ("policy", controls[0]), controls[0])
     if unknowns:

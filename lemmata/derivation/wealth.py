@@ -1,91 +1,107 @@
-"""Derive a wealth equation from the assets that it trades."""
+"""Hold a controlled SDE against the assets that it trades."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from itertools import islice, permutations, product
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
-import sympy
-from sympy import Add, Expr, S, Symbol
+from sympy import Expr, S, Symbol
 
-from lemmata.derivation.problem import Printed, Problem, names_in
+from lemmata.derivation.checks import Attempt, Check
+from lemmata.derivation.edits import Edit, Link, aimed, measuring, points_for
+from lemmata.derivation.levels import Level
+from lemmata.derivation.lines import Line
+from lemmata.derivation.notation import t
+from lemmata.derivation.outcomes import ONE_BY_ONE, Outcome, Slip, listed
+from lemmata.derivation.portfolios import Portfolio, portfolios
+from lemmata.derivation.posed import Posed, undecided
+from lemmata.derivation.problem import Printed, Problem
+from lemmata.derivation.steps import Step
+from lemmata.findings.finding import Finding
+from lemmata.workers.deadline import Overdue, deadline
+from lemmata_numeric.errors import InputError, OutOfReach
+from lemmata_symbolic.latex.printer.latex import write
 from lemmata_symbolic.models.increments import Increment
+from lemmata_symbolic.notation import Differential
 
-MOST_PORTFOLIOS = 200
+SECONDS = 6.0
+MOST_MENDED = 24
+STEP = Step("wealth equation", (Level.GIVEN,))
 
 
 @dataclass(frozen=True)
-class Portfolio:
-    """The increment of a self-financing wealth. `flow` is the part of its drift that only the print gives."""
+class Wealth:
+    """`link` has the left side of the SDE, and its last right side. `increment` reads such a pair."""
 
-    increment: Increment
-    amounts: Mapping[Symbol, Expr]
-    flow: Expr
-    sources: tuple[Printed, ...]
+    problem: Problem
+    line: Line
+    link: Link
+    state: Symbol
+    increment: Callable[[Symbol, Expr, Expr], Increment | None]
+
+    def outcome(self, printed: Printed) -> Outcome | None:
+        """Return what is found of it. If one edit makes it a portfolio's, `printed` is so mended."""
+        with suppress(InputError, OutOfReach, Overdue), deadline(SECONDS):
+            found = [*portfolios(self.problem, self.state, printed.value)]
+            for portfolio in found:
+                if (finding := self._judged(printed.value, portfolio, agreeing=True)).verdict == "proved":
+                    flow = f" Its inflow, {write(portfolio.flow)}, is taken as printed." * (
+                        portfolio.flow != 0
+                    )
+                    reason = (
+                        f"It is the {_described(portfolio)}, and follows from {listed(finding.using)}.{flow}"
+                    )
+                    return self._made(
+                        undecided(ONE_BY_ONE) if any(each.has_vectors for each in (printed, *portfolio.sources)) else replace(finding, reason=reason),
+                        portfolio,
+                    )
+            edits = [(edit, each) for each in found[:MOST_MENDED] if (edit := self._mended(each))]
+            if edits:
+                edit, portfolio = min(edits, key=lambda pair: pair[0].candidate.cost)
+                slip, finding = (
+                    Slip(STEP.role, self.link.size, edit),
+                    self._judged(printed.value, portfolio, agreeing=False),
+                )
+                if (
+                    slip.confirmations_needed(self.line, self.problem) is not None
+                    and finding.verdict == "refuted"
+                ):
+                    outcome = self._made(finding, portfolio, slip)
+                    printed.as_printed = Printed(
+                        printed.value, self.line.label, "wrong", (outcome,), printed.has_vectors
+                    )
+                    printed.value = portfolio.increment
+                    return outcome
+        return None
+
+    def _made(self, finding: Finding, portfolio: Portfolio, slip: Slip | None = None) -> Outcome:
+        return Outcome(
+            self.line, self.link.text, STEP.role, finding, self.problem, _described(portfolio), slip
+        )
+
+    def _judged(self, moves: Increment, portfolio: Portfolio, agreeing: bool) -> Finding:
+        check = Check(self.problem, STEP, portfolio.increment.differential(t), moves.differential(t))
+        attempt: Attempt = check.at("sound", Level.GIVEN)
+        if attempt.outcome != ("agrees" if agreeing else "differs"):
+            return undecided("")
+        return replace(
+            check.judged(attempt), using=tuple(each.label for each in portfolio.sources), read_as=None
+        )
+
+    def _mended(self, portfolio: Portfolio) -> Edit | None:
+        link, true = self.link, portfolio.increment.differential(t)
+
+        def put(expr: Expr) -> Expr:
+            return self.problem.notation.resolve(expr).xreplace({Differential(self.state): true})
+
+        def holds(new: Link) -> bool:
+            moves = self.increment(self.state, link.left.expr, new.right.expr) or Increment(S.Zero)
+            return self._judged(moves, portfolio, agreeing=True).verdict == "proved"
+
+        measure = measuring(put, points_for(Posed.of(self.problem, (true, put(link.right.expr)))))
+        own = Link.of(link.text, link.scope)
+        return aimed(own, measure, [(own.right, measure(link.left.expr))], holds)
 
 
-def portfolios(problem: Problem, x: Symbol, printed: Increment) -> Iterator[Portfolio]:
-    """Yield the wealth equations that a printed one may be meant for.
-
-    A control is an amount, a share of wealth or a number of units. The rest earns the riskless rate, and
-    other processes with no price, such as claims, may be added or paid out.
-    """
-    return islice(_portfolios(problem, x, printed), MOST_PORTFOLIOS)
-
-
-def _portfolios(problem: Problem, x: Symbol, printed: Increment) -> Iterator[Portfolio]:
-    dynamics = {y: each for y, each in problem.dynamics.items() if y != x and not each.has_vectors}
-    returns = {y: rate for y, each in dynamics.items() if (rate := _return_of(problem, y, each.value))}
-    risky = [y for y, rate in returns.items() if rate.shocks and rate.shocks.keys() <= printed.shocks.keys()][
-        -3:
-    ]
-    bonds = [y for y, rate in returns.items() if not rate.shocks][-1:]
-    parts = sympy.Tuple(*printed.parts)
-    others = [
-        y
-        for y in dynamics
-        if y not in returns and not parts.has(y) and dynamics[y].value.shocks.keys() <= printed.shocks.keys()
-    ][-2:]
-    controls = sorted((u for u in parts.free_symbols if u.name in problem.notation.controls), key=str)
-    letters = [
-        each for each in sorted(printed.drift.free_symbols, key=str) if each not in (x, *controls, *risky)
-    ]
-    rates = [returns[y].drift for y in bonds] or [*letters, S.Zero]
-    for count in range(min(len(risky), len(controls)), 0, -1):
-        for assets, held in product(permutations(risky, count), permutations(controls, count)):
-            if list(assets) != sorted(assets, key=risky.index):
-                continue
-            for signs, rate, unit in product(product((0, 1, -1), repeat=len(others)), rates, ("x", "1", "S")):
-                amounts = {
-                    y: u * {"x": x, "1": S.One, "S": y}[unit] for y, u in zip(assets, held, strict=True)
-                }
-                weighted = [(a, returns[y]) for y, a in amounts.items()]
-                weighted += [
-                    (S(sign), dynamics[y].value) for sign, y in zip(signs, others, strict=True) if sign
-                ]
-                own = _sum([*weighted, (x - Add(*amounts.values()), Increment(rate))])
-                used = [*bonds, *assets, *(y for sign, y in zip(signs, others, strict=True) if sign)]
-                if (flow := _flow(printed, own, x, held)) is not None:
-                    whole = Increment(own.drift + flow, own.shocks)
-                    yield Portfolio(whole, amounts, flow, tuple(dynamics[y] for y in used))
-
-
-def _return_of(problem: Problem, y: Symbol, moves: Increment) -> Increment | None:
-    """Return dS/S, for a price: a process that no control moves, and whose increment is proportional to it."""
-    cancel = problem.context(*moves.parts).cancel
-    rate = Increment(cancel(moves.drift / y), {w: cancel(b / y) for w, b in moves.shocks.items()})
-    is_price = not rate.drift.has(y) and all(b.has(y) for b in moves.shocks.values())
-    return rate if is_price and y.name not in problem.notation.steered else None
-
-
-def _sum(weighted: list[tuple[Expr, Increment]]) -> Increment:
-    noises = dict.fromkeys(w for _, each in weighted for w in each.shocks)
-    shocks = {w: Add(*(a * each.shocks.get(w, S.Zero) for a, each in weighted)) for w in noises}
-    return Increment(Add(*(a * each.drift for a, each in weighted)), shocks)
-
-
-def _flow(printed: Increment, own: Increment, x: Symbol, held: tuple[Symbol, ...]) -> Expr | None:
-    """Return the terms of a printed drift that have letters of their own, unless a holding or a noise has some."""
-    known = names_in(sympy.Tuple(x, *own.parts))
-    flow = Add(*(term for term in Add.make_args(printed.drift.expand()) if names_in(term) - known))
-    is_own = not flow.has(*held) and names_in(sympy.Tuple(*printed.shocks.values())) <= known
-    return flow if is_own and own.shocks.keys() == printed.shocks.keys() else None
+def _described(portfolio: Portfolio) -> str:
+    held = (f"{str(amount).replace('*', ' ')} in {asset}" for asset, amount in portfolio.amounts.items())
+    return f"wealth equation with {' and '.join(held)}"

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from lemmata.documents.displays import Display
 from lemmata.documents.rows import NUMBER
+from lemmata.inference.habits import VECTORS
 
 
 def _stems(text: str) -> re.Pattern[str]:
@@ -62,7 +63,11 @@ _OPTIMAL = _stems(
 _ARRAYS = _stems("matri[xcz] operators?# commut quaternion tensor transpos")
 _COMPLEX = _stems("complex_(number|plane|variable|value|argument)")
 _STOCHASTIC = _stems("brownian wiener it(o|ô|ō|\\W{2,3}o)# stochastic martingale")
-_NOT_BROWNIAN = _stems("l[eé]vy poisson jump fractional semi.?martingale stratonovich")
+_NOT_BROWNIAN = _stems(
+    "l[eé]vy poisson jump fractional_(brown|gauss|noise|wiener) semi.?martingale stratonovich"
+)
+_BROWNIAN = _stems("brown wiener")
+_ROUGH = _stems("fractional_(brown|gauss|noise|wiener) stratonovich")
 _REASON = _stems(
     "since because fact_that as_(\\$|the) we_(have_)?(use|appl) follows puisque porque weil perché"
 )
@@ -183,9 +188,19 @@ def correlates(words: str) -> bool:
     return bool(_CORRELATED.search(words[-160:]))
 
 
+def has_arrays(display: Display) -> bool:
+    """Whether the sentence of a display speaks of vectors or matrices."""
+    return bool(VECTORS.search("".join(_sentences(_own_words(display))[-1:]) + closing_words(display)))
+
+
 def has_jumps(words: str) -> bool:
     """Whether these words speak of a noise that may be other than Itô's Brownian motion."""
     return bool(_NOT_BROWNIAN.search(words))
+
+
+def is_rough(words: str) -> bool:
+    """Whether they speak of such a noise, and of no ordinary one."""
+    return has_jumps(words) and (not _BROWNIAN.search(words) or bool(_ROUGH.search(words)))
 
 
 def is_hypothetical(before: str) -> bool:

@@ -74,7 +74,7 @@ def follow(
     findings = {}
     for outcome in follower.model.outcomes:
         finding = outcome.settled()
-        if outcome.line.place is not None and (outcome.is_telling or finding.verdict != "undecided"):
+        if outcome.line.place is not None and (outcome.is_telling or finding.verdict == "suspect"):
             roots = tuple((root.line.place, root.printed) for root in outcome.roots if root.is_accused)
             findings[outcome.line.place, outcome.printed] = finding, roots
     notes = (

@@ -37,6 +37,7 @@ class Problem(Derived):
     ) -> None:
         if not isinstance(sde, Process):
             raise ControlError(f"the second argument must be an SDE, not {sde!r}")
+        sde = sde._steered_by(several(control))
         self.sense, self.sde, t = sense, sde, sde.time
         self.horizon = sde.accept_horizon(horizon)
         self.payoff = sde.accept(terminal, "the terminal cost").subs(t, self.horizon)

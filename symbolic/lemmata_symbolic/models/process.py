@@ -1,8 +1,9 @@
 """A process: its states, their drift and diffusion, and Itô's lemma."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 from sympy import Add, Basic, Eq, Expr, S, Symbol
 
@@ -11,6 +12,7 @@ from lemmata_symbolic.models.errors import ControlError
 from lemmata_symbolic.models.increments import Increment, generator, ito
 from lemmata_symbolic.models.inputs import distinct_names, expression, mapping, several, variable
 from lemmata_symbolic.models.record import Derived, Line, equation
+from lemmata_symbolic.models.unknowns import functions_in
 from lemmata_symbolic.notation import Differential, symbol
 
 
@@ -58,6 +60,19 @@ class Process(Derived):
             *self.drift.values(),
             *(e for row in self.diffusion.values() for e in row),
         )
+
+    def _steered_by(self, controls: Iterable[Any]) -> Self:
+        """Return it with each control as a symbol, where LaTeX gave it as a function of time, such as u(t)."""
+        named = {u.name: u for u in controls if isinstance(u, Symbol)}
+        calls = (call for part in self.parts for call in functions_in(part))
+        table = {call: named[call.name] for call in calls if call.name in named and call.args == (self.time,)}
+        if not table:
+            return self
+        new = copy(self)
+        vars(new).pop("steps", None)
+        new.drift = {x: each.xreplace(table) for x, each in self.drift.items()}
+        new.diffusion = {x: tuple(each.xreplace(table) for each in row) for x, row in self.diffusion.items()}
+        return new
 
     def accept(self, value: Any, place: str) -> Expr:
         expr = expression(value, place)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from typing import Any
 
-from sympy import Add, Expr, Symbol
+from sympy import Add, Basic, Expr, Symbol
 
 from lemmata_symbolic.models.change_of_state import invert
 from lemmata_symbolic.models.context import Context
@@ -15,6 +15,7 @@ from lemmata_symbolic.models.moments import Moments
 from lemmata_symbolic.models.process import Process, named_noise
 from lemmata_symbolic.models.record import Line, equation
 from lemmata_symbolic.models.unknowns import substitute
+from lemmata_symbolic.notation import symbol
 
 
 class SDE(Process):
@@ -25,7 +26,41 @@ class SDE(Process):
     >>> x, t, a, b, sigma, x0 = sympy.symbols("x t a b sigma x_0")
     >>> SDE(drift={x: a * (b - x)}, diffusion={x: [sigma]}, time=t).moment(x, start={x: x0})
     b + (-b + x_0)*exp(-a*t)
+
+    The first argument may be LaTeX in place of all the others: one string, or several. Its names become those of
+    `symbols`, where a state X may be an x. Correlated noises are written in independent ones.
+
+    >>> SDE(r"dX_t = a(b - X_t) dt + \\sigma dW_t", time=t, symbols=[x, a, b, sigma]).drift
+    {x: a*(b - x)}
     """
+
+    def __init__(
+        self,
+        drift: Mapping[Symbol, Any] | str | Sequence[str],
+        diffusion: Mapping[Symbol, Sequence[Any]] | None = None,
+        time: Symbol | None = None,
+        *,
+        noise: Sequence[Expr | str] | None = None,
+        assume: Iterable[Basic | str] = (),
+        symbols: Sequence[Symbol] = (),
+    ) -> None:
+        formulas = several(drift)
+        if formulas and all(isinstance(each, str) for each in formulas):
+            from lemmata_symbolic.models.printed import read_sde
+
+            if diffusion is not None or noise is not None:
+                raise ControlError(
+                    "an SDE in LaTeX has its diffusion and its noises in it: give neither again"
+                )
+            given = [variable(each, "each of symbols") for each in several(symbols)]
+            time = variable(
+                next((each for each in given if each.name == "t"), symbol("t")) if time is None else time,
+                "time",
+            )
+            drift, diffusion, noise = read_sde(formulas, time, given)
+        elif symbols:
+            raise ControlError("symbols names the letters of an SDE in LaTeX, and this one is in SymPy")
+        super().__init__(drift, diffusion, time, noise=noise, assume=assume)  # type: ignore[arg-type]
 
     def change(self, new: Mapping[Symbol, Expr]) -> "SDE":
         """Return the SDE of new states. Each replaces the first old state that it determines."""
@@ -79,6 +114,8 @@ class SDE(Process):
 
     def under(self, policy: Mapping[Symbol, Any]) -> "SDE":
         """Return the closed loop: the SDE with each control replaced by its feedback rule."""
+        if (plain := self._steered_by(mapping(policy, "the policy"))) is not self:
+            return plain.under(policy)
         rules = self._replacements(policy, "the policy")
         for control in rules:
             if not any(part.has(control) for part in self.parts):

@@ -9,7 +9,7 @@ from lemmata_symbolic.latex.parser.errors import AmbiguityError, LimitError, Par
 from lemmata_symbolic.latex.parser.groups import BRACKETS, holds_sum, split, starts_factor
 from lemmata_symbolic.latex.parser.names import read_name, starts_name
 from lemmata_symbolic.latex.parser.parser_protocol import Parser
-from lemmata_symbolic.latex.parser.phrases import verbatim
+from lemmata_symbolic.latex.parser.phrases import take_term, verbatim
 from lemmata_symbolic.latex.parser.tokens import THIN, Token, Tokens
 from lemmata_symbolic.latex.parser.tree import Node
 
@@ -188,9 +188,29 @@ def _derivative(
     return Node("derivative", (command.start, cursor.end), (operand, *variables), orders)
 
 
+def _slashed(parser: Parser, command: Token, cursor: Cursor) -> Node | None:
+    """Parse ∂²f/∂x², where it ends its term."""
+    term = take_term(Cursor(cursor.rest()))
+    top, *bottom = split(term, "/")
+    if (
+        len(bottom) != 1
+        or not leibniz_variables(parser, bottom[0])
+        or any(each.is_sign("_") for each in top[2:3])
+    ):
+        return None
+    cursor.index += len(term)
+    above, below = (
+        Token("group", "{", part[0].start, part[-1].end, items=part, closer="}")
+        for part in ((command, *top), bottom[0])
+    )
+    return leibniz(parser, command, above, below, cursor)
+
+
 def partial(parser: Parser, cursor: Cursor) -> Node:
     """Parse ∂_x f, ∂_{xy} f or ∂_x² f."""
     command = cursor.take()
+    if cursor.peek().is_sign("^") and (node := _slashed(parser, command, cursor)):
+        return node
     below, above = cursor.scripts()
     names, variables = Cursor(inside(below) if below else (), command.end), list[Node]()
     while not variables or not names.done:

@@ -122,7 +122,7 @@ def differentials(latex: str, processes: Collection[str] = ()) -> Differentials 
     left = [use.name for use in found if use.name.start < sign]
     right = [use for use in found if use.name.start > sign]
     clock = next((clock for clock in CLOCKS if any(use.name.plain() == clock for use in right)), None)
-    is_timed = any(untimed(use.name, CLOCKS)[1] or use.arguments for use in right)
+    is_timed = any(untimed(use.name, CLOCKS)[1] or use.arguments for use in found)
     if len(left) != 1 or left[0].stem in known.STATISTICS or not (clock or is_timed):
         return None
     names = [left[0], *(use.name for use in right if use.name.plain() != clock)]
