@@ -51,7 +51,9 @@ class Wealth:
                         f"It is the {_described(portfolio)}, and follows from {listed(finding.using)}.{flow}"
                     )
                     return self._made(
-                        undecided(ONE_BY_ONE) if any(each.has_vectors for each in (printed, *portfolio.sources)) else replace(finding, reason=reason),
+                        undecided(ONE_BY_ONE)
+                        if any(each.has_vectors for each in (printed, *portfolio.sources))
+                        else replace(finding, reason=reason),
                         portfolio,
                     )
             edits = [(edit, each) for each in found[:MOST_MENDED] if (edit := self._mended(each))]

@@ -28,6 +28,7 @@ def test_the_slips_are_these_and_all_else_is_proved(findings):
         ("Section 5.2", "F for k = 20"): True,
         ("Appendix B.2", "square"): True,
         ("Appendix B.3", "square"): True,
+        ("Appendix B.3", "variance, link 1"): True,
     }
     assert {f.verdict for f in findings} == {"proved", "refuted", "definition"}
 

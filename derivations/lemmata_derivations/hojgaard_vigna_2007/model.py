@@ -19,13 +19,8 @@ paper.functions(r"\bar{X} X^*", of=t)
 EXAMPLE = {r: "0.03", lam: "0.08", sigma: "0.15", c: "0.1", x0: 1, T: 20}
 paper.typical(EXAMPLE | {t: 5, alpha: 2, gamma: 7, F: 7, x: 2})
 
-fund = SDE(
-    drift={x: x * (y * (lam - r) + r) + c},
-    diffusion={x: [x * y * sigma]},
-    time=t,
-    noise=[W],
-    assume=[sigma > 0],
-)
+FUND = r"dX(t) &= \{X(t)[y(t)(\lambda - r) + r] + c\}dt + X(t)y(t)\sigma dW(t) \\ X(0) &= x_0 \geq 0"
+fund = SDE(FUND, symbols=[x, y], assume=[sigma > 0])
 
 # From here on the drift of the stock is written by its Sharpe ratio, as the paper's results are.
 market = fund.subs({lam: r + delta * sigma})

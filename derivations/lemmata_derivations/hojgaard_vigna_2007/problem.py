@@ -3,6 +3,7 @@
 from lemmata import solve
 
 from .model import (
+    FUND,
     A,
     B,
     C,
@@ -37,11 +38,7 @@ start = paper.section()
 start.let(r"X(t)", x)
 start.let(r"Z(t)", z)
 start.let(r"y(t)", y)
-start.state(
-    "1",
-    r"dX(t) &= \{X(t)[y(t)(\lambda - r) + r] + c\}dt + X(t)y(t)\sigma dW(t) \\ X(0) &= x_0 \geq 0",
-    note="This is the model. Every reference of this audit is derived from it.",
-)
+start.state("1", FUND, note="This is the model. Every reference of this audit is derived from it.")
 start.state("after 1", r"[-E(X(T)), Var(X(T))]")
 start.state("2", r"\text{Minimize } (J_1(y(\cdot)), J_2(y(\cdot))) \equiv (-E(X(T)), Var(X(T)))")
 start.state("3", r"J_1(y(\cdot)) \leq J_1(\bar{y}(\cdot)) \quad J_2(y(\cdot)) \leq J_2(\bar{y}(\cdot))")

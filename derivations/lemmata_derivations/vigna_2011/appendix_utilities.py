@@ -231,12 +231,12 @@ part.claim(
     part="final square",
     using=[("Appendix B.3", "square")],
 )
+part.symbols("C")  # printed once, where c is meant
 part.claim(
     "Appendix B.3",
     r"\text{Var}(X^*(T)) = (e^{KT} - e^{2AT})\left(x_0 + \frac{C}{r}(1 - e^{-rT})\right)^2 = \left(e^{\frac{\beta^2 T}{(1-\gamma)^2}} - 1\right)(E(X^*(T)))^2",
     part="variance",
-    reading=r"\text{Var}(X^*(T)) = (e^{KT} - e^{2AT})\left(x_0 + \frac{c}{r}(1 - e^{-rT})\right)^2 = \left(e^{\frac{\beta^2 T}{(1-\gamma)^2}} - 1\right)(E(X^*(T)))^2",
-    note="A capital C stands for the contribution rate c.",
+    using=[("Appendix B.3", "final mean"), ("Appendix B.3", "final square")],
 )
 
 # The paper's last remark: the logarithm is the case γ = 0 of the power.

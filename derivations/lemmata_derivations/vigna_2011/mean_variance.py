@@ -5,6 +5,7 @@ import sympy
 from lemmata import solve
 
 from .model import (
+    FUND,
     alpha,
     delta,
     efficient_policy,
@@ -22,11 +23,7 @@ from .model import (
 
 paper.state("before 1", r"dB(t) = rB(t)dt", part="bond")
 paper.state("before 1", r"dS(t) = \lambda S(t)dt + \sigma S(t)dW(t)", part="stock")
-paper.state(
-    "1",
-    r"dX(t) &= \{X(t)[y(t)(\lambda - r) + r] + c\}dt + X(t)y(t)\sigma dW(t) \\ X(0) &= x_0 \geq 0",
-    note="This is the model. Every reference of this audit is derived from it.",
-)
+paper.state("1", FUND, note="This is the model. Every reference of this audit is derived from it.")
 paper.state("2", r"(J_1(y(\cdot)), J_2(y(\cdot))) \equiv (-E(X(T)), \text{Var}(X(T)))")
 paper.state("after 2", r"J_1(y(\cdot)) \leq J_1(\bar{y}(\cdot)) \quad J_2(y(\cdot)) \leq J_2(\bar{y}(\cdot))")
 paper.state("3", r"(J(y(\cdot)), \alpha) \equiv [-E(X(T)) + \alpha \text{Var}(X(T))]")

@@ -37,7 +37,8 @@ paper.let(r"W(t)", W)
 EXAMPLE = {r: "0.03", sigma: "0.15", beta: "1/3", c: "0.1", x0: 1, T: 20}
 paper.typical(EXAMPLE | {t: 5, alpha: 2, delta: 7, F: 7, x: 2, k: 1, gamma: -4})
 
-fund = SDE(drift={x: x * (y * (lam - r) + r) + c}, diffusion={x: [x * y * sigma]}, time=t, noise=[W])
+FUND = r"dX(t) &= \{X(t)[y(t)(\lambda - r) + r] + c\}dt + X(t)y(t)\sigma dW(t) \\ X(0) &= x_0 \geq 0"
+fund = SDE(FUND, symbols=[x, y])
 market = fund.subs({lam: r + beta * sigma})
 null_fund = market.under({y: 0}).moment(x, start={x: x0})
 riskless = null_fund.subs(t, T)

@@ -28,17 +28,16 @@ TABLE_5 = {mu_Y: 0, xi: "0.2", sigma: "0.2", sigma_Y1: "0.05", sigma_Y0: "0.05",
 ONE_THIRD = {xi: "1/3"}
 paper.typical(TABLE_5 | TABLE_2 | {lam: "0.6", p: 1, tau: 20, t: 5, w: 1, x: 1})
 
-stock = SDE(drift={S: (r + xi * sigma) * S}, diffusion={S: [sigma * S]}, time=t, noise=[Z1])
+STOCK = r"dS = (r + \xi \sigma)S \ dt + \sigma S \ dZ_1"
+SALARY = r"dY = (r + \mu_Y)Y \ dt + \sigma_{Y_0}Y \ dZ_0 + \sigma_{Y_1}Y \ dZ_1"
+stock, salary = SDE(STOCK), SDE(SALARY)
 
 # A proportion p of wealth earns the stock's return, and the rest the riskless rate.
 earnings = p * w * stock.drift[S] / S + (1 - p) * w * r
 exposure = p * w * stock.diffusion[S][0] / S
 wealth = SDE(drift={w: earnings + pi}, diffusion={w: [exposure]}, time=t, noise=[Z1], assume=[sigma > 0])
 salaried = SDE(
-    drift={w: earnings + pi * Y, Y: (r + mu_Y) * Y},
-    diffusion={w: [0, exposure], Y: [sigma_Y0 * Y, sigma_Y1 * Y]},
-    time=t,
-    noise=[Z0, Z1],
+    {w: earnings + pi * Y} | salary.drift, {w: [0, exposure]} | salary.diffusion, t, noise=[Z0, Z1]
 )
 ratio = salaried.change({x: w / Y}).only(x)
 

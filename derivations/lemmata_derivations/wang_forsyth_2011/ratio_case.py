@@ -3,6 +3,8 @@
 from sympy import exp, sqrt
 
 from .model import (
+    SALARY,
+    STOCK,
     T,
     at_horizon,
     at_zero,
@@ -25,12 +27,8 @@ from .wealth_case import constant, k1, k2, leading
 process = paper.section()
 process.let("W", w)
 process.let("X", x)
-process.state("4.1", r"dS = (r + \xi \sigma)S \ dt + \sigma S \ dZ_1")
-process.state(
-    "4.2",
-    r"dY = (r + \mu_Y)Y \ dt + \sigma_{Y_0}Y \ dZ_0 + \sigma_{Y_1}Y \ dZ_1",
-    note="With (4.1), this is the model of the wealth-to-income case.",
-)
+process.state("4.1", STOCK)
+process.state("4.2", SALARY, note="With (4.1), this is the model of the wealth-to-income case.")
 process.claim(
     "4.3",
     r"dW = (r + p\xi\sigma)W dt + p\sigma W dZ_1 + \pi Y dt",

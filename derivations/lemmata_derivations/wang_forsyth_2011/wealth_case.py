@@ -7,6 +7,7 @@ from sympy import Expr, exp, sqrt
 from lemmata import SDE
 
 from .model import (
+    STOCK,
     T,
     at_horizon,
     at_zero,
@@ -31,11 +32,7 @@ from .model import (
 
 process = paper.section()
 process.let("W", w)
-process.state(
-    "2.1",
-    r"dS = (r + \xi \sigma)S \ dt + \sigma S \ dZ_1",
-    note="This is the model. Every reference of the wealth case is derived from it.",
-)
+process.state("2.1", STOCK, note="This is the model. Every reference of the wealth case is derived from it.")
 process.claim(
     "2.2", r"dW = [(r + p\xi\sigma)W + \pi]dt + p\sigma W dZ_1", same_as=wealth.equation(w), using=["2.1"]
 )
