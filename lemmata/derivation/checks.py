@@ -43,6 +43,7 @@ class Attempt:
     is_complete: bool = True
     is_substituted: bool = False
     reason: str = ""
+    is_everywhere: bool = True
 
     @property
     def sources(self) -> list[Printed]:
@@ -62,9 +63,13 @@ class Check:
         found, seen = Attempt(worst, "unknown"), set()
         for level, is_substituted in self._plan(worst):
             tried = self.at(worst, level, is_substituted)
-            if tried.outcome == "agrees":
+            if tried.outcome == "agrees" and tried.is_everywhere:
                 return tried
-            if tried.outcome == "unknown":
+            if found.outcome == "agrees":  # for some signs, which a higher level may settle
+                continue
+            if tried.outcome == "agrees":
+                found = tried
+            elif tried.outcome == "unknown":
                 found = replace(found, is_complete=False, reason=tried.reason)
             elif level >= ROLES[self.step.role] or is_substituted:
                 found = replace(found, is_complete=True) if tried.pairs in seen else tried
@@ -100,7 +105,8 @@ class Check:
                 worst, "unknown", level, reason="its value function is not printed, and has no closed form"
             )
         outcome: Literal["agrees", "differs"] = "differs" if seen == "never" else "agrees"
-        return Attempt(worst, outcome, level, pairs, tuple(world.consulted.items()), True, is_substituted)
+        found = Attempt(worst, outcome, level, pairs, tuple(world.consulted.items()), True, is_substituted)
+        return replace(found, is_everywhere=seen == "always")
 
     def _sides(self, world: World, level: Level) -> list[Pair]:
         if not sympy.Tuple(self.left, self.right).has(Infimum, Supremum):

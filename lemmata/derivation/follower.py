@@ -129,10 +129,13 @@ class Follower:
         """An ansatz may take the letter of a defined function for one of its own, which the next formulas determine."""
         line, notation = self.lines[index], self.notation
         called = _called_in(line.latex) if self.givens.is_of_the_value(line) and not line.is_inline else set()
-        for name in sorted(called & notation.definitions.keys() - notation.processes):
+        tried = {y.name for each in self.model.problems for y in each.trial_meanings}
+        for name in sorted(called & (notation.definitions.keys() | tried) - notation.processes):
             later = (each.latex for _, each in self._ahead(index) if each.role != "definition")
             if any(name in heads_of(latex) | _rates_of(latex) for latex in later):
                 notation.claim(name)
+                for each in self.model.problems:
+                    each.trial_meanings = {y: m for y, m in each.trial_meanings.items() if y.name != name}
 
     def _explain(self, index: int, is_model: bool) -> None:
         """Take first the definitions that follow a formula: those of its "where", and of letters that are new."""

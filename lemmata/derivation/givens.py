@@ -40,7 +40,7 @@ SECONDS_TO_MATCH = 6.0
 MOST_RANGES = 60
 _MEAN = re.compile(r"(?<![A-Za-z])E(?![a-z]).*(?:\\int|\(T\)|_\{?T)")
 _TRANSPOSED = re.compile(r"\\(?:top|intercal)|(?<!_.)(?<!_\{.\})(?<!int)\^\{?T\}?\s*[A-Z]")
-_WORD = re.compile(r"(?<![\\a-z])(?<!\w\{)[a-z]{4}")
+_WORD = re.compile(r"(?<![\\A-Za-z])(?<!\w\{)[A-Z]?[a-z]{4}")
 _BEFORE_A_HEAD = re.compile(r"(?:^|[,;&]|\\q?quad|\\\\|\\text\w*\s*\{[^{}]*\}|\\begin\{\w+\})[\s&]*$")
 _AFTER_A_HEAD = re.compile(r"\s*(?:\^\{?2\}?)?[\s&]*(?::\s*=|=|\\equiv|\\coloneqq|\\triangleq)")
 

@@ -106,6 +106,8 @@ class Model:
         marked = [each for each in earlier if marks & each.marks][:1]
         if is_value:
             return [*own, *earlier]
+        if not (marked or problem.labels):  # its objective may have been mentioned in passing
+            return [*own, *earlier[:1]]
         if marks & problem.marks or not marked:
             return own
         return [*marked, *own] if problem.marks else [*own, *marked]

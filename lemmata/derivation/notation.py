@@ -69,6 +69,7 @@ class Notation:
         self.functions: dict[str, Expr] = {}
         self.constants: dict[str, Symbol] = {}
         self.definitions: dict[str, Definition] = {}
+        self.hidden: set[str] = set()  # constants whose letter a function has taken
         self.moments = Moments()
         self.vectors = False
         self.is_backward = False  # τ is the time that is left
@@ -130,6 +131,10 @@ class Notation:
     def notice(self, latex: str) -> None:
         """Take in the controls that a formula optimises over, and the functions that it applies or differentiates."""
         found = uses(latex)
+        for name in {use.name.plain() for use in found if not use.arguments} & self.hidden:
+            self.claim(name)  # with no argument, it is the constant again
+            self.hidden.discard(name)
+            self.constants[name] = symbol(name)
         timed = {
             bare.plain()
             for use in found
@@ -178,6 +183,7 @@ class Notation:
             self.functions[name] = function(name)(*parameters)
             self.constants.pop(name, None)
         elif is_head and not times:
+            self.hidden |= {name} & self.constants.keys()
             self.functions[name] = function(name)(*(self.aliases.get(each, symbol(each)) for each in letters))
 
     def _owner(self, use: Use, letters: Sequence[str | None]) -> str:

@@ -19,7 +19,7 @@ ENOUGH = 3  # displays that agree with a model, for a slip that no edit mends
 FARTHEST = 6  # displays since the last one that belonged to the problem
 ONE_BY_ONE = "It holds where every vector and matrix is 1×1, which is all that is checked of them."
 Grounds = Literal["nothing", "dynamics", "problem", "vectors"]  # the least sure thing that a link was held to
-_ONCE = ("HJB equation", "pricing equation", "reduced equation", "terminal condition", "generator")
+_ONCE = ("HJB equation", "pricing equation", "reduced equation", "terminal condition", "generator", "value function")
 _VAGUE = ("consequence", "multiplier", "start value", "wealth equation", "generator", "terminal condition")
 
 
