@@ -158,7 +158,7 @@ class Dynamics:
     def _increment(self, x: Symbol, left: Expr, right: Expr) -> Increment | None:
         resolve, world = self.notation.resolve, World(self.model.problem)
         body = solved_for(resolve(left), resolve(right), Differential(x))
-        if body is None or body.has(Differential(x)):
+        if body is None or body.has(Differential(x)) or not body.has(Differential):
             return None
         others = {Differential(y): world.increment(y).differential(t) for y in steps_in([body])}
         body = body.xreplace(others)

@@ -23,7 +23,7 @@ from lemmata.workers.deadline import Overdue, deadline
 from lemmata.workers.tasks import Failure
 from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_symbolic.core.statement import Side
-from lemmata_symbolic.latex.parser.model_letters import differentials, uses
+from lemmata_symbolic.latex.parser.model_letters import differentials, process_name, uses
 from lemmata_symbolic.latex.parser.model_names import GENERATOR, untimed
 from lemmata_symbolic.latex.parser.reader import PartialChain, read_partly
 from lemmata_symbolic.latex.parser.scope import Scope
@@ -142,6 +142,7 @@ class Follower:
         line, notation = self.lines[index], self.notation
         found = uses(line.latex)
         own = [use for use in found[1:] if not notation.is_field(use.name.plain(below=False))]
+        own = [use for use in own if process_name(use.name).plain() not in notation.processes]
         names = {name for use in own for name in (use.name.plain(), untimed(use.name, "t")[0].plain())}
         names -= {
             *notation.processes,

@@ -1,6 +1,6 @@
 """Hold a controlled SDE against the assets that it trades."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -42,38 +42,35 @@ class Wealth:
         """Return what is found of it. If one edit makes it a portfolio's, `printed` is so mended."""
         with suppress(InputError, OutOfReach, Overdue), deadline(SECONDS):
             found = [*portfolios(self.problem, self.state, printed.value)]
-            for portfolio in found:
-                if (finding := self._judged(printed.value, portfolio, agreeing=True)).verdict == "proved":
-                    flow = f" Its inflow, {write(portfolio.flow)}, is taken as printed." * (
-                        portfolio.flow != 0
-                    )
-                    reason = (
-                        f"It is the {_described(portfolio)}, and follows from {listed(finding.using)}.{flow}"
-                    )
-                    return self._made(
-                        undecided(ONE_BY_ONE)
-                        if any(each.has_vectors for each in (printed, *portfolio.sources))
-                        else replace(finding, reason=reason),
-                        portfolio,
-                    )
-            edits = [(edit, each) for each in found[:MOST_MENDED] if (edit := self._mended(each))]
-            if edits:
-                edit, portfolio = min(edits, key=lambda pair: pair[0].candidate.cost)
-                slip, finding = (
-                    Slip(STEP.role, self.link.size, edit),
-                    self._judged(printed.value, portfolio, agreeing=False),
-                )
-                if (
-                    slip.confirmations_needed(self.line, self.problem) is not None
-                    and finding.verdict == "refuted"
-                ):
-                    outcome = self._made(finding, portfolio, slip)
-                    printed.as_printed = Printed(
-                        printed.value, self.line.label, "wrong", (outcome,), printed.has_vectors
-                    )
-                    printed.value = portfolio.increment
-                    return outcome
+            return self._agreeing(printed, found) or self._differing(printed, found[:MOST_MENDED])
         return None
+
+    def _agreeing(self, printed: Printed, found: Sequence[Portfolio]) -> Outcome | None:
+        for portfolio in found:
+            finding = self._judged(printed.value, portfolio, agreeing=True)
+            if finding.verdict != "proved":
+                continue
+            if any(each.has_vectors for each in (printed, *portfolio.sources)):
+                return self._made(undecided(ONE_BY_ONE), portfolio)
+            reason = f"It is the {_described(portfolio)}, and follows from {listed(finding.using)}."
+            if portfolio.flow != 0:
+                reason += f" Its inflow, {write(portfolio.flow)}, is taken as printed."
+            return self._made(replace(finding, reason=reason), portfolio)
+        return None
+
+    def _differing(self, printed: Printed, found: Sequence[Portfolio]) -> Outcome | None:
+        edits = [(edit, each) for each in found if (edit := self._mended(each))]
+        if not edits:
+            return None
+        edit, portfolio = min(edits, key=lambda pair: pair[0].candidate.cost)
+        slip = Slip(STEP.role, Link.of(self.link.text, self.link.scope).size, edit)
+        finding = self._judged(printed.value, portfolio, agreeing=False)
+        if slip.confirmations_needed(self.line, self.problem) is None or finding.verdict != "refuted":
+            return None
+        outcome = self._made(finding, portfolio, slip)
+        printed.as_printed = Printed(printed.value, self.line.label, "wrong", (outcome,), printed.has_vectors)
+        printed.value = portfolio.increment
+        return outcome
 
     def _made(self, finding: Finding, portfolio: Portfolio, slip: Slip | None = None) -> Outcome:
         return Outcome(
