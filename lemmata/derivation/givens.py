@@ -253,7 +253,8 @@ class Givens:
             notation.is_backward = True
             self.model.given(line, link.text, "definition", "definition of the time that is left")
             return []
-        if self._is_field(left) and left.name not in notation.definitions and not line.is_inline:
+        is_value = any(left.name in each.names for each in self.model.problems)
+        if self._is_field(left) and left.name not in notation.definitions and (is_value or not line.is_inline):
             taken = self._value(line, link, later)
             if taken is not None or any(left.name in each.names for each in self.model.problems):
                 return taken

@@ -312,12 +312,16 @@ class Notation:
         if self.vectors:  # a vector of noises, and any one of its entries, are read as one noise
             expr = expr.xreplace({symbol(name): symbol(_ENTRY.sub("", name)) for name in self.noises})
         expr = self._forward(expr).replace(sympy.Sum, self._one_term)
-        if any(t in each.variables or names_in(each) & self.processes for each in expr.atoms(sympy.Integral)):
+        if any(map(self._is_along_a_path, expr.atoms(sympy.Integral))):
             raise OutOfReach("it has an integral along a path")
         expr = self.moments.named(expr, lambda part: self._present(put(part)), self.processes)
         if not all(map(self._is_followed, expr.atoms(Derivative))):
             raise OutOfReach("it is differentiated in a parameter")
         return self._present(put(expr.replace(Derivative, self._derivative), frozenset(keep)))
+
+    def _is_along_a_path(self, integral: sympy.Integral) -> bool:
+        names = names_in(integral) | {str(x) for x in integral.variables}
+        return t in integral.variables or bool(names & self.processes)
 
     def _one_term(self, term: Expr, limits: Basic, *more: Basic) -> Expr:
         """A sum over the noises or the assets is read with one of each, and an entry σ_j as its matrix Σ."""
