@@ -11,7 +11,7 @@ from sympy.core.function import AppliedUndef
 from lemmata.derivation.levels import Level, opened, reduced
 from lemmata.derivation.notation import T, t
 from lemmata.derivation.posed import Pair, Posed
-from lemmata.derivation.problem import Key, Printed, Problem, Standing
+from lemmata.derivation.problem import Key, Printed, Problem, Standing, start_of
 from lemmata.derivation.steps import ROLES, Step, solved_for
 from lemmata.derivation.world import Underivable, World, is_guessed
 from lemmata.findings.finding import Finding
@@ -98,15 +98,21 @@ class Check:
                 seen = floats.least(self._agreement(pair) for pair in pairs)
         except (InputError, OutOfReach, Overdue) as error:
             return Attempt(worst, "unknown", level, reason=str(error) or "deriving it took too long")
-        if seen == "never" and any(
-            map(is_guessed, sympy.Tuple(*(side for pair in pairs for side in pair)).atoms(AppliedUndef))
-        ):
-            return Attempt(
-                worst, "unknown", level, reason="its value function is not printed, and has no closed form"
-            )
+        if seen == "never" and (reason := self._unprinted(pairs)):
+            return Attempt(worst, "unknown", level, reason=reason)
         outcome: Literal["agrees", "differs"] = "differs" if seen == "never" else "agrees"
         found = Attempt(worst, outcome, level, pairs, tuple(world.consulted.items()), True, is_substituted)
         return replace(found, is_everywhere=seen == "always")
+
+    def _unprinted(self, pairs: tuple[Pair, ...]) -> str:
+        """Return why sides that differ prove nothing, if they hold something that the paper has no name for."""
+        sides, problem = sympy.Tuple(*(side for pair in pairs for side in pair)), self.problem
+        if any(map(is_guessed, sides.atoms(AppliedUndef))):
+            return "its value function is not printed, and has no closed form"
+        for x in problem.dynamics.keys() - problem.market.starts.keys():
+            if sides.has(start_of(x)) and not problem.notation.counts[start_of(x).name]:
+                return f"no start value was found for {x}"
+        return ""
 
     def _sides(self, world: World, level: Level) -> list[Pair]:
         if not sympy.Tuple(self.left, self.right).has(Infimum, Supremum):

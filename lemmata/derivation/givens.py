@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 import sympy
-from sympy import Derivative, Expr, Symbol
+from sympy import Derivative, Expr, S, Symbol
 from sympy.core.function import AppliedUndef
 
 from lemmata.derivation.checks import Check
@@ -20,7 +20,7 @@ from lemmata.derivation.notation import T, names_in, t, tau
 from lemmata.derivation.objectives import Objective, objective_of
 from lemmata.derivation.outcomes import Given, listed
 from lemmata.derivation.problem import Printed, Problem
-from lemmata.derivation.steps import Step
+from lemmata.derivation.steps import Step, solved_for
 from lemmata.derivation.world import World
 from lemmata.inference.cues import sense_of
 from lemmata.inference.statements import ranges_of
@@ -34,12 +34,14 @@ from lemmata_symbolic.latex.parser.model_names import GENERATOR, untimed
 from lemmata_symbolic.latex.parser.reader import PartialChain
 from lemmata_symbolic.latex.vocabulary import STATISTICS
 from lemmata_symbolic.models.trust import VERIFICATION
+from lemmata_symbolic.models.unknowns import value_at
 from lemmata_symbolic.notation import Infimum, Supremum, Variance, function, symbol
 
 SECONDS_TO_MATCH = 6.0
 MOST_RANGES = 60
 _MEAN = re.compile(r"(?<![A-Za-z])E(?![a-z]).*(?:\\int|\(T\)|_\{?T)")
 _TRANSPOSED = re.compile(r"\\(?:top|intercal)|(?<!_.)(?<!_\{.\})(?<!int)\^\{?T\}?\s*[A-Z]")
+_AT_THE_END = re.compile(r"\\lim_\{?\s*t\s*\\[a-z]+\s*T|(?<![A-Za-z])[xXqQ](?:_\{?T\}?|\(T\))\s*=\s*0(?![.\d]\d)")
 _WORD = re.compile(r"(?<![\\A-Za-z])(?<!\w\{)[A-Z]?[a-z]{4}")
 _BEFORE_A_HEAD = re.compile(r"(?:^|[,;&]|\\q?quad|\\\\|\\text\w*\s*\{[^{}]*\}|\\begin\{\w+\})[\s&]*$")
 _AFTER_A_HEAD = re.compile(r"\s*(?:\^\{?2\}?)?[\s&]*(?::\s*=|=|\\equiv|\\coloneqq|\\triangleq)")
@@ -79,6 +81,7 @@ class Givens:
         """Take in the functions and controls of a formula. An ansatz may reuse the letter of a price."""
         model, notation = self.model, self.notation
         before = notation.processes
+        model.market.is_tied |= bool(_AT_THE_END.search(line.latex))
         if line.is_inline and not (heads_of(line.latex) or line.sense or "\\" in line.latex):
             return
         if _MEAN.search(line.latex) and _TRANSPOSED.search(line.latex) and not notation.vectors:
@@ -175,10 +178,11 @@ class Givens:
             model.given(line, line.latex, "objective", "objective", objective)
             return True
         is_posed = sense or any(isinstance(side, Infimum | Supremum) for side in sides)
+        is_recursion = any(call.name in model.problem.names for call in sides[-1].atoms(AppliedUndef))
         is_pair = any(side.has(Variance) and form_of(side) for side in sides)  # of the mean and the variance
         if (
             is_posed
-            and not (line.is_inline or is_pair)
+            and not (line.is_inline or is_pair or is_recursion)
             and _MEAN.search(line.latex)
             and not sympy.Tuple(*sides).has(Derivative)
         ):
@@ -233,7 +237,7 @@ class Givens:
             or left.name in ("t", GENERATOR, "Std")
         ):
             return None
-        if left.name in notation.states and left.args == (0,):
+        if left.args == (0,) and (left.name in notation.states or (left.name in notation.derived and line.is_inline)):
             return self._start(line, link, left.name)
         if (
             (line.is_inline or line.role == "start value")
@@ -267,11 +271,22 @@ class Givens:
         value = self.notation.resolve(link.right.expr)
         if link.marks or value.has(t) or (line.is_inline and x in starts and value.is_number):
             return None
+        if name in self.notation.derived:
+            x, value = self._start_beneath(x, value)
+            if x is None or x in starts:
+                return None
         if x not in starts or starts[x].value != value:
             starts[x] = Printed(value, line.label)
         self.notation.remember(value)
         self.model.given(line, link.text, "start value", f"start value of {x}", (x, value))
         return []
+
+    def _start_beneath(self, z: Symbol, value: Expr) -> tuple[Symbol | None, Expr]:
+        """Return the one state that a process is defined from, and the start that gives the process this one."""
+        body = self.notation.resolve(z)
+        states = World(self.model.problem).moving(body)
+        start = solved_for(value_at(body, t, S.Zero), value, states[0]) if len(states) == 1 else None
+        return (None, value) if start is None else (states[0], start)
 
     def _name(self, line: Line, link: Link) -> list[int] | None:
         head, notation, problem = link.left.expr, self.notation, self.model.problem

@@ -1,6 +1,6 @@
 """The self-financing portfolios of some assets."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice, permutations, product
 
@@ -46,6 +46,7 @@ def _portfolios(problem: Problem, x: Symbol, printed: Increment) -> Iterator[Por
         for y in dynamics
         if y not in returns and not parts.has(y) and dynamics[y].value.shocks.keys() <= printed.shocks.keys()
     ][-2:]
+    quoted = [y for y in dynamics if y not in returns and y.name not in problem.notation.steered]
     controls = sorted((u for u in parts.free_symbols if u.name in problem.notation.controls), key=str)
     letters = [
         each for each in sorted(printed.drift.free_symbols, key=str) if each not in (x, *controls, *risky)
@@ -65,9 +66,13 @@ def _portfolios(problem: Problem, x: Symbol, printed: Increment) -> Iterator[Por
                 ]
                 own = _sum([*weighted, (x - Add(*amounts.values()), Increment(rate))])
                 used = [*bonds, *assets, *(y for sign, y in zip(signs, others, strict=True) if sign)]
-                if (flow := _flow(printed, own, x, held)) is not None:
+                if (flow := _flow(printed, own, x, held, controls)) is not None:
                     whole = Increment(own.drift + flow, own.shocks)
                     yield Portfolio(whole, amounts, flow, tuple(dynamics[y] for y in used))
+    for y, u, rate in product(quoted[-2:], controls, (S.Zero, *rates)):  # futures, which cost nothing to hold
+        own = _sum([(u, dynamics[y].value), (x, Increment(rate))])
+        if _flow(printed, own, x, (u,), controls) == 0:
+            yield Portfolio(own, {y: u}, S.Zero, (dynamics[y],))
 
 
 def _return_of(problem: Problem, y: Symbol, moves: Increment) -> Increment | None:
@@ -84,9 +89,10 @@ def _sum(weighted: list[tuple[Expr, Increment]]) -> Increment:
     return Increment(Add(*(a * each.drift for a, each in weighted)), shocks)
 
 
-def _flow(printed: Increment, own: Increment, x: Symbol, held: tuple[Symbol, ...]) -> Expr | None:
+def _flow(printed: Increment, own: Increment, x: Symbol, held: Sequence[Symbol], controls: Sequence[Symbol]) -> Expr | None:
     """Return the terms of a printed drift that have letters of their own, unless a holding or a noise has some."""
     known = names_in(sympy.Tuple(x, *own.parts))
     flow = Add(*(term for term in Add.make_args(printed.drift.expand()) if names_in(term) - known))
     is_own = not flow.has(*held) and names_in(sympy.Tuple(*printed.shocks.values())) <= known
+    is_own &= own.drift.has(x) or all(term.has(*controls) for term in Add.make_args(flow) if term.has(x))
     return flow if is_own and own.shocks.keys() == printed.shocks.keys() else None

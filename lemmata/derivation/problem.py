@@ -44,6 +44,7 @@ class Market:
     correlations: dict[frozenset[Expr], Expr] = field(default_factory=dict)
     starts: dict[Symbol, Printed] = field(default_factory=dict)
     ranges: list[Basic] = field(default_factory=list)
+    is_tied: bool = False  # a state must end at a given value, which no payoff expresses
 
     def domain(self, symbols: Iterable[Symbol]) -> Domain:
         """Return what the paper says of these symbols. Of two ranges that clash, the later holds."""

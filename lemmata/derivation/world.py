@@ -145,6 +145,8 @@ class World:
         objective = self.get("objective")
         if objective.horizon != T:
             raise Underivable("the horizon is infinite")
+        if objective.payoff == 0 and self.problem.market.is_tied:
+            raise Underivable("its terminal condition is a constraint")
         return self.own(objective.payoff)
 
     def _hjb(self) -> Expr:
