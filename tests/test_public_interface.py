@@ -43,6 +43,7 @@ def test_a_recorded_flag_is_still_offered(command, flags, capsys):
 
 def test_each_returned_type_is_exported_and_has_its_recorded_attributes():
     values = [*runpy.run_path(STORED / "returned.py")["returned_values"](), lemmata.Place({})]
+    values.append(lemmata.Audit("a").model())
     assert sorted(type(value).__name__ for value in values) == sorted(INTERFACE["attributes"])
     for value in values:
         name = type(value).__name__

@@ -101,7 +101,7 @@ class Model:
         roles = [*GIVEN_ROLES, *ROLES] if how == "given" else [*ROLES, "ansatz"]
         if role is not None and role not in roles:
             raise InputError(
-                f"{role!r} is no role of what is {how.replace('claim', 'claimed')}: the roles are {', '.join(dict.fromkeys(roles))}"
+                f"{role!r} is no role for `{how}`: the roles are {', '.join(dict.fromkeys(roles))}"
             )
         index = len(self._lines)
         self._lines.append(

@@ -125,10 +125,10 @@ class Check:
     def _require_same_optimum(self, world: World) -> None:
         """Each control must stand under an optimum over itself, which is a maximum where the objective's is."""
         problem, gap = self.problem, self.left - self.right
-        optima = [each for each in gap.atoms(Infimum, Supremum)]
+        optima = list(gap.atoms(Infimum, Supremum))
         marks = {each: Dummy() for each in optima}
         outside = gap.xreplace(marks)
-        for optimum, mark in marks.items():
+        for optimum in marks:
             held = {u for u in problem.controls if optimum.args[0].xreplace(marks).has(u)}
             if optimum.args[1:] and not held <= {
                 u for each in optima if each.has(optimum) for u in each.args[1:]
@@ -165,7 +165,7 @@ class Check:
         sides = [
             side.xreplace(problem.changes if step.kind == "path" else {}) for side in (self.left, self.right)
         ]
-        body, head = solved_for(*sides, step.head), step.head
+        body, head = solved_for(sides[0], sides[1], step.head), step.head
         if body is None:
             raise Underivable("it does not give one unknown")
         put = Resolver([Meaning.general(head, body)])

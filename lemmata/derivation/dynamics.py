@@ -8,7 +8,7 @@ from dataclasses import replace
 import sympy
 from sympy import Expr, S, Symbol
 
-from lemmata.derivation.claims import Claim, Trial
+from lemmata.derivation.claims import Claim
 from lemmata.derivation.edits import Link
 from lemmata.derivation.lines import Line
 from lemmata.derivation.model import Model
@@ -16,6 +16,7 @@ from lemmata.derivation.notation import t
 from lemmata.derivation.outcomes import Given, Outcome
 from lemmata.derivation.problem import Printed
 from lemmata.derivation.steps import solved_for
+from lemmata.derivation.trials import Trial
 from lemmata.derivation.wealth import Wealth
 from lemmata.derivation.world import World, steps_in
 from lemmata_numeric.errors import InputError, OutOfReach
@@ -152,7 +153,7 @@ class Dynamics:
             if trial and trial.agrees:
                 return x.name not in self.notation.derived and x not in self._traded
             if trial and (x.name in self.notation.derived or x in self._traded):
-                return bool(trial.foreign()) or link.has_vectors and x in self._traded
+                return bool(trial.foreign()) or (link.has_vectors and x in self._traded)
         return True
 
     def _increment(self, x: Symbol, left: Expr, right: Expr) -> Increment | None:

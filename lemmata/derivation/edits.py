@@ -53,7 +53,7 @@ class Link:
         chains = read(text, scope).chains
         if len(chains) != 1 or chains[0].relations not in (("=",), (":=",)):
             raise InputError("this is not one equation")
-        return cls(text, scope, *chains[0].sides)
+        return cls(text, scope, chains[0].sides[0], chains[0].sides[1])
 
     def within(self, latex: str, new: str) -> str:
         """Return the formula that it came from, with another link in its place."""

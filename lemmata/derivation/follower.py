@@ -9,15 +9,18 @@ import sympy
 from sympy import Derivative, Expr
 from sympy.core.function import AppliedUndef
 
-from lemmata.derivation.claims import Claim, Trial
+from lemmata.derivation.claims import Claim
+from lemmata.derivation.criteria import Criteria
 from lemmata.derivation.dynamics import Dynamics
 from lemmata.derivation.edits import Link
-from lemmata.derivation.givens import Givens, heads_of
+from lemmata.derivation.givens import Givens
+from lemmata.derivation.heads import heads_of
 from lemmata.derivation.lines import Line
 from lemmata.derivation.model import Model
 from lemmata.derivation.notation import t
 from lemmata.derivation.outcomes import FARTHEST, Outcome
 from lemmata.derivation.problem import Problem
+from lemmata.derivation.trials import Trial
 from lemmata.inference.items import link_text
 from lemmata.workers.deadline import Overdue, deadline
 from lemmata.workers.tasks import Failure
@@ -40,7 +43,11 @@ class Follower:
     def __init__(self, lines: Sequence[Line], controls: Sequence[str] = ()) -> None:
         self.lines, self.model = lines, Model(lines, controls)
         self.notation = self.model.notation
-        self.givens, self.dynamics = Givens(self.model), Dynamics(self.model)
+        self.givens, self.dynamics, self.criteria = (
+            Givens(self.model),
+            Dynamics(self.model),
+            Criteria(self.model),
+        )
         self.order: dict[int, None] = {}
         self.failures: list[tuple[Line, Failure]] = []
         self.skipped: dict[Line, str] = {}  # why a line, or a link of it, was not followed
@@ -104,7 +111,7 @@ class Follower:
                 links = _links(line, chain, scope)
                 if sde and chain is chains[0] and links and self.dynamics.take(line, sde, links, self._chain):
                     self._again(index)
-                elif not self.givens.objective(line, chain):
+                elif not self.criteria.take(line, chain):
                     self.givens.ranges(line, chain)
                     self._equation(index, links)
 
@@ -115,7 +122,7 @@ class Follower:
                 self.givens.notice(line)
                 with suppress(InputError, OutOfReach):
                     for chain in read_partly(line.latex, self.notation.scope()):
-                        self.givens.objective(line, chain)
+                        self.criteria.take(line, chain)
 
     def _ahead(self, index: int) -> Iterator[tuple[int, Line]]:
         for place in range(index + 1, min(index + 25, len(self.lines))):
@@ -258,9 +265,9 @@ class Follower:
             {each for each in operands if _is_field(each, problem) and (is_endless or each.has(t))}, key=str
         )
         is_operator = getattr(link.left.expr, "name", "") == GENERATOR
-        if len(fields) == 1 and fields[0] != problem.value or (len(fields) == 1 and not problem.names):
-            if is_optimum or not (problem.names or is_operator):
-                self.model.name_the_value(fields[0])
+        is_new = len(fields) == 1 and (fields[0] != problem.value or not problem.names)
+        if is_new and (is_optimum or not (problem.names or is_operator)):
+            self.model.name_the_value(fields[0])
 
     def _name_the_unknowns(self, line: Line, link: Link) -> None:
         """A function of time whose rate is printed is an unknown, even if the ansatz is not printed."""

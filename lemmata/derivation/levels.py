@@ -144,7 +144,7 @@ def _with_rates(world: World, expr: Expr) -> Expr:
         found = world.unknowns_in(expr)
         rates = [each for each in expr.atoms(Derivative) if each.variables == (t,) and each.expr in found]
         expr = expr.xreplace({each: world.get("slope", each.expr) for each in sorted(rates, key=str)})
-    ends = {}
+    ends: dict[Expr, Expr] = {}
     for call, y in world.unknowns_in(expr).items():
         is_end = call.args[0] == (0 if y in world.notation.moments else T)
         if call.args[0] in (0, T) and (is_end or world.problem.latest(("end", y), world.worst)):

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from lemmata.documents.displays import Display
@@ -41,7 +41,7 @@ class Line:
     display: int = 0
     place: int | None = None  # among the formulas of a scanned document
     is_inline: bool = False
-    cues: Cues = Cues()
+    cues: Cues = field(default_factory=Cues)
     explains: bool = False  # it stands in the "where" of the display above
     is_case: bool = False  # it stands in prose as one case among others
     sense: int = 0

@@ -161,11 +161,11 @@ class Notation:
             self._state(letter, latex)
 
     def _notice_call(self, use: Use, latex: str, is_head: bool) -> None:
-        letters = [self._letter(part) for part in use.arguments]
+        letters = [self._letter(part) or "" for part in use.arguments]
         letters = letters[:-1] if letters[-1:] == ["T"] and "t" in letters else letters
         times = [letter for letter in letters if letter in ("t", "tau", "T", "0")]
         name = self._owner(use, letters)
-        if not letters or None in letters or len(times) > 1 or len(set(letters)) < len(letters):
+        if not letters or "" in letters or len(times) > 1 or len(set(letters)) < len(letters):
             return
         if not times and not (is_head or len(letters) > 1):
             return
@@ -323,7 +323,7 @@ class Notation:
         names = names_in(integral) | {str(x) for x in integral.variables}
         return t in integral.variables or bool(names & self.processes)
 
-    def _one_term(self, term: Expr, limits: Basic, *more: Basic) -> Expr:
+    def _one_term(self, term: Expr, limits: sympy.Tuple, *more: Basic) -> Expr:
         """A sum over the noises or the assets is read with one of each, and an entry σ_j as its matrix Σ."""
         if more or term.has(limits[0]) or limits[2].is_infinite or not self.vectors:
             raise OutOfReach("it has a sum")

@@ -19,7 +19,14 @@ ENOUGH = 3  # displays that agree with a model, for a slip that no edit mends
 FARTHEST = 6  # displays since the last one that belonged to the problem
 ONE_BY_ONE = "It holds where every vector and matrix is 1×1, which is all that is checked of them."
 Grounds = Literal["nothing", "dynamics", "problem", "vectors"]  # the least sure thing that a link was held to
-_ONCE = ("HJB equation", "pricing equation", "reduced equation", "terminal condition", "generator", "value function")
+_ONCE = (
+    "HJB equation",
+    "pricing equation",
+    "reduced equation",
+    "terminal condition",
+    "generator",
+    "value function",
+)
 _VAGUE = ("consequence", "multiplier", "start value", "wealth equation", "generator", "terminal condition")
 
 
@@ -70,7 +77,7 @@ class Slip:
             is_plain = self.grounds == "dynamics" and cost <= SLIGHT and self.size > 7
             return 0 if is_plain else 2 if self.grounds == "vectors" or cost > SLIGHT else 1
         is_vague = self.role in _VAGUE and not (self.role == "multiplier" and self.size > 12)
-        is_offered = not (cues.special or cues.posed or self.is_repeated and self.role in _ONCE)
+        is_offered = not (cues.special or cues.posed or (self.is_repeated and self.role in _ONCE))
         return (
             ENOUGH
             if self.is_determined and is_offered and not (is_vague or self.foreign) and self.size > 3
@@ -82,7 +89,7 @@ class Slip:
 class Given:
     """A definition or an SDE that a slip may lie in. `put` brings its atoms into the model's terms, as they were."""
 
-    head: Expr
+    head: Symbol
     value: Expr | Printed
     link: Link
     put: Callable[[Expr], Expr]

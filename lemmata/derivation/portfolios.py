@@ -35,11 +35,10 @@ def portfolios(problem: Problem, x: Symbol, printed: Increment) -> Iterator[Port
 
 def _portfolios(problem: Problem, x: Symbol, printed: Increment) -> Iterator[Portfolio]:
     dynamics = {y: each for y, each in problem.dynamics.items() if y != x}
-    returns = {y: rate for y, each in dynamics.items() if (rate := _return_of(problem, y, each.value))}
-    risky = [y for y, rate in returns.items() if rate.shocks and rate.shocks.keys() <= printed.shocks.keys()][
-        -3:
-    ]
-    bonds = [y for y, rate in returns.items() if not rate.shocks][-1:]
+    returns = {y: gain for y, each in dynamics.items() if (gain := _return_of(problem, y, each.value))}
+    risky = [y for y, gain in returns.items() if gain.shocks and gain.shocks.keys() <= printed.shocks.keys()]
+    risky = risky[-3:]
+    bonds = [y for y, gain in returns.items() if not gain.shocks][-1:]
     parts = sympy.Tuple(*printed.parts)
     others = [
         y
@@ -89,7 +88,9 @@ def _sum(weighted: list[tuple[Expr, Increment]]) -> Increment:
     return Increment(Add(*(a * each.drift for a, each in weighted)), shocks)
 
 
-def _flow(printed: Increment, own: Increment, x: Symbol, held: Sequence[Symbol], controls: Sequence[Symbol]) -> Expr | None:
+def _flow(
+    printed: Increment, own: Increment, x: Symbol, held: Sequence[Symbol], controls: Sequence[Symbol]
+) -> Expr | None:
     """Return the terms of a printed drift that have letters of their own, unless a holding or a noise has some."""
     known = names_in(sympy.Tuple(x, *own.parts))
     flow = Add(*(term for term in Add.make_args(printed.drift.expand()) if names_in(term) - known))

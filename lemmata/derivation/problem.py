@@ -243,7 +243,7 @@ class Problem:
 
     def read(self, expr: Expr, keep: Sequence[Basic] = ()) -> Expr:
         """Return a printed side in this problem's terms."""
-        aimed = {}
+        aimed: dict[Symbol, Symbol] = {}
         for name in expr.free_symbols if self.multiplier is not None else ():
             stem, mark, rest = name.name.partition("_")
             plain = symbol(stem.removesuffix("bar").removesuffix("hat").removesuffix("^*") + mark + rest)

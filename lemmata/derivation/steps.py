@@ -147,7 +147,7 @@ def _of_functions(problem: Problem, left: Expr, right: Expr, levels: tuple[Level
         is_free = not world.moving(both) or len(rate.expr.args) > 1
         role = "moment ODE" if rate.expr in moments else "ODE"
         return Step(role, levels, ("slope", rate.expr), rate) if is_one and is_free else Step(role, levels)
-    if not own or both.has(Derivative) and not right.has(sympy.Integral):
+    if not own or (both.has(Derivative) and not right.has(sympy.Integral)):
         return Step("consequence", levels)
     call = max(own, key=lambda each: (moments.degree(each), str(each)))
     y, when = own[call], call.args[0]

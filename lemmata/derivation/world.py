@@ -152,9 +152,8 @@ class World:
     def _hjb(self) -> Expr:
         objective, value = self.get("objective"), self.value
         reward = self.own(objective.running - objective.discount * value)
-        if (reward.has(t) or objective.horizon == T) and not value.has(t):
-            if objective.horizon == T or self.own(objective.running).has(t):
-                raise Underivable("the value function does not depend on time")
+        if not value.has(t) and (objective.horizon == T or self.own(objective.running).has(t)):
+            raise Underivable("the value function does not depend on time")
         return value.diff(t) + self.generator(value) + reward
 
     def _first_order(self, u: Symbol) -> Expr:
@@ -369,6 +368,7 @@ class World:
     def _multiplier(self) -> Expr:
         """Return its value at which the target is the mean final wealth, plus half the tolerance of variance."""
         problem, moments = self.problem, self.notation.moments
+        assert problem.target is not None and problem.aversion is not None
         wealth = next(
             x for x in problem.dynamics if self.get("objective").payoff.xreplace(problem.changes).has(x)
         )

@@ -35,7 +35,7 @@ class Merged:
             own = {
                 name: getattr(blank, name) for name in ("paper", "label", "part", "printed", "line", "number")
             }
-            note = "; ".join(filter(None, (blank.note, finding and finding.note))) or None
+            note = "; ".join(filter(None, (blank.note, finding.note if finding else None))) or None
             found.append(finding and replace(finding, inherits=labels, note=note, **own))
         return cls(plan, tuple(found), followed.model, (*plan.notes, *followed.notes))
 

@@ -71,7 +71,7 @@ def follow(
     lines = lines_of(load(Path(name), [Path(file) for file in preamble]).displays, Given.of(assume, where))
     with precision():
         follower = blame.follow(lines, progress=tick)
-    findings = {}
+    findings: dict[tuple[int | None, str], tuple[Finding, tuple[tuple[int | None, str], ...]]] = {}
     for outcome in follower.model.outcomes:
         finding = outcome.settled()
         if outcome.line.place is not None and (outcome.is_telling or finding.verdict == "suspect"):

@@ -33,7 +33,8 @@ def run_tasks(
 ) -> list[Any]:
     """Return each task's result, or its `Failure`, in order. `progress(done, total)` follows the run.
 
-    `ticks` follows the work within a task that reports it. With a `scheduler`, the tasks run on that Dask cluster, each in a stoppable worker as here.
+    `ticks` follows the work within a task that reports it.
+    With a `scheduler`, the tasks run on that Dask cluster, each in a stoppable worker as here.
     """
     if scheduler is not None:
         return run_on_cluster(_run_alone, tasks, scheduler, progress)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from sympy import Add, Expr, S, Symbol
 
@@ -36,7 +37,7 @@ class Increment:
     def differential(self, time: Symbol) -> Expr:
         return Add(self.drift * Differential(time), *(b * Differential(w) for w, b in self.shocks.items()))
 
-    def xreplace(self, values: Mapping[Expr, Expr]) -> "Increment":
+    def xreplace(self, values: Mapping[Any, Expr]) -> "Increment":
         return Increment(self.drift.xreplace(values), {w: b.xreplace(values) for w, b in self.shocks.items()})
 
 

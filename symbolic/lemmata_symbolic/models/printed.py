@@ -1,8 +1,9 @@
 """Read SDEs and the correlations of their noises from LaTeX."""
 
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from sympy import Basic, Expr, Matrix, S, Symbol, Tuple
 from sympy.core.function import AppliedUndef
@@ -79,7 +80,7 @@ def read_sde(
     )
     drivers = [symbol(name) for name in noises]
     mixing = _mixing(drivers, correlations)
-    rows = {
+    rows: dict[Symbol, Iterable[Expr]] = {
         x: Matrix([[each.shocks.get(w, S.Zero) for w in drivers]]) * mixing if drivers else []
         for x, each in moves.items()
     }
@@ -120,7 +121,7 @@ def _is_start(text: str, scope: Scope) -> bool:
 
 def _renaming(
     whole: Basic, states: Collection[str], time: Symbol, symbols: Sequence[Symbol]
-) -> Callable[[Expr], Expr]:
+) -> Callable[[Expr], Any]:
     given = {each.name: each for each in symbols} | {"t": time}
     printed = {each.name for each in (*whole.free_symbols, *whole.atoms(AppliedUndef))}
     given |= {x: given[x.lower()] for x in states if x not in given and x.lower() in given.keys() - printed}

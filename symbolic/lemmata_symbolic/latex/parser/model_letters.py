@@ -72,7 +72,7 @@ def _uses(items: Tokens, in_derivative: bool = False) -> Iterator[Use]:
                 yield from (use._replace(under="partial") for use in _uses(inside(below) if below else ()))
             under = "partial"
         elif is_d(token) and starts_name(cursor.peek(1)) and cursor.peek(1).gap < THIN:
-            is_rate = in_derivative or cursor.peek(-1).is_sign("/") and _began_with_d(items[: index - 1])
+            is_rate = in_derivative or (cursor.peek(-1).is_sign("/") and _began_with_d(items[: index - 1]))
             under = "partial" if is_rate and _is_rate(cursor, in_derivative) else "d"
             cursor.take()
         elif starts_name(token) and token.kind != "group":

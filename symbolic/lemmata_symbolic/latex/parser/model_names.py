@@ -271,9 +271,10 @@ def _other(parser: Parser, model: ModelNames, name: Name, cursor: Cursor) -> Nod
     if name.plain() == "e" and "e" not in parser.bound:
         return _finished(parser, model, Node("constant", (name.start, name.end), (), "e"), name, cursor)
     bare, time = untimed(name, _times(parser, model))
-    if bare.above and not bare.below and f"{bare.stem}_{bare.above[0].text}" in parser.scope.symbols:
-        if len(bare.above) == 1 and bare.above[0].kind == "number" and bare.stem not in parser.scope.symbols:
-            name = bare = replace(bare, below=bare.above, above=(), end=cursor.end)  # μ^1 for μ_1
+    is_numbered = [item.kind for item in bare.above] == ["number"] and not bare.below
+    declared = parser.scope.symbols
+    if is_numbered and f"{bare.stem}_{bare.above[0].text}" in declared and bare.stem not in declared:
+        name = bare = replace(bare, below=bare.above, above=(), end=cursor.end)  # μ^1 for μ_1
     if _is_own_label(model, bare):
         bare = replace(bare, mark=bare.mark + script_text(bare.above), above=(), end=cursor.end)
     plain = replace(bare, below=name.below[:-1] if time and bare.below else bare.below).plain()
