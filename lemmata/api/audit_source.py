@@ -16,7 +16,7 @@ import sympy
 from sympy import Basic, Expr, Symbol, default_sort_key
 from sympy.core.function import AppliedUndef
 
-from lemmata.api.model_source import Statement, draft_of
+from lemmata.api.model_source import Draft, Statement, drafts_of
 from lemmata.audits.audit import Audit
 from lemmata.audits.entry import Options
 from lemmata.derivation.lines import lines_of
@@ -74,26 +74,28 @@ def audit_source(
         for _, group in groupby(zip(items, findings, strict=True), lambda pair: id(pair[0].equation))
     ]
     scanned = {pairs[0][0].place: [finding for _, finding in pairs] for pairs in equations}
-    model = draft_of(lines_of(contents.displays, Given()), scanned)
-    followed = {each.line.place for each in model.statements if not each.line.is_inline}
+    models = drafts_of(lines_of(contents.displays, Given()), scanned)
+    waiting = [each for model in models for each in model.statements]
+    followed = {each.line.place for each in waiting if not each.line.is_inline}
     rest = [pairs for pairs in equations if pairs[0][0].place not in followed]
     is_listed = bool(followed) and not any(f.verdict in _SETTLED for pairs in rest for _, f in pairs)
     names = (name for pairs in rest for name in _names(pairs))
     writer = _Writer(Document(path, preamble=first), () if is_listed else names)
     labels = {pairs[0][0].place: _label(pairs[0][0]) for pairs in equations}
     totals, seen = Counter(labels.values()), Counter[str]()
-    totals[IN_THE_TEXT] = sum(each.line.is_inline for each in model.statements)
+    totals[IN_THE_TEXT] = sum(each.line.is_inline for each in waiting)
 
     def part(label: str) -> str | None:
         seen[label] += 1
         return str(seen[label]) if totals[label] > 1 else None
 
-    waiting = list(model.statements)
     for pairs in equations:
         place = pairs[0][0].place
         while any(each.line.place == place for each in waiting):
             statement = waiting.pop(0)
             label = IN_THE_TEXT if statement.line.is_inline else labels[statement.line.place]
+            for model in (each for each in models if each.statements[0] is statement):
+                writer.model(model)
             writer.followed(statement, label, part(label))
         if place not in followed:
             writer.equation(labels[place], part(labels[place]), pairs, is_listed)
@@ -104,9 +106,7 @@ def audit_source(
         for verb, word in (("claim", "checked"), ("define", "defining"), ("state", "left for you"))
     )
     if followed:
-        controls = f"controls={literal(' '.join(map(_spelled, model.controls)))}" * bool(model.controls)
-        ranges = [f"model.assume({', '.join(map(literal, model.ranges))})"] * bool(model.ranges)
-        top = [_FOLLOWED + opening.rstrip(), *writer.preamble, f"model = paper.model({controls})", *ranges]
+        top = [_FOLLOWED + opening.rstrip(), *writer.preamble]
     else:
         top = [_HEAD + opening, *writer.preamble, _MODEL]
     return "\n".join([*top, *writer.lines, ""]), f"{len(equations)} equations, {summary}"
@@ -144,6 +144,12 @@ class _Writer:
         self.preamble = [
             self.declaration(same[at : at + 8]) for same in kinds.values() for at in range(0, len(same), 8)
         ]
+
+    def model(self, draft: Draft) -> None:
+        """Begin a model."""
+        controls = f"controls={literal(' '.join(map(_spelled, draft.controls)))}" * bool(draft.controls)
+        self.lines.append(f"model = paper.model({controls})")
+        self.lines += [f"model.assume({', '.join(map(literal, draft.ranges))})"] * bool(draft.ranges)
 
     def followed(self, statement: Statement, label: str, part: str | None) -> None:
         """Write a statement of the model."""

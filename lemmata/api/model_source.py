@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from lemmata.audits.model import findings_of, stated
-from lemmata.derivation import blame
+from lemmata.derivation import blame, parts
 from lemmata.derivation.follower import Follower
 from lemmata.derivation.lines import GIVEN_ROLES, Line
 from lemmata.derivation.outcomes import Outcome
@@ -32,15 +32,19 @@ class Draft:
     ranges: tuple[str, ...] = ()
 
 
-def draft_of(lines: Sequence[Line], scanned: Mapping[int | None, Sequence[Finding]]) -> Draft:
-    """`scanned` holds the scan's findings by the place of their formula.
+def drafts_of(lines: Sequence[Line], scanned: Mapping[int | None, Sequence[Finding]]) -> list[Draft]:
+    """Return one for each model. `scanned` holds the scan's findings by the place of their formula."""
+    drafts = (_draft(follower, scanned) for follower in parts.follow(lines) if summary(follower.model))
+    return [each for each in drafts if not all(statement.line.is_inline for statement in each.statements)]
+
+
+def _draft(follower: Follower, scanned: Mapping[int | None, Sequence[Finding]]) -> Draft:
+    """Choose the statements of one model.
 
     The draft is followed once as an audit. A formula that the scan settled alone joins it if it is settled
     there too, and none stays that is refuted there and was not flagged.
     """
-    follower = blame.follow(lines)
-    if not summary(follower.model):
-        return Draft()
+    lines = follower.lines
     statements = [each for index in follower.order if (each := _statement(follower, lines[index], scanned))]
     letters = {
         use.name.plain() for each in statements if not each.line.is_inline for use in uses(each.line.latex)

@@ -81,15 +81,11 @@ def _coverage(findings: Sequence[Finding]) -> Iterator[str]:
 
 def _model(result: Result) -> Iterator[str]:
     """Every verdict on a derivation rests on the model, so that comes before any."""
-    for model in result.derivations:
+    for number, model in enumerate(result.derivations):
         width = min(max(len(step.text) for step in model.steps), WIDEST_CAPTION)
         rows = (printable(f"  {step.text:<{width}}  {step.latex}") for step in model.steps)
-        yield "\n".join(
-            [
-                "\nThe model, as inferred. If it is wrong, mend it in the audit that `lemmata init` writes.",
-                *rows,
-            ]
-        )
+        first = "The model, as inferred. If it is wrong, mend it in the audit that `lemmata init` writes."
+        yield "\n".join(["", "The model of a later part." if number else first, *rows])
 
 
 def _needs(findings: Sequence[Finding]) -> str:

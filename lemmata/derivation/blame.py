@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from sympy import Expr, Symbol
 
 from lemmata.derivation.edits import Edit, aimed, measuring, points_for
-from lemmata.derivation.follower import Follower
+from lemmata.derivation.follower import FORESIGHT, Follower
 from lemmata.derivation.lines import Line
 from lemmata.derivation.notation import t
 from lemmata.derivation.outcomes import Outcome, Slip, Suspicion, listed
@@ -65,7 +65,7 @@ def _suspects(follower: Follower) -> Iterator[_Blamed]:
             heirs = heirs if heirs and heirs[0] is roots[0] and head in heirs[0].problem.states else []
         else:
             heirs = [root for root in roots if any(each.head == head for each in root.suspicions)]
-        if len(heirs) > 1 and heirs[0].line.display > given.line.display:
+        if len(heirs) > 1 and heirs[0].line.display > given.line.display - FORESIGHT * given.line.explains:
             with suppress(InputError, OutOfReach, Overdue), deadline(SECONDS_TO_SEARCH):
                 own = (each for each in heirs[0].suspicions if each.head == head)
                 suspicion = (

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from lemmata.documents.displays import Display
+from lemmata.documents.displays import Display, Part
 from lemmata.documents.rows import RELATION
 from lemmata.inference import cues
 from lemmata.inference.cues import Cues
@@ -47,6 +47,7 @@ class Line:
     sense: int = 0
     has_jumps: bool = False  # the words near it speak of jumps, beside a Brownian motion
     has_arrays: bool = False  # its own sentence speaks of vectors or matrices
+    section: tuple[int, ...] = ()
     stated: Literal["given", "claim", None] = None
     role: str | None = None
 
@@ -80,6 +81,7 @@ def lines_of(displays: Sequence[Display], given: Given) -> list[Line]:
                             own,
                             explains,
                             sense=sense,
+                            section=_section(display.within),
                             has_arrays=cues.has_arrays(display),
                             has_jumps=cues.has_jumps(around),
                         )
@@ -92,6 +94,7 @@ def _inline(formulas: Formulas, index: int, explains: bool) -> Iterator[Line]:
     for mark in _MARK.finditer(prose.words):
         for latex in prose.formulas[int(mark[1]) :][:1]:
             before = prose.words[max(0, mark.start() - 200) : mark.start()]
+            section = _section(prose.within[int(mark[1])])
             line = Line(
                 latex,
                 f"${latex}$",
@@ -102,12 +105,17 @@ def _inline(formulas: Formulas, index: int, explains: bool) -> Iterator[Line]:
                     rough=cues.has_jumps(prose.words[max(0, mark.start() - 400) : mark.end() + 400]),
                 ),
                 explains=explains and not re.search(r"\.\s", prose.words[: mark.start()]),
+                section=section,
                 is_case=cues.is_hypothetical(before),
                 sense=cues.sense_of(before.rpartition("$")[2][-60:]),
             )
             if (letter := _CORRELATION.match(latex)) and cues.correlates(
                 before + prose.words[mark.end() :][:40]
             ):
-                yield Line(letter[1], line.label, index, is_inline=True, role="correlation")
+                yield Line(letter[1], line.label, index, is_inline=True, section=section, role="correlation")
             elif line.sense or re.search(rf"{RELATION}|\\(?:sup|inf|max|min)", latex):
                 yield line
+
+
+def _section(within: Sequence[Part]) -> tuple[int, ...]:
+    return tuple(part.serial for part in within if part.kind in ("chapter", "section", "subsection"))

@@ -61,7 +61,7 @@ def follow(
     name: str, preamble: Sequence[str] = (), assume: Sequence[str] = (), where: Sequence[str] = ()
 ) -> Followed:
     """Infer a document's model, if it has one, and follow its derivation."""
-    from lemmata.derivation import blame
+    from lemmata.derivation import parts
     from lemmata.derivation.lines import lines_of
     from lemmata.derivation.summary import summary
     from lemmata.documents.loader import load
@@ -70,18 +70,20 @@ def follow(
 
     lines = lines_of(load(Path(name), [Path(file) for file in preamble]).displays, Given.of(assume, where))
     with precision():
-        follower = blame.follow(lines, progress=tick)
+        followers = parts.follow(lines, tick)
     findings: dict[tuple[int | None, str], tuple[Finding, tuple[tuple[int | None, str], ...]]] = {}
-    for outcome in follower.model.outcomes:
+    for outcome in (each for follower in followers for each in follower.model.outcomes):
         finding = outcome.settled()
         if outcome.line.place is not None and (outcome.is_telling or finding.verdict == "suspect"):
             roots = tuple((root.line.place, root.printed) for root in outcome.roots if root.is_accused)
             findings[outcome.line.place, outcome.printed] = finding, roots
     notes = (
         f"The derivation was not followed at {line.label}. {failure.reason}"
+        for follower in followers
         for line, failure in follower.failures
     )
-    return Followed(findings, summary(follower.model), tuple(notes))
+    models = tuple(model for follower in followers for model in summary(follower.model))
+    return Followed(findings, models, tuple(notes))
 
 
 def _undefined(commands: Sequence[str], absent: Sequence[str]) -> Iterator[str]:

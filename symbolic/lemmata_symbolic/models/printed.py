@@ -44,7 +44,9 @@ def read_sde(
     ]
     found: dict[str, Differentials] = {}
     for text in texts:
-        if each := differentials(text, [known.state for known in found.values()]):
+        if each := differentials(
+            f"{text} + 0 dt", [known.state for known in found.values()]
+        ):  # it may have no drift
             found[text] = each
     states = [each.state for each in found.values()]
     noises = [*dict.fromkeys(name for each in found.values() for name in each.drivers if name not in states)]

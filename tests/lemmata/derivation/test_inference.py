@@ -80,3 +80,14 @@ Then $$\pi^* = -(\Sigma^\top \Sigma)^{-1} b \frac{V_x}{V_{xx}}. \tag{3}$$
 """)
     assert result.findings[-1].verdict == "undecided"
     assert "1×1" in result.findings[-1].reason
+
+
+def test_a_part_that_stands_alone_has_its_own_letters(scanned):
+    first = (
+        f"# One\n{MARKET}{HJB}{POLICY}" + r"So $$V(T, x) = -e^{-k x} \tag{5}$$ Let $$\lambda = k^2. \tag{6}$$"
+    )
+    second = (MARKET + HJB + POLICY).replace(r"\mu - r", r"\lambda").replace(r"\tag{", r"\tag{2.")
+    result = scanned(f"{first}\n\n# Two\n{second}" + r"So $$V(T, x) = -e^{-k x}. \tag{2.5}$$")
+    assert [verdicts(result)[label] for label in ("4", "2.3", "2.4")] == ["proved"] * 3
+    assert len(result.derivations) == 2
+    assert "k" not in result.derivations[1].steps[0].latex
