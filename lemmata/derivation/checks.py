@@ -13,7 +13,7 @@ from lemmata.derivation.notation import T, t
 from lemmata.derivation.posed import Pair, Posed
 from lemmata.derivation.problem import Key, Printed, Problem, Standing, start_of
 from lemmata.derivation.steps import ROLES, Step, solved_for
-from lemmata.derivation.world import Underivable, World, is_guessed
+from lemmata.derivation.world import OVERDUE, Underivable, World, is_guessed
 from lemmata.findings.finding import Finding
 from lemmata.inference.screen import floats
 from lemmata.judge.questions import WORST_FIRST
@@ -22,7 +22,7 @@ from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_symbolic.algebra.substitution import Meaning, Resolver
 from lemmata_symbolic.models.increments import Increment, ito
 from lemmata_symbolic.models.unknowns import value_at
-from lemmata_symbolic.notation import Differential, Elided, Infimum, Supremum
+from lemmata_symbolic.notation import Differential, Elided, Infimum, Supremum, function
 
 SECONDS_TO_DERIVE = 6.0
 SUBSTITUTED = ("solution", "ansatz", "path")  # results that are checked in their own equations
@@ -71,6 +71,8 @@ class Check:
                 found = tried
             elif tried.outcome == "unknown":
                 found = replace(found, is_complete=False, reason=tried.reason)
+                if tried.reason == OVERDUE:  # a higher level has the same work to do
+                    break
             elif level >= ROLES[self.step.role] or is_substituted:
                 found = replace(found, is_complete=True) if tried.pairs in seen else tried
                 seen.add(tried.pairs)
@@ -97,7 +99,7 @@ class Check:
                 pairs = tuple(pair for each in sides for pair in self._reduced(world, each, level))
                 seen = floats.least(self._agreement(pair) for pair in pairs)
         except (InputError, OutOfReach, Overdue) as error:
-            return Attempt(worst, "unknown", level, reason=str(error) or "deriving it took too long")
+            return Attempt(worst, "unknown", level, reason=str(error) or OVERDUE)
         if seen == "never" and (reason := self._unprinted(pairs)):
             return Attempt(worst, "unknown", level, reason=reason)
         outcome: Literal["agrees", "differs"] = "differs" if seen == "never" else "agrees"
@@ -110,7 +112,8 @@ class Check:
         if any(map(is_guessed, sides.atoms(AppliedUndef))):
             return "its value function is not printed, and has no closed form"
         for x in problem.dynamics.keys() - problem.market.starts.keys():
-            if sides.has(start_of(x)) and not problem.notation.counts[start_of(x).name]:
+            is_named = sympy.Tuple(self.left, self.right).has(function(x.name)(0))
+            if sides.has(start_of(x)) and not (is_named or problem.notation.counts[start_of(x).name]):
                 return f"no start value was found for {x}"
         return ""
 

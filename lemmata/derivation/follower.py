@@ -149,7 +149,7 @@ class Follower:
         line, notation = self.lines[index], self.notation
         found = uses(line.latex)
         own = [use for use in found[1:] if not notation.is_field(use.name.plain(below=False))]
-        own = [use for use in own if process_name(use.name).plain() not in notation.processes]
+        own = [use for use in own if process_name(use.name).plain(above=True) not in notation.processes]
         names = {name for use in own for name in (use.name.plain(), untimed(use.name, "t")[0].plain())}
         names -= {
             *notation.processes,

@@ -59,7 +59,7 @@ def reduced(world: World, expr: Expr, level: Level, is_path: bool = False) -> Ex
         expr = expr.xreplace({problem.multiplier: world.get("multiplier")})
     if problem.meanings:
         expr = Resolver(problem.meanings)(expr)
-    expr = expr.replace(_is_pending, lambda each: each.doit())
+    expr = expr.replace(_is_pending, lambda each: each.doit(deep=False))
     if expr.has(S.NaN, S.ComplexInfinity):
         raise Underivable("it divides by zero")
     return expr

@@ -24,7 +24,7 @@ from lemmata.findings.finding import Finding
 from lemmata.workers.deadline import Overdue, deadline
 from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_symbolic.latex.printer.latex import write
-from lemmata_symbolic.notation import symbol
+from lemmata_symbolic.notation import Expectation, Variance, symbol
 
 RESIDUAL = "The witness is for the equation that it should solve, with it put in."
 
@@ -78,7 +78,8 @@ class Trial:
         """Judge it, and record its result for the formulas that follow."""
         problem, step = self.claim.problem, self.check.step
         outcome = self._agreeing() if self.agrees else self._differing() if self.differs else self._unknown()
-        is_grounded = self.claim.is_step or bool(outcome.finding.using)
+        has_moments = self.claim.link.right.expr.has(Expectation, Variance)
+        is_grounded = self.claim.is_step or bool(outcome.finding.using) or has_moments
         outcome.is_telling = is_grounded if outcome.finding.verdict == "proved" else step.key is not None
         if step.kind == "hjb" and problem.stated and not problem.stated.sense:
             problem.derived.clear()

@@ -29,6 +29,7 @@ from lemmata_symbolic.notation import Differential
 
 MOST_UNKNOWNS = 30
 GUESSED = "unknown"
+OVERDUE = "deriving it took too long"
 
 Items = tuple[tuple[Expr, Expr], ...]
 
@@ -72,7 +73,7 @@ class World:
         try:
             value = getattr(self, f"_{kind.replace(' ', '_')}")(*(() if head is None else (head,)))
         except (InputError, OutOfReach, Overdue) as error:
-            value = Underivable(str(error) or "deriving it took too long")
+            value = Underivable(str(error) or OVERDUE)
             if isinstance(error, Overdue):
                 raise
         finally:
