@@ -105,10 +105,8 @@ def audit_source(
         f"{writer.counts[verb]} {word}"
         for verb, word in (("claim", "checked"), ("define", "defining"), ("state", "left for you"))
     )
-    if followed:
-        top = [_FOLLOWED + opening.rstrip(), *writer.preamble]
-    else:
-        top = [_HEAD + opening, *writer.preamble, _MODEL]
+    top = [_FOLLOWED + opening.rstrip() if followed else _HEAD + opening, *writer.preamble]
+    top += [] if followed else [_MODEL]
     return "\n".join([*top, *writer.lines, ""]), f"{len(equations)} equations, {summary}"
 
 

@@ -28,6 +28,7 @@ from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_symbolic.core.statement import Side
 from lemmata_symbolic.latex.parser.model_letters import differentials, process_name, uses
 from lemmata_symbolic.latex.parser.model_names import GENERATOR, untimed
+from lemmata_symbolic.latex.parser.names import Name
 from lemmata_symbolic.latex.parser.reader import PartialChain, read_partly
 from lemmata_symbolic.latex.parser.scope import Scope
 from lemmata_symbolic.notation import Infimum, Supremum
@@ -149,7 +150,7 @@ class Follower:
         line, notation = self.lines[index], self.notation
         found = uses(line.latex)
         own = [use for use in found[1:] if not notation.is_field(use.name.plain(below=False))]
-        own = [use for use in own if process_name(use.name).plain(above=True) not in notation.processes]
+        own = [use for use in own if _numbered(use.name) not in notation.processes]
         names = {name for use in own for name in (use.name.plain(), untimed(use.name, "t")[0].plain())}
         names -= {
             *notation.processes,
@@ -288,6 +289,11 @@ class Follower:
                 ):
                     problem.free.setdefault(y)
                     self.notation.remember(y)
+
+
+def _numbered(name: Name) -> str:
+    """Return the process that a name would be, with a raised number as its label: S^2 for S^2_t."""
+    return replace(process_name(name), above=name.above).plain(above=True)
 
 
 def _called_in(latex: str) -> set[str]:
