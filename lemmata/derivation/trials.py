@@ -79,7 +79,7 @@ class Trial:
         problem, step = self.claim.problem, self.check.step
         outcome = self._agreeing() if self.agrees else self._differing() if self.differs else self._unknown()
         has_moments = self.claim.link.right.expr.has(Expectation, Variance)
-        is_grounded = self.claim.is_step or bool(outcome.finding.using) or has_moments
+        is_grounded = self.claim.is_step or bool(outcome.finding.using) or has_moments or step.kind == "end"
         outcome.is_telling = is_grounded if outcome.finding.verdict == "proved" else step.key is not None
         if step.kind == "hjb" and problem.stated and not problem.stated.sense:
             problem.derived.clear()
