@@ -22,7 +22,7 @@ from lemmata.audits.entry import Options
 from lemmata.derivation.lines import lines_of
 from lemmata.documents.document import Document, plain
 from lemmata.documents.loader import load
-from lemmata.findings.finding import Finding
+from lemmata.findings.finding import DECIDED, Finding
 from lemmata.inference.cases import Fact
 from lemmata.inference.given import Given
 from lemmata.inference.items import Item
@@ -35,7 +35,6 @@ from lemmata_symbolic.search.instances import OPERATORS
 
 SECONDS_A_STATEMENT = 20.0
 IN_THE_TEXT = "in the text"
-_SETTLED = {"proved", "supported", "refuted", "suspect"}
 _RESERVED = ("paper", "model", "doc", "Audit", "Document")
 _HEAD = '''"""An audit, drafted by `lemmata init`. Run it with `lemmata audit`, or under pytest.
 
@@ -78,7 +77,7 @@ def audit_source(
     waiting = [each for model in models for each in model.statements]
     followed = {each.line.place for each in waiting if not each.line.is_inline}
     rest = [pairs for pairs in equations if pairs[0][0].place not in followed]
-    is_listed = bool(followed) and not any(f.verdict in _SETTLED for pairs in rest for _, f in pairs)
+    is_listed = bool(followed) and not any(f.verdict in DECIDED for pairs in rest for _, f in pairs)
     names = (name for pairs in rest for name in _names(pairs))
     writer = _Writer(Document(path, preamble=first), () if is_listed else names)
     labels = {pairs[0][0].place: _label(pairs[0][0]) for pairs in equations}

@@ -27,9 +27,9 @@ class Statement:
 class Draft:
     """The statements in the order in which they must be made, with the controls and the ranges."""
 
-    statements: tuple[Statement, ...] = ()
-    controls: tuple[str, ...] = ()
-    ranges: tuple[str, ...] = ()
+    statements: tuple[Statement, ...]
+    controls: tuple[str, ...]
+    ranges: tuple[str, ...]
 
 
 def drafts_of(lines: Sequence[Line], scanned: Mapping[int | None, Sequence[Finding]]) -> list[Draft]:

@@ -8,14 +8,13 @@ from dataclasses import replace
 from lemmata.cli import options as shared
 from lemmata.cli.main import complain, printable
 from lemmata.cli.terminal import describe_results, summary
-from lemmata.findings.finding import Finding
+from lemmata.findings.finding import DECIDED, Finding
 from lemmata.findings.result import Result
 from lemmata.scanner.scan import SECONDS_A_LINK, scan
 from lemmata_numeric.errors import InputError
 
 MOST_NEEDS = 5
 WIDEST_CAPTION = 28
-_CHECKED = ("proved", "supported", "refuted", "suspect")
 _OPEN = ("undecided", "unread")
 
 
@@ -71,7 +70,7 @@ def _texts(results: Sequence[Result], options: argparse.Namespace) -> Iterator[s
 
 def _coverage(findings: Sequence[Finding]) -> Iterator[str]:
     """Say how much was checked, so that a short list of suspects is not taken for a clean paper."""
-    checked = sum(finding.verdict in _CHECKED for finding in findings)
+    checked = sum(finding.verdict in DECIDED for finding in findings)
     if findings:
         yield (
             f"Checked {checked} of {len(findings)} ({checked * 100 // len(findings)}%)."

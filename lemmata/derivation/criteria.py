@@ -63,7 +63,7 @@ class Criteria:
                     value = (
                         self.notation.resolve(head, map(symbol, self.notation.derived)) if is_mean else None
                     )
-            moving = {*self.notation.states, *self.notation.derived}
+            moving = self.notation.moving
             names = {str(x) for x in value.args} if isinstance(value, AppliedUndef) else set()
             value = value if names & moving and names <= {*moving, "t"} else None
             if objective.aversion is not None:

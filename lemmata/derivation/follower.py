@@ -21,6 +21,7 @@ from lemmata.derivation.notation import t
 from lemmata.derivation.outcomes import FARTHEST, Outcome
 from lemmata.derivation.problem import Problem
 from lemmata.derivation.trials import Trial
+from lemmata.inference.formulas import SECONDS_TO_READ
 from lemmata.inference.items import link_text
 from lemmata.workers.deadline import Overdue, deadline
 from lemmata.workers.tasks import Failure
@@ -33,7 +34,6 @@ from lemmata_symbolic.latex.parser.reader import PartialChain, read_partly
 from lemmata_symbolic.latex.parser.scope import Scope
 from lemmata_symbolic.notation import Infimum, Supremum
 
-SECONDS_TO_READ = 5.0
 LEAD = 12  # displays before the first SDE that may define its letters
 FORESIGHT = 4  # displays after a formula that may
 
@@ -306,7 +306,7 @@ def _rates_of(latex: str) -> set[str]:
 
 
 def _is_field(call: Expr, problem: Problem) -> bool:
-    moving = problem.notation.states | problem.notation.derived
+    moving = problem.notation.moving
     is_general = isinstance(call, AppliedUndef) and all(
         x.is_Symbol and x.name in (*moving, "t") for x in call.args
     )
@@ -316,10 +316,8 @@ def _is_field(call: Expr, problem: Problem) -> bool:
 def _links(line: Line, chain: PartialChain, scope: Scope) -> list[Link]:
     """Return the equalities that a chain begins with. One that words or a condition qualify has none."""
     links = []
-    is_qualified = chain.doubt is not None and "implic" not in chain.doubt.reason and len(line.latex) > 0
-    conditions = [
-        each for each in chain.when if each.free_symbols - {*map(sympy.sympify, ())} and each.is_Equality
-    ]
+    is_qualified = chain.doubt is not None and "implic" not in chain.doubt.reason
+    conditions = [each for each in chain.when if each.free_symbols and each.is_Equality]
     for position, relation in enumerate(chain.relations):
         if relation not in ("=", ":=") or conditions:
             break

@@ -75,7 +75,7 @@ class Givens:
         return name in heads_of(line.latex) and declared is not None and self._is_field(declared)
 
     def _is_field(self, call: Expr) -> bool:
-        moving = self.notation.states | self.notation.derived
+        moving = self.notation.moving
         names = {str(x) for x in call.args}
         is_timed = bool(names & {"t", "tau"}) or any(call.name in each.names for each in self.model.problems)
         return (

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from lemmata.documents.displays import Display, Part
+from lemmata.documents.displays import INLINE, Display, Part
 from lemmata.documents.rows import RELATION
 from lemmata.inference import cues
 from lemmata.inference.cues import Cues
@@ -23,7 +23,6 @@ GIVEN_ROLES = (
     "definition",
     "ansatz",
 )
-_MARK = re.compile(r"\$(\d+)\$")
 _STEP = re.compile(r"(?<![a-zA-Z\\])(?:d|\\(?:math|text)[a-z]*\s*\{\s*d\s*\}|\{\\rm d\})\s*\{?[tsuWBZz]")
 _CORRELATION = re.compile(r"\s*(\\(?:var)?rho(?:_\w|_\{[^{}]*\})?)\s*(?:$|\\in)")
 
@@ -91,7 +90,7 @@ def lines_of(displays: Sequence[Display], given: Given) -> list[Line]:
 
 def _inline(formulas: Formulas, index: int, explains: bool) -> Iterator[Line]:
     prose = formulas.proses[index]
-    for mark in _MARK.finditer(prose.words):
+    for mark in INLINE.finditer(prose.words):
         for latex in prose.formulas[int(mark[1]) :][:1]:
             before = prose.words[max(0, mark.start() - 200) : mark.start()]
             section = _section(prose.within[int(mark[1])])

@@ -79,13 +79,18 @@ class Notation:
     def processes(self) -> set[str]:
         return self.states | self.noises | self.controls | self.derived
 
+    @property
+    def moving(self) -> set[str]:
+        """The states, and the processes that are defined from them."""
+        return self.states | self.derived
+
     def is_field(self, name: str) -> bool:
         """Whether a name is that of a function of the states."""
         return name in self.functions and any(str(x) in self.processes for x in self.functions[name].args)
 
     def scope(self, clock: str = "t") -> Scope:
         letters = {name: symbol(name) for name in (*sorted(self.controls), "t", "T", *STEMS)}
-        timed = {f"{name}_t": symbol(name) for name in self.states | self.derived}
+        timed = {f"{name}_t": symbol(name) for name in self.moving}
         recent = dict([*self.constants.items()][-MOST_CONSTANTS:])
         model = ModelNames(
             frozenset(self.processes),
@@ -111,10 +116,10 @@ class Notation:
         """Take in the processes of an SDE, and return the one that it moves."""
         is_marked = found.state not in self.processes and found.unmarked in self.steered | self.derived
         state = found.unmarked if is_marked else found.state
-        if state not in self.states | self.derived:
+        if state not in self.moving:
             self.claim(state, self.states)
         for name in found.drivers:
-            if name not in self.states | self.derived | self.noises and not self._is_marked(name):
+            if name not in self.moving | self.noises and not self._is_marked(name):
                 self.claim(name, self.noises)
                 self.noises |= {_ENTRY.sub("", name)} if self.vectors else set()
         for use in uses(latex):
@@ -205,7 +210,7 @@ class Notation:
 
     def _state(self, letter: str, latex: str, beside: Sequence[str | None] = ()) -> Symbol | None:
         """Return the state that a letter stands for as an argument, and remember that."""
-        moving = self.states | self.derived
+        moving = self.moving
         given = [name for name, value in _GIVEN.findall(latex) if value == letter != name and name in moving]
         if letter in moving and not given:
             return symbol(letter)
@@ -314,10 +319,10 @@ class Notation:
         expr = self._forward(expr).replace(sympy.Sum, self._one_term)
         if any(map(self._is_along_a_path, expr.atoms(sympy.Integral))):
             raise OutOfReach("it has an integral along a path")
-        expr = self.moments.named(expr, lambda part: self._present(put(part)), self.processes)
+        expr = self.moments.named(expr, lambda part: self.present(put(part)), self.processes)
         if not all(map(self._is_followed, expr.atoms(Derivative))):
             raise OutOfReach("it is differentiated in a parameter")
-        return self._present(put(expr.replace(Derivative, self._derivative), frozenset(keep)))
+        return self.present(put(expr.replace(Derivative, self._derivative), frozenset(keep)))
 
     def _is_along_a_path(self, integral: sympy.Integral) -> bool:
         names = names_in(integral) | {str(x) for x in integral.variables}
@@ -341,20 +346,21 @@ class Notation:
             isinstance(rate.expr, AppliedUndef)
             and str(self.functions.get(rate.expr.name)) == f"{rate.expr.name}(t)"
         )
-        return is_at_a_point or all(
-            x == t or x.is_Dummy or str(x) in self.states | self.derived for x in rate.variables
-        )
+        return is_at_a_point or all(x == t or x.is_Dummy or str(x) in self.moving for x in rate.variables)
 
     def _derivative(self, operand: Expr, *variables: Basic) -> Expr:
         """The rate of a process is no partial derivative, which would be zero."""
-        operand = self._present(operand)
+        operand = self.present(operand)
         moves = any(each.name in self.processes for each in operand.free_symbols)
         if isinstance(operand, AppliedUndef) or not moves or variables != ((t, 1),):
             return sympy.diff(operand, *variables)
         return Differential(operand) / Differential(t)
 
-    def _present(self, expr: Expr) -> Expr:
-        now = (call for call in expr.atoms(AppliedUndef) if call.args == (t,) and call.name in self.processes)
+    def present(self, expr: Expr, when: Expr = t) -> Expr:
+        """Write the value of each process at this time as the process itself."""
+        now = (
+            call for call in expr.atoms(AppliedUndef) if call.args == (when,) and call.name in self.processes
+        )
         return expr.xreplace({call: symbol(call.name) for call in now})
 
     def _forward(self, expr: Expr) -> Expr:

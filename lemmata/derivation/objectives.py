@@ -136,7 +136,7 @@ def _parted(total: Expr, notation: Notation, start: Objective, is_given: bool) -
     parts = sympy.Tuple(payoff, reward, discount)
     if parts.has(Integral) or any(call.name in notation.processes for call in parts.atoms(AppliedUndef)):
         return None
-    moving = notation.processes if integrals else notation.states | notation.derived
+    moving = notation.processes if integrals else notation.moving
     if not any(each.name in moving for each in parts.free_symbols):
         return None
     return replace(
@@ -168,7 +168,4 @@ def _instant(expr: Expr, when: Expr) -> Expr:
 def _present(expr: Expr, notation: Notation, when: Expr) -> Expr:
     if when != t and any(each.name in notation.states for each in expr.free_symbols):
         raise OutOfReach("it holds a state at present")
-    calls = (
-        call for call in expr.atoms(AppliedUndef) if call.args == (when,) and call.name in notation.processes
-    )
-    return expr.xreplace({call: symbol(call.name) for call in calls})
+    return notation.present(expr, when)

@@ -103,7 +103,7 @@ class Problem:
 
     def _needed(self) -> list[Symbol]:
         """Return the states that the objective is of, and those that drive them."""
-        moving = self.notation.states | self.notation.derived
+        moving = self.notation.moving
         parts = self.stated.parts if self.stated else ()
         found = {x for part in parts for x in part.free_symbols if x.name in moving}
         for x in self.dynamics:
@@ -199,7 +199,7 @@ class Problem:
             *names_in(parts),
             *starts,
             *noises,
-            *(self.notation.states | self.notation.derived),
+            *self.notation.moving,
             self.value.name,
             "t",
             "T",

@@ -94,6 +94,9 @@ class Part:
     serial: int
 
 
+INLINE = re.compile(r"\$(\d+)\$")  # a formula among the words of a `Prose`
+
+
 @dataclass(frozen=True)
 class Prose:
     """The words between two displays, with each inline formula as `$n$`, its index in `formulas`."""

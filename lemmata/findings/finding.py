@@ -8,7 +8,8 @@ from typing import Any
 
 from lemmata.findings.views import Typeset
 
-VERDICTS = ("proved", "supported", "refuted", "suspect", "undecided", "unread", "definition")
+DECIDED = ("proved", "supported", "refuted", "suspect")
+VERDICTS = (*DECIDED, "undecided", "unread", "definition")
 NOT_RUN = "Numerical checks were not asked for."  # the reason of a simulation or a grid that was skipped
 INTERNAL_ERROR = "Internal error. "  # how the reason begins when a check broke
 

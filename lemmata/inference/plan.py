@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from lemmata.documents.displays import Contents, Display
+from lemmata.documents.displays import INLINE, Contents, Display
 from lemmata.findings.finding import Finding
 from lemmata.inference.cases import Fact
 from lemmata.inference.cues import closing_words, explains
@@ -26,7 +26,6 @@ from lemmata.inference.statements import (
 from lemmata.workers.deadline import Overdue, deadline
 
 FORESIGHT = 4  # displays that one sentence may run on for
-_MARK = re.compile(r"\$(\d+)\$")
 
 
 def plan(contents: Contents, paper: str, given: Given | None = None) -> list[Item]:
@@ -68,7 +67,7 @@ class _Planner:
         """Take in what comes before a display, each formula in the part of the document that holds it."""
         prose, display = self.formulas.proses[index], self.displays[index]
         self.memory.advance(index)
-        for mark in _MARK.finditer(prose.words):
+        for mark in INLINE.finditer(prose.words):
             for within in prose.within[int(mark[1]) :][:1]:
                 self.memory.move_to(within)
             facts, conditions = said_inline(self.formulas, index, prose.words, mark, self.memory)
@@ -93,7 +92,7 @@ class _Planner:
         display = self.displays[index]
         words = closing_words(display)
         said = [
-            said_inline(self.formulas, index + 1, words, mark, self.memory) for mark in _MARK.finditer(words)
+            said_inline(self.formulas, index + 1, words, mark, self.memory) for mark in INLINE.finditer(words)
         ]
         facts = [fact for each, _ in said for fact in each if explains(display.after.words)]
         conditions = [*(c for _, each in said for c in each), *said_in_words(display.after, words)]

@@ -3,12 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from lemmata.findings.finding import Finding
+from lemmata.findings.finding import DECIDED, Finding
 from lemmata.findings.result import Derivation
 from lemmata.scanner.tasks import Followed, Plan
 from lemmata.workers.tasks import Failure
-
-_DECIDED = ("proved", "supported", "refuted", "suspect")
 
 
 @dataclass(frozen=True)
@@ -57,4 +55,4 @@ class Merged:
 
 
 def _is_decided(finding: Finding | None) -> bool:
-    return finding is not None and finding.verdict in _DECIDED
+    return finding is not None and finding.verdict in DECIDED
