@@ -47,13 +47,13 @@ if TYPE_CHECKING:
     from lemmata_numeric.simulation.paths import History as History
     from lemmata_symbolic.algebra.equations import solve as solve
     from lemmata_symbolic.core.arrays import transpose as transpose
+    from lemmata_symbolic.core.errors import ControlError as ControlError
     from lemmata_symbolic.core.steps import Step as Step
     from lemmata_symbolic.latex.parser.errors import ParseError as ParseError
     from lemmata_symbolic.models import SDE as SDE
     from lemmata_symbolic.models import frontier as frontier
     from lemmata_symbolic.models import maximize as maximize
     from lemmata_symbolic.models import minimize as minimize
-    from lemmata_symbolic.models.errors import ControlError as ControlError
     from lemmata_symbolic.models.expectation import FeynmanKac as FeynmanKac
     from lemmata_symbolic.models.frontier import Frontier as Frontier
     from lemmata_symbolic.models.hjb import HJB as HJB
@@ -65,7 +65,7 @@ if TYPE_CHECKING:
 _EXPORTS = {
     "Audit": "lemmata.audits.audit",
     "Cell": "lemmata.findings.finding",
-    "ControlError": "lemmata_symbolic.models.errors",
+    "ControlError": "lemmata_symbolic.core.errors",
     "Derivation": "lemmata.findings.result",
     "Document": "lemmata.documents.document",
     "Dynamics": "lemmata_symbolic.models.process",

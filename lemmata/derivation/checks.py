@@ -20,9 +20,9 @@ from lemmata.judge.questions import WORST_FIRST
 from lemmata.workers.deadline import Overdue, deadline
 from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_symbolic.algebra.substitution import Meaning, Resolver
-from lemmata_symbolic.models.increments import Increment, ito
 from lemmata_symbolic.models.unknowns import value_at
 from lemmata_symbolic.notation import Differential, Elided, Infimum, Supremum, function
+from lemmata_symbolic.theories.stochastic.increments import Increment, ito
 
 SECONDS_TO_DERIVE = 6.0
 SUBSTITUTED = ("solution", "ansatz", "path")  # results that are checked in their own equations

@@ -8,12 +8,12 @@ from sympy.core.function import AppliedUndef
 
 from lemmata.derivation.notation import T, t
 from lemmata.derivation.world import Underivable, World, steps_in
+from lemmata_symbolic.algebra.polynomials import is_monomial, spread
 from lemmata_symbolic.algebra.substitution import Meaning, Resolver
-from lemmata_symbolic.models import increments
-from lemmata_symbolic.models.increments import Increment
-from lemmata_symbolic.models.polynomials import is_monomial, spread
 from lemmata_symbolic.models.unknowns import value_at
 from lemmata_symbolic.notation import Differential, Infimum, Supremum, function
+from lemmata_symbolic.theories.stochastic import increments
+from lemmata_symbolic.theories.stochastic.increments import Increment
 
 # The generator at a function, and whether it includes the derivative in time, the discount and the reward.
 OPERATOR = function("operator")

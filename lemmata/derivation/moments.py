@@ -7,8 +7,8 @@ from sympy import Add, Basic, Expr, S
 from sympy.core.function import AppliedUndef
 
 from lemmata_numeric.errors import OutOfReach
+from lemmata_symbolic.algebra.polynomials import degree, is_monomial, spread
 from lemmata_symbolic.latex.parser.model_names import CONDITIONAL, PRICING
-from lemmata_symbolic.models.polynomials import degree, is_monomial, spread
 from lemmata_symbolic.notation import Covariance, Differential, Expectation, Variance, function, symbol
 
 t = symbol("t")

@@ -9,7 +9,7 @@ from sympy import Add, Expr, S, Symbol
 
 from lemmata.derivation.notation import names_in
 from lemmata.derivation.problem import Printed, Problem
-from lemmata_symbolic.models.increments import Increment
+from lemmata_symbolic.theories.stochastic.increments import Increment
 
 MOST_PORTFOLIOS = 200
 

@@ -15,8 +15,8 @@ from lemmata_symbolic.algebra.substitution import Meaning
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.models.change_of_state import invert
 from lemmata_symbolic.models.context import Context
-from lemmata_symbolic.models.increments import Increment
 from lemmata_symbolic.notation import function, symbol
+from lemmata_symbolic.theories.stochastic.increments import Increment
 
 Key = tuple[str, Expr | None]  # a kind of result, and what it is of: ("slope", A(t))
 Standing = Literal["sound", "open", "wrong"]  # "open" is taken as printed, since the model does not give it

@@ -11,8 +11,8 @@ from lemmata.derivation.levels import OPERATOR, Level, opened, reduced
 from lemmata.derivation.notation import T, t
 from lemmata.derivation.problem import Key, Problem
 from lemmata.derivation.world import World, steps_in
-from lemmata_symbolic.models.increments import Increment
 from lemmata_symbolic.notation import Differential, Infimum, Supremum
+from lemmata_symbolic.theories.stochastic.increments import Increment
 
 # Each role, and the first level at which a formula in it says something.
 ROLES = {

@@ -20,8 +20,8 @@ from lemmata.findings.finding import Finding
 from lemmata.workers.deadline import Overdue, deadline
 from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_symbolic.latex.printer.latex import write
-from lemmata_symbolic.models.increments import Increment
 from lemmata_symbolic.notation import Differential
+from lemmata_symbolic.theories.stochastic.increments import Increment
 
 SECONDS = 6.0
 MOST_MENDED = 24

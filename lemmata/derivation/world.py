@@ -17,15 +17,15 @@ from lemmata.derivation.problem import Key, Printed, Problem, Standing, start_of
 from lemmata.workers.deadline import Overdue
 from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_symbolic.algebra.substitution import Meaning, Resolver
-from lemmata_symbolic.models import increments
 from lemmata_symbolic.models.ansatz import cancelled_where_defined, match_equation, match_terminal
 from lemmata_symbolic.models.context import Context
 from lemmata_symbolic.models.families import families
-from lemmata_symbolic.models.increments import Increment
 from lemmata_symbolic.models.odes.systems import solve_odes
 from lemmata_symbolic.models.optimum import stationary_point
 from lemmata_symbolic.models.unknowns import functions_in, jets, marks_for, reverse, substitute, value_at
 from lemmata_symbolic.notation import Differential
+from lemmata_symbolic.theories.stochastic import increments
+from lemmata_symbolic.theories.stochastic.increments import Increment
 
 MOST_UNKNOWNS = 30
 GUESSED = "unknown"

@@ -10,6 +10,7 @@ from lemmata.findings.finding import Finding
 from lemmata.judge.chains import against_equation, as_general, follow_chain
 from lemmata.judge.correction import Correction, correct, formula
 from lemmata.judge.mismatches import require_unmoved, unless_mismatched
+from lemmata.judge.obligations import premises_for
 from lemmata.judge.premises import as_solution, as_step, follows_from_print
 from lemmata.judge.questions import Answer, Question
 from lemmata.judge.sorts import sentences
@@ -74,6 +75,7 @@ def findings_of(answer: Answer, correcting: bool = True) -> list[Finding]:
     sides = [side.expr for each in (link, *question.premises) for side in (each.left, each.right)]
     about = set().union(*(side.free_symbols | paper.resolve(side).free_symbols for side in sides))
     domain = paper.stated.about(about)
+    premises = dict.fromkeys(each.text.strip() for each in premises_for(link, paper))
     return [
         finding_of(
             decision,
@@ -86,6 +88,7 @@ def findings_of(answer: Answer, correcting: bool = True) -> list[Finding]:
             verified=as_read if answer.holds else correction.verified,
             added=written((*(each for each in paper.added if each in domain.conditions), *decision.assumed)),
             sorts=sentences(question.sorts, paper),
+            assumptions=(*premises, *written((*domain.conditions, *decision.assumed))),
             note=_rounding_hint(question) if decision.verdict == "refuted" else None,
         )
         for own, decision in answer.decisions

@@ -18,6 +18,7 @@ from lemmata_symbolic.core.arrays import Explicit
 from lemmata_symbolic.core.binders import diff
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.core.obligation import Obligation
+from lemmata_symbolic.core.premises import Premise
 from lemmata_symbolic.core.statement import Guard, Link, Side
 from lemmata_symbolic.notation import Differential, Elided, Infimum, Supremum
 from lemmata_symbolic.search.instances import OPERATORS, frozen, name_of, unknowns
@@ -35,12 +36,35 @@ def obligation_of(link: Link, paper: Paper) -> Obligation:
     first, second = (link.right, link.left) if link.relation in EQUALITIES else (link.left, link.right)
     relation = "=" if link.relation in EQUALITIES else link.relation
     printed = Obligation(first.expr, relation, second.expr, paper.domain, first.guards + second.guards)
-    return substituted(printed, paper.definitions)
+    return substituted(replace(printed, premises=premises_for(link, paper)), paper.definitions)
+
+
+def premises_for(link: Link, paper: Paper) -> tuple[Premise, ...]:
+    """Return the premises that bear on a link, directly or through others, with the definitions put in."""
+    waiting = [premise.map(paper.resolve) for premise in paper.premises]
+    sides = paper.resolve(sympy.Tuple(link.left.expr, link.right.expr)) if waiting else sympy.Tuple()
+    reached, kept = _names(sympy.Tuple(sides, *paper.domain.about(sides.free_symbols).conditions)), set()
+    while near := {each for each in waiting if each not in kept and each.subjects & reached}:
+        kept |= near
+        reached |= _names(sympy.Tuple(*(term for each in near for term in each.terms)))
+    return tuple(each for each in waiting if each in kept)
+
+
+def _names(expr: Basic) -> set[str]:
+    return {each.name for each in expr.atoms(sympy.Symbol, AppliedUndef)}
 
 
 def compare_sides(link: Link, paper: Paper, free: bool = False) -> Parts:
     """With `free`, unknown functions may take any values."""
-    return _by_differential(obligation_of(link, paper), free)
+    whole = obligation_of(link, paper)
+    return [(None, whole)] if _is_governed(whole) else _by_differential(whole, free)
+
+
+def _is_governed(whole: Obligation) -> bool:
+    """Whether premises say how its names move, or what their moments are."""
+    steps = sympy.Tuple(whole.left, whole.right).atoms(Differential)
+    moved = {name for premise in whole.premises for name in premise.subjects}
+    return bool(whole.premises) and all(str(step.args[0]) in tuple("stu") or _names(step) & moved for step in steps)
 
 
 def compare_equations(left: Side, right: Side, reference: Basic, paper: Paper) -> Parts:

@@ -1,6 +1,6 @@
 """One printed link with what it is held against. Here every way in meets `decide`."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -18,11 +18,10 @@ from lemmata_symbolic.core.obligation import Obligation
 from lemmata_symbolic.core.sorts import Sort
 from lemmata_symbolic.core.statement import Link, Statement
 from lemmata_symbolic.decide import decide
-from lemmata_symbolic.proof.decision import Decision
-from lemmata_symbolic.theories.complex_parts import real_obligations
+from lemmata_symbolic.proof.decision import WORST_FIRST as WORST_FIRST
+from lemmata_symbolic.proof.decision import Decision, together
 
 HOLDS = ("proved", "supported")
-WORST_FIRST = ("refuted", "undecided", "supported", "proved")
 
 
 @dataclass(frozen=True)
@@ -56,8 +55,8 @@ class Question:
         parts: dict[str | None, list[Obligation]] = {}
         try:
             for part, obligation in self.pose(self.link, self.paper):
-                parts.setdefault(part, []).extend(real_obligations(obligation))
-            return [(part, _together(map(self._decide, obligations))) for part, obligations in parts.items()]
+                parts.setdefault(part, []).append(obligation)
+            return [(part, together(map(self._decide, obligations))) for part, obligations in parts.items()]
         except OutOfReach as error:
             return [(None, Decision("undecided", "exact", f"Out of reach: {error}."))]
 
@@ -70,8 +69,10 @@ class Question:
         decision = obligation.relation == "approx" and rounded(self.statement, self.link, obligation)
         decision = decision or decide(obligation)
         if self.paper.sorts:
+            governed = {name.rstrip("_") for premise in obligation.premises for name in premise.subjects}
+            loose = {name: sort for name, sort in self.sorts.items() if name.rstrip("_") not in governed}
             sides = [side.expr for link in (self.link, *self.premises) for side in (link.left, link.right)]
-            decision = if_random(decision, [*sides, *map(self.paper.resolve, sides)], self.sorts)
+            decision = if_random(decision, [*sides, *map(self.paper.resolve, sides)], loose)
         if decision.verdict != "refuted" or self.reference is not None or self.premises:
             return decision
         reason = self._other_reading(obligation, decision)
@@ -118,12 +119,3 @@ class Answer:
         return any(decision.verdict == "refuted" for _, decision in self.decisions)
 
 
-def _together(decisions: Iterable[Decision]) -> Decision:
-    """Return the decision that fares worst. A proof of all excludes what any of them does."""
-    found = list(decisions)
-    worst = min(found, key=lambda decision: WORST_FIRST.index(decision.verdict))
-    if len(found) == 1 or worst.verdict not in HOLDS:
-        return worst
-    excluded = tuple(dict.fromkeys(expr for decision in found for expr in decision.excluded))
-    assumed = tuple(dict.fromkeys(condition for decision in found for condition in decision.assumed))
-    return replace(worst, excluded=excluded, assumed=assumed, certificate=None)

@@ -86,10 +86,8 @@ def described(terms: Iterable[Expr]) -> tuple[str, ...]:
 def unhandled(sorts: Mapping[str, Sort], paper: Paper) -> str | None:
     """Return why no verdict for real numbers would be one on the claim, if that is so."""
     for name, sort in sorts.items():
-        if sort.kind == "complex" and not _is_unit(name, paper):
-            return (
-                f"{name} is complex, and only real numbers are covered. To settle it, write {name} as a + ib."
-            )
+        if sort.kind == "complex" and not _is_parted(name, paper):
+            return rf"{name} may be complex. To settle it, assume {name} \in \mathbb{{C}} or {name} \in \mathbb{{R}}."
         is_ordered = paper.scope.habits is not None and not paper.scope.array_letters  # see `Ordering`
         if sort.kind == "matrix" and not sort.shape and not is_ordered:
             return (
@@ -180,6 +178,11 @@ def _calculus(whole: Basic) -> list[Basic]:
         else each
         for each in taken
     ]
+
+
+def _is_parted(name: str, paper: Paper) -> bool:
+    """Whether a complex name is given in real ones, and was not taken to be real as it was read."""
+    return any(str(each.head) == name and paper.scope.is_complex(name) for each in paper.definitions)
 
 
 def _is_unit(name: str, paper: Paper) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from sympy import Basic, Eq, Symbol, Tuple, default_sort_key
 
+from lemmata_symbolic.algebra.linearity import MOMENTS
 from lemmata_symbolic.core.binders import OPERATORS, variables
 from lemmata_symbolic.core.domain import Domain
 
@@ -13,7 +14,7 @@ def tied_to_a_variable(sides: Iterable[Basic], domain: Domain) -> str | None:
 
     An equation with that variable alone on its left, as in t = T, only names a place.
     """
-    equations = [condition for condition in domain.conditions if isinstance(condition, Eq)]
+    equations = [condition for condition in domain.conditions if isinstance(condition, Eq) and not condition.has(*MOMENTS)]
     if not equations:
         return None
     for operator in sorted(Tuple(*sides).atoms(*OPERATORS), key=default_sort_key):

@@ -26,6 +26,7 @@ def finding_of(decision: Decision, domain: Domain, **fields: Any) -> Finding:
         "excluded": written(Ne(expr, 0, evaluate=False) for expr in decision.excluded),
         "proof": lines_of(decision.proof),
         "certificate": decision.certificate,
+        "trusted": decision.trusted,
     }
     return Finding(**(own | fields))
 

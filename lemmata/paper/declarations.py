@@ -38,8 +38,8 @@ NOUNS: dict[Kind, str] = {
 _LETTER = (
     r"\\(?:math[a-z]+|b[mf]|boldsymbol|vec|hat|bar|tilde)\s*(?:\{\s*\\?\w+\s*\}|\\?\w+)|\\[a-zA-Z]+|[a-zA-Z]"
 )
-_NAME = rf"(?:{_LETTER})(?:_(?:\\[a-zA-Z]+|\w|\{{[^{{}}]*\}}))?(?:\^(?:\*|\{{\*\}}))?(?:\s*\([a-z]\))?"
-NAMES = rf"{_NAME}(?:\s*,\s*{_NAME})*"
+NAME = rf"(?:{_LETTER})(?:_(?:\\[a-zA-Z]+|\w|\{{[^{{}}]*\}}))?(?:\^(?:\*|\{{\*\}}))?(?:\s*\([a-z]\))?"
+NAMES = rf"{NAME}(?:\s*,\s*{NAME})*"
 _IN = r"\s*&?\s*\\in\s*"
 _FIELD = r"\\math(?:bb|bf)\s*(?:\{\s*%s\s*\}|%s)"
 _SETS: dict[str, Kind] = {
@@ -124,7 +124,7 @@ def parameter_ranges(latex: str) -> list[Basic]:
     for law in _LAW.finditer(latex):
         parameters = law["parameters"].split(",")
         scales = [re.sub(r"\^\{?2\}?", "", each) for each in parameters[1:]] if law["normal"] else parameters
-        plain = (_plain(each.strip()) for each in scales if re.fullmatch(rf"\s*{_NAME}\s*", each))
+        plain = (_plain(each.strip()) for each in scales if re.fullmatch(rf"\s*{NAME}\s*", each))
         found += [Rel(symbol(name), 0, ">", evaluate=False) for name in plain if name]
     return found
 
@@ -144,7 +144,7 @@ def imaginary_unit(latex: str) -> str | None:
 
 def names_of(listed: str) -> list[str]:
     r"""Return the plain names in `X_1, \dots, X_n` or `W(t)`."""
-    return list(filter(None, map(_plain, re.findall(_NAME, listed))))
+    return list(filter(None, map(_plain, re.findall(NAME, listed))))
 
 
 @lru_cache(maxsize=4096)

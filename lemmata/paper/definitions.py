@@ -7,7 +7,7 @@ from typing import Any
 from sympy import Expr, Symbol, Tuple
 from sympy.core.function import AppliedUndef
 
-from lemmata.paper.declarations import imaginary_unit, inherited_sort, names_of, stem
+from lemmata.paper.declarations import imaginary_unit, inherited_sort, names_of, names_on, stem
 from lemmata.paper.paper import Paper
 from lemmata_numeric.errors import InputError
 from lemmata_symbolic.algebra.substitution import Meaning
@@ -26,6 +26,9 @@ def define(paper: Paper, latex: str, label: str) -> tuple[Paper, Meaning]:
         paper = paper.with_imaginary_unit(name)
         return paper, paper.definitions[-1]
     head, body = read_definition(latex, paper.scope)
+    if head.is_Symbol and any(map(paper.scope.is_complex, names_on(body))):  # it must not pass for a real
+        head = Symbol(head.name, complex=True)
+        paper = replace(paper, scope=paper.scope.also({head.name: head}))
     scope = _declaring(paper.scope, head)
     meaning = Meaning(head, body.expr, _variables(head, scope, own=True), body.guards, label)
     terms = (*paper.terms, (meaning, latex)) if head.is_Symbol and "_" in head.name else paper.terms

@@ -12,6 +12,7 @@ from sympy.core.function import AppliedUndef
 from lemmata.paper.declarations import imaginary_unit, only_declares
 from lemmata.paper.definitions import define
 from lemmata.paper.paper import Paper
+from lemmata.paper.premises import events_in, is_premise
 from lemmata_numeric.errors import InputError
 from lemmata_symbolic.algebra.substitution import Meaning
 from lemmata_symbolic.core.conversion import adopt
@@ -38,10 +39,16 @@ def paper_of(claim: Any, assume: Sequence[Any], where: Sequence[Any]) -> Paper:
     paper = paper.declaring({s.name: Sort("complex") for s in flagged if s.is_complex and not s.is_real})
     # Declarations come first, since they decide how the rest is read.
     texts = [item for item in (*assume, *where) if isinstance(item, str)]
-    first = [text for text in texts if imaginary_unit(text) or (text in assume and only_declares(text))]
+    later = [text for text in texts if text in assume and is_premise(text, paper.scope)]
+    first = [
+        text for text in texts if imaginary_unit(text) or (text in assume and text not in later and only_declares(text))
+    ]
     paper = paper.assuming(first)
+    events = events_in(" ".join([claim if isinstance(claim, str) else "", *texts]))
+    paper = paper.announcing(sorted(later, key=lambda text: r"\dots" not in text and "ldots" not in text))
+    paper = replace(paper, scope=replace(paper.scope, events=paper.scope.events | events - paper.sorts.keys()))
     assume, where = ([item for item in items if item not in first] for items in (assume, where))
-    assumed, defined = ([item for item in items if isinstance(item, str)] for items in (assume, where))
+    assumed, defined = ([item for item in items if isinstance(item, str) and item not in later] for items in (assume, where))
     scope = infer_scope(claim if isinstance(claim, str) else "0", assumed, defined, paper.scope)
     paper = replace(paper, scope=scope)
     heads = []

@@ -1,5 +1,6 @@
 """A paper, as far as it bears on one of its statements."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -8,6 +9,7 @@ from typing import Any
 import sympy
 from sympy import Basic, Expr, Mul, S, Symbol
 
+from lemmata.paper import premises as said
 from lemmata.paper.claim import Claim
 from lemmata.paper.declarations import declared, imaginary_unit, only_declares, ranges
 from lemmata_numeric.errors import InputError
@@ -18,11 +20,12 @@ from lemmata_symbolic.core.arrays import Array, array
 from lemmata_symbolic.core.conversion import adopt
 from lemmata_symbolic.core.declarations import identity_beside
 from lemmata_symbolic.core.domain import Domain
+from lemmata_symbolic.core.premises import Premise
 from lemmata_symbolic.core.sorts import Sort
 from lemmata_symbolic.core.statement import Side
 from lemmata_symbolic.latex.parser.reader import read_conditions, read_expression
 from lemmata_symbolic.latex.parser.scope import Scope
-from lemmata_symbolic.notation import symbol
+from lemmata_symbolic.notation import Expectation, function, symbol
 
 
 def _nothing_printed(label: str, part: str | None = None) -> sympy.Eq:
@@ -50,6 +53,33 @@ class Paper:
     statements: tuple[Claim, ...] = ()
     proof_only: bool = False  # as in `Obligation`
     terms: tuple[tuple[Meaning, str], ...] = ()  # the definitions of subscripted names, with their LaTeX
+    premises: tuple[Premise, ...] = ()
+
+    def announcing(self, texts: Iterable[str]) -> "Paper":
+        """Return this paper with the names that some assumptions bring in, before any of them is read."""
+        paper = self
+        for text in texts:
+            paper = replace(paper, scope=paper.scope.also(functions=said.functions_in(text)))
+            if stated := said.statement_in(text, paper.scope):
+                sorts = {name: sort for name, sort in stated.sorts.items() if not paper.scope.is_array(name)}
+                scope = said.announced(stated, paper.scope)
+                paper = replace(paper, scope=scope, sorts={**sorts, **paper.sorts})
+        return paper
+
+    def _given(self, text: str) -> "tuple[Paper, list[Basic]] | None":
+        """Take in an assumption that is more than conditions, and return those that it holds too."""
+        paper = self.announcing([text])
+        if stated := said.statement_in(text, self.scope):
+            new, conditions = said.premises_of(stated, paper.scope)
+            return replace(paper, premises=(*paper.premises, *new)), conditions
+        if name := said.is_eulers_constant(text):
+            constant = replace(paper, scope=paper.scope.also({name: symbol(name)}))
+            return constant.defining(Meaning(symbol(name), sympy.EulerGamma)), []
+        if measure := said.measure_in(text):
+            x, density = sympy.Dummy(real=True), paper.read(measure[1]).expr
+            heads = (function(f"E{mark}{measure[0]}")(x) for mark in "^_")
+            return paper.defining(*(Meaning(head, Expectation(density * x), (x,)) for head in heads)), []
+        return (paper, []) if said.functions_in(text) else None
 
     def assuming(self, conditions: Iterable[Any], added: bool = False) -> "Paper":
         """Return this paper under more conditions and declarations, in LaTeX or SymPy."""
@@ -61,9 +91,13 @@ class Paper:
                 more += [*flags, plain]
             elif name := imaginary_unit(condition):
                 paper = paper.with_imaginary_unit(name)
+            elif given := paper._given(condition):
+                paper, more = given[0], more + given[1]
             else:
                 sorts = declared(condition)
                 paper = paper.declaring(sorts) if sorts else paper
+                if re.search(r"\\in\s*\\math\w+\s*\{?C\}?\s*$|complex(?: numbers?)?\s*\}\s*$", condition):
+                    paper = paper.with_complex(sorts)
                 is_whole = only_declares(condition)
                 more += ranges(sorts, condition) if is_whole else read_conditions(condition, paper.scope)
         more = list(Domain().also(*more).conditions)
@@ -87,6 +121,12 @@ class Paper:
             known = (each for name, each in scope.symbols.items() if isinstance(each, Array) and name != "I")
             scope = scope.also({"I": identity_beside(known)})
         return replace(self, scope=scope, sorts={**self.sorts, **sorts})
+
+    def with_complex(self, names: Iterable[str]) -> "Paper":
+        """Let each name stand for its real part plus i times its imaginary part."""
+        own = {name: Symbol(name, complex=True) for name in names}
+        parts = (Meaning(z, symbol(f"Re {name}") + sympy.I * symbol(f"Im {name}")) for name, z in own.items())
+        return replace(self, scope=self.scope.also(own)).defining(*parts)
 
     def with_imaginary_unit(self, name: str) -> "Paper":
         """The name is read as a symbol that is not real, so that SymPy does not take |i|^2 for i^2."""

@@ -10,12 +10,16 @@ from lemmata_symbolic.core.obligation import Obligation
 from lemmata_symbolic.core.opaque import opaque_terms
 from lemmata_symbolic.latex.parser.guards import needed
 from lemmata_symbolic.latex.printer.latex import write
+from lemmata_symbolic.notation import Conditional
 from lemmata_symbolic.proof.decision import Decision
 from lemmata_symbolic.theories.calculus.claims import differentiated, implied
+from lemmata_symbolic.theories.complex_parts import decide_complex, is_complex
 from lemmata_symbolic.theories.empty_ranges import by_order_of_ranges
 from lemmata_symbolic.theories.linearity import by_linearity, moves
 from lemmata_symbolic.theories.matrices.verdict import decide_matrices
+from lemmata_symbolic.theories.probability.verdict import decide_random, is_random
 from lemmata_symbolic.theories.scalars import decide_scalars
+from lemmata_symbolic.theories.sequences.recurrences import decide_recurrences
 
 _MOST_WRITTEN_OUT = (
     40  # operations in a claim about sequences that is tried entry by entry, when only a proof counts
@@ -25,6 +29,17 @@ _MOST_WRITTEN_OUT = (
 def decide(obligation: Obligation) -> Decision:
     """Decide an obligation. In a counterexample, the left value comes first."""
     sides = sympy.Tuple(obligation.left, obligation.right)
+    try:
+        if is_complex(obligation):
+            return decide_complex(obligation, decide)
+        if is_random(obligation):
+            return decide_random(obligation, decide)
+        if obligation.premises:
+            return decide_recurrences(obligation, decide)
+    except OutOfReach as error:
+        return Decision("undecided", "exact", f"Out of reach: {error}.")
+    if sides.has(Conditional) or obligation.relation == "sim":
+        return Decision("undecided", "exact", r"Nothing in it is declared random, as by X \sim N(0, 1).")
     terms = opaque_terms(sides)
     if (terms or obligation.proof_only) and (proof := by_linearity(obligation, _by_theory)):
         return proof

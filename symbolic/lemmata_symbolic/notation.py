@@ -96,3 +96,141 @@ class Trace(Expr):
 
     is_commutative = True
     is_real = True
+
+
+class Conditional(_Operator):
+    """A moment given something, which follows its own arguments: variables, `On` an event, or the `Past`."""
+
+    is_real = True
+    own = 1
+
+
+class ConditionalExpectation(Conditional):
+    """E(x | ...)."""
+
+
+class ConditionalVariance(Conditional):
+    """Var(x | ...)."""
+
+
+class ConditionalCovariance(Conditional):
+    """Cov(x, y | ...)."""
+
+    own = 2
+
+
+class Occurs(_Operator):
+    """1 if a named event occurs, and else 0. A probability is the mean of such an indicator."""
+
+    nargs = 1
+    is_real = True
+
+
+class On(_Operator):
+    """The event on which an indicator is 1, as something that is given."""
+
+    nargs = 1
+
+
+class Past(_Operator):
+    """All that the processes have shown up to a time."""
+
+    nargs = 1
+
+
+class Law(Expr):
+    """A named distribution: its name as a `Str`, and then its parameters."""
+
+    is_commutative = True
+
+
+class Ranging(_Operator):
+    """Its second argument is bound in its first."""
+
+    @property
+    def free_symbols(self) -> set[Any]:
+        return super().free_symbols - {self.args[1]}
+
+
+class MaxOver(Ranging):
+    """The greatest value of a formula, as its variable runs between two ends."""
+
+    nargs = 4
+    is_real = True
+
+
+class Open(_Operator):
+    """An end that does not belong to its range."""
+
+    nargs = 1
+    is_real = True
+
+
+def closed(end: Expr) -> Expr:
+    return end.args[0] if isinstance(end, Open) else end
+
+
+class QuadraticVariation(Ranging):
+    """⟨x, y⟩ up to a time, with the arguments x, the time at which x and y are written, y, and that end."""
+
+    nargs = 4
+    is_real = True
+
+
+class FirstPassage(Ranging):
+    """The first time from 0 on at which a formula is zero, or with 1 as third argument, not negative."""
+
+    nargs = 3
+    is_extended_real = True
+
+
+class Maximiser(Ranging):
+    """Where a formula is greatest, as its variable runs between two ends."""
+
+    nargs = 4
+    is_real = True
+
+
+class BigOrder(_Operator):
+    """O(g)."""
+
+    nargs = 1
+    is_real = True
+
+
+class SmallOrder(_Operator):
+    """o(g)."""
+
+    nargs = 1
+    is_real = True
+
+
+class OfMatrix(Expr):
+    """A number that a matrix gives."""
+
+    is_commutative = True
+    is_real = True
+
+
+class Determinant(OfMatrix):
+    """det A."""
+
+
+class Norm(OfMatrix):
+    """The length of a vector. With a second argument, it is Frobenius's norm of a matrix."""
+
+
+class LeastEigenvalue(OfMatrix):
+    """Of a symmetric matrix. A ≻ 0 says that it is positive."""
+
+
+class Gradient(Expr):
+    """The derivative of the first argument in the second, a vector or a matrix, in the shape of that."""
+
+    is_commutative = False
+
+
+class Kronecker(Expr):
+    """A ⊗ B."""
+
+    is_commutative = False

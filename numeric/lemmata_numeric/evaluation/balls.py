@@ -116,6 +116,8 @@ class _Balls(Arithmetic):
         if expr.is_Add or expr.is_Mul:
             function = operator.add if expr.is_Add else operator.mul
         elif record := record_of(expr):
+            if record.arity:
+                return record.in_balls
             function = record.in_balls
         else:
             return None
@@ -128,8 +130,8 @@ class _Balls(Arithmetic):
             return _number(expr)
         if expr in _CONSTANTS:
             return lambda at: _CONSTANTS[expr]()
-        if isinstance(expr, sympy.Sum | sympy.Integral):
-            return partial(_sum if isinstance(expr, sympy.Sum) else _integral, expr)
+        if isinstance(expr, sympy.Sum | sympy.Product | sympy.Integral):
+            return partial(_integral if isinstance(expr, sympy.Integral) else _sum, expr)
         return partial(_given, expr)
 
 
@@ -156,12 +158,13 @@ def _given(expr: Expr, at: Mapping[Expr, Ball]) -> Ball:
 
 def _sum(expr: Expr, at: Mapping[Expr, Ball]) -> Ball:
     *inner, (index, low, high) = expr.limits
-    term = sympy.Sum(expr.function, *inner) if inner else expr.function
+    term = expr.func(expr.function, *inner) if inner else expr.function
     first, last = _value(low, at), _value(high, at)
     if not (first.is_integer() and last.is_integer() and -1 <= last - first <= MOST_TERMS):
         raise OutOfReach(f"a sum is enclosed only between whole numbers, for up to {MOST_TERMS} terms")
     indices = range(int(first.unique_fmpz()), int(last.unique_fmpz()) + 1)
-    return sum((_value(term, {**at, index: arb(k)}) for k in indices), arb(0))
+    terms = (_value(term, {**at, index: arb(k)}) for k in indices)
+    return sum(terms, arb(0)) if isinstance(expr, sympy.Sum) else reduce(operator.mul, terms, arb(1))
 
 
 def _integral(expr: Expr, at: Mapping[Expr, Ball]) -> Ball:

@@ -41,18 +41,18 @@ def estimate_integral(integral: Expr, at: Point, bits: int = BITS) -> Ball:
     ((x, low, high),), whole = integral.limits, arb.nan()
     if low == high:
         return arb(0)
-    halves = list(_halves(integral.function, x, low, high))
-    if not all(_seems_real(*half, at) for half in halves):
+    parts = list(halves(integral.function, x, low, high))
+    if not all(_seems_real(*half, at) for half in parts):
         return whole
     with suppress(OutOfReach):
         whole = enclose(integral, at, bits)
     if whole.is_finite() and whole.rel_accuracy_bits() >= GOOD_BITS:
         return whole
     with precision(BITS):
-        return min(whole, sum((_half(*half, at) for half in halves), arb(0)), key=radius)
+        return min(whole, sum((_half(*half, at) for half in parts), arb(0)), key=radius)
 
 
-def _halves(body: Expr, x: Symbol, low: Expr, high: Expr) -> Iterator[tuple[Expr, Symbol, int]]:
+def halves(body: Expr, x: Symbol, low: Expr, high: Expr) -> Iterator[tuple[Expr, Symbol, int]]:
     """Write the integral as a sum of ones over (0, 1) and (1, ∞), marked -1 and 1, proper at 1."""
     t = Dummy(real=True)
     if not (low.is_infinite or high.is_infinite):

@@ -106,6 +106,8 @@ class _ComplexBalls(Arithmetic):
             function = acb.__add__ if expr.is_Add else acb.__mul__
         elif (record := record_of(expr)) and record.complex_ball:
             function = partial(record.complex_ball, self.analytic)
+            if record.arity:
+                return function
         else:
             return None
         return function if len(expr.args) <= 2 else lambda *args: reduce(function, args)

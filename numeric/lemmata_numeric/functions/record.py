@@ -10,7 +10,7 @@ from sympy import Dummy, Expr, oo
 
 Formula = Callable[..., Expr]
 
-_STAND_INS = (Dummy(real=True), Dummy(real=True))
+_STAND_INS = tuple(Dummy(real=True) for _ in range(4))
 
 
 class Condition(NamedTuple):
@@ -76,6 +76,8 @@ class Function:
     singular: its breaks, if they are not just those that the domain shows.
     derivative: valid away from its breaks.
     rewrite: the same function in more basic ones. The zero test, series and certificates work on that.
+    simpler: the same value with a parameter one step nearer to its normal form, or None if it is there. It may
+        divide by what vanishes only on a thin set, where the identity then holds by continuity.
     inverse: a formula g with g(f(u)) = u, if SymPy does not apply it by itself.
     sign_of: a simpler formula with the same sign. `positive_where` is one that is positive only if it is.
     direction: 1 if it rises strictly over its domain, which is then an interval, and -1 if it falls.
@@ -96,6 +98,7 @@ class Function:
     singular: Callable[..., Sequence[Break]] | None = None
     derivative: Formula | None = None
     rewrite: Formula | None = None
+    simpler: Callable[..., Expr | None] | None = None
     inverse: Formula | None = None
     sign_of: Formula | None = None
     positive_where: Formula | None = None
@@ -145,7 +148,7 @@ class Function:
     @property
     def has_corners(self) -> bool:
         """Whether it has kinks or jumps."""
-        return any(kind in ("kink", "jump") for kind, _ in self.breaks(*_STAND_INS[: self.arity]))
+        return any(kind in ("kink", "jump") for kind, _ in self.breaks(*_STAND_INS[: self.arity or 2]))
 
     @property
     def is_analytic(self) -> bool:

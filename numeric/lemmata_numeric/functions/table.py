@@ -33,6 +33,7 @@ from sympy.codegen import cfunctions
 
 from lemmata_numeric.functions.complex_balls import cut_from_i, cut_outside, meromorphic, piecewise
 from lemmata_numeric.functions.record import Break, Code, Condition, Formula, Function, Iteration, Tail
+from lemmata_numeric.functions.special import SPECIAL
 
 _SLACK = Rational(6, 5)
 
@@ -203,7 +204,7 @@ FUNCTIONS = (
     ),
     # The special functions
     Function(
-        sympy.erf, ("erf",), derivative=lambda u: 2 * exp(-(u**2)) / sqrt(pi),
+        sympy.erf, ("erf",), "erfinv", derivative=lambda u: 2 * exp(-(u**2)) / sqrt(pi),
         sign_of=lambda u: u, direction=1, parity=-1, bounds=(-1, 1), lipschitz=True,
         tail=Tail(  # DLMF 7.12.1
             lambda u: -exp(-(u**2)) / (u * sqrt(pi)),
@@ -212,7 +213,7 @@ FUNCTIONS = (
         complex_ball=meromorphic(acb.erf), code=Code(slope=_flattening, disc=_bell_disc, python=_ERF_SOURCE),
     ),
     Function(
-        sympy.erfc, ("erfc",), derivative=lambda u: -2 * exp(-(u**2)) / sqrt(pi),
+        sympy.erfc, ("erfc",), "erfcinv", derivative=lambda u: -2 * exp(-(u**2)) / sqrt(pi),
         rewrite=lambda u: 1 - sympy.erf(u), sign_of=lambda u: S.One, direction=-1, bounds=(0, 2), lipschitz=True,
         complex_ball=meromorphic(acb.erfc),
         code=Code(
@@ -221,12 +222,12 @@ FUNCTIONS = (
         ),
     ),
     Function(
-        sympy.erfinv, domain=lambda u: [Condition("positive", 1 - u**2)],
+        sympy.erfinv, ("erfinv",), domain=lambda u: [Condition("positive", 1 - u**2)],
         derivative=lambda u: sqrt(pi) * exp(sympy.erfinv(u) ** 2) / 2,
         sign_of=lambda u: u, direction=1, parity=-1, code=Code(),
     ),
     Function(
-        sympy.erfcinv, domain=lambda u: [Condition("positive", u * (2 - u))],
+        sympy.erfcinv, ("erfcinv",), domain=lambda u: [Condition("positive", u * (2 - u))],
         rewrite=lambda u: sympy.erfinv(1 - u), sign_of=lambda u: 1 - u, direction=-1, code=Code(),
     ),
     Function(  # The gamma function and the factorial are read on the positive half-line only.
@@ -236,6 +237,7 @@ FUNCTIONS = (
     Function(
         sympy.factorial, domain=lambda u: [Condition("nonnegative", u)],
         singular=lambda u: [Break("edge", u + 1)], rewrite=lambda u: sympy.gamma(u + 1),
+        complex_ball=meromorphic(lambda z: (z + 1).gamma()),
         positive_where=lambda u: u + 1, ball=lambda x: (x + 1).gamma(), double=lambda x: math.gamma(x + 1),
     ),
     Function(  # Authors differ at a negative whole n, where identities of Γ fail, unless it is a polynomial.
@@ -263,6 +265,7 @@ FUNCTIONS = (
             ),
         ),
     ),
+    *SPECIAL,
     # Kinks and jumps
     Function(
         Abs, singular=lambda u: [Break("kink", u)], derivative=sympy.sign,

@@ -108,6 +108,9 @@ class _Walk:
             return ring.power(self(expr.base), expr.exp.p) if expr.exp.is_Integer else self.power(*expr.args)
         if (basic := rewritten(expr)) is not None:
             return self(basic)
+        record = None if self.is_thin else record_of(expr)
+        if record and record.simpler and (simpler := record.simpler(*expr.args)) is not None:
+            return self(simpler)
         if isinstance(expr, log):
             return algebra.log(self(expr.args[0]))
         if isinstance(expr, sympy.Abs):

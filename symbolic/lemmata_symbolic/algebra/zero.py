@@ -1,6 +1,7 @@
 """The exact zero test."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 import sympy
@@ -8,6 +9,7 @@ from sympy import Add, Basic, Eq, Expr, Mul, exp
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.functions.table import relations
+from lemmata_symbolic.algebra.gamma import at_one_scale
 from lemmata_symbolic.algebra.normal_form import NormalForm, normal_form
 from lemmata_symbolic.algebra.signs import sign
 from lemmata_symbolic.core.binders import substitute
@@ -100,6 +102,10 @@ def _form(expr: Expr, domain: Domain) -> NormalForm:
         domain = Domain().also(*(substitute(c, solved) for c in domain.conditions if not isinstance(c, Eq)))
     zeros = [zero for zero in (*zeros, *relations(expr)) if zero.is_commutative]
     form = normal_form(expr, domain, zeros)
+    if not form.ratio.numerator.is_zero() and not any(zeros) and (scaled := at_one_scale(expr, domain)) is not None:
+        with suppress(OutOfReach):
+            if (other := normal_form(scaled, domain)).ratio.numerator.is_zero():
+                return other
     if form.ratio.numerator.is_zero() or (real := where_real(expr, domain)) == domain:
         return form
     return normal_form(expr, real, zeros)

@@ -139,7 +139,7 @@ def is_analytic(expr: Basic) -> bool:
     """Whether the rules of differentiation hold wherever `expr` is defined. Unknown functions are smooth."""
     if isinstance(expr, Derivative | sympy.Subs):
         return isinstance(expr.expr, AppliedUndef | Derivative) and is_analytic(expr.expr)
-    if expr.is_Pow and not expr.exp.is_Integer and expr.base.free_symbols:
+    if (expr.is_Pow and not expr.exp.is_Integer and expr.base.free_symbols) or expr.is_commutative is False:
         return False
     known = (
         expr.is_Atom

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from sympy import Basic, Expr, Symbol
 
-Relation = Literal["=", "<", "<=", ">", ">=", "!=", ":=", "approx"]  # a document has others, such as "sim"
+Relation = Literal["=", "<", "<=", ">", ">=", "!=", ":=", "approx", "sim", "propto"]  # a document has others
 Span = tuple[int, int]
 Ranges = tuple[tuple[Symbol, Expr, Expr], ...]
 

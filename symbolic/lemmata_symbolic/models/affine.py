@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 from sympy import Add, Expr, Integral, Mul, S, Symbol, exp, log
 
+from lemmata_symbolic.core.errors import ControlError, NotClosed
 from lemmata_symbolic.models.ansatz import degree_of, match_equation, match_terminal, polynomial_ansatz
 from lemmata_symbolic.models.context import Context
-from lemmata_symbolic.models.errors import ControlError, NotClosed
 from lemmata_symbolic.models.inputs import unused_symbol
 from lemmata_symbolic.models.odes.exponentials import Exponentials, OutsideClass
 from lemmata_symbolic.models.odes.systems import Solution, solve_odes

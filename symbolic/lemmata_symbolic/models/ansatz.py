@@ -7,10 +7,10 @@ from math import comb
 
 from sympy import Add, Expr, Mul, S, Symbol, exp, solve
 
+from lemmata_symbolic.core.errors import ControlError, NotClosed
 from lemmata_symbolic.models import polynomials
 from lemmata_symbolic.models.coefficients import bases_in, coefficients, make_positive, solve_linear_system
 from lemmata_symbolic.models.context import Context
-from lemmata_symbolic.models.errors import ControlError, NotClosed
 from lemmata_symbolic.models.unknowns import functions_in, jets, marks_for, reverse
 from lemmata_symbolic.notation import function
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from sympy import Dummy, Expr, Symbol, exp, log, solve
 
+from lemmata_symbolic.core.errors import ControlError
 from lemmata_symbolic.models.context import Context
-from lemmata_symbolic.models.errors import ControlError
 
 
 def invert(

@@ -32,14 +32,14 @@ from sympy import (
 from sympy.core.function import AppliedUndef
 
 from lemmata_symbolic.algebra.factors import MOST_PARTS, factor_plainly
+from lemmata_symbolic.algebra.polynomials import is_monomial, spread
 from lemmata_symbolic.algebra.signs import Sign, is_nonzero, sign
 from lemmata_symbolic.algebra.tidy import cancelled, size, tidy
 from lemmata_symbolic.algebra.zero import EVERYWHERE, is_zero
 from lemmata_symbolic.core.conversion import adopt
 from lemmata_symbolic.core.domain import Domain
-from lemmata_symbolic.models.errors import ControlError
+from lemmata_symbolic.core.errors import ControlError
 from lemmata_symbolic.models.inputs import several
-from lemmata_symbolic.models.polynomials import is_monomial, spread
 from lemmata_symbolic.models.short_forms import shorten
 from lemmata_symbolic.models.unknowns import jets, marks_for, reverse, substitute
 from lemmata_symbolic.notation import symbol

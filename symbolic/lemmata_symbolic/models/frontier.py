@@ -6,10 +6,10 @@ from typing import Any
 
 from sympy import Add, Basic, Expr, S, Symbol, sqrt
 
+from lemmata_symbolic.algebra.polynomials import spread
+from lemmata_symbolic.core.errors import ControlError
 from lemmata_symbolic.models.context import Context, provided
-from lemmata_symbolic.models.errors import ControlError
 from lemmata_symbolic.models.inputs import distinct_names, expression, unused_symbol, variable
-from lemmata_symbolic.models.polynomials import spread
 from lemmata_symbolic.models.record import Derived, Line, equation
 from lemmata_symbolic.models.trust import EMBEDDING, rely_on
 from lemmata_symbolic.notation import Expectation, Variance

@@ -5,8 +5,8 @@ from typing import Any
 
 from sympy import Basic, Expr, Symbol
 
+from lemmata_symbolic.core.errors import ControlError
 from lemmata_symbolic.models.ansatz import degree_of, polynomial_ansatz
-from lemmata_symbolic.models.errors import ControlError
 from lemmata_symbolic.models.inputs import distinct_names
 from lemmata_symbolic.models.problem import Problem
 from lemmata_symbolic.models.sde import SDE

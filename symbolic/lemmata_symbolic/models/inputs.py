@@ -6,7 +6,7 @@ from typing import Any
 from sympy import Basic, Expr, Float, Rational, S, Symbol, sympify
 from sympy.core.sympify import SympifyError
 
-from lemmata_symbolic.models.errors import ControlError
+from lemmata_symbolic.core.errors import ControlError
 from lemmata_symbolic.notation import symbol
 
 

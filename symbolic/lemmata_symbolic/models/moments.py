@@ -7,12 +7,12 @@ from typing import Any
 from sympy import Add, Expr, Mul, S, Symbol
 from sympy.core.function import AppliedUndef
 
+from lemmata_symbolic.algebra.polynomials import degree
+from lemmata_symbolic.core.errors import ControlError, NotClosed
 from lemmata_symbolic.models.context import provided
-from lemmata_symbolic.models.errors import ControlError, NotClosed
 from lemmata_symbolic.models.growth import LINEAR_GROWTH, martingale_trust
 from lemmata_symbolic.models.inputs import mapping
 from lemmata_symbolic.models.odes.systems import Solution, solve_odes
-from lemmata_symbolic.models.polynomials import degree
 from lemmata_symbolic.models.process import Process
 from lemmata_symbolic.models.record import Derived, Line, equation
 from lemmata_symbolic.models.trust import rely_on

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 
 from sympy import Expr, Matrix, Mul, S, Symbol, solve
 
+from lemmata_symbolic.algebra.polynomials import spread
+from lemmata_symbolic.core.errors import ControlError
 from lemmata_symbolic.models.coefficients import bases_in, make_positive, solve_linear_system
 from lemmata_symbolic.models.context import Context
-from lemmata_symbolic.models.errors import ControlError
-from lemmata_symbolic.models.polynomials import spread
 
 
 def stationary_point(gradient: Mapping[Symbol, Expr], context: Context) -> dict[Symbol, Expr]:

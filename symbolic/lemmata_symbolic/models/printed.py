@@ -8,6 +8,8 @@ from typing import Any
 from sympy import Basic, Expr, Matrix, S, Symbol, Tuple
 from sympy.core.function import AppliedUndef
 
+from lemmata_symbolic.algebra.polynomials import spread
+from lemmata_symbolic.core.errors import ControlError
 from lemmata_symbolic.core.opaque import opaque_terms
 from lemmata_symbolic.latex.parser.errors import ParseError
 from lemmata_symbolic.latex.parser.model_letters import (
@@ -20,10 +22,8 @@ from lemmata_symbolic.latex.parser.model_letters import (
 )
 from lemmata_symbolic.latex.parser.reader import read, read_expression, read_partly
 from lemmata_symbolic.latex.parser.scope import Habits, ModelNames, Scope
-from lemmata_symbolic.models.errors import ControlError
-from lemmata_symbolic.models.increments import Increment
-from lemmata_symbolic.models.polynomials import spread
 from lemmata_symbolic.notation import Differential, symbol
+from lemmata_symbolic.theories.stochastic.increments import Increment
 
 _t = symbol("t")
 _PRODUCT = re.compile(r"\\langle|\[|[Cc]o(?:rr?|v)|(?:(?<![a-z\\])d|\\mathrm\s*\{d\}).*d")

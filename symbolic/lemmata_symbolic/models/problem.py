@@ -7,7 +7,7 @@ from typing import Any
 from sympy import Add, Basic, Eq, Expr, ImmutableMatrix, S, Symbol
 from sympy.core.function import AppliedUndef
 
-from lemmata_symbolic.models.errors import ControlError
+from lemmata_symbolic.core.errors import ControlError
 from lemmata_symbolic.models.inputs import distinct_names, several, variable
 from lemmata_symbolic.models.optimum import stationary_point
 from lemmata_symbolic.models.process import Process

@@ -7,13 +7,13 @@ from typing import Any, Self
 
 from sympy import Add, Basic, Eq, Expr, S, Symbol
 
+from lemmata_symbolic.core.errors import ControlError
 from lemmata_symbolic.models.context import Context
-from lemmata_symbolic.models.errors import ControlError
-from lemmata_symbolic.models.increments import Increment, generator, ito
 from lemmata_symbolic.models.inputs import distinct_names, expression, mapping, several, variable
 from lemmata_symbolic.models.record import Derived, Line, equation
 from lemmata_symbolic.models.unknowns import functions_in
 from lemmata_symbolic.notation import Differential, symbol
+from lemmata_symbolic.theories.stochastic.increments import Increment, generator, ito
 
 
 @dataclass(frozen=True)

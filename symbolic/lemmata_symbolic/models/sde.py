@@ -6,9 +6,9 @@ from typing import Any
 
 from sympy import Add, Basic, Expr, Symbol
 
+from lemmata_symbolic.core.errors import ControlError
 from lemmata_symbolic.models.change_of_state import invert
 from lemmata_symbolic.models.context import Context
-from lemmata_symbolic.models.errors import ControlError
 from lemmata_symbolic.models.expectation import FeynmanKac
 from lemmata_symbolic.models.inputs import expression, mapping, several, variable
 from lemmata_symbolic.models.moments import Moments

@@ -7,11 +7,11 @@ from typing import Any
 from sympy import Basic, Expr, Ge, Gt, Le, Lt, Ne, Pow, S, Symbol, log
 from sympy.utilities.iterables import strongly_connected_components
 
+from lemmata_symbolic.core.errors import ControlError, NotClosed
 from lemmata_symbolic.models.affine import solve_pde
 from lemmata_symbolic.models.ansatz import cancelled_where_defined, match_equation, match_terminal
 from lemmata_symbolic.models.coefficients import bases_in, needs_positive_base
 from lemmata_symbolic.models.context import provided
-from lemmata_symbolic.models.errors import ControlError, NotClosed
 from lemmata_symbolic.models.inputs import mapping
 from lemmata_symbolic.models.odes.systems import Solution, solve_odes
 from lemmata_symbolic.models.optimum import leading_minors, unsigned_part

@@ -1,7 +1,7 @@
 """The answer to one claim, with its evidence."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from sympy import Basic, Expr, Symbol
@@ -11,6 +11,7 @@ from lemmata_symbolic.core.steps import Step
 
 Verdict = Literal["proved", "refuted", "supported", "suspect", "undecided", "unread", "definition"]
 Basis = Literal["exact", "enclosure", "sampling", "simulation", "grid"]
+WORST_FIRST = ("refuted", "undecided", "supported", "proved")
 
 
 @dataclass(frozen=True)
@@ -45,10 +46,28 @@ class Decision:
     proof: tuple[Step, ...] = ()
     certificate: Mapping[str, Any] | None = None
     assumed: tuple[Basic, ...] = ()
+    trusted: tuple[str, ...] = ()  # what a rule assumes, as sentences
 
 
 def undecided(reason: str) -> Decision:
     return Decision("undecided", "exact", reason)
+
+
+def together(decisions: Iterable[Decision]) -> Decision:
+    """Return the decision that fares worst, and stop at a refutation. A proof of all excludes what any does."""
+    found = []
+    for decision in decisions:
+        found.append(decision)
+        if decision.verdict == "refuted":
+            break
+    worst = min(found, key=lambda decision: WORST_FIRST.index(decision.verdict))
+    if len(found) == 1 or worst.verdict in WORST_FIRST[:2]:
+        return worst
+    merged: dict[str, Any] = {
+        name: tuple(dict.fromkeys(each for decision in found for each in getattr(decision, name)))
+        for name in ("excluded", "assumed", "trusted")
+    }
+    return replace(worst, certificate=None, **merged)
 
 
 Decide = Callable[[Obligation], Decision]

@@ -44,6 +44,72 @@ NORMAL_FORM = Rule(
     ("each word has one coefficient on both sides", "the inverses exist somewhere under all the premises"),
     "the ring axioms, with the transpose and the trace",
 )
+REINDEXING = Rule(
+    "proved",
+    "The sums cancel once their indices are shifted, and the terms outside their common range are written out.",
+    ("the common range is in order",),
+    "the definition of a sum",
+)
+INDUCTION = Rule(
+    "proved",
+    "It holds for the first values, and each case follows from those before it.",
+    ("the first values hold", "the step holds from there on", "an inequality is multiplied only by what is positive"),
+    "mathematical induction",
+)
+TELESCOPING = Rule(
+    "proved",
+    "Both sides meet one recurrence, whose certificate was checked, and they have the same first values.",
+    ("both sides meet the recurrence", "the first values agree"),
+    "Petkovšek, Wilf and Zeilberger, A = B, chapter 6",
+)
+CONTIGUOUS = Rule(
+    "proved",
+    "The hypergeometric functions cancel once they are written by one of them and its derivative.",
+    ("their parameters differ by whole numbers, and their arguments are the same",),
+    "DLMF 13.3 and 15.5",
+)
+SAME_EQUATION = Rule(
+    "proved",
+    "The other side solves the hypergeometric equation, and starts from 1 as the function does.",
+    ("it solves the equation", "it tends to 1, and holds no part of the second solution"),
+    "DLMF 13.2 and 15.10",
+)
+ITO = Rule(
+    "proved",
+    "By Itô's lemma, the sides have the same terms in time and in each noise, and the same first value if any.",
+    ("the coefficients are equal", "the function has two derivatives", "the first values are equal"),
+    "Karatzas and Shreve, Brownian Motion and Stochastic Calculus, theorem 3.3.6",
+)
+MEAN_SQUARE = Rule(
+    "proved",
+    "The difference of the sides has mean square zero, so they are almost surely equal.",
+    ("the mean square is zero, and not only the mean",),
+    "Chebyshev's inequality",
+)
+SAME_TRANSFORM = Rule(
+    "proved",
+    "The two laws have the same Laplace or Mellin transform on an interval.",
+    ("the transforms are equal, and not only some moments",),
+    "Billingsley, Probability and Measure, theorem 22.2 and section 30",
+)
+CELLS = Rule(
+    "proved",
+    "It holds whatever probabilities the intersections of the events have.",
+    ("it holds for all such probabilities",),
+    "the additivity of a probability",
+)
+POINTWISE = Rule(
+    "proved",
+    "The difference of the sides is the average of a function that is nowhere negative.",
+    ("the function is nowhere negative", "the difference is linear in all averages but one"),
+    "the tangent line, as in the proof of Jensen's inequality",
+)
+INNER_PRODUCTS = Rule(
+    "proved",
+    "Its terms are inner products of a few vectors, and it holds in their coordinates.",
+    ("it holds for all coordinates", "each form is positive semidefinite"),
+    "Cholesky's factorisation of a Gram matrix",
+)
 NOT_INFINITE = Rule(
     "refuted",
     "An infinite side is no finite number, and no infinity of the other sign.",

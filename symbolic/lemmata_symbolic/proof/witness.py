@@ -60,6 +60,9 @@ def counterexample(left: Expr, right: Expr, point: Point, difference: Expr | Non
     digits = SHOWN_DIGITS
     while not gap.contains(0) and digits < 600 and decimal(first, digits) == decimal(second, digits):
         digits += 5
+    if not gap.contains(0):  # a ball for a tail may hold fewer
+        known = min(value.rel_accuracy_bits() for value in (first, second))
+        digits = min(digits, max(3, int(0.3 * known))) if 0 < known < 33 else digits
     if difference is not None:
         gap = enclose(difference, point, bits)
     at = {name: point[name] for name in sorted(point, key=default_sort_key)}

@@ -1,16 +1,17 @@
 """Identities between inverse circular functions.
 
 A continuous angle whose sine is zero throughout a convex domain is one multiple of π there, and an
-enclosure at a single point shows which.
+enclosure at a single point shows which. An angle of less than a turn is zero if it points along the axis.
 """
 
 from math import lcm
 
 import sympy
-from sympy import Expr, S, acos, asin, atan, sqrt
+from sympy import Expr, S, acos, asin, atan, atan2, sqrt
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.evaluation.balls import certain_sign
+from lemmata_symbolic.algebra.tidy import tidy
 from lemmata_symbolic.algebra.zero import cases
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.search.samples import points
@@ -24,7 +25,9 @@ _DIRECTIONS = {
     atan: lambda u: (S.One, u),
     asin: lambda u: (sqrt(1 - u**2), u),
     acos: lambda u: (u, sqrt(1 - u**2)),
+    atan2: lambda y, x: (x, y),
 }
+_WIDEST = {atan: S.Half, asin: S.Half, acos: S.One, atan2: S.One}  # in multiples of π
 
 
 def is_zero_angle(gap: Expr, domain: Domain) -> bool:
@@ -43,6 +46,10 @@ def is_zero_angle(gap: Expr, domain: Domain) -> bool:
             for _ in range(abs(share * scale)):
                 across, up = across * a - up * b, across * b + up * a
     near = domain.about(gap.free_symbols)
+    width = scale * sum(abs(share) * _WIDEST[angle.func] for share, angle in terms if angle.func in _WIDEST)
+    if rest == 0 and (width < 2 or (width == 2 and gap.has(atan))):  # it is less than a turn
+        if all(case.vanishes for case in cases(up, near, proves_sign)) and proves_sign(tidy(across, near), False, near):
+            return True
     point = next(points(near, gap.free_symbols, 1), None)
     try:
         return (

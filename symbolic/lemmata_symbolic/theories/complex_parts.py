@@ -1,68 +1,199 @@
-"""An equation with the imaginary unit in it, as two real ones. Every symbol is real."""
+"""A claim about complex numbers, as claims about their real and imaginary parts. Every branch is the principal one."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import reduce
 
-from sympy import Add, Expr, I, S, cos, cosh, exp, sin, sinh
+import sympy
+from sympy import Add, Basic, Expr, I, Mul, S, atan2, cos, cosh, exp, log, pi, sin, sinh, sqrt
+from sympy.core.function import AppliedUndef
 
 from lemmata_numeric.errors import OutOfReach
+from lemmata_numeric.functions.table import rewritten
+from lemmata_symbolic.algebra.signs import sign
+from lemmata_symbolic.algebra.tidy import tidy
+from lemmata_symbolic.algebra.zero import is_zero
+from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.core.obligation import Obligation
 from lemmata_symbolic.core.statement import Guard
+from lemmata_symbolic.latex.parser.guards import is_whole
+from lemmata_symbolic.notation import ConditionalExpectation, Expectation
+from lemmata_symbolic.proof.decision import Decide, Decision, together
 
 MOST_FACTORS = 64
-
+PRINCIPAL = "Logarithms, roots, powers and arguments take their principal values: -π < arg z ≤ π."
 Parts = tuple[Expr, Expr]
+_PARTED = (sympy.re, sympy.im, sympy.arg, sympy.conjugate)
+_LINEAR = (sympy.Sum, sympy.Integral, sympy.Limit, sympy.Derivative, sympy.Subs, Expectation, ConditionalExpectation)
 
 
-def real_obligations(obligation: Obligation) -> list[Obligation]:
-    """Return obligations with no imaginary unit that all hold just when this one does."""
-    if any(condition.has(I) for condition in obligation.domain.conditions):
-        raise OutOfReach("an assumption about complex numbers is not used")
-    obligation = replace(obligation, guards=tuple(map(_real_guard, obligation.guards)))
-    if not (obligation.left.has(I) or obligation.right.has(I)):
-        return [obligation]
-    if obligation.relation not in ("=", ":="):
-        raise OutOfReach("complex numbers are compared only in equations")
-    pairs = zip(parts(obligation.left), parts(obligation.right), strict=True)
-    return [replace(obligation, left=left, right=right) for left, right in pairs]
+def is_complex(obligation: Obligation) -> bool:
+    guards = (guard.expr for guard in obligation.guards)
+    return sympy.Tuple(obligation.left, obligation.right, *obligation.domain.conditions, *guards).has(I, *_PARTED)
 
 
-def parts(expr: Expr) -> Parts:
-    """Return the real and imaginary parts of arithmetic and of exp, sin and cos, which have no branches."""
-    if not expr.has(I):
-        return expr, S.Zero
-    if expr is I:
-        return S.Zero, S.One
-    if expr.is_Add:
-        real, imaginary = zip(*map(parts, expr.args), strict=True)
-        return Add(*real), Add(*imaginary)
-    if expr.is_Mul:
-        return reduce(_times, map(parts, expr.args))
-    if expr.is_Pow and expr.exp.is_Integer and abs(expr.exp) <= MOST_FACTORS:
-        a, b = (part.expand() for part in parts(expr.base))
-        base = (a, b) if expr.exp > 0 else (a / (a**2 + b**2), -b / (a**2 + b**2))
-        return reduce(_times, [base] * abs(expr.exp))
-    if expr.func not in (exp, sin, cos):
-        raise OutOfReach(f"the real and imaginary parts of {expr} are not worked out")
-    a, b = parts(expr.args[0])
-    if expr.func is exp:
-        return exp(a) * cos(b), exp(a) * sin(b)
-    if expr.func is sin:
-        return sin(a) * cosh(b), cos(a) * sinh(b)
-    return cos(a) * cosh(b), -sin(a) * sinh(b)
+def decide_complex(obligation: Obligation, decide: Decide) -> Decision:
+    """An equation holds if it does in both parts. An inequality must be between real numbers."""
+    plain = Domain(tuple(each for each in obligation.domain.conditions if not each.has(I, *_PARTED)), obligation.domain.typical)
+    split = _Split(plain)
+    split.domain = plain.also(*(new for each in obligation.domain.conditions for new in split.conditions(each)))
+    (a, b), (c, d) = split(obligation.left), split(obligation.right)
+    guards = tuple(new for guard in obligation.guards for new in split.guards(guard))
+    real = replace(obligation, left=a, right=c, domain=split.domain, guards=guards)
+    if obligation.relation != "=":
+        if not (is_zero(b, split.domain) and is_zero(d, split.domain)):
+            raise OutOfReach("complex numbers are compared only in equations")
+        return decide(real)
+    parts = {"real": real, "imaginary": replace(real, left=b, right=d)} if (b, d) != (0, 0) else {"": real}
+    decision = together(_named(name, decide(part)) for name, part in parts.items())
+    is_noted = split.has_branches and decision.verdict != "undecided"
+    return replace(decision, trusted=(*decision.trusted, PRINCIPAL)) if is_noted else decision
+
+
+def _named(part: str, decision: Decision) -> Decision:
+    is_named = part and decision.verdict == "refuted"
+    return replace(decision, reason=f"The {part} parts are compared. {decision.reason}") if is_named else decision
+
+
+class _Split:
+    def __init__(self, domain: Domain) -> None:
+        self.domain, self.has_branches = domain, False
+
+    def conditions(self, condition: Basic) -> Iterator[Basic]:
+        if not condition.has(I, *_PARTED):
+            return
+        if not condition.is_Relational:
+            raise OutOfReach("this assumption about complex numbers is not used")
+        a, b = self(condition.lhs - condition.rhs)
+        size = next((side.args[0] for side in condition.args if isinstance(side, sympy.Abs)), None)
+        if isinstance(condition, sympy.Ne):
+            yield sympy.Ne(a**2 + b**2 if b != 0 else a, 0)
+        elif size is not None and any(side.is_Rational and side > 0 for side in condition.args):
+            yield condition.func(*(sympy.expand(self(side)[0] ** 2) for side in condition.args))
+        elif isinstance(condition, sympy.Eq) or b == 0:
+            yield from (condition.func(a, 0), sympy.Eq(b, 0))
+        else:
+            raise OutOfReach("complex numbers have no order")
+
+    def guards(self, guard: Guard) -> Iterator[Guard]:
+        """A logarithm or a power of a complex number needs only that it is not zero, and a root nothing."""
+        bound = tuple((name, self(low)[0], self(high)[0]) for name, low, high in guard.bound)
+        is_complex_power = guard.exponent is not None and guard.exponent.has(I)
+        a, b = self(guard.expr)
+        guard = replace(guard, bound=bound, exponent=None if is_complex_power else guard.exponent)
+        if b == 0:
+            yield replace(guard, expr=a)
+        elif guard.kind == "finite":
+            yield from (replace(guard, expr=part) for part in (a, b))
+        elif guard.kind != "nonnegative":
+            yield Guard("nonzero", self.square(a, b), bound)
+
+    def square(self, a: Expr, b: Expr) -> Expr:
+        whole = a**2 + b**2
+        return tidy(whole, self.domain) if whole.has(sin, cos) else whole
+
+    def angle(self, a: Expr, b: Expr) -> Expr:
+        self.has_branches = True
+        ratio = tidy(b / a, self.domain) if sign(a, self.domain) == "+" else None
+        if ratio is not None:
+            return sympy.atan(ratio)
+        side = {"+": 1, "-": -1}.get(sign(b, self.domain) or "")
+        return side * pi / 2 - sympy.atan(a / b) if side else atan2(b, a)
+
+    def polar(self, expr: Expr, exact: bool) -> Parts:
+        """Return the square of the modulus, and the argument: the principal one if `exact`, and else any."""
+        a, b = self(expr)
+        factors = Mul.make_args(expr)
+        turns = [self(factor.exp) for factor in factors if isinstance(factor, exp)]
+        rest = Mul(*(factor for factor in factors if not isinstance(factor, exp)))
+        size = self.square(*self(rest)) * exp(2 * Add(*(real for real, _ in turns)))
+        angle = Add(*(turn for _, turn in turns))
+        if isinstance(a, cos) and b in (sin(a.args[0]), -sin(a.args[0])):
+            size, angle, rest = S.One, a.args[0] * b / sin(a.args[0]), S.One
+        is_principal = sign(angle + pi, self.domain) == "+" and sign(pi - angle, self.domain) in ("+", "0+")
+        if not rest.has(I) and sign(rest, self.domain) == "+" and (is_principal or not exact):
+            return size, angle
+        return size, self.angle(a, b)
+
+    def __call__(self, expr: Expr) -> Parts:
+        if not expr.has(I, *_PARTED):
+            return expr, S.Zero
+        if expr is I:
+            return S.Zero, S.One
+        if expr.is_Add:
+            real, imaginary = zip(*map(self, expr.args), strict=True)
+            return Add(*real), Add(*imaginary)
+        if expr.is_Mul:
+            return reduce(_times, map(self, expr.args))
+        if expr.is_Pow:
+            return self.power(*expr.args)
+        if isinstance(expr, _LINEAR):
+            if sympy.Tuple(*expr.args[1:]).has(I):
+                raise OutOfReach("a limit of a sum or an integral, or a point, is complex")
+            first, second = (expr.func(part, *expr.args[1:]) if part != 0 else S.Zero for part in self(expr.args[0]))
+            return first, second
+        if len(expr.args) == 1 and not isinstance(expr, AppliedUndef):
+            return self.called(expr)
+        arguments = [self(arg) for arg in expr.args] if all(isinstance(arg, Expr) for arg in expr.args) else None
+        if arguments is None or any(b != 0 for _, b in arguments):
+            raise OutOfReach(f"the real and imaginary parts of {expr} are not worked out")
+        return expr.func(*(a for a, _ in arguments)), S.Zero
+
+    def power(self, base: Expr, exponent: Expr) -> Parts:
+        (a, b), (c, d) = self(base), self(exponent)
+        if (b, d) == (0, 0):
+            return a**c, S.Zero
+        if exponent.is_Integer and abs(exponent) <= MOST_FACTORS:
+            size = self.square(a, b)
+            real, imaginary = reduce(_times, [(a, b if exponent > 0 else -b)] * abs(exponent))
+            return (real, imaginary) if exponent > 0 else (real * size**exponent, imaginary * size**exponent)
+        size, angle = self.polar(base, exact=not (d == 0 and is_whole(c, self.domain.integers)))
+        scale, turn = size ** (c / 2) * exp(-d * angle), c * angle + d * log(size) / 2
+        return scale * cos(turn), scale * sin(turn)
+
+    def called(self, expr: Expr) -> Parts:
+        (inner,) = expr.args
+        if isinstance(expr, sympy.Abs):
+            return self.modulus(inner), S.Zero
+        a, b = self(inner)
+        if isinstance(expr, sympy.re | sympy.im | sympy.conjugate):
+            return {sympy.re: (a, S.Zero), sympy.im: (b, S.Zero), sympy.conjugate: (a, -b)}[expr.func]
+        if isinstance(expr, sympy.arg):
+            return self.polar(inner, exact=True)[1], S.Zero
+        if b == 0:
+            return expr.func(a), S.Zero
+        if isinstance(expr, log):
+            size, angle = self.polar(inner, exact=True)
+            return log(size) / 2, angle
+        known = {
+            exp: (exp(a) * cos(b), exp(a) * sin(b)),
+            sin: (sin(a) * cosh(b), cos(a) * sinh(b)),
+            cos: (cos(a) * cosh(b), -sin(a) * sinh(b)),
+        }
+        if expr.func in known:
+            return known[expr.func]
+        basic = rewritten(expr)
+        if basic is None or basic.has(log, sympy.asin) > inner.has(log, sympy.asin):
+            raise OutOfReach(f"the real and imaginary parts of {expr} are not worked out")
+        return self(basic)
+
+    def modulus(self, expr: Expr) -> Expr:
+        if isinstance(expr, sympy.gamma):
+            return _gamma_modulus(*self(expr.args[0]))
+        if expr.is_Mul:
+            return Mul(*map(self.modulus, expr.args))
+        a, b = self(expr)
+        return abs(a) if b == 0 else exp(self(expr.exp)[0]) if isinstance(expr, exp) else sqrt(self.square(a, b))
+
+
+def _gamma_modulus(a: Expr, b: Expr) -> Expr:
+    """|Γ(z)|² is Γ(z) Γ(z̄), which Euler's reflection gives where twice the real part is whole (DLMF 5.4.3-4)."""
+    if not ((2 * a).is_Integer and 0 <= a <= MOST_FACTORS):
+        raise OutOfReach("the modulus of Γ is worked out only where twice the real part is a whole number")
+    square = pi / (b * sinh(pi * b)) if a.is_Integer else pi / cosh(pi * b)
+    return sqrt(square * Mul(*((a - j) ** 2 + b**2 for j in range(1, int(a) + 1))))
 
 
 def _times(first: Parts, second: Parts) -> Parts:
     (a, b), (c, d) = first, second
     return a * c - b * d, a * d + b * c
-
-
-def _real_guard(guard: Guard) -> Guard:
-    if not guard.expr.has(I):
-        return guard
-    if guard.kind == "finite" and guard.expr is I:
-        return replace(guard, expr=S.One)
-    if guard.kind != "nonzero":
-        raise OutOfReach(f"whether a side has a value depends on the complex number {guard.expr}")
-    a, b = parts(guard.expr)
-    return replace(guard, expr=a**2 + b**2)

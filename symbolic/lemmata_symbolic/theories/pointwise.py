@@ -14,8 +14,9 @@ import sympy
 from sympy import Expr, S
 
 from lemmata_numeric.errors import OutOfReach
-from lemmata_numeric.evaluation.balls import decimal, settle
-from lemmata_symbolic.core.binders import lost, substitute
+from lemmata_numeric.evaluation.balls import Ball, decimal, enclose, settle
+from lemmata_numeric.evaluation.tails import enclose_improper
+from lemmata_symbolic.core.binders import fragile, lost, substitute
 from lemmata_symbolic.core.domain import Domain, Point
 from lemmata_symbolic.core.statement import Guard
 from lemmata_symbolic.proof import rules
@@ -116,6 +117,8 @@ def _at(left: Expr, relation: str, right: Expr, point: Point) -> Decision | Call
     put = [(side, substitute(side, point)) for side in (left, right)]
     if not all(_is_finite(part) for side, there in put for part in lost(side, point, there)):
         return None
+    if (outcome := _by_tails(put[0][1], relation, put[1][1], point)) is not None:
+        return outcome
     try:
         sides = [evaluate(there, Domain()) for _, there in put]
     except Diverges as error:
@@ -136,6 +139,29 @@ def _at(left: Expr, relation: str, right: Expr, point: Point) -> Decision | Call
     if found.refutation and found.refutation.counterexample:
         return replace(found.refutation, counterexample=replace(found.refutation.counterexample, at=point))
     return lambda: True if found.agreed and relation == "=" else _seems_to_hold(first, relation, second)
+
+
+def _by_tails(left: Expr, relation: str, right: Expr, point: Point) -> Decision | Callable[[], bool] | None:
+    """Settle a point by enclosing each integral and series whole, with a bound on its tail."""
+    nodes = {*fragile(left), *fragile(right)}
+    endless = {node for node in nodes if isinstance(node, sympy.Integral) or node.has(S.Infinity)}
+    if not endless or not all(isinstance(node, sympy.Integral | sympy.Sum) for node in endless):
+        return None
+    try:
+        balls = {node: _enclosed(node) for node in endless}
+        found = search(left, relation, right, [balls])
+    except OutOfReach:
+        return None
+    if found.refutation and found.refutation.counterexample:
+        return replace(found.refutation, counterexample=replace(found.refutation.counterexample, at=point))
+    return (lambda: True) if found.agreed and relation == "=" else None
+
+
+def _enclosed(node: Expr) -> Ball:
+    with suppress(OutOfReach):
+        if (whole := enclose(node, {})).is_finite():
+            return whole
+    return enclose_improper(node)
 
 
 def _is_finite(part: Expr) -> bool:

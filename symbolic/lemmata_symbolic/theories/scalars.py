@@ -8,6 +8,7 @@ from sympy import Expr, S
 from sympy.core.function import AppliedUndef
 
 from lemmata_numeric.errors import OutOfReach
+from lemmata_numeric.functions.special import hyp1f1, hyp2f1
 from lemmata_numeric.functions.table import record_of
 from lemmata_symbolic.core.binders import apart, fragile
 from lemmata_symbolic.core.domain import Domain, Point
@@ -27,6 +28,8 @@ from lemmata_symbolic.theories.existence import Undefined, exclusions, has_one_s
 from lemmata_symbolic.theories.identities import OPEN_CASE, decide_identity
 from lemmata_symbolic.theories.inequalities.verdict import decide_inequality
 from lemmata_symbolic.theories.pointwise import NO_VALUE, decide_pointwise, divergence, infinite, refute_among
+from lemmata_symbolic.theories.sequences.induction import by_induction, by_rearranging
+from lemmata_symbolic.theories.special import by_hypergeometric_laws
 
 _INFINITIES = (S.Infinity, S.NegativeInfinity, S.ComplexInfinity)
 
@@ -151,9 +154,15 @@ def _decide_values(
         return infinite(left, relation, right, domain, guards)
     if _compares_a_constant_operator(sympy.Tuple(left, right), domain):
         return decide_pointwise(left, relation, right, domain, guards)
+    if relation == "=" and (left - right).has(hyp1f1, hyp2f1) and (proof := by_hypergeometric_laws(left - right, domain)):
+        return proof
     decision = decide_identity(left, right, domain, guards) if relation == "=" else None
     if decision is not None and decision.verdict != "undecided":
         return decision
+    if (left - right).has(sympy.Sum, sympy.Product):
+        proof = by_rearranging(left - right, domain) if relation == "=" else None
+        if proof := proof or by_induction(left, relation, right, domain):
+            return proof
     if (left - right).has(AppliedUndef, Infimum, Supremum, Elided, *OPERATORS):
         names = ", ".join(map(name_of, unknowns(left, right)[:3])) or "a function in it"
         return undecided(f"It is a condition, not an identity, until a definition is given for {names}.")

@@ -6,6 +6,7 @@ import sympy
 
 from lemmata_symbolic.core.opaque import PLUS_MINUS
 from lemmata_symbolic.core.statement import Side
+from lemmata_symbolic.latex.parser.composites import COMPOSITES
 from lemmata_symbolic.latex.parser.tree import Node
 
 
@@ -19,7 +20,8 @@ def was_simplified(side: Side) -> bool:
     worked_out = side.expr.is_Atom and len([kind for kind in kinds if kind in ("number", "constant")]) > 1
     return (
         worked_out
-        or "elided" in kinds
+        or bool({"elided", "optimum", "passage", "variation"} & set(kinds))
+        or any(node.kind == "function" and node.value in COMPOSITES for node in side.tree.walk())
         or any(node.kind == "opaque" and node.value[0] == PLUS_MINUS for node in side.tree.walk())
         or kinds.count("name") > sum(part.is_Symbol for part in parts)
         or kinds.count("root") > roots

@@ -9,13 +9,14 @@ from lemmata_numeric.errors import InputError
 from lemmata_numeric.functions.table import BY_NAME
 from lemmata_symbolic import notation
 from lemmata_symbolic.core import arrays
-from lemmata_symbolic.core.binders import applied, fragile
+from lemmata_symbolic.core.binders import Bound, applied, fragile
 from lemmata_symbolic.core.opaque import form_of
 from lemmata_symbolic.core.shapes import is_one_by_one
 from lemmata_symbolic.core.statement import Guard, Side
 from lemmata_symbolic.latex import vocabulary as known
 from lemmata_symbolic.latex.parser import calls, limits, operators
 from lemmata_symbolic.latex.parser.budget import Budget
+from lemmata_symbolic.latex.parser.composites import COMPOSITES
 from lemmata_symbolic.latex.parser.conditions import Condition
 from lemmata_symbolic.latex.parser.dots import spelled_out
 from lemmata_symbolic.latex.parser.errors import AmbiguityError, LimitError, ParseError
@@ -39,7 +40,7 @@ _CONSTANTS = {"e": sympy.E, "pi": sympy.pi, "infinity": sympy.oo}
 _FUNCTIONS = known.FUNCTIONS | {name: record.head for name, record in BY_NAME.items()} | {
     "E": notation.Expectation, "Var": notation.Variance, "Cov": notation.Covariance, "Tr": notation.Trace,
 }  # fmt: skip
-_MAY_NOT_EXIST = {"name", "call", "indexed", "cases", *operators.BUILDERS} - {"differential"}
+_MAY_NOT_EXIST = {"name", "call", "indexed", "cases", *operators.BUILDERS} - {"differential", "passage", "variation"}
 _FAILURES = {
     "nonzero": "this divides by zero, or is 0^0",
     "nonnegative": "this is not a real number: its argument is out of range",
@@ -55,15 +56,16 @@ class Builder:
         self.guards: list[Guard] = []
         self.bound: dict[str, Expr] = {}
         self.indices: set[str] = set()  # of the sums built so far
+        self.spelled: set[tuple[int, int]] = set()  # the places of the dots that were read as a range
         self.budget = Budget()
         self.variables: set[Expr] = set()  # of the integrals built so far
 
     def side(self, tree: Node) -> Side:
         self.guards = []
-        dots = [node for node in tree.walk() if node.kind == "elided" and not node.value]
+        expr = self(tree)
+        dots = [n for n in tree.walk() if n.kind == "elided" and not n.value and n.span not in self.spelled]
         if dots[1:] and not self.scope.habits:
             raise ParseError(r"dots are read once in an expression: write \sum", dots[1].span[0])
-        expr = self(tree)
         if expr.has(sympy.nan, sympy.zoo, sympy.I, sympy.AccumBounds):
             raise ParseError("this is not a real number", tree.span[0])
         return Side(expr, tuple(dict.fromkeys(unshown(self.guards, expr))), tree.span, tree)
@@ -164,19 +166,26 @@ class Builder:
         if len(terms) == 1:
             return terms[0]
         operators.check_reach(self, node, terms)
-        if series := spelled_out(node, terms):
-            kept = (
-                guard
-                for guard in self.guards[earlier:]
-                if guard.exponent is None
-                and not guard.expr.has(series.limits[0][2])
-                and guard.kind != "finite"
-            )
-            self.guards[earlier:] = [*kept, *guards_of(series)]
+        if series := self.dotted(node, terms, earlier, sympy.Sum):
             return series
         if self.scope.habits and _has_dots(node.children):
             raise AmbiguityError("dots stand for terms that are not printed", node.span[0])
         return self.budget.result(sympy.Add(*terms), node.span[0])
+
+    def dotted(self, node: Node, terms: list[Expr], earlier: int, operator: type) -> Expr | None:
+        """Return the sum or the product that dots stand for. Its guards replace those of its printed terms."""
+        if not _has_dots(node.children) or (series := spelled_out(node.children, terms, operator)) is None:
+            return None
+        counters = terms[-1].free_symbols | terms[-2].free_symbols
+        counters -= series.function.free_symbols
+        kept = (
+            guard
+            for guard in self.guards[earlier:]
+            if guard.exponent is None and not guard.expr.has(*counters) and guard.kind != "finite"
+        )
+        self.guards[earlier:] = [*kept, *guards_of(series)]
+        self.spelled |= {each.span for each in node.walk() if each.kind == "elided"}
+        return series
 
     def _term(self, node: Node) -> Expr:
         if node.value != "-":
@@ -189,8 +198,13 @@ class Builder:
     def factors(self, node: Node) -> list[Expr]:
         """Build the factors one by one, so that SymPy does not multiply a number into a bracket."""
         if node.kind == "product":
-            if len(node.children) > 1 and self.scope.habits and self.source and _has_dots(node.children):
-                return [self(as_printed(node, self.source, self.scope.habits))]
+            if len(node.children) > 1 and _has_dots(node.children):
+                earlier = len(self.guards)
+                if (product := self.dotted_product(node, earlier)) is not None:
+                    return product
+                del self.guards[earlier:]
+                if self.scope.habits and self.source:
+                    return [self(as_printed(node, self.source, self.scope.habits))]
             return [factor for child in node.children for factor in self.factors(child)]
         if node.kind in ("sum", "term") and node.alone().kind == "product":
             return self.factors(node.alone()) if len(node.children) == 1 else [self(node)]
@@ -206,6 +220,16 @@ class Builder:
         return above + [1 / factor for factor in below]
 
     _fraction = _product
+
+    def dotted_product(self, node: Node, earlier: int) -> list[Expr] | None:
+        """Two factors before the dots must show the rule. Any before those may stand apart."""
+        children = [part for child in node.children for part in _as_factors(child)]
+        factors = [self(child) for child in children]
+        for start in range(max(1, len(children) - 3)) if all(map(is_scalar, factors)) else ():
+            rest = node._replace(children=tuple(children[start:]))
+            if (product := self.dotted(rest, factors[start:], earlier, sympy.Product)) is not None:
+                return [*factors[:start], product]
+        return None
 
     def _bracket(self, node: Node) -> Expr:
         return self(node.children[0])
@@ -244,6 +268,14 @@ class Builder:
 
     def _function(self, node: Node) -> Expr:
         name, arguments = node.value, [self(child) for child in node.children]
+        if name in COMPOSITES:
+            value = COMPOSITES[name](*arguments)
+            self.require([g for g in guards_of(value) if g not in guards_of(sympy.Tuple(*arguments))], node)
+            return value
+        if name in ("max", "min") and (terms := self.dotted(node, arguments, len(self.guards), sympy.Sum)):
+            ((index, low, high),), side = terms.limits, 1 if name == "max" else -1
+            own = Bound(index.name, real=True, dummy_index=0)
+            return side * notation.MaxOver(side * terms.function.xreplace({index: own}), own, low, high)
         function = _FUNCTIONS.get(name) or notation.function(name)
         if name == "exp":
             return self.power(sympy.E, arguments[0], node)
@@ -280,6 +312,13 @@ class Builder:
             earlier |= condition
         self.require([Guard("finite", sympy.Piecewise((0, earlier), (sympy.nan, True)))], node)
         return sympy.Piecewise(*pairs)
+
+
+def _as_factors(node: Node) -> list[Node]:
+    """Among dotted factors, the a of a(a - 1) is no function."""
+    if node.kind == "unsure" and len(node.children) == 1 and node.children[0].alone().kind == "sum":
+        return [Node("name", node.span, (), node.value), node.children[0]]
+    return [node]
 
 
 def _has_dots(parts: tuple[Node, ...]) -> bool:

@@ -10,6 +10,7 @@ from lemmata_symbolic.core import arrays
 from lemmata_symbolic.core.binders import derivative_of, moved, substitute
 from lemmata_symbolic.latex.parser import limits
 from lemmata_symbolic.latex.parser.builder_protocol import Builder
+from lemmata_symbolic.latex.parser.conventions import OVERLOADS
 from lemmata_symbolic.latex.parser.errors import AmbiguityError, LimitError
 from lemmata_symbolic.latex.parser.guards import guards_of
 from lemmata_symbolic.latex.parser.scope import Scope
@@ -44,6 +45,9 @@ def call(builder: Builder, node: Node) -> Expr:
         raise LimitError(f"the order of a derivative must be from 1 to {limits.ORDER}", at)
     parameters = builder.scope.parameters(plain)
     arguments = tuple(map(builder, node.children))
+    if isinstance(declared, sympy.Lambda) and (declared, len(arguments)) in OVERLOADS:
+        declared = OVERLOADS[declared, len(arguments)]
+        parameters = declared.variables
     if not arguments and (parameters is None or isinstance(declared, sympy.Lambda)):
         raise AmbiguityError(f"{name} is a function, and its arguments are not given", at)
     if parameters and arguments and len(parameters) != len(arguments):
@@ -53,7 +57,7 @@ def call(builder: Builder, node: Node) -> Expr:
         declared.func if isinstance(declared, Expr) and not isinstance(declared, sympy.Lambda) else declared
     )
     if isinstance(declared, sympy.Lambda):
-        if declared.has(sympy.gamma):
+        if declared.has(sympy.gamma, sympy.uppergamma, sympy.lowergamma, sympy.polygamma, sympy.zeta):
             builder.budget.factorial(arguments[0], at)
         values = dict(zip(declared.variables, arguments, strict=True))
         builder.require([moved(guard, values) for guard in guards_of(declared.expr)], node)
@@ -121,6 +125,8 @@ def indexed(builder: Builder, node: Node) -> Expr:
         if isinstance(value, arrays.Array) and value.entries == plain and (count == 2 or 1 in value.shape):
             return value.entry(*children[:count])
     refuse_array(plain, scope, node)
+    if isinstance(scope.functions.get(f"{plain}_"), sympy.Lambda):
+        return call(builder, node._replace(value=(f"{plain}_", ())))
     if len(children) > count or f"{plain}_" in scope.functions or not _is_sequence(builder, node):
         return notation.function(plain + "_" * count)(*children)
     return arrays.entry(plain, *children)

@@ -15,6 +15,7 @@ from lemmata_symbolic.latex.parser.tokens import Token, Tokens
 from lemmata_symbolic.latex.parser.tree import Node
 
 _LEAST = {"": None, "+": (">", "0"), "++": (">", "0"), ">0": (">", "0"), ">=0": (">=", "0"), "-": ("<", "0")}
+DEFINITE = {"succ": ">", "prec": ">", "succeq": ">=", "preceq": ">="}
 
 
 class Condition(NamedTuple):
@@ -23,6 +24,14 @@ class Condition(NamedTuple):
     left: Node
     relation: str
     right: Node
+
+
+def definite(left: Node, relation: str, right: Node) -> Condition:
+    """A ≻ B says that the least eigenvalue of A - B is positive."""
+    pair = (left, right) if "succ" in relation else (right, left)
+    end = right.span[1]
+    difference = Node("function", (left.span[0], end), pair, "definite")
+    return Condition(difference, DEFINITE[relation], Node("number", (end, end), value="0"))
 
 
 def sides_of(items: Sequence[Token]) -> tuple[list[Tokens], list[Token]]:
@@ -82,6 +91,8 @@ def _chain(parser: Parser, sides: list[Tokens], relations: list[Token]) -> list[
             found += _membership(parser, subject, right, relation.end)
         elif relation.text == "approx":
             raise ParseError("a condition cannot be approximate", relation.start)
+        elif relation.text in DEFINITE and not parser.scope.habits:
+            found.append(definite(subject, relation.text, parser.expression(right, relation.end)))
         elif relation.text in known.STATEMENTS:
             raise ParseError("this is not read as a condition", relation.start)
         else:

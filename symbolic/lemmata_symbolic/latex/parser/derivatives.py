@@ -19,7 +19,7 @@ def is_d(token: Token) -> bool:
 
 
 def can_follow_d(token: Token) -> bool:
-    return starts_name(token) or token.is_group(*BRACKETS, "{") or token.is_command("sqrt", *known.FUNCTIONS)
+    return starts_name(token) or token.is_group(*BRACKETS, "{", r"\langle") or token.is_command("sqrt", *known.FUNCTIONS)
 
 
 def starts_differential(parser: Parser, cursor: Cursor) -> bool:
@@ -31,7 +31,7 @@ def starts_differential(parser: Parser, cursor: Cursor) -> bool:
         return False
     return (
         following.gap < THIN
-        and len(split(following.items, ",")) == 1
+        and (len(split(following.items, ",")) == 1 or (following.text != "(" and not parser.scope.habits))
         and read_name(Cursor(cursor.items[cursor.index :][:24]), parser.stems).stem == "d"
     )
 

@@ -1,11 +1,13 @@
 """Parse a whole display into trees: its chains, and the conditions printed beside them."""
 
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from lemmata_symbolic.core.statement import Span
 from lemmata_symbolic.latex import vocabulary as known
-from lemmata_symbolic.latex.parser.conditions import Condition, parse_conditions, sides_of
+from lemmata_symbolic.latex.parser.conditions import DEFINITE, Condition, definite, parse_conditions, sides_of
 from lemmata_symbolic.latex.parser.errors import ParseError
+from lemmata_symbolic.latex.parser.events import named_law
 from lemmata_symbolic.latex.parser.grammar import Parser
 from lemmata_symbolic.latex.parser.habitual import tokens_of
 from lemmata_symbolic.latex.parser.layout import Piece, has_relation, pieces
@@ -33,6 +35,28 @@ def drafts(source: str, scope: Scope) -> list[Draft]:
     parts = pieces(tokens_of(source, scope.habits), source, captions=bool(scope.habits))
     if parts and parts[0].role == "implication":
         parts = parts[1:]
+    arrows = [place for place, part in enumerate(parts) if part.role == "implication"]
+    if arrows and not scope.habits and (implied := _implications(parts, arrows, scope)):
+        return implied
+    return _drafts(parts, scope)
+
+
+def _implications(parts: list[Piece], arrows: list[int], scope: Scope) -> list[Draft]:
+    """Each statement is claimed wherever the one before it holds, and with ⇔, that one wherever it does."""
+    blocks = [parts[start + 1 : end] for start, end in pairwise([-1, *arrows, len(parts)])]
+    if not all(block and all(has_relation(part.items) or part.listed for part in block) for block in blocks):
+        return []
+    found = []
+    for place, pair in zip(arrows, pairwise(blocks), strict=True):
+        arrow = parts[place].items[0].text
+        for premise, conclusion in [pair] * (arrow != "Leftarrow") + [pair[::-1]] * (arrow != "Rightarrow"):
+            claimed = [_drafts([part._replace(role="formula")], scope)[0] for part in conclusion]
+            _attach(claimed, premise, scope)
+            found += claimed
+    return found
+
+
+def _drafts(parts: list[Piece], scope: Scope) -> list[Draft]:
     found: list[Draft] = []
     unconditioned, doubt = 0, None
     while parts:
@@ -156,7 +180,8 @@ def _draft(sides: list[Tokens], relations: list[Token], scope: Scope) -> Draft:
     for side, at in zip(sides, places, strict=True):
         draft.spans.append((side[0].start, side[-1].end) if side else (at, at))
         try:
-            draft.sides.append(Parser(scope).expression(side, at))
+            is_law = not scope.habits and draft.sides and relations[len(draft.sides) - 1].text == "sim"
+            draft.sides.append(named_law(Parser(scope), side, at) if is_law else Parser(scope).expression(side, at))
         except ParseError as error:
             draft.sides.append(error)
     for place, relation in enumerate(relations):
@@ -164,4 +189,11 @@ def _draft(sides: list[Tokens], relations: list[Token], scope: Scope) -> Draft:
             draft.sides[place + 1] = ParseError(
                 "membership of a set is read only as a condition", relation.start
             )
+        elif relation.text in DEFINITE and not scope.habits:
+            left, right = draft.sides[place : place + 2]
+            if relations[1:]:
+                draft.sides[place + 1] = ParseError("an order between matrices is read only by itself", relation.start)
+            elif isinstance(left, Node) and isinstance(right, Node):
+                order = definite(left, relation.text, right)
+                draft.sides, draft.relations = [order.left, order.right], [order.relation]
     return draft

@@ -2,8 +2,10 @@
 
 from lemmata_symbolic.latex import vocabulary as known
 from lemmata_symbolic.latex.parser import calculus, derivatives
+from lemmata_symbolic.latex.parser.conditions import parse_conditions, sides_of
 from lemmata_symbolic.latex.parser.cursor import Cursor, inside
 from lemmata_symbolic.latex.parser.errors import AmbiguityError, ParseError, RangeError
+from lemmata_symbolic.latex.parser.events import first_passage
 from lemmata_symbolic.latex.parser.groups import BRACKETS, split, starts_factor
 from lemmata_symbolic.latex.parser.model_letters import names_among, process_name
 from lemmata_symbolic.latex.parser.names import read_name, starts_name
@@ -19,7 +21,7 @@ def applied(parser: Parser, command: Token, cursor: Cursor) -> Node:
     if name == "lim":
         raise ParseError(r"lim has no backslash: write \lim", command.start)
     below, above = cursor.scripts()
-    if name in known.EXTREMES:
+    if name in known.EXTREMES or name in ("argmax", "argmin"):
         if above:
             raise RangeError(f"{name} takes no superscript", above.start)
         return _extreme(parser, command, below, cursor)
@@ -81,8 +83,10 @@ def _ends_argument(parser: Parser, cursor: Cursor) -> bool:
 
 def _extreme(parser: Parser, command: Token, below: Token | None, cursor: Cursor) -> Node:
     """Parse max(a, b), or an extreme over the variable that the subscript names."""
-    kind = "min" if command.text in ("min", "inf") else "max"
+    kind = "min" if command.text in ("min", "inf", "argmin") else "max"
     group = cursor.peek()
+    if not parser.scope.habits and (node := _over_interval(parser, command, below, cursor, kind)):
+        return node
     if (
         parser.scope.habits
         and not below
@@ -113,6 +117,27 @@ def _extreme(parser: Parser, command: Token, below: Token | None, cursor: Cursor
         raise RangeError("it is not clear how many terms this takes", command.start)
     operand = parser.product(cursor)
     return Node("extreme", (command.start, cursor.end), (operand, *variables), kind)
+
+
+def _over_interval(parser: Parser, command: Token, below: Token | None, cursor: Cursor, kind: str) -> Node | None:
+    """Parse a first passage, an argmax, or an extreme whose subscript bounds its one variable."""
+    if not below and kind == "min" and cursor.peek().is_group(r"\{"):
+        node = first_passage(parser, command, cursor.peek())
+        cursor.index += node is not None
+        return node
+    items, is_place = inside(below) if below else (), command.text.startswith("arg")
+    relations = [item.text for item in items if item.kind == "relation"]
+    is_bounded = relations and not (relations == ["in"] and not items[-1].is_group("(", "["))
+    if not (is_bounded or is_place) or len(split(items, ",")) > 1:
+        if is_place:
+            raise RangeError(f"{command.text} is read in one variable", command.start)
+        return None
+    sides = sides_of(items)[0]
+    name = derivatives.variable(parser, Cursor(sides[len(sides) == 3], command.end))
+    conditions = parse_conditions(parser, items) if is_bounded else []
+    with parser.binding(name.value, "limit"):
+        operand = parser.product(cursor)
+    return Node("optimum", (command.start, cursor.end), (operand, name), (command.text, conditions))
 
 
 def _optimum(parser: Parser, command: Token, below: Token | None, cursor: Cursor, kind: str) -> Node:

@@ -10,8 +10,11 @@ from lemmata_symbolic.latex import vocabulary as known
 from lemmata_symbolic.latex.parser import (
     calculus,
     derivatives,
+    events,
     functions,
+    higher,
     limits,
+    linear_algebra,
     name_roles,
     scripts,
     tables,
@@ -131,6 +134,12 @@ class Parser:
             token = cursor.peek()
             if cursor.skip(*_TIMES):
                 factors.append(self.signed_factor(cursor))
+            elif token.is_command("otimes") and not self.habits:
+                left = Node("product", (start, cursor.take().start), tuple(factors))
+                right = self.factors(cursor, False)
+                factors = [Node("function", (start, cursor.end), (left, right), "Kronecker product")]
+            elif token.is_sign("_") and (term := higher.hypergeometric(self, cursor)):
+                factors.append(term)
             elif cursor.skip("/"):
                 factors = [self.divided(Node("product", (start, token.start), tuple(factors)), cursor)]
             elif token.is_sign("|"):
@@ -178,8 +187,14 @@ class Parser:
         token = cursor.peek()
         if self.habits and token.kind in ("prose", "words"):
             return verbatim([cursor.take()]).node("words", (token.start, token.end))
-        if self.habits and (term := left_scripted(cursor)):
+        if term := higher.hypergeometric(self, cursor):
             return term
+        if term := left_scripted(cursor) if self.habits else linear_algebra.operated(self, cursor):
+            return term
+        if token.is_command("Pr") and not self.habits:
+            return events.probability(self, cursor.take().start, cursor)
+        if token.text == "1" and cursor.peek(1).is_sign("_") and not self.habits:
+            cursor.items[cursor.index] = token = token._replace(kind="word", text="1bb")
         if token.kind == "number":
             return Node("number", (token.start, cursor.take().end), value=token.text)
         if derivatives.starts_differential(self, cursor):
@@ -225,8 +240,12 @@ class Parser:
             )
         if self.habits and (term := opaque_group(self, cursor, group)):
             return term
-        if group.text in (r"\|", r"\langle"):
-            raise ParseError("norms and inner products are not read", group.start)
+        if not self.habits and group.text in ("[", r"\langle") and (term := events.variation(self, group, cursor)):
+            return term
+        if not self.habits and (term := linear_algebra.fenced(self, group, cursor)):
+            return term
+        if group.text == r"\langle":
+            raise ParseError("an inner product has two arguments", group.start)
         _check_closer(group)
         if len(group.items) == 1 and group.items[0].is_command("dots"):
             return Node("elided", span, value=True)
@@ -243,7 +262,9 @@ class Parser:
         token = cursor.peek()
         if token.text in calculus.OPERATORS:
             return calculus.OPERATORS[token.text](self, cursor)
-        if token.text in known.FUNCTIONS or token.text in known.EXTREMES:
+        if token.text in known.FUNCTIONS or token.text in known.EXTREMES or (
+            token.text in ("argmax", "argmin") and not self.habits
+        ):
             return functions.applied(self, cursor.take(), cursor)
         if self.habits and token.text not in _CONSTANTS and (term := opaque_command(self, cursor)):
             return term

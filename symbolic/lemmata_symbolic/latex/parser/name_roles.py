@@ -7,7 +7,9 @@ from lemmata_symbolic.latex import vocabulary as known
 from lemmata_symbolic.latex.parser import functions
 from lemmata_symbolic.latex.parser.cursor import Cursor
 from lemmata_symbolic.latex.parser.errors import AmbiguityError, ParseError, UndeclaredError
+from lemmata_symbolic.latex.parser.events import conditional, random_name
 from lemmata_symbolic.latex.parser.groups import BRACKETS, holds_sum, split, starts_factor
+from lemmata_symbolic.latex.parser.higher import higher_name
 from lemmata_symbolic.latex.parser.model_names import model_name
 from lemmata_symbolic.latex.parser.names import Name, read_name, spelled_word, starts_name
 from lemmata_symbolic.latex.parser.opaque_names import labelled, opaque_name
@@ -36,6 +38,11 @@ def named(parser: Parser, cursor: Cursor) -> Node:
         cursor.items[cursor.index] = braces.items[0]._replace(start=braces.start, end=braces.end)  # f{(x)}
     if parser.scope.model:
         return model_name(parser, name, cursor)
+    if node := higher_name(parser, name, cursor) or random_name(parser, name, cursor):
+        return node
+    if name.mark == "*" and parser.scope.is_complex(bare := replace(name, mark="").plain()):
+        span = (name.start, name.end)
+        return _raised(parser, Node("function", span, (Node("name", span, (), bare),), "conjugate"), name, cursor)
     if parser.scope.habits:
         name = labelled(parser, name, cursor.peek())
         if term := opaque_name(parser, name, tuple(cursor.items[index : cursor.index]), cursor):
@@ -209,7 +216,8 @@ def _statistic(parser: Parser, name: Name, cursor: Cursor) -> Node:
     """Parse E, Var, Cov or a trace. A condition or a measure in its scripts makes a function of its own."""
     is_power = all(item.kind == "number" for item in name.above)
     plain = replace(name, stem=known.STATISTICS[name.stem]).plain(above=not is_power)
-    arguments = parser.arguments(cursor.take())
+    bracket = cursor.take()
+    plain, arguments = conditional(parser, plain, bracket) or (plain, parser.arguments(bracket))
     node = Node("function", (name.start, cursor.end), arguments, plain)
     return parser.raised(node, name.above, cursor.end) if name.above and is_power else node
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from functools import reduce
 
 import sympy
 from sympy import Expr, Symbol
@@ -10,7 +11,7 @@ from sympy.core.function import AppliedUndef
 
 from lemmata_symbolic import notation
 from lemmata_symbolic.core import arrays
-from lemmata_symbolic.core.binders import moved
+from lemmata_symbolic.core.binders import Bound, moved
 from lemmata_symbolic.core.opaque import form_of
 from lemmata_symbolic.core.sorts import is_counter
 from lemmata_symbolic.core.statement import Guard
@@ -89,6 +90,9 @@ def _derivative(builder: Builder, node: Node) -> Expr:
         each.is_Symbol or (isinstance(each, AppliedUndef) and not form_of(each)) for each in variables
     ):
         raise AmbiguityError("it is not clear what this is differentiated in", node.span[0])
+    if any(isinstance(each, arrays.Array) for each in variables) and not builder.scope.habits:
+        orders = zip(variables, node.value, strict=True)
+        return reduce(notation.Gradient, (x for x, order in orders for _ in range(order)), builder(operand))
     outer = builder.bound
     builder.bound = outer | {n.value: v for n, v in zip(names, variables, strict=True) if n.kind == "name"}
     expr = builder(operand)
@@ -229,6 +233,48 @@ def _evaluated(builder: Builder, node: Node) -> Expr:
     return values[0] if len(values) == 1 else values[1] - values[0]
 
 
+def _own(builder: Builder, name: Node, *bodies: Node) -> tuple[Symbol, list[Expr], list[Guard]]:
+    """Build what a binder of the engine's own acts on. Its variable is no name, and is the same each time."""
+    variable = Bound(name.value, real=True, dummy_index=0)
+    outer, builder.bound = builder.bound, {**builder.bound, name.value: variable}
+    built = [builder.guarded(body) for body in bodies]
+    builder.bound = outer
+    return variable, [expr for expr, _ in built], [guard for _, guards in built for guard in guards]
+
+
+def _optimum(builder: Builder, node: Node) -> Expr:
+    """An end that is left out is left out of the range too, which a maximum then cannot be taken at."""
+    (body, name), (command, conditions) = node.children, node.value
+    x, (operand,), guards = _own(builder, name, body)
+    ends, letter = [-sympy.oo, sympy.oo], _variable(builder, name)
+    for condition in builder.conditions(conditions):
+        is_order = isinstance(condition, sympy.Lt | sympy.Le | sympy.Gt | sympy.Ge)
+        if not is_order or [condition.lts, condition.gts].count(letter) != 1 or condition.count(letter) > 1:
+            raise ParseError("the range of an extreme is read only as an interval", node.span[0])
+        is_upper = condition.lts == letter
+        end = condition.gts if is_upper else condition.lts
+        ends[is_upper] = end if "=" in condition.rel_op or command in ("sup", "inf") else notation.Open(end)
+    _record(builder, [g for g in guards if g.kind != "finite"], x, *(notation.closed(end) for end in ends))
+    side = -1 if command in ("min", "inf", "argmin") else 1
+    if command.startswith("arg"):
+        return notation.Maximiser(side * operand, x, *ends)
+    return side * notation.MaxOver(side * operand, x, *ends)
+
+
+def _passage(builder: Builder, node: Node) -> Expr:
+    """A level that is to be exceeded counts only where the path starts below it, which its theory must show."""
+    left, name, right = node.children
+    time, (path, level), _ = _own(builder, name, left, right)
+    gap = level - path if "<" in node.value else path - level
+    return notation.FirstPassage(gap, time, sympy.S(int(node.value != "=")))
+
+
+def _variation(builder: Builder, node: Node) -> Expr:
+    time = Bound("s", real=True, dummy_index=0)
+    first, second = (notation.function(f"{name}_")(time) for name in node.value)
+    return notation.QuadraticVariation(first, time, second, builder(node.children[0]))
+
+
 BUILDERS: dict[str, Callable[[Builder, Node], Expr]] = {
     "differential": _differential,
     "derivative": _derivative,
@@ -237,4 +283,7 @@ BUILDERS: dict[str, Callable[[Builder, Node], Expr]] = {
     "series": _series,
     "limit": _limit,
     "evaluated": _evaluated,
+    "optimum": _optimum,
+    "passage": _passage,
+    "variation": _variation,
 }

@@ -14,6 +14,7 @@ from lemmata_symbolic.latex.parser.builder import Builder
 from lemmata_symbolic.latex.parser.conditions import Condition, parse_conditions
 from lemmata_symbolic.latex.parser.drafts import Draft, drafts
 from lemmata_symbolic.latex.parser.errors import LimitError, ParseError
+from lemmata_symbolic.latex.parser.events import named_law
 from lemmata_symbolic.latex.parser.grammar import Parser
 from lemmata_symbolic.latex.parser.guards import cancelled_conditions
 from lemmata_symbolic.latex.parser.habitual import tokens_of
@@ -75,6 +76,14 @@ def read_expression(text: str, scope: Scope) -> Side:
     if others or chain.relations or chain.when:
         raise ParseError("one expression is wanted here, with no relation", chain.sides[0].span[1], text)
     return chain.sides[0]
+
+
+def read_law(text: str, scope: Scope) -> Expr:
+    """Read a distribution by name, as in N(0, 1)."""
+    with _located(text):
+        tree = named_law(Parser(scope), tokens_of(text, None), 0)
+        scope = scope if scope.strict else _settled(scope, [tree])
+        return Builder(scope)(named_law(Parser(scope), tokens_of(text, None), 0))
 
 
 def read_conditions(text: str, scope: Scope) -> tuple[Basic, ...]:

@@ -10,7 +10,7 @@ import sympy
 from sympy import Basic, Expr
 
 from lemmata_symbolic.core.arrays import Entry, Explicit, Inverse, Unit
-from lemmata_symbolic.notation import Trace, Transposed, symbol
+from lemmata_symbolic.notation import Gradient, Kronecker, OfMatrix, Trace, Transposed, symbol
 
 _x = symbol("x")
 NORMAL_CDF = sympy.Lambda(_x, (1 + sympy.erf(_x / sympy.sqrt(2))) / 2)
@@ -19,9 +19,9 @@ NORMAL_DENSITY = sympy.Lambda(_x, sympy.exp(-(_x**2) / 2) / sympy.sqrt(2 * sympy
 
 def is_scalar(expr: Basic) -> bool:
     """Whether an expression is no vector or matrix. SymPy's own flag will not do: no limit commutes."""
-    if expr.is_commutative or isinstance(expr, Trace | Entry):
+    if expr.is_commutative or isinstance(expr, Trace | Entry | OfMatrix):
         return True
-    if expr.is_Symbol or isinstance(expr, Explicit | Inverse | Transposed | Unit | sympy.MatrixBase):
+    if expr.is_Symbol or isinstance(expr, Explicit | Gradient | Inverse | Kronecker | Transposed | Unit | sympy.MatrixBase):
         return False
     return expr.has(sympy.Limit) and all(is_scalar(part) for part in expr.args if isinstance(part, Expr))
 
@@ -78,7 +78,8 @@ class Scope:
     In a strict scope, an undeclared name is an error, and nothing is inferred. `defined` holds the
     functions that are known to have a definition. With `habits`, the formula is a document's: notation
     that the engine does not work out is then read as an opaque term, and not refused. With a `model`
-    too, names are read by the rules of `model_names`, and nothing is inferred from the formula.
+    too, names are read by the rules of `model_names`, and nothing is inferred from the formula. `events`
+    are the names that P takes.
     """
 
     symbols: Mapping[str, Expr] = field(default_factory=dict)
@@ -87,6 +88,7 @@ class Scope:
     defined: frozenset[str] = frozenset()
     habits: Habits | None = None
     model: ModelNames | None = None
+    events: frozenset[str] = frozenset()
 
     def __contains__(self, name: object) -> bool:
         return name in self.symbols or name in self.functions
@@ -106,6 +108,7 @@ class Scope:
             self.defined,
             self.habits,
             self.model,
+            self.events,
         )
 
     @cached_property
@@ -119,6 +122,18 @@ class Scope:
         """The letters of the vectors and matrices, without decorations or scripts."""
         names = (name for name in self.symbols if self.is_array(name))
         return frozenset(re.split(r"[_^]|bold|bar|hat|tilde|vec|cal", name)[0] for name in names)
+
+    @cached_property
+    def has_complex(self) -> bool:
+        return any(map(self.is_complex, self.symbols))
+
+    def is_complex(self, name: str) -> bool:
+        declared = self.symbols.get(name)
+        return isinstance(declared, Expr) and bool(declared.is_Symbol and declared.is_complex) and not declared.is_real
+
+    def keys_of(self, letter: str) -> list[str]:
+        """Return the declared symbols that are this letter with a subscript."""
+        return [name for name in self.symbols if name.startswith(f"{letter}_")]
 
     def parameters(self, name: str) -> tuple[Expr, ...] | None:
         """Return a function's default arguments, if it has any."""

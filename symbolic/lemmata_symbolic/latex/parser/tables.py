@@ -13,6 +13,9 @@ def environment(parser: Parser, token: Token, around: Token) -> Node:
     """Parse an environment that stands inside an expression. `around` is its bracket, or else itself."""
     if token.text in known.MATRICES or around is not token:
         return _matrix(parser, around, _cells(token))
+    if token.text == "vmatrix" and not parser.scope.habits:
+        matrix = _matrix(parser, token, _cells(token))
+        return Node("function", matrix.span, (matrix,), "determinant")
     if token.text in known.CASES:
         return _cases(parser, token)
     raise ParseError(f"the environment {token.text} is not read inside an expression", token.start)

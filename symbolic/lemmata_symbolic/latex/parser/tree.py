@@ -35,6 +35,9 @@ class Node(NamedTuple):
     limit        operand, variable, point       "+", "-" or "+-"
     evaluated    operand, variable, limits      whether a bar closes it that nothing opens
     extreme      operand, variables             "min" or "max"
+    optimum      operand, variable              its command, and the conditions that bound the variable
+    passage      path, time, level              the relation between the path and the level
+    variation    its end                        the names of two processes
     cases        values                         the conditions of each, as lists of Condition
     matrix       entries                        the length of a row
     elided                                      whether the dots are all that a bracket holds

@@ -10,16 +10,14 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-import sympy
 from sympy import Expr
 
 from lemmata_symbolic.latex.parser.ambiguities import is_doubtful
 from lemmata_symbolic.latex.parser.conditions import Condition
-from lemmata_symbolic.latex.parser.scope import NORMAL_CDF, Scope
+from lemmata_symbolic.latex.parser.conventions import BESIDE_GAMMA, CUSTOMARY, OVERLOADS
+from lemmata_symbolic.latex.parser.scope import Scope
 from lemmata_symbolic.latex.parser.tree import Node
 from lemmata_symbolic.notation import function, symbol
-
-_CONVENTIONAL = {"Phi": NORMAL_CDF, "Gamma": sympy.Lambda(symbol("x"), sympy.gamma(symbol("x")))}
 
 
 class Uses:
@@ -54,8 +52,9 @@ class Uses:
             self.note_derivative(node)
         elif node.kind in ("series", "limit", "integral"):
             self.note_family(node)
-        elif node.kind == "cases":
-            for part in (part for case in node.value for tree in trees_of(case) for part in tree.walk()):
+        elif node.kind in ("cases", "optimum"):
+            cases = node.value if node.kind == "cases" else node.value[1:]
+            for part in (part for case in cases for tree in trees_of(case) for part in tree.walk()):
                 self.note(part)
 
     def note_derivative(self, node: Node) -> None:
@@ -105,10 +104,9 @@ def inferred(scope: Scope, uses: Uses, assumed: Iterable[str] = ()) -> Scope:
             and _is_plain(name, scope.also(functions=functions))
         ):
             parameters = _parameters(name, uses, scope)
-            conventional = name in _CONVENTIONAL and name not in uses.alone
             functions[name] = function(name)(*parameters) if parameters else function(name)
-            if conventional and all(len(arguments) == 1 for arguments in uses.applied[name]):
-                functions[name] = _CONVENTIONAL[name]
+        if name not in scope and (customary := _customary(name, uses)):
+            functions[name] = customary
     known = scope.also(symbols, functions)
     for name in uses.alone:
         if name not in assumed and not scope.habits and is_doubtful(name, uses.nodes):
@@ -120,6 +118,16 @@ def inferred(scope: Scope, uses: Uses, assumed: Iterable[str] = ()) -> Scope:
         if name not in known and (is_factor or name in assumed) and (is_apart or _is_plain(name, known)):
             symbols[name] = symbol(name)
     return replace(scope, symbols={**scope.symbols, **symbols}, functions={**scope.functions, **functions})
+
+
+def _customary(name: str, uses: Uses) -> Expr | None:
+    """Return the function that custom gives a letter which is only ever applied, to the right arguments."""
+    is_beside = name in BESIDE_GAMMA and _customary("Gamma", uses)
+    meant = BESIDE_GAMMA[name] if is_beside else CUSTOMARY.get(name)
+    counts = set(map(len, uses.applied.get(name, ())))
+    if meant is None or not counts or name in uses.alone:
+        return None
+    return meant if all(count == len(meant.variables) or (meant, count) in OVERLOADS for count in counts) else None
 
 
 def _is_sum(arguments: tuple[Node, ...]) -> bool:
@@ -136,7 +144,7 @@ def _is_function(name: str, uses: Uses) -> bool:
         return False
     if any(len(arguments) > 1 for arguments in applied):
         return True
-    if name in _CONVENTIONAL and applied and name not in uses.alone:
+    if name in CUSTOMARY and applied and name not in uses.alone:
         return True
     if name in uses.alone and any(map(_is_sum, applied)):
         return False

@@ -9,6 +9,7 @@ import sympy
 from sympy import Basic, Expr
 from sympy.core.function import AppliedUndef
 
+from lemmata_numeric.functions.special import hyp1f1, hyp2f1, lowerbeta
 from lemmata_numeric.functions.table import FUNCTIONS
 from lemmata_symbolic import notation
 from lemmata_symbolic.core import arrays
@@ -36,6 +37,18 @@ _CALLED = {
     notation.Variance: r"\operatorname{Var}",
     notation.Covariance: r"\operatorname{Cov}",
     notation.Trace: r"\operatorname{tr}",
+    notation.Determinant: r"\det",
+    notation.BigOrder: "O",
+    notation.SmallOrder: "o",
+    sympy.uppergamma: r"\Gamma",
+    sympy.lowergamma: r"\gamma",
+    sympy.beta: r"\mathrm{B}",
+    sympy.zeta: r"\zeta",
+    sympy.re: r"\operatorname{Re}",
+    sympy.im: r"\operatorname{Im}",
+    sympy.arg: r"\arg",
+    hyp1f1: "{}_1F_1",
+    hyp2f1: "{}_2F_1",
 }
 
 
@@ -273,7 +286,55 @@ def _member(writer: Writer, expr: Any) -> str:
     return rf"{writer(element)} \in {sympy.latex(within)}"
 
 
+def _by_order(letter: str) -> Callable[[Writer, Any], str]:
+    return lambda writer, expr: f"{letter}_{writer.script(expr.args[0])}{bracket(writer(expr.args[1]))}"
+
+
+def _polygamma(writer: Writer, expr: Any) -> str:
+    order = expr.args[0]
+    marks = "'" * order if order in range(4) else f"^{{({writer(order)})}}"
+    return rf"\psi{marks}{bracket(writer(expr.args[1]))}"
+
+
+def _conditional(writer: Writer, expr: Any) -> str:
+    name = {1: "E", 2: r"\operatorname{Cov}"}[expr.own]
+    name = r"\operatorname{Var}" if isinstance(expr, notation.ConditionalVariance) else name
+    return name + bracket(rf"{writer.listed(expr.args[: expr.own])} \mid {writer.listed(expr.args[expr.own :])}")
+
+
+def _over(writer: Writer, expr: Any) -> str:
+    body, x, *ends = expr.args
+    low, high = ("<" if isinstance(end, notation.Open) or end.is_infinite else r"\leq" for end in ends)
+    first, last = (writer(notation.closed(end)) for end in ends)
+    command = r"\arg\max" if isinstance(expr, notation.Maximiser) else r"\max"
+    return rf"{command}_{{{first} {low} {writer(x)} {high} {last}}} {bracket(writer(body))}"
+
+
+def _relation(writer: Writer, expr: Any) -> str:
+    if isinstance(expr.lhs, notation.LeastEigenvalue) and expr.rhs == 0 and ">" in expr.rel_op:
+        return writer(expr.lhs.args[0]) + (r" \succ 0" if expr.rel_op == ">" else r" \succeq 0")
+    return f"{writer(expr.lhs)} {_RELATIONS[expr.rel_op]} {writer(expr.rhs)}"
+
+
 _WRITERS: dict[Any, Callable[[Writer, Any], str]] = {
+    **{getattr(sympy, f"bessel{letter.lower()}"): _by_order(letter) for letter in "IJKY"},
+    sympy.expint: _by_order("E"),
+    sympy.polygamma: _polygamma,
+    lowerbeta: lambda writer, expr: r"\mathrm{B}" + bracket(writer.listed((expr.args[2], *expr.args[:2]))),
+    sympy.conjugate: lambda writer, expr: rf"\overline{{{writer(expr.args[0])}}}",
+    notation.Conditional: _conditional,
+    notation.Occurs: lambda writer, expr: rf"\mathbb{{1}}_{{{writer(expr.args[0])}}}",
+    notation.On: lambda writer, expr: f"{writer(expr.args[0])} = 1",
+    notation.Past: lambda writer, expr: rf"\mathcal{{F}}_{writer.script(expr.args[0])}",
+    notation.Law: lambda writer, expr: rf"\text{{{expr.args[0]}}}{bracket(writer.listed(expr.args[1:]))}",
+    (notation.MaxOver, notation.Maximiser): _over,
+    notation.FirstPassage: lambda writer, expr: (
+        rf"\inf\{{{writer(expr.args[1])} \geq 0 : {writer(expr.args[0])} {_RELATIONS['>=' if expr.args[2] else '==']} 0\}}"
+    ),
+    notation.Norm: lambda writer, expr: rf"\left\|{writer(expr.args[0])}\right\|" + "_F" * len(expr.args[1:]),
+    notation.LeastEigenvalue: lambda writer, expr: r"\lambda_{\min}" + bracket(writer(expr.args[0])),
+    notation.Gradient: lambda writer, expr: rf"\nabla_{writer.script(expr.args[1])} {bracket(writer(expr.args[0]))}",
+    notation.Kronecker: lambda writer, expr: bracket(r" \otimes ".join(map(writer.operand, expr.args))),
     AppliedUndef: _call,
     sympy.Derivative: _derivative,
     sympy.Subs: _evaluated,
@@ -303,7 +364,7 @@ _WRITERS: dict[Any, Callable[[Writer, Any], str]] = {
     arrays.Entry: _entry,
     arrays.Unit: lambda writer, expr: _subscripted(writer, "ebold", expr.args[:1]),
     sympy.MatrixBase: lambda writer, expr: _rows(writer, expr.tolist()),
-    sympy.Rel: lambda writer, expr: f"{writer(expr.lhs)} {_RELATIONS[expr.rel_op]} {writer(expr.rhs)}",
+    sympy.Rel: _relation,
     sympy.And: lambda writer, expr: r" \text{ and } ".join(map(writer, expr.args)),
     sympy.Or: lambda writer, expr: r" \text{ or } ".join(map(writer, expr.args)),
     sympy.Contains: _member,

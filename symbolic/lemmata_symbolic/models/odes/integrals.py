@@ -5,10 +5,10 @@ from math import gcd
 
 from sympy import Add, Dummy, Expr, Integral, Mul, Pow, S, Symbol, apart, exp, log
 
+from lemmata_symbolic.algebra.polynomials import degree
 from lemmata_symbolic.core.budget import within_budget
 from lemmata_symbolic.models.context import Context
 from lemmata_symbolic.models.odes.exponentials import Exponentials, OutsideClass
-from lemmata_symbolic.models.polynomials import degree
 
 LARGEST_FRACTION = 400  # operations; partial fractions over symbolic coefficients grow quickly
 MOST_CALLS = 1_500_000  # for one decomposition, after which the integral is left standing

@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 
 from sympy import Add, Expr, Mul, S, Symbol, exp
 
+from lemmata_symbolic.algebra.polynomials import spread
 from lemmata_symbolic.models.context import Context
 from lemmata_symbolic.models.odes.exponentials import Exponentials, OutsideClass
 from lemmata_symbolic.models.odes.integrals import exponential, integral
 from lemmata_symbolic.models.odes.riccati import solve_riccati
-from lemmata_symbolic.models.polynomials import spread
 
 
 @dataclass

@@ -7,8 +7,8 @@ from sympy import Add, Dummy, Expr, Function, Integral, Mul, Pow, Symbol, sqrt
 from sympy.utilities.iterables import strongly_connected_components
 
 from lemmata_symbolic.core.binders import diff
+from lemmata_symbolic.core.errors import ControlError
 from lemmata_symbolic.models.context import Context
-from lemmata_symbolic.models.errors import ControlError
 from lemmata_symbolic.models.inputs import unused_symbol
 from lemmata_symbolic.models.odes.coupled import solve_coupled
 from lemmata_symbolic.models.odes.scalar import Progress, solve_scalar

@@ -33,7 +33,7 @@ def classical_integral(expr: Expr, x: Symbol, low: Expr, high: Expr, facts: Fact
         rules[low, high] = (partial(_beta, end=high),)
     if (low, high) not in rules:
         raise OutOfReach("not a classical range")
-    terms = terms_of(_powers_apart(expr, x, facts) if low == 0 else expr, x)
+    terms = terms_of(powers_apart(expr, x, facts) if low == 0 else expr, x)
     if (low, high) == (0, oo):
         with suppress(OutOfReach):
             return _frullani(terms, x, facts)
@@ -50,13 +50,13 @@ def _positive(facts: Facts, *values: Expr) -> bool:
     return all(facts.strict_sign(value) == 1 for value in values)
 
 
-def _powers_apart(expr: Expr, x: Symbol, facts: Facts) -> Expr:
+def powers_apart(expr: Expr, x: Symbol, facts: Facts) -> Expr:
     """Write (c x^m)^k as c^k x^(mk) and (x u)^k as x^k u^k, which hold for positive c and x."""
 
     def apart(base: Expr, index: Expr) -> Expr:
         if base.is_Mul and x in base.args and not index.has(x) and (base / x).has(x):
             return x**index * (base / x) ** index
-        single = _monomial(base, x) if base.is_Mul or base.is_Pow else None
+        single = monomial(base, x) if base.is_Mul or base.is_Pow else None
         if single and not index.has(x) and _positive(facts, single[0]):
             return single[0] ** index * x ** (single[1] * index)
         return base**index
@@ -64,10 +64,12 @@ def _powers_apart(expr: Expr, x: Symbol, facts: Facts) -> Expr:
     return expr.replace(sympy.Pow, apart)
 
 
-def _monomial(expr: Expr, x: Symbol) -> tuple[Expr, Expr] | None:
+def monomial(expr: Expr, x: Symbol) -> tuple[Expr, Expr] | None:
     """Return (c, m) if `expr` is c x^m, with m not zero."""
     scale, rest = expr.as_independent(x, as_Add=False)
     base, m = rest.as_base_exp()
+    if base == 1 / x:
+        base, m = x, -m
     return (scale, m) if base == x and not m.has(x) else None
 
 
@@ -110,7 +112,7 @@ def _gumbel(power: Expr, exponent: Expr, rest: Expr, x: Symbol, facts: Facts) ->
 def _beta(power: Expr, exponent: Expr, rest: Expr, x: Symbol, facts: Facts, end: Expr = S.One) -> Expr | None:
     """Euler's beta integral (DLMF 5.12.1), for x^(s-1) (a - b x^m)^q up to the zero of the bracket."""
     parts = _binomial(rest, x) if exponent == 0 else None
-    if not parts or not (single := _monomial(parts[2], x)):
+    if not parts or not (single := monomial(parts[2], x)):
         return None
     a, b, q, m = parts[0], parts[1], -parts[3], single[1]
     s = (power + 1) / m
@@ -171,7 +173,7 @@ def _dirichlet(power: Expr, exponent: Expr, rest: Expr, x: Symbol, facts: Facts)
 def _beta_prime(power: Expr, exponent: Expr, rest: Expr, x: Symbol, facts: Facts) -> Expr | None:
     """The integral of x^(s-1) (a + b x^m)^-q over x > 0 is a beta function, by t = b x^m / a (DLMF 5.12.3)."""
     parts = _binomial(rest, x) if exponent == 0 else None
-    if not parts or not (single := _monomial(parts[2], x)):
+    if not parts or not (single := monomial(parts[2], x)):
         return None
     (a, b, _, q), m = parts, single[1]
     s = (power + 1) / m

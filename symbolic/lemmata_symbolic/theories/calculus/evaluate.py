@@ -27,13 +27,14 @@ from lemmata_symbolic.theories.calculus.integrals import integrate
 from lemmata_symbolic.theories.calculus.limits import common, near, sequential, settled
 from lemmata_symbolic.theories.calculus.opaque import normal_integral
 from lemmata_symbolic.theories.calculus.pieces import between
-from lemmata_symbolic.theories.calculus.sums import MOST_WRITTEN_OUT, defined, summation
+from lemmata_symbolic.theories.calculus.sums import MOST_WRITTEN_OUT, defined, multiplied, summation
 
 __all__ = ["Diverges", "Evaluated", "evaluate", "eventually", "unresolved"]
 
 _METHODS = {
     Integral: "Integrate, checking each antiderivative and its continuity",
     Sum: "Sum in closed form",
+    Product: "Multiply out in closed form",
     Limit: "Take the limit from an asymptotic series with a vanishing remainder",
 }
 
@@ -274,9 +275,7 @@ class _Walk:
         ends = [*([] if low.is_infinite else [k >= low]), *([] if high.is_infinite else [k <= high])]
         body, attempt = self.bound(body, facts.also(whole(k), *ends), k), facts.apart()
         try:
-            if isinstance(node, Product):
-                raise OutOfReach(f"a product is evaluated only up to {MOST_WRITTEN_OUT} factors")
-            value = summation(body, k, low, high, attempt)
+            value = (multiplied if isinstance(node, Product) else summation)(body, k, low, high, attempt)
         except OutOfReach as error:
             self.obstacles.append(str(error))
             term = body - 1 if isinstance(node, Product) else body

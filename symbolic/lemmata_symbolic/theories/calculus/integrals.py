@@ -12,6 +12,7 @@ from lemmata_symbolic.theories.calculus.classical import classical_integral
 from lemmata_symbolic.theories.calculus.facts import Diverges, Facts
 from lemmata_symbolic.theories.calculus.limits import settled
 from lemmata_symbolic.theories.calculus.pieces import Piece, between, criticals, pieces, smooth
+from lemmata_symbolic.theories.calculus.transforms import special_integral
 
 
 def integrate(expr: Expr, x: Symbol, low: Expr, high: Expr, facts: Facts) -> Expr:
@@ -59,6 +60,8 @@ def _ascending(expr: Expr, x: Symbol, low: Expr, high: Expr, facts: Facts) -> Ex
         raise OutOfReach("both limits are the same infinity")
     with suppress(OutOfReach), facts.attempt() as attempt:
         return classical_integral(expr, x, low, high, attempt)
+    with suppress(OutOfReach), facts.attempt() as attempt:
+        return special_integral(expr, x, low, high, attempt)
     expr = expr.replace(lambda e: e.is_Pow and e.exp.is_Rational and e.exp.q == 2, _root_of_a_square)
     ends = [end for piece in pieces(expr, x, low, high, facts) for end in _ends(piece, x, facts)]
     infinite = {end for end in ends if end.is_infinite}

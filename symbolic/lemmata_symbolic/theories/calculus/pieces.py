@@ -109,7 +109,7 @@ def pieces(expr: Expr, x: Symbol, low: Expr, high: Expr, facts: Facts, logs: boo
                 continue
             sign = _sign_inside(gauge, x, low, high, facts)
         if is_kink(node) or (logs and sign == -1 and isinstance(node, sympy.log)):
-            return pieces(expr.xreplace({node: _branch(node, gauge, sign)}), x, low, high, facts, logs)
+            return pieces(expr.xreplace({node: branch(node, gauge, sign)}), x, low, high, facts, logs)
         if critical.positive and sign == -1:
             raise OutOfReach("the expression is not real on the whole range")
     return [Piece(expr, low, high)]
@@ -125,7 +125,7 @@ def is_kink(node: Expr) -> bool:
     return bool(node.is_Relational) or isinstance(node, sympy.Abs | sympy.sign | sympy.Max | sympy.Min)
 
 
-def _branch(node: Expr, gauge: Expr, sign: int) -> Expr:
+def branch(node: Expr, gauge: Expr, sign: int) -> Expr:
     """Return what `node` is where its critical expression `gauge` has this sign."""
     if node.is_Relational:
         return node.func(S(sign), 0)

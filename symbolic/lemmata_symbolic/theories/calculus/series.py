@@ -9,6 +9,7 @@ from sympy import Dummy, Expr, S, Symbol, factorial, log, sqrt
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_symbolic.theories.calculus.facts import Facts
+from lemmata_symbolic.theories.calculus.hypergeometric import power_series
 
 MOST_SKIPPED = 50
 _Z = Dummy("z", real=True)
@@ -29,7 +30,8 @@ def classical_series(
                 facts.require_nonzero(ratio)
             head = sum((moved * kernel).subs(k, j) * ratio**j for j in range(first, first + skipped))
             return ratio**shift * (_weighted(moved, closed, k).subs(_Z, at) - head)
-    raise OutOfReach("not a classical series")
+    closed = power_series(rest.subs(k, k + low), k, _Z, ratio, not polynomial.has(k), facts)
+    return ratio**low * _weighted(polynomial.subs(k, k + low), closed, k).subs(_Z, ratio)
 
 
 def _known(rest: Expr, ratio: Expr, k: Symbol, plain: bool, facts: Facts) -> tuple[int, Expr, Expr] | None:
@@ -70,6 +72,7 @@ def binomial_sum(
     polynomial: Expr, ratio: Expr, rest: Expr, k: Symbol, low: Expr, high: Expr, facts: Facts
 ) -> Expr:
     """The sum of C(n, k) z^k from 0 to n is (1 + z)^n."""
+    rest = rest.xreplace({sympy.binomial(high, high - k): sympy.binomial(high, k)})
     if rest != sympy.binomial(high, k) or low not in (0, 1) or facts.sign(high) not in ("+", "0+", "0"):
         raise OutOfReach("not a binomial sum")
     if facts.zero(ratio + 1) and not polynomial.has(k) and facts.strict_sign(high) == 1:

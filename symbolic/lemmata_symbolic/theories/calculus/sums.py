@@ -11,12 +11,14 @@ from lemmata_symbolic.core.budget import MOST_CALLS, within_budget
 from lemmata_symbolic.theories.calculus.antiderivatives import MOST_DEGREE, terms_of
 from lemmata_symbolic.theories.calculus.asymptotics import Algebra, Series, W
 from lemmata_symbolic.theories.calculus.facts import Diverges, Facts, linear, whole
+from lemmata_symbolic.theories.calculus.hypergeometric import rational_product, rational_series, term_ratio
 from lemmata_symbolic.theories.calculus.integrals import require_defined
 from lemmata_symbolic.theories.calculus.limits import limit, near
-from lemmata_symbolic.theories.calculus.pieces import criticals
+from lemmata_symbolic.theories.calculus.pieces import branch, criticals, is_kink
 from lemmata_symbolic.theories.calculus.series import binomial_sum, classical_series
 
 MOST_WRITTEN_OUT = 200
+MOST_CLASSES = 24
 
 
 def summation(expr: Expr, k: Symbol, low: Expr, high: Expr, facts: Facts) -> Expr:
@@ -31,7 +33,11 @@ def summation(expr: Expr, k: Symbol, low: Expr, high: Expr, facts: Facts) -> Exp
         raise OutOfReach("the upper limit of the sum may lie below the lower")
     if (count := high - low + 1).is_Integer and count <= MOST_WRITTEN_OUT:
         return sympy.Add(*(defined(expr.subs(k, low + j)) for j in range(count)))
+    if (parted := _by_residues(expr, k, low, high, facts)) is not None:
+        return parted
     inside = facts.also(whole(k), k >= low, *([] if high is oo else [k <= high]))
+    if (parted := _at_kink(expr, k, low, high, facts)) is not None:
+        return parted
     _require_no_pole(expr, k, inside)
     if expr == 0:
         return expr
@@ -39,7 +45,74 @@ def summation(expr: Expr, k: Symbol, low: Expr, high: Expr, facts: Facts) -> Exp
         return _termwise(expr, k, low, high, attempt)
     if high is oo and (sign := _unbounded(expr, k, facts)):
         return sign * oo
+    if high is oo:
+        with suppress(OutOfReach), facts.attempt() as attempt:
+            scale, term = expr.as_independent(k, as_Add=False)
+            return scale * rational_series(term, k, low, attempt)
+    elif any(each.has(k) and each.has(*high.free_symbols) for each in expr.atoms(sympy.binomial)):
+        with suppress(OutOfReach), facts.attempt() as attempt:  # such a sum seldom telescopes, so try but briefly
+            return _telescope(_proposal(expr, k, MOST_CALLS), expr, k, low, high, attempt)
+        raise OutOfReach("no antidifference was found")
     return _telescope(_proposal(expr, k), expr, k, low, high, facts)
+
+
+def multiplied(expr: Expr, k: Symbol, low: Expr, high: Expr, facts: Facts) -> Expr:
+    """Return the product: of powers by summing their exponents, and of a rational function by Γ."""
+    value, rest = S.One, S.One
+    for factor in sympy.Mul.make_args(expr):
+        base, exponent = factor.as_base_exp()
+        if exponent.has(k) and not base.has(k) and facts.strict_sign(base) == 1 and high is not oo:
+            value *= base ** summation(exponent, k, low, high, facts)
+        else:
+            rest *= factor
+    return value * rational_product(rest, k, low, high, facts)
+
+
+def _finite(expr: Expr, k: Symbol, low: Expr, high: Expr, facts: Facts) -> Expr:
+    if (value := summation(expr, k, low, high, facts)).is_infinite:
+        raise OutOfReach("a part of the sum is infinite")
+    return value
+
+
+def _by_residues(expr: Expr, k: Symbol, low: Expr, high: Expr, facts: Facts) -> Expr | None:
+    """Under a floor of k/m, sum each class modulo m apart. If each converges, the series does."""
+    lines = {call: linear(call.args[0], k) for call in expr.atoms(sympy.floor, sympy.ceiling) if call.has(k)}
+    if not lines or not all(line and line[0].is_Rational for line in lines.values()):
+        return None
+    period = sympy.ilcm(1, *(line[0].q for line in lines.values() if line))
+    count = oo if high is oo else sympy.expand((high - low + 1) / period)
+    extra = 0 if high is oo else count.as_coeff_Add()[0] % 1 * period
+    rounds = count - S(extra) / period
+    if period > MOST_CLASSES or not low.is_Integer or not (high is oo or facts.domain.is_integer(rounds)):
+        raise OutOfReach("the terms do not fall into a few whole classes")
+    j, total = sympy.Dummy("j", integer=True), S.Zero
+    for residue in range(period):
+        term = expr.xreplace({call: call.func(sympy.expand(call.args[0].subs(k, period * j + low + residue))) for call in lines})
+        term = term.subs(k, period * j + low + residue).subs(j, k)
+        if any(call.has(k) for call in term.atoms(sympy.floor, sympy.ceiling)):
+            raise OutOfReach("a floor is left")
+        total += _finite(term, k, S.Zero, rounds - int(residue >= extra), facts)
+    return total
+
+
+def _at_kink(expr: Expr, k: Symbol, low: Expr, high: Expr, facts: Facts) -> Expr | None:
+    """Part the sum where an absolute value, a maximum or a case changes at a whole index."""
+    critical = next((c for c in criticals(expr) if is_kink(c.node) and c.expr.has(k)), None)
+    if critical is None:
+        return None
+    node, gauge = critical.node, critical.expr
+    inside = facts.also(whole(k), k >= low, *([] if high is oo else [k <= high]))
+    known = inside.sign(gauge)
+    if known in ("+", "-") or (known and isinstance(node, sympy.Abs | sympy.Max | sympy.Min)):
+        return summation(expr.xreplace({node: branch(node, gauge, 1 if "+" in known else -1)}), k, low, high, facts)
+    line = linear(gauge, k)
+    if not line or line[0] not in (1, -1) or not facts.domain.is_integer(root := -line[1] / line[0]):
+        raise OutOfReach("the terms change their form between two indices that are not known")
+    if any(facts.sign(gap) not in ("+", "0+", "0") for gap in (root - low, S.One if high is oo else high - root)):
+        raise OutOfReach(f"it is not known whether {root} lies in the range")
+    before, after = (expr.xreplace({node: branch(node, gauge, side * line[0])}) for side in (-1, 1))
+    parts = ((before, low, root - 1), (after, root + 1, high))
+    return defined(expr.subs(k, root)) + sum(_finite(term, k, a, b, facts) for term, a, b in parts)
 
 
 def defined(value: Expr) -> Expr:
@@ -147,7 +220,7 @@ def _unbounded(expr: Expr, k: Symbol, facts: Facts) -> int | None:
     return None
 
 
-def _proposal(expr: Expr, k: Symbol) -> Expr:
+def _proposal(expr: Expr, k: Symbol, calls: int = 8 * MOST_CALLS) -> Expr:
     """Propose T with T(k + 1) - T(k) = expr: a part of the term itself, or Gosper's."""
     scale, wave = expr.as_independent(k, as_Add=False)
     if isinstance(wave, sympy.sin | sympy.cos) and (line := linear(wave.args[0], k)):
@@ -157,7 +230,8 @@ def _proposal(expr: Expr, k: Symbol) -> Expr:
         shifted = [-a for a in terms if any(sympy.expand(a.subs(k, k + 1) + b) == 0 for b in terms)]
         if 2 * len(shifted) == len(terms):
             return sympy.Add(*shifted)
-    factor = within_budget(gosper_term, sympy.together(expr), k, calls=8 * MOST_CALLS)
+    term_ratio(sympy.factor(expr) if expr.is_Add else expr, k)  # Gosper's algorithm is for no other terms
+    factor = within_budget(gosper_term, sympy.together(expr), k, calls=calls)
     if factor is None:
         raise OutOfReach("no antidifference was found")
     return sympy.factor(factor * expr)

@@ -6,7 +6,7 @@ from typing import Any
 
 from sympy import Add, Expr, S, Symbol
 
-from lemmata_symbolic.models.polynomials import spread
+from lemmata_symbolic.algebra.polynomials import spread
 from lemmata_symbolic.notation import Differential
 
 Correlations = Mapping[frozenset[Expr], Expr]  # of pairs of noises: any other pair is independent

@@ -1,27 +1,32 @@
 """Collecting an expression by some of its parts, without multiplying out the rest."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 from sympy import Add, Expr, Mul, S
 
-from lemmata_symbolic.models.errors import ControlError
+from lemmata_symbolic.core.errors import ControlError
 
 MOST_TERMS = 2000
 
 
 def spread(expr: Expr, parts: Collection[Expr]) -> dict[Expr, Expr]:
     """Write `expr` as Σ weight·shape, where the weights are free of `parts`. Return {shape: weight}."""
-    if expr in parts:
+    return spread_by(expr, lambda each: bool(parts) and each.has_free(*parts), parts)
+
+
+def spread_by(expr: Expr, moves: Callable[[Expr], bool], whole: Collection[Expr] = ()) -> dict[Expr, Expr]:
+    """Spread over all that `moves` is true of, but leave what is in `whole` as it is."""
+    if expr in whole:
         return {expr: S.One}
-    if not parts or not expr.has_free(*parts):
+    if not moves(expr):
         return {S.One: expr}
     if expr.is_Add:
-        return _summed([item for term in expr.args for item in spread(term, parts).items()])
+        return _summed([item for term in expr.args for item in spread_by(term, moves, whole).items()])
     if expr.is_Mul:
-        factors = [spread(factor, parts) for factor in expr.args]
-    elif expr.is_Pow and expr.exp.is_Integer and 1 < expr.exp <= MOST_TERMS and expr.base not in parts:
-        factors = [spread(expr.base, parts)] * int(expr.exp)
+        factors = [spread_by(factor, moves, whole) for factor in expr.args]
+    elif expr.is_Pow and expr.exp.is_Integer and 1 < expr.exp <= MOST_TERMS and expr.base not in whole:
+        factors = [spread_by(expr.base, moves, whole)] * int(expr.exp)
     else:
         return {expr: S.One}
     terms, work = {S.One: S.One}, 0

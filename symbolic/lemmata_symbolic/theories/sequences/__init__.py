@@ -1,0 +1,1 @@
+"""Finite sums, products and recurrences, for every length."""

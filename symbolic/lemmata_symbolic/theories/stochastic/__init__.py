@@ -1,0 +1,1 @@
+"""Brownian motions, Poisson processes, and what they drive."""
