@@ -64,7 +64,9 @@ def _is_governed(whole: Obligation) -> bool:
     """Whether premises say how its names move, or what their moments are."""
     steps = sympy.Tuple(whole.left, whole.right).atoms(Differential)
     moved = {name for premise in whole.premises for name in premise.subjects}
-    return bool(whole.premises) and all(str(step.args[0]) in tuple("stu") or _names(step) & moved for step in steps)
+    return bool(whole.premises) and all(
+        str(step.args[0]) in tuple("stu") or _names(step) & moved for step in steps
+    )
 
 
 def compare_equations(left: Side, right: Side, reference: Basic, paper: Paper) -> Parts:

@@ -70,6 +70,7 @@ class Question:
         decision = decision or decide(obligation)
         if self.paper.sorts:
             governed = {name.rstrip("_") for premise in obligation.premises for name in premise.subjects}
+            governed |= {str(each.head) for each in self.paper.definitions if governed}
             loose = {name: sort for name, sort in self.sorts.items() if name.rstrip("_") not in governed}
             sides = [side.expr for link in (self.link, *self.premises) for side in (link.left, link.right)]
             decision = if_random(decision, [*sides, *map(self.paper.resolve, sides)], loose)
@@ -117,5 +118,3 @@ class Answer:
     @property
     def is_refuted(self) -> bool:
         return any(decision.verdict == "refuted" for _, decision in self.decisions)
-
-

@@ -14,7 +14,11 @@ def tied_to_a_variable(sides: Iterable[Basic], domain: Domain) -> str | None:
 
     An equation with that variable alone on its left, as in t = T, only names a place.
     """
-    equations = [condition for condition in domain.conditions if isinstance(condition, Eq) and not condition.has(*MOMENTS)]
+    equations = [
+        condition
+        for condition in domain.conditions
+        if isinstance(condition, Eq) and not condition.has(*MOMENTS)
+    ]
     if not equations:
         return None
     for operator in sorted(Tuple(*sides).atoms(*OPERATORS), key=default_sort_key):

@@ -41,14 +41,20 @@ def paper_of(claim: Any, assume: Sequence[Any], where: Sequence[Any]) -> Paper:
     texts = [item for item in (*assume, *where) if isinstance(item, str)]
     later = [text for text in texts if text in assume and is_premise(text, paper.scope)]
     first = [
-        text for text in texts if imaginary_unit(text) or (text in assume and text not in later and only_declares(text))
+        text
+        for text in texts
+        if imaginary_unit(text) or (text in assume and text not in later and only_declares(text))
     ]
     paper = paper.assuming(first)
     events = events_in(" ".join([claim if isinstance(claim, str) else "", *texts]))
     paper = paper.announcing(sorted(later, key=lambda text: r"\dots" not in text and "ldots" not in text))
-    paper = replace(paper, scope=replace(paper.scope, events=paper.scope.events | events - paper.sorts.keys()))
+    paper = replace(
+        paper, scope=replace(paper.scope, events=paper.scope.events | events - paper.sorts.keys())
+    )
     assume, where = ([item for item in items if item not in first] for items in (assume, where))
-    assumed, defined = ([item for item in items if isinstance(item, str) and item not in later] for items in (assume, where))
+    assumed, defined = (
+        [item for item in items if isinstance(item, str) and item not in later] for items in (assume, where)
+    )
     scope = infer_scope(claim if isinstance(claim, str) else "0", assumed, defined, paper.scope)
     paper = replace(paper, scope=scope)
     heads = []

@@ -29,14 +29,18 @@ _DESCRIBED = re.compile(rf"\s*(?P<names>{_LIST})\s*(?=\\(?:text|mbox))(?P<rest>.
 _PERP = r"\\perp(?:\s*(?:\\!\s*)*\\perp)?"
 _APART = re.compile(rf"\s*{NAME}(?:\s*{_PERP}\s*{NAME})+\s*")
 _D = r"(?:d|\\mathrm\s*\{d\})\s*"
-_DYNAMICS = re.compile(rf"\s*(?:\\frac\s*\{{\s*)?{_D}(?:{NAME}|\\langle|\[).*=.*(?<![a-z\\]){_D}(?:t|[A-Z])", re.S)
-_DRIVEN = re.compile(rf"(?<![a-z\\]){_D}(?=[A-Z\\])(?!\\(?:langle|left))({NAME})")
+_DYNAMICS = re.compile(
+    rf"\s*(?:\\frac\s*\{{\s*)?{_D}(?:{NAME}|\\langle|\[).*=.*(?<![a-z\\]){_D}(?:t|[A-Z])", re.S
+)
+_DRIVEN = re.compile(rf"(?<![a-z\\]){_D}(?=[A-Z\\]|[a-z](?:_|\(t\)))(?!\\(?:langle|left|mathrm))({NAME})")
 _RECURRENCE = re.compile(
     r"\s*(?P<letter>\\[a-zA-Z]+|[a-zA-Z])_(?P<index>[a-z]|\{\s*[a-z]\s*(?:[-+]\s*\d\s*)?\})\s*=(?!.*[=<>])"
     r"(?=.*(?<![a-zA-Z\\])(?P=letter)_(?!(?P=index))\{?\s*[a-z])",
     re.S,
 )
-_MEASURE = re.compile(rf"\s*\\frac\s*\{{\s*{_D}({NAME})\s*\}}\s*\{{\s*{_D}(?:P|\\mathbb\s*\{{P\}})\s*\}}\s*=(.*)", re.S)
+_MEASURE = re.compile(
+    rf"\s*\\frac\s*\{{\s*{_D}({NAME})\s*\}}\s*\{{\s*{_D}(?:P|\\mathbb\s*\{{P\}})\s*\}}\s*=(.*)", re.S
+)
 _PROBABILITY = r"(?:P\}?|\\Pr)\s*(?:\\left)?\(((?:[^()]|\([^()]*\))*)\)"
 _KINDS: list[tuple[str, tuple[Kind, ...]]] = [
     (r"brownian motions?|wiener process(?:es)?", ("brownian",)),
@@ -102,7 +106,10 @@ def _about(latex: str, kinds: Sequence[Kind], listed: str, scope: Scope, **formu
         or ((is_one or len(names) == 1) and re.search(r"_[ijknt]$", name))
     }
     is_term = [bool(re.search(r"_\d+$", name)) and not re.search(_DOTS, listed) for name in names]
-    names = [stem(name) if stem(name) in indexed and not term else name for name, term in zip(names, is_term, strict=True)]
+    names = [
+        stem(name) if stem(name) in indexed and not term else name
+        for name, term in zip(names, is_term, strict=True)
+    ]
     indexed |= set(names) if {"brownian", "poisson"} & set(kinds) else set()
     return Statement(latex, tuple(kinds), tuple(dict.fromkeys(names)), frozenset(indexed), formulas)
 
@@ -172,7 +179,10 @@ def functions_in(latex: str) -> dict[str, Expr]:
 
 
 def is_eulers_constant(latex: str) -> str | None:
-    found = re.fullmatch(rf"\s*({NAME})\s*\\text\w*\s*\{{\s*is (?:the )?Euler(?:'s|.{{1,2}}Mascheroni) constant\s*\}}\s*", latex)
+    found = re.fullmatch(
+        rf"\s*({NAME})\s*\\text\w*\s*\{{\s*is (?:the )?Euler(?:'s|.{{1,2}}Mascheroni) constant\s*\}}\s*",
+        latex,
+    )
     return found and names_of(found[1])[0]
 
 
@@ -184,15 +194,21 @@ def measure_in(latex: str) -> tuple[str, str] | None:
 
 def is_premise(latex: str, scope: Scope) -> bool:
     """Whether an assumption is read here, and not as conditions."""
-    return bool(statement_in(latex, scope) or functions_in(latex) or is_eulers_constant(latex) or measure_in(latex))
+    return bool(
+        statement_in(latex, scope) or functions_in(latex) or is_eulers_constant(latex) or measure_in(latex)
+    )
 
 
 def events_in(latex: str) -> frozenset[str]:
     r"""Return the names that P takes, if somewhere it joins them as in P(A \cap B)."""
-    brackets = [each for each in re.findall(_PROBABILITY, latex) if not re.search(r"[<>=]|\\(?:[lgn]eq?|in)\b", each)]
+    brackets = [
+        each for each in re.findall(_PROBABILITY, latex) if not re.search(r"[<>=]|\\(?:[lgn]eq?|in)\b", each)
+    ]
     if not any(re.search(r"\\(?:cap|cup|mid|setminus)|\||\^\{?c", each) for each in brackets):
         return frozenset()
-    return frozenset(name for each in brackets for name in names_of(each) if name[0].isupper() and "cal" not in name)
+    return frozenset(
+        name for each in brackets for name in names_of(each) if name[0].isupper() and "cal" not in name
+    )
 
 
 def announced(statement: Statement, scope: Scope) -> Scope:
@@ -206,17 +222,24 @@ def announced(statement: Statement, scope: Scope) -> Scope:
     text = " ".join(statement.formulas.values())
     if "law" in statement.formulas:
         text = re.sub(r"^.*?(?=[(\[_])", "", text, count=1)
-    called = set(names_of(" ".join(re.findall(rf"({NAME})\s*\((?:[^()+-]*)\)|$", text)))) if is_process else set()
+    called = (
+        set(names_of(" ".join(re.findall(rf"({NAME})\s*\((?:[^()+-]*)\)|$", text)))) if is_process else set()
+    )
     letters = [name for name in names_of(re.sub(r"\\(?:frac|sqrt|left|right|exp|ln|log|pi)\b", " ", text))]
     plain = (name for name in (*statement.names, *letters) if stem(name) not in {*stems, *called, "d", "e"})
-    symbols = {name: symbol(name) for name in plain if name not in scope and (name in statement.names or not scope.strict)}
+    symbols = {
+        name: symbol(name)
+        for name in plain
+        if name not in scope and (name in statement.names or not scope.strict)
+    }
     if "recurrence" in statement.kinds:  # x_t in it is a term, and so is any other name with that index
         index = re.escape(re.findall("[a-z]", _RECURRENCE.match(statement.text)["index"])[0])  # type: ignore[index]
         terms = {name for name in symbols if re.search(rf"_\{{?{index}\b", name)}
         functions |= {f"{stem(name)}_": function(f"{stem(name)}_") for name in terms}
         symbols = {name: value for name, value in symbols.items() if name not in terms}
     events = scope.events | (set(statement.names) if "event" in statement.kinds else set())
-    return replace(scope.also(symbols, functions), events=events)
+    vectors = scope.random_arrays | set(filter(scope.is_array, statement.names))
+    return replace(scope.also(symbols, functions), events=events, random_arrays=vectors)
 
 
 def premises_of(statement: Statement, scope: Scope) -> tuple[list[Premise], list[sympy.Basic]]:
@@ -226,11 +249,15 @@ def premises_of(statement: Statement, scope: Scope) -> tuple[list[Premise], list
     index = symbol(printed[1]) if printed and not re.search(_DOTS, statement.text) else index
     subjects = tuple(_subject(name, index, scope) for name in statement.names)
     values = {
-        name: read_expression(text, scope).expr for name, text in statement.formulas.items() if name not in ("law", "equation")
+        name: read_expression(text, scope).expr
+        for name, text in statement.formulas.items()
+        if name not in ("law", "equation")
     }
     if "standard deviation" in values:
         values["variance"] = values["standard deviation"] ** 2
-    premises = [each for kind in statement.kinds for each in _premises(kind, statement, subjects, values, scope)]
+    premises = [
+        each for kind in statement.kinds for each in _premises(kind, statement, subjects, values, scope)
+    ]
     moments = {"mean": Expectation, "variance": Variance}
     conditions = [
         sympy.Eq(moment(subject), values[name], evaluate=False)
@@ -262,7 +289,9 @@ def _premises(
         readings = _laws(statement, values, scope)
         yield from (Premise(kind, (subject, *readings)) for subject in subjects)
     elif kind == "poisson":
-        yield from (Premise(kind, (subject, values.get("rate", values.get("intensity")))) for subject in subjects)
+        yield from (
+            Premise(kind, (subject, values.get("rate", values.get("intensity")))) for subject in subjects
+        )
     elif kind == "brownian":
         yield from (Premise(kind, (subject,)) for subject in subjects)
         if "correlation" in values and len(subjects) == 2:
@@ -291,7 +320,11 @@ def _laws(statement: Statement, values: Mapping[str, Expr], scope: Scope) -> tup
     said = {what.removeprefix("its "): value for what, value in values.items()}
     if name in ("gamma", "exponential") and said.keys() & {"rate", "scale", "mean"}:
         shape = said.get("shape", named.args[1] if name == "gamma" else sympy.S.One)
-        return (laws.law("gamma", shape, said.get("rate") or 1 / said.get("scale", said.get("mean", shape) / shape)),)
+        return (
+            laws.law(
+                "gamma", shape, said.get("rate") or 1 / said.get("scale", said.get("mean", shape) / shape)
+            ),
+        )
     if name == "normal" and said.keys() & {"variance", "standard deviation"}:
         return (laws.law(name, named.args[1], said.get("variance") or said["standard deviation"] ** 2),)
     return (named,) if other is None else (named, other)

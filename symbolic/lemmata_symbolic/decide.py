@@ -13,10 +13,14 @@ from lemmata_symbolic.latex.printer.latex import write
 from lemmata_symbolic.notation import Conditional
 from lemmata_symbolic.proof.decision import Decision
 from lemmata_symbolic.theories.calculus.claims import differentiated, implied
+from lemmata_symbolic.theories.calculus.facts import Diverges
 from lemmata_symbolic.theories.complex_parts import decide_complex, is_complex
 from lemmata_symbolic.theories.empty_ranges import by_order_of_ranges
+from lemmata_symbolic.theories.extrema import decide_extrema, has_extrema
 from lemmata_symbolic.theories.linearity import by_linearity, moves
+from lemmata_symbolic.theories.matrices.moments import decide_random_vectors, has_random_vectors
 from lemmata_symbolic.theories.matrices.verdict import decide_matrices
+from lemmata_symbolic.theories.orders import ORDERS, decide_order, decide_proportion
 from lemmata_symbolic.theories.probability.verdict import decide_random, is_random
 from lemmata_symbolic.theories.scalars import decide_scalars
 from lemmata_symbolic.theories.sequences.recurrences import decide_recurrences
@@ -32,11 +36,19 @@ def decide(obligation: Obligation) -> Decision:
     try:
         if is_complex(obligation):
             return decide_complex(obligation, decide)
+        if has_random_vectors(obligation):
+            return decide_random_vectors(obligation, decide)
         if is_random(obligation):
             return decide_random(obligation, decide)
         if obligation.premises:
             return decide_recurrences(obligation, decide)
-    except OutOfReach as error:
+        if has_extrema(obligation):
+            return decide_extrema(obligation, decide)
+        if sides.has(*ORDERS):
+            return decide_order(obligation)
+        if obligation.relation == "propto":
+            return decide_proportion(obligation, decide)
+    except (OutOfReach, Diverges) as error:
         return Decision("undecided", "exact", f"Out of reach: {error}.")
     if sides.has(Conditional) or obligation.relation == "sim":
         return Decision("undecided", "exact", r"Nothing in it is declared random, as by X \sim N(0, 1).")

@@ -10,12 +10,12 @@ from lemmata_numeric.functions.table import rewritten
 from lemmata_symbolic.core.domain import Domain
 
 MOST_PARTS = 6
-_KIN = (gamma, polygamma, sympy.factorial, sympy.binomial, sympy.beta, sympy.loggamma)
+KIN = (gamma, polygamma, sympy.factorial, sympy.binomial, sympy.beta, sympy.loggamma)
 
 
 def in_gammas(expr: Expr) -> Expr:
     """Write factorials, binomial coefficients and the like with Γ."""
-    return expr.replace(lambda e: isinstance(e, _KIN[2:]), rewritten)
+    return expr.replace(lambda e: isinstance(e, KIN[2:]), rewritten)
 
 
 def at_one_scale(expr: Expr, domain: Domain) -> Expr | None:
@@ -23,7 +23,7 @@ def at_one_scale(expr: Expr, domain: Domain) -> Expr | None:
 
     The formulas hold between meromorphic functions, so none is used where it could bring in a pole.
     """
-    if not expr.has(*_KIN) or expr.has(sympy.Sum, sympy.Integral, sympy.Product, sympy.Limit):
+    if not expr.has(*KIN) or expr.has(sympy.Sum, sympy.Integral, sympy.Product, sympy.Limit):
         return None
     expr = in_gammas(expr)
     groups: dict[Expr, dict[Expr, Rational]] = defaultdict(dict)

@@ -102,7 +102,11 @@ def _form(expr: Expr, domain: Domain) -> NormalForm:
         domain = Domain().also(*(substitute(c, solved) for c in domain.conditions if not isinstance(c, Eq)))
     zeros = [zero for zero in (*zeros, *relations(expr)) if zero.is_commutative]
     form = normal_form(expr, domain, zeros)
-    if not form.ratio.numerator.is_zero() and not any(zeros) and (scaled := at_one_scale(expr, domain)) is not None:
+    if (
+        not form.ratio.numerator.is_zero()
+        and not any(zeros)
+        and (scaled := at_one_scale(expr, domain)) is not None
+    ):
         with suppress(OutOfReach):
             if (other := normal_form(scaled, domain)).ratio.numerator.is_zero():
                 return other

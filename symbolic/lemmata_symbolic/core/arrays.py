@@ -77,6 +77,30 @@ class Explicit(Expr):
     is_commutative = False
 
 
+class MatrixExp(Expr):
+    """The exponential of a square matrix."""
+
+    is_commutative = False
+
+
+class Block(Expr):
+    """Block(j, *sizes): the columns of the identity at which block j, counting from 0, lies."""
+
+    is_commutative = False
+
+
+class ArrayMean(Expr):
+    """The mean of a random vector, or of a formula in one."""
+
+    is_commutative = False
+
+
+class ArrayCovariance(Expr):
+    """The covariance matrix of one random vector, or between two."""
+
+    is_commutative = False
+
+
 class Entry(Expr):
     """Entry(matrix, i, j) or Entry(vector, i): a scalar."""
 
@@ -118,7 +142,7 @@ def transpose(expr: Expr) -> Expr:
 
 def has_matrices(expr: Basic) -> bool:
     """Whether anything in `expr` is a vector, a matrix or an indexed symbol."""
-    return bool(expr.has(Array, Explicit, Unit, Entry, Indexed, Trace, Transposed, sympy.MatrixBase))
+    return bool(expr.has(Array, Block, Explicit, Unit, Entry, Indexed, Trace, Transposed, sympy.MatrixBase))
 
 
 def describe(shape: Shape | None) -> str:

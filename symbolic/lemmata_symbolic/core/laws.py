@@ -132,7 +132,9 @@ FAMILIES = {
     "failures": Family("", 1, _chance, lambda p: Distribution(lambda k: p * (1 - p) ** k, S.Zero, oo, True)),
 }  # fmt: skip
 BY_SPELLING = {
-    word if len(word) == 1 else word.lower(): name for name, each in FAMILIES.items() for word in each.spellings.split()
+    word if len(word) == 1 else word.lower(): name
+    for name, each in FAMILIES.items()
+    for word in each.spellings.split()
 }
 UNKNOWN = law("unknown")
 
@@ -148,6 +150,10 @@ def distribution_of(named: Expr) -> Distribution:
 def requirements(named: Expr) -> list[Basic]:
     """Return what naming a law says of its parameters."""
     family, parameters = FAMILIES[name_of(named)], named.args[1:]
-    counts = (sympy.Contains(n, S.Integers, evaluate=False) for n in parameters[: family.counts] if n.is_Symbol)
-    signs = (sympy.Gt(each, 0, evaluate=False) for each in family.positive(*parameters) if each.is_commutative)
+    counts = (
+        sympy.Contains(n, S.Integers, evaluate=False) for n in parameters[: family.counts] if n.is_Symbol
+    )
+    signs = (
+        sympy.Gt(each, 0, evaluate=False) for each in family.positive(*parameters) if each.is_commutative
+    )
     return [*counts, *(each for each in signs if each.free_symbols or not each.lhs.is_positive)]

@@ -13,17 +13,31 @@ from sympy import Add, Expr, Indexed, Mul, S
 from lemmata_numeric.errors import OutOfReach
 from lemmata_symbolic.core.arrays import (
     Array,
+    ArrayCovariance,
+    ArrayMean,
+    Block,
     Entry,
     Explicit,
     Inverse,
+    MatrixExp,
     Shape,
     Unit,
     describe,
     differential,
     explicit,
     has_matrices,
+    transpose,
 )
-from lemmata_symbolic.notation import Differential, Trace, Transposed
+from lemmata_symbolic.notation import (
+    Determinant,
+    Differential,
+    Gradient,
+    Kronecker,
+    Norm,
+    OfMatrix,
+    Trace,
+    Transposed,
+)
 
 
 class NonConforming(Exception):
@@ -51,8 +65,26 @@ def conform(expr: Expr) -> Shaped:
     if isinstance(expr, Unit):
         return _shaped(expr, (expr.args[1], S.One))
     if isinstance(expr, Explicit):
-        rows = [[scalar(cell) for cell in row] for row in expr.args]
-        return _shaped(explicit(rows), (S(len(rows)), S(len(rows[0]))))
+        cells = [[conform(cell) for cell in row] for row in expr.args]
+        if any(cell.shape for row in cells for cell in row):
+            return _blocks(cells)
+        return _shaped(
+            explicit([[cell.expr for cell in row] for row in cells]), (S(len(cells)), S(len(cells[0])))
+        )
+    if isinstance(expr, Block):
+        return Shaped(expr, (Add(*expr.args[1:]), expr.args[1 + expr.args[0]]))
+    if isinstance(expr, OfMatrix):
+        return Shaped(_of_matrix(expr, conform(expr.args[0])))
+    if isinstance(expr, sympy.exp | MatrixExp) and (inner := conform(expr.args[0])).shape:
+        return Shaped(MatrixExp(_square(inner, "the exponential").expr), inner.shape)
+    if isinstance(expr, Kronecker):
+        first, second = map(conform, expr.args)
+        if not (first.shape and second.shape):
+            return conform(first.expr * second.expr)
+        return Shaped(
+            Kronecker(first.expr, second.expr),
+            (first.shape[0] * second.shape[0], first.shape[1] * second.shape[1]),
+        )
     if isinstance(expr, Transposed):
         inner = conform(expr.args[0])
         return Shaped(Transposed(inner.expr), (inner.shape[1], inner.shape[0])) if inner.shape else inner
@@ -74,9 +106,57 @@ def conform(expr: Expr) -> Shaped:
         return _product(expr)
     if expr.is_Pow:
         return _power(conform(expr.base), scalar(expr.exp))
-    if isinstance(expr, sympy.Derivative | sympy.Integral | sympy.Limit):
-        raise OutOfReach("derivatives, integrals and limits of vectors and matrices are not covered")
+    if isinstance(
+        expr, sympy.Derivative | Gradient | sympy.Integral | sympy.Limit | ArrayMean | ArrayCovariance
+    ):
+        raise OutOfReach(f"the {type(expr).__name__.lower()} of a vector or a matrix is not covered here")
     return Shaped(expr.func(*map(scalar, expr.args)))
+
+
+def _square(matrix: Shaped, what: str) -> Shaped:
+    if matrix.shape and matrix.shape[0] != matrix.shape[1]:
+        raise NonConforming(f"{what} is taken of {_noun(matrix.shape)}")
+    return matrix
+
+
+def _of_matrix(expr: Expr, inner: Shaped) -> Expr:
+    if not isinstance(expr, Norm):
+        what = "the determinant" if isinstance(expr, Determinant) else "an eigenvalue"
+        return expr.func(_square(inner, what).expr) if inner.shape else inner.expr
+    if inner.shape is None:
+        return abs(inner.expr)
+    if 1 not in inner.shape and not expr.args[1:]:
+        raise OutOfReach(r"of the norms of a matrix only Frobenius's, \|A\|_F, is covered")
+    turned = Transposed(inner.expr)
+    return sympy.sqrt(Trace(inner.expr * turned if inner.shape[0] == 1 else turned * inner.expr))
+
+
+def _blocks(cells: list[list[Shaped]]) -> Shaped:
+    """A number among blocks is a multiple of the identity, but where its row and its column are single."""
+    sizes: list[list[Expr | None]] = []
+    for axis, lines in enumerate((cells, list(zip(*cells, strict=True)))):
+        found = [{cell.shape[axis] for cell in line if cell.shape} for line in lines]
+        if any(len(each) > 1 for each in found):
+            raise NonConforming("the blocks of a matrix do not fit together")
+        sizes.append([min(each, default=None) for each in found])
+    heights, widths = (
+        [own or (other[j : j + 1] or [None])[0] for j, own in enumerate(each)]
+        for each, other in (sizes, sizes[::-1])
+    )
+    if None in (*heights, *widths):
+        raise OutOfReach("the size of a block is not known")
+    terms = []
+    for i, row in enumerate(cells):
+        for j, cell in enumerate(row):
+            if not cell.shape and cell.expr != 0 and heights[i] != widths[j]:
+                raise NonConforming(
+                    f"a scalar stands where a block of shape {heights[i]}×{widths[j]} belongs"
+                )
+            before, after = (
+                Block(S(at), *each) if each[1:] else S.One for at, each in ((i, heights), (j, widths))
+            )
+            terms.append(before * cell.expr * transpose(after))
+    return Shaped(Add(*terms), (Add(*heights), Add(*widths)))
 
 
 def scalar(expr: Expr) -> Expr:
@@ -127,7 +207,7 @@ def _product(expr: Expr) -> Shaped:
     """Multiply in order. Brackets are not kept, so any run from a row to a column is a scalar."""
     scalars: list[Expr] = []
     chain: list[tuple[Expr, Shape]] = []
-    for factor in map(conform, _factors(expr)):
+    for factor in map(conform, factors_of(expr)):
         if factor.shape is None:
             scalars.append(factor.expr)
             continue
@@ -141,7 +221,7 @@ def _product(expr: Expr) -> Shaped:
     return Shaped(Mul(*scalars) * _chained(chain), (chain[0][1][0], chain[-1][1][1]))
 
 
-def _factors(product: Expr) -> list[Expr]:
+def factors_of(product: Expr) -> list[Expr]:
     """List the factors, undoing SymPy's merging of equal neighbours, as in (u'v)v = u'v²."""
     factors = []
     for factor in product.args:

@@ -53,7 +53,11 @@ REINDEXING = Rule(
 INDUCTION = Rule(
     "proved",
     "It holds for the first values, and each case follows from those before it.",
-    ("the first values hold", "the step holds from there on", "an inequality is multiplied only by what is positive"),
+    (
+        "the first values hold",
+        "the step holds from there on",
+        "an inequality is multiplied only by what is positive",
+    ),
     "mathematical induction",
 )
 TELESCOPING = Rule(
@@ -109,6 +113,30 @@ INNER_PRODUCTS = Rule(
     "Its terms are inner products of a few vectors, and it holds in their coordinates.",
     ("it holds for all coordinates", "each form is positive semidefinite"),
     "Cholesky's factorisation of a Gram matrix",
+)
+STIRLING = Rule(
+    "proved",
+    "It holds with Stirling's bound, on the worse side, in place of each Γ and ψ.",
+    ("it holds with the bound on the worse side",),
+    "DLMF 5.11(ii)",
+)
+LEAST_AT_ENDS = Rule(
+    "proved",
+    "The difference of the sides has no minimum inside its interval, and the right sign at the ends.",
+    ("it has no inner minimum", "it has the right sign at the ends"),
+    "the mean value theorem",
+)
+ORDER = Rule(
+    "proved",
+    "The remainder, over the order that is claimed for it, is bounded, or for o(·) tends to zero.",
+    ("every term of the asymptotic series is that small",),
+    "the definitions of O and o",
+)
+NOT_OF_ORDER = Rule(
+    "refuted",
+    "The remainder is of a greater order than is claimed for it.",
+    ("it is so wherever the letter may tend",),
+    "the definitions of O and o",
 )
 NOT_INFINITE = Rule(
     "refuted",

@@ -48,7 +48,9 @@ def is_zero_angle(gap: Expr, domain: Domain) -> bool:
     near = domain.about(gap.free_symbols)
     width = scale * sum(abs(share) * _WIDEST[angle.func] for share, angle in terms if angle.func in _WIDEST)
     if rest == 0 and (width < 2 or (width == 2 and gap.has(atan))):  # it is less than a turn
-        if all(case.vanishes for case in cases(up, near, proves_sign)) and proves_sign(tidy(across, near), False, near):
+        if all(case.vanishes for case in cases(up, near, proves_sign)) and proves_sign(
+            tidy(across, near), False, near
+        ):
             return True
     point = next(points(near, gap.free_symbols, 1), None)
     try:

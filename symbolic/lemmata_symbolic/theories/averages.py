@@ -22,7 +22,9 @@ MOST_VECTORS = 4
 MOST_CASES = 3
 
 
-def coordinates(vectors: Sequence[object], inner: Callable[..., Expr], unknowns: set[Expr], unit: bool = False) -> dict[Expr, Expr]:
+def coordinates(
+    vectors: Sequence[object], inner: Callable[..., Expr], unknowns: set[Expr], unit: bool = False
+) -> dict[Expr, Expr]:
     """Give unknown inner products the values that vectors with free coordinates have (Cholesky).
 
     With `unit`, the first vector has length 1. What no equation settles is left as it is.
@@ -33,8 +35,12 @@ def coordinates(vectors: Sequence[object], inner: Callable[..., Expr], unknowns:
         rows[0][0] = S.One
     values: dict[Expr, Expr] = {}
     for i, j in combinations_with_replacement(range(count), 2):
-        gap = inner(vectors[i], vectors[j]).xreplace(values) - Add(*(a * b for a, b in zip(rows[i], rows[j], strict=True)))
-        for unknown in sorted((each for each in unknowns - values.keys() if gap.has(each)), key=default_sort_key):
+        gap = inner(vectors[i], vectors[j]).xreplace(values) - Add(
+            *(a * b for a, b in zip(rows[i], rows[j], strict=True))
+        )
+        for unknown in sorted(
+            (each for each in unknowns - values.keys() if gap.has(each)), key=default_sort_key
+        ):
             mark = Dummy(real=True)
             marked = gap.xreplace({unknown: mark})
             if (slope := marked.diff(mark)).is_Rational and slope != 0:
@@ -54,7 +60,12 @@ def holds_in_coordinates(gap: Expr, strict: bool, domain: Domain, values: Mappin
 
 
 def by_averaging(
-    left: Expr, relation: str, right: Expr, domain: Domain, mean: Callable[[Expr], Expr], variables: set[Symbol]
+    left: Expr,
+    relation: str,
+    right: Expr,
+    domain: Domain,
+    mean: Callable[[Expr], Expr],
+    variables: set[Symbol],
 ) -> Decision | None:
     """Prove an inequality between formulas in `Expectation`s. `mean` gives each its normal form.
 
@@ -80,8 +91,16 @@ def _forms(greater: Expr, lesser: Expr, domain: Domain) -> Iterator[Expr]:
     marks = {each: Dummy(real=True) for each in (greater - lesser).atoms(Expectation)}
     signed = domain.also(*(c for each, mark in marks.items() for c in _inherited(each.args[0], mark, domain)))
     signs = [sign(side.xreplace(marks), signed) for side in (greater, lesser)]
-    if signs == ["+", "+"] and any(p.exp.has(Expectation) or not p.exp.is_Integer for p in (greater * lesser).atoms(sympy.exp, sympy.Pow)):
-        logs = (sympy.expand_log(sympy.log(side), force=all(sign(f.xreplace(marks), signed) == "+" for f in Mul.make_args(side))) for side in (greater, lesser))
+    if signs == ["+", "+"] and any(
+        p.exp.has(Expectation) or not p.exp.is_Integer for p in (greater * lesser).atoms(sympy.exp, sympy.Pow)
+    ):
+        logs = (
+            sympy.expand_log(
+                sympy.log(side),
+                force=all(sign(f.xreplace(marks), signed) == "+" for f in Mul.make_args(side)),
+            )
+            for side in (greater, lesser)
+        )
         yield next(logs) - next(logs)
     if signs[0] in ("+", "0+") and (greater * lesser).has(sympy.Abs, sympy.Pow):
         yield greater**2 - lesser**2
@@ -90,7 +109,10 @@ def _forms(greater: Expr, lesser: Expr, domain: Domain) -> Iterator[Expr]:
 def _inherited(body: Expr, mark: Expr, domain: Domain) -> list[Basic]:
     """A mean lies within the bounds of what it averages."""
     found = []
-    for gap in (body, *(gap for gap, _ in domain.facts if body.is_Symbol and gap.has(body) and gap.diff(body).is_number)):
+    for gap in (
+        body,
+        *(gap for gap, _ in domain.facts if body.is_Symbol and gap.has(body) and gap.diff(body).is_number),
+    ):
         relation = {"+": ">", "0+": ">=", "-": "<", "0-": "<="}.get(_sign(gap, domain) or "")
         found += [sympy.Rel(gap.xreplace({body: mark}), 0, relation)] if relation else []
     return found
@@ -125,7 +147,9 @@ def _pointwise(gap: Expr, strict: bool, domain: Domain, variables: set[Symbol]) 
         if anchor is not None:
             body = anchor.args[0]
             stated = (each.xreplace({anchor: m}) for each in domain.conditions if each.has(anchor))
-            within = within.also(*_inherited(body, m, domain), *(each for each in stated if not each.has(Expectation)))
+            within = within.also(
+                *_inherited(body, m, domain), *(each for each in stated if not each.has(Expectation))
+            )
             if not (body.is_Symbol and body in variables):
                 x = symbol("x#")
                 h, within = h.subs(body, x), within.also(*_inherited(body, x, domain))
@@ -165,16 +189,35 @@ def _by_inner_products(gap: Expr, strict: bool, domain: Domain, mean: Callable[[
 
     gap = worked(gap)
     unknowns = gap.atoms(Expectation)
-    roots = dict.fromkeys(filter(None, (_root(each.args[0]) for each in sorted(unknowns, key=default_sort_key))))
-    sizes = [each for each in bodies if isinstance(each, sympy.Abs) and mean(each**2).atoms(Expectation) <= unknowns]
-    vectors = [S.One, *sizes, *(each for each in roots if not any(size.args[0] == each and not gap.has(Expectation(each)) for size in sizes))]
+    roots = dict.fromkeys(
+        filter(None, (_root(each.args[0]) for each in sorted(unknowns, key=default_sort_key)))
+    )
+    sizes = [
+        each
+        for each in bodies
+        if isinstance(each, sympy.Abs) and mean(each**2).atoms(Expectation) <= unknowns
+    ]
+    vectors = [
+        S.One,
+        *sizes,
+        *(
+            each
+            for each in roots
+            if not any(size.args[0] == each and not gap.has(Expectation(each)) for size in sizes)
+        ),
+    ]
     if not 1 < len(vectors) <= MOST_VECTORS:
         return False
     values = coordinates(vectors, lambda a, b: mean(a * b), unknowns, unit=True)
     moved = sympy.Tuple(gap, *domain.conditions).xreplace(values)
-    free = {each: symbol(f"e_{k}") for k, each in enumerate(sorted(moved.atoms(Expectation), key=default_sort_key))}
+    free = {
+        each: symbol(f"e_{k}")
+        for k, each in enumerate(sorted(moved.atoms(Expectation), key=default_sort_key))
+    }
     signed = domain.also(*(c for each in free for c in _inherited(each.args[0], each, domain)))
-    return holds_in_coordinates(gap, strict, signed, {**free, **{k: v.xreplace(free) for k, v in values.items()}})
+    return holds_in_coordinates(
+        gap, strict, signed, {**free, **{k: v.xreplace(free) for k, v in values.items()}}
+    )
 
 
 def _root(square: Expr) -> Expr | None:

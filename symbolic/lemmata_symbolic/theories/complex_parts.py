@@ -24,19 +24,34 @@ MOST_FACTORS = 64
 PRINCIPAL = "Logarithms, roots, powers and arguments take their principal values: -π < arg z ≤ π."
 Parts = tuple[Expr, Expr]
 _PARTED = (sympy.re, sympy.im, sympy.arg, sympy.conjugate)
-_LINEAR = (sympy.Sum, sympy.Integral, sympy.Limit, sympy.Derivative, sympy.Subs, Expectation, ConditionalExpectation)
+_LINEAR = (
+    sympy.Sum,
+    sympy.Integral,
+    sympy.Limit,
+    sympy.Derivative,
+    sympy.Subs,
+    Expectation,
+    ConditionalExpectation,
+)
 
 
 def is_complex(obligation: Obligation) -> bool:
     guards = (guard.expr for guard in obligation.guards)
-    return sympy.Tuple(obligation.left, obligation.right, *obligation.domain.conditions, *guards).has(I, *_PARTED)
+    return sympy.Tuple(obligation.left, obligation.right, *obligation.domain.conditions, *guards).has(
+        I, *_PARTED
+    )
 
 
 def decide_complex(obligation: Obligation, decide: Decide) -> Decision:
     """An equation holds if it does in both parts. An inequality must be between real numbers."""
-    plain = Domain(tuple(each for each in obligation.domain.conditions if not each.has(I, *_PARTED)), obligation.domain.typical)
+    plain = Domain(
+        tuple(each for each in obligation.domain.conditions if not each.has(I, *_PARTED)),
+        obligation.domain.typical,
+    )
     split = _Split(plain)
-    split.domain = plain.also(*(new for each in obligation.domain.conditions for new in split.conditions(each)))
+    split.domain = plain.also(
+        *(new for each in obligation.domain.conditions for new in split.conditions(each))
+    )
     (a, b), (c, d) = split(obligation.left), split(obligation.right)
     guards = tuple(new for guard in obligation.guards for new in split.guards(guard))
     real = replace(obligation, left=a, right=c, domain=split.domain, guards=guards)
@@ -52,7 +67,11 @@ def decide_complex(obligation: Obligation, decide: Decide) -> Decision:
 
 def _named(part: str, decision: Decision) -> Decision:
     is_named = part and decision.verdict == "refuted"
-    return replace(decision, reason=f"The {part} parts are compared. {decision.reason}") if is_named else decision
+    return (
+        replace(decision, reason=f"The {part} parts are compared. {decision.reason}")
+        if is_named
+        else decision
+    )
 
 
 class _Split:
@@ -124,17 +143,24 @@ class _Split:
             real, imaginary = zip(*map(self, expr.args), strict=True)
             return Add(*real), Add(*imaginary)
         if expr.is_Mul:
+            for call in (each for each in expr.args if isinstance(each, sympy.gamma) and each.has(I)):
+                if (twin := sympy.gamma(sympy.conjugate(call.args[0]))) in expr.args:
+                    return _times((self.modulus(call) ** 2, S.Zero), self(expr / (call * twin)))
             return reduce(_times, map(self, expr.args))
         if expr.is_Pow:
             return self.power(*expr.args)
         if isinstance(expr, _LINEAR):
             if sympy.Tuple(*expr.args[1:]).has(I):
                 raise OutOfReach("a limit of a sum or an integral, or a point, is complex")
-            first, second = (expr.func(part, *expr.args[1:]) if part != 0 else S.Zero for part in self(expr.args[0]))
+            first, second = (
+                expr.func(part, *expr.args[1:]) if part != 0 else S.Zero for part in self(expr.args[0])
+            )
             return first, second
         if len(expr.args) == 1 and not isinstance(expr, AppliedUndef):
             return self.called(expr)
-        arguments = [self(arg) for arg in expr.args] if all(isinstance(arg, Expr) for arg in expr.args) else None
+        arguments = (
+            [self(arg) for arg in expr.args] if all(isinstance(arg, Expr) for arg in expr.args) else None
+        )
         if arguments is None or any(b != 0 for _, b in arguments):
             raise OutOfReach(f"the real and imaginary parts of {expr} are not worked out")
         return expr.func(*(a for a, _ in arguments)), S.Zero
@@ -183,7 +209,9 @@ class _Split:
         if expr.is_Mul:
             return Mul(*map(self.modulus, expr.args))
         a, b = self(expr)
-        return abs(a) if b == 0 else exp(self(expr.exp)[0]) if isinstance(expr, exp) else sqrt(self.square(a, b))
+        return (
+            abs(a) if b == 0 else exp(self(expr.exp)[0]) if isinstance(expr, exp) else sqrt(self.square(a, b))
+        )
 
 
 def _gamma_modulus(a: Expr, b: Expr) -> Expr:

@@ -10,6 +10,7 @@ from sympy.core.function import AppliedUndef
 from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.functions.special import hyp1f1, hyp2f1
 from lemmata_numeric.functions.table import record_of
+from lemmata_symbolic.algebra.gamma import KIN
 from lemmata_symbolic.core.binders import apart, fragile
 from lemmata_symbolic.core.domain import Domain, Point
 from lemmata_symbolic.core.obligation import Obligation
@@ -26,6 +27,7 @@ from lemmata_symbolic.theories.calculus.claims import as_approached, exceptional
 from lemmata_symbolic.theories.calculus.evaluate import Diverges, evaluate, unresolved
 from lemmata_symbolic.theories.existence import Undefined, exclusions, has_one_side, is_inhabited
 from lemmata_symbolic.theories.identities import OPEN_CASE, decide_identity
+from lemmata_symbolic.theories.inequalities.bounds import by_bounds, from_the_ends
 from lemmata_symbolic.theories.inequalities.verdict import decide_inequality
 from lemmata_symbolic.theories.pointwise import NO_VALUE, decide_pointwise, divergence, infinite, refute_among
 from lemmata_symbolic.theories.sequences.induction import by_induction, by_rearranging
@@ -154,7 +156,11 @@ def _decide_values(
         return infinite(left, relation, right, domain, guards)
     if _compares_a_constant_operator(sympy.Tuple(left, right), domain):
         return decide_pointwise(left, relation, right, domain, guards)
-    if relation == "=" and (left - right).has(hyp1f1, hyp2f1) and (proof := by_hypergeometric_laws(left - right, domain)):
+    if (
+        relation == "="
+        and (left - right).has(hyp1f1, hyp2f1)
+        and (proof := by_hypergeometric_laws(left - right, domain))
+    ):
         return proof
     decision = decide_identity(left, right, domain, guards) if relation == "=" else None
     if decision is not None and decision.verdict != "undecided":
@@ -184,6 +190,13 @@ def _compares_a_constant_operator(sides: sympy.Basic, domain: Domain) -> bool:
 def _decide_inequality(
     left: Expr, relation: str, right: Expr, domain: Domain, guards: tuple[Guard, ...]
 ) -> Decision:
+    if relation != "!=" and (left - right).has(sympy.erf, sympy.erfc, *KIN):
+        gap, strict = (left - right if ">" in relation else right - left), "=" not in relation
+        is_plausible = not search(
+            left, relation, right, points(domain, gap.free_symbols, POINTS // 4), guards
+        ).refutation
+        if is_plausible and (proof := from_the_ends(gap, strict, domain) or by_bounds(gap, domain)):
+            return proof
     decision = decide_inequality(left, relation, right, domain)
     if decision.counterexample is None or _defined_at(guards, decision.counterexample.at):
         return decision

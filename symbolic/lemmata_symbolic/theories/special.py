@@ -46,7 +46,9 @@ def _cancels(gap: Expr, calls: list[Expr], domain: Domain) -> bool:
     rows = []
     for call in calls:
         orders = [call.args[:-1], (*call.args[-3::-1], call.args[-2])]
-        near = [row for row in orders if all((u - v).is_Integer for u, v in zip(row, first.args, strict=False))]
+        near = [
+            row for row in orders if all((u - v).is_Integer for u, v in zip(row, first.args, strict=False))
+        ]
         if call.func != first.func or call.args[-1] != first.args[-1] or not near:
             return False
         rows.append([u - v for u, v in zip(near[0], first.args, strict=False)])
@@ -56,13 +58,19 @@ def _cancels(gap: Expr, calls: list[Expr], domain: Domain) -> bool:
     p, q = _equation(base, z)
     values = {}
     for call, row in zip(calls, rows, strict=True):
-        divisors = [a + j for a, shift, low in zip(base, row[:-1], corner, strict=False) for j in range(shift - low)]
+        divisors = [
+            a + j for a, shift, low in zip(base, row[:-1], corner, strict=False) for j in range(shift - low)
+        ]
         divisors += [base[-1] - 1 - j for j in range(corner[-1] - row[-1])]
         if len(divisors) > MOST_STEPS or 0 in divisors or domain.about(gap.free_symbols).solved:
             return False
         value = f
         for divisor in divisors:
-            value += z / divisor * (value.diff(z) + value.diff(f) * slope + value.diff(slope) * (p * f + q * slope))
+            value += (
+                z
+                / divisor
+                * (value.diff(z) + value.diff(f) * slope + value.diff(slope) * (p * f + q * slope))
+            )
         values[call] = value.subs(z, first.args[-1])
     return bool(by_zero_test(gap.xreplace(values), domain))
 
@@ -97,6 +105,9 @@ def _solves_its_equation(gap: Expr, call: Expr, domain: Domain) -> bool:
         if not near.zero(limit(value, u, S.Zero, "+", near) - 1):
             return False
         is_singular = near.sign(parameters[-1] - 1) in ("+", "0+", "0")  # the other solution then is
-        if not (is_singular or (near.strict_sign(parameters[-1]) == 1 and limit(slope, u, S.Zero, "+", near).is_finite)):
+        if not (
+            is_singular
+            or (near.strict_sign(parameters[-1]) == 1 and limit(slope, u, S.Zero, "+", near).is_finite)
+        ):
             return False
     return True

@@ -40,7 +40,11 @@ _CONSTANTS = {"e": sympy.E, "pi": sympy.pi, "infinity": sympy.oo}
 _FUNCTIONS = known.FUNCTIONS | {name: record.head for name, record in BY_NAME.items()} | {
     "E": notation.Expectation, "Var": notation.Variance, "Cov": notation.Covariance, "Tr": notation.Trace,
 }  # fmt: skip
-_MAY_NOT_EXIST = {"name", "call", "indexed", "cases", *operators.BUILDERS} - {"differential", "passage", "variation"}
+_MAY_NOT_EXIST = {"name", "call", "indexed", "cases", *operators.BUILDERS} - {
+    "differential",
+    "passage",
+    "variation",
+}
 _FAILURES = {
     "nonzero": "this divides by zero, or is 0^0",
     "nonnegative": "this is not a real number: its argument is out of range",
@@ -268,6 +272,8 @@ class Builder:
 
     def _function(self, node: Node) -> Expr:
         name, arguments = node.value, [self(child) for child in node.children]
+        if name in ("E", "Var", "Cov") and self.scope.random_arrays and not all(map(is_scalar, arguments)):
+            return (arrays.ArrayMean if name == "E" else arrays.ArrayCovariance)(*arguments)
         if name in COMPOSITES:
             value = COMPOSITES[name](*arguments)
             self.require([g for g in guards_of(value) if g not in guards_of(sympy.Tuple(*arguments))], node)

@@ -19,7 +19,11 @@ def is_d(token: Token) -> bool:
 
 
 def can_follow_d(token: Token) -> bool:
-    return starts_name(token) or token.is_group(*BRACKETS, "{", r"\langle") or token.is_command("sqrt", *known.FUNCTIONS)
+    return (
+        starts_name(token)
+        or token.is_group(*BRACKETS, "{", r"\langle")
+        or token.is_command("sqrt", *known.FUNCTIONS)
+    )
 
 
 def starts_differential(parser: Parser, cursor: Cursor) -> bool:

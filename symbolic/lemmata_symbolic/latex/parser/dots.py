@@ -66,7 +66,9 @@ def _with_entries(term: Expr) -> Expr:
 
 
 def _is_same(general: Expr, printed: Expr) -> bool:
-    return any(general == each or sympy.expand(general - each) == 0 for each in (printed, _with_entries(printed)))
+    return any(
+        general == each or sympy.expand(general - each) == 0 for each in (printed, _with_entries(printed))
+    )
 
 
 def _is_steep(term: Expr) -> bool:

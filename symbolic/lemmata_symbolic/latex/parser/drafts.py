@@ -181,7 +181,9 @@ def _draft(sides: list[Tokens], relations: list[Token], scope: Scope) -> Draft:
         draft.spans.append((side[0].start, side[-1].end) if side else (at, at))
         try:
             is_law = not scope.habits and draft.sides and relations[len(draft.sides) - 1].text == "sim"
-            draft.sides.append(named_law(Parser(scope), side, at) if is_law else Parser(scope).expression(side, at))
+            draft.sides.append(
+                named_law(Parser(scope), side, at) if is_law else Parser(scope).expression(side, at)
+            )
         except ParseError as error:
             draft.sides.append(error)
     for place, relation in enumerate(relations):
@@ -192,7 +194,9 @@ def _draft(sides: list[Tokens], relations: list[Token], scope: Scope) -> Draft:
         elif relation.text in DEFINITE and not scope.habits:
             left, right = draft.sides[place : place + 2]
             if relations[1:]:
-                draft.sides[place + 1] = ParseError("an order between matrices is read only by itself", relation.start)
+                draft.sides[place + 1] = ParseError(
+                    "an order between matrices is read only by itself", relation.start
+                )
             elif isinstance(left, Node) and isinstance(right, Node):
                 order = definite(left, relation.text, right)
                 draft.sides, draft.relations = [order.left, order.right], [order.relation]

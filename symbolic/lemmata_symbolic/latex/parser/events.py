@@ -59,7 +59,9 @@ def _given(parser: Parser, items: Tokens, at: int, of_events: bool) -> list[Node
     for part in split(items, ","):
         cursor = Cursor(part, at)
         name = read_name(cursor, ()) if starts_name(cursor.peek()) else None
-        is_named = name and (name.plain() in parser.scope.events or (of_events and name.plain() not in parser.scope))
+        is_named = name and (
+            name.plain() in parser.scope.events or (of_events and name.plain() not in parser.scope)
+        )
         if name and cursor.done and name.stem in ("Fcal", "Fscr") and name.below:
             found.append(_function("past", [parser.expression(name.below, at)], part))
         elif is_named or has_relation(part) or len(_parted(part, "cap", "cup")) > 1:
@@ -99,7 +101,11 @@ def random_name(parser: Parser, name: Name, cursor: Cursor) -> Node | None:
 def _holds_event(parser: Parser, items: Tokens) -> bool:
     marks = (item.is_command("mid", "cap", "cup") or item.text in parser.scope.events for item in items)
     inner = (each for item in items if item.is_group(r"\{", "(", "{") for each in item.items)
-    return has_relation(items) or any(marks) or any(t.kind == "relation" or t.text in parser.scope.events for t in inner)
+    return (
+        has_relation(items)
+        or any(marks)
+        or any(t.kind == "relation" or t.text in parser.scope.events for t in inner)
+    )
 
 
 def probability(parser: Parser, start: int, cursor: Cursor) -> Node:
@@ -107,8 +113,13 @@ def probability(parser: Parser, start: int, cursor: Cursor) -> Node:
     own, *given = _parted(bracket.items, "mid")
     if given[1:] or not bracket.is_group(*BRACKETS):
         raise ParseError("a probability takes a bracket, with at most one bar", start)
-    children = [event(parser, own, bracket.start), *(_given(parser, given[0], bracket.end, True) if given else ())]
-    return Node("function", (start, bracket.end), tuple(children), "conditional E" if given else "probability")
+    children = [
+        event(parser, own, bracket.start),
+        *(_given(parser, given[0], bracket.end, True) if given else ()),
+    ]
+    return Node(
+        "function", (start, bracket.end), tuple(children), "conditional E" if given else "probability"
+    )
 
 
 def named_law(parser: Parser, items: Tokens, at: int) -> Node:
@@ -118,7 +129,9 @@ def named_law(parser: Parser, items: Tokens, at: int) -> Node:
     below = inside(head[cut + 1]) if head[cut + 1 :] else ()
     word = _spelled((*head[:cut], *head[cut + 2 :]))
     name = BY_SPELLING.get(word if len(word) == 1 else word.lower())
-    parts = [part for each in (below, bracket.items if bracket else ()) if each for part in split(each, ",", ";")]
+    parts = [
+        part for each in (below, bracket.items if bracket else ()) if each for part in split(each, ",", ";")
+    ]
     parts = parts[-2:] if name == "normal" else parts  # N_d(μ, Σ)
     if name is None or len(parts) != FAMILIES[name].arity:
         raise ParseError("this is not a distribution that is known", items[0].start if items else at)
@@ -148,7 +161,9 @@ def first_passage(parser: Parser, command: Token, group: Token) -> Node | None:
 def variation(parser: Parser, group: Token, cursor: Cursor) -> Node | None:
     """Parse ⟨X, Y⟩_t or [X]_t, where the names are those of processes."""
     parts = split(group.items, ",")
-    names = [replace(read_name(Cursor(part), ()), above=()) for part in parts if part and starts_name(part[0])]
+    names = [
+        replace(read_name(Cursor(part), ()), above=()) for part in parts if part and starts_name(part[0])
+    ]
     is_of_processes = all(f"{name.plain()}_" in parser.scope.functions for name in names)
     if not (cursor.peek().is_sign("_") and len(names) == len(parts) <= 2 and is_of_processes):
         return None

@@ -119,7 +119,9 @@ def _extreme(parser: Parser, command: Token, below: Token | None, cursor: Cursor
     return Node("extreme", (command.start, cursor.end), (operand, *variables), kind)
 
 
-def _over_interval(parser: Parser, command: Token, below: Token | None, cursor: Cursor, kind: str) -> Node | None:
+def _over_interval(
+    parser: Parser, command: Token, below: Token | None, cursor: Cursor, kind: str
+) -> Node | None:
     """Parse a first passage, an argmax, or an extreme whose subscript bounds its one variable."""
     if not below and kind == "min" and cursor.peek().is_group(r"\{"):
         node = first_passage(parser, command, cursor.peek())

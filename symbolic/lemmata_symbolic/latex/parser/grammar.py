@@ -240,7 +240,11 @@ class Parser:
             )
         if self.habits and (term := opaque_group(self, cursor, group)):
             return term
-        if not self.habits and group.text in ("[", r"\langle") and (term := events.variation(self, group, cursor)):
+        if (
+            not self.habits
+            and group.text in ("[", r"\langle")
+            and (term := events.variation(self, group, cursor))
+        ):
             return term
         if not self.habits and (term := linear_algebra.fenced(self, group, cursor)):
             return term
@@ -262,8 +266,10 @@ class Parser:
         token = cursor.peek()
         if token.text in calculus.OPERATORS:
             return calculus.OPERATORS[token.text](self, cursor)
-        if token.text in known.FUNCTIONS or token.text in known.EXTREMES or (
-            token.text in ("argmax", "argmin") and not self.habits
+        if (
+            token.text in known.FUNCTIONS
+            or token.text in known.EXTREMES
+            or (token.text in ("argmax", "argmin") and not self.habits)
         ):
             return functions.applied(self, cursor.take(), cursor)
         if self.habits and token.text not in _CONSTANTS and (term := opaque_command(self, cursor)):

@@ -16,7 +16,9 @@ _DECIDED = ("sim", "propto", "succ", "succeq", "prec", "preceq")
 def tokens_of(source: str, habits: Habits | None) -> Tokens:
     """Return the nested tokens of a formula."""
     if habits is None:
-        return tuple(item._replace(kind="relation") if item.is_command(*_DECIDED) else item for item in nest(source))
+        return tuple(
+            item._replace(kind="relation") if item.is_command(*_DECIDED) else item for item in nest(source)
+        )
     items = nest(source, habits.decimal_comma)
     if len(items) == 2 and is_undefined(items[0]) and items[1].is_group("{") and _holds_equations(items[1]):
         items = items[1].items  # a command round a whole equation can only frame it

@@ -21,10 +21,15 @@ def hypergeometric(parser: Parser, cursor: Cursor) -> Node | None:
     """Parse {}_2F_1(a, b; c; z) or {}_1F_1(a; b; z)."""
     blank = int(cursor.peek().is_group("{") and not cursor.peek().items)
     marks = [cursor.peek(blank + ahead) for ahead in range(6)]
-    if not (marks[0].is_sign("_") and marks[2].text == "F" and marks[3].is_sign("_") and marks[5].is_group("(")):
+    if not (
+        marks[0].is_sign("_") and marks[2].text == "F" and marks[3].is_sign("_") and marks[5].is_group("(")
+    ):
         return None
     kind = tuple("".join(item.text for item in inside(marks[at])) for at in (1, 4))
-    if kind not in _HYPERGEOMETRIC or len(arguments := parser.arguments(marks[5])) != _HYPERGEOMETRIC[kind][1]:
+    if (
+        kind not in _HYPERGEOMETRIC
+        or len(arguments := parser.arguments(marks[5])) != _HYPERGEOMETRIC[kind][1]
+    ):
         return None
     start = cursor.peek().start
     cursor.index += blank + 6
@@ -63,4 +68,6 @@ def _indicator(parser: Parser, name: Name, cursor: Cursor) -> Node | None:
 
 def is_event(items: "list[Token] | tuple[Token, ...]") -> bool:
     """Whether tokens hold a relation, perhaps in a bracket."""
-    return is_phrase(items, commas=False) or (len(items) == 1 and items[0].is_group(*BRACKETS) and is_event(items[0].items))
+    return is_phrase(items, commas=False) or (
+        len(items) == 1 and items[0].is_group(*BRACKETS) and is_event(items[0].items)
+    )

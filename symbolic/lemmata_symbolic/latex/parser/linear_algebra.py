@@ -9,7 +9,13 @@ from lemmata_symbolic.latex.parser.parser_protocol import Parser
 from lemmata_symbolic.latex.parser.tokens import Token
 from lemmata_symbolic.latex.parser.tree import Node
 
-WORDS = {"det": "determinant", "Re": "real part", "Im": "imaginary part", "arg": "argument", "Arg": "argument"}
+WORDS = {
+    "det": "determinant",
+    "Re": "real part",
+    "Im": "imaginary part",
+    "arg": "argument",
+    "Arg": "argument",
+}
 
 
 def operated(parser: Parser, cursor: Cursor) -> Node | None:
@@ -36,7 +42,9 @@ def _gradient(parser: Parser, cursor: Cursor) -> Node:
     below, above = cursor.scripts()
     name = variable(parser, Cursor(inside(below))) if below else None
     if name is None or not parser.scope.is_array(name.value) or (above and inside(above)[0].text != "2"):
-        raise ParseError(r"write \nabla_x or \nabla_x^2, where x is a declared vector or matrix", command.start)
+        raise ParseError(
+            r"write \nabla_x or \nabla_x^2, where x is a declared vector or matrix", command.start
+        )
     operand = parser.factor(cursor) if cursor.peek().is_group(*BRACKETS) else parser.product(cursor)
     return Node("derivative", (command.start, cursor.end), (operand, name), (2 if above else 1,))
 
@@ -54,5 +62,7 @@ def fenced(parser: Parser, group: Token, cursor: Cursor) -> Node | None:
     kind = "".join(item.text for item in inside(below)) if below else "2"
     if kind not in ("2", "F"):
         raise ParseError("only the Euclidean norm and Frobenius's are read", group.start)
-    node = Node("function", (group.start, cursor.end), (operand,), "norm" if kind == "2" else "Frobenius norm")
+    node = Node(
+        "function", (group.start, cursor.end), (operand,), "norm" if kind == "2" else "Frobenius norm"
+    )
     return parser.raised(node, inside(above), cursor.end) if above else node

@@ -42,7 +42,9 @@ def named(parser: Parser, cursor: Cursor) -> Node:
         return node
     if name.mark == "*" and parser.scope.is_complex(bare := replace(name, mark="").plain()):
         span = (name.start, name.end)
-        return _raised(parser, Node("function", span, (Node("name", span, (), bare),), "conjugate"), name, cursor)
+        return _raised(
+            parser, Node("function", span, (Node("name", span, (), bare),), "conjugate"), name, cursor
+        )
     if parser.scope.habits:
         name = labelled(parser, name, cursor.peek())
         if term := opaque_name(parser, name, tuple(cursor.items[index : cursor.index]), cursor):

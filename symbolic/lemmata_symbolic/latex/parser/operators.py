@@ -93,6 +93,15 @@ def _derivative(builder: Builder, node: Node) -> Expr:
     if any(isinstance(each, arrays.Array) for each in variables) and not builder.scope.habits:
         orders = zip(variables, node.value, strict=True)
         return reduce(notation.Gradient, (x for x, order in orders for _ in range(order)), builder(operand))
+    for part in operand.walk():  # A(t) is read as A, so it is noted that A moves
+        if (
+            part.kind == "name"
+            and builder.scope.is_array(part.value)
+            and builder.source[part.span[1] - 1 : part.span[1]] == ")"
+        ):
+            builder.guards += [
+                Guard("finite", sympy.Derivative(builder(part), x, evaluate=False)) for x in variables
+            ]
     outer = builder.bound
     builder.bound = outer | {n.value: v for n, v in zip(names, variables, strict=True) if n.kind == "name"}
     expr = builder(operand)

@@ -21,7 +21,9 @@ def is_scalar(expr: Basic) -> bool:
     """Whether an expression is no vector or matrix. SymPy's own flag will not do: no limit commutes."""
     if expr.is_commutative or isinstance(expr, Trace | Entry | OfMatrix):
         return True
-    if expr.is_Symbol or isinstance(expr, Explicit | Gradient | Inverse | Kronecker | Transposed | Unit | sympy.MatrixBase):
+    if expr.is_Symbol or isinstance(
+        expr, Explicit | Gradient | Inverse | Kronecker | Transposed | Unit | sympy.MatrixBase
+    ):
         return False
     return expr.has(sympy.Limit) and all(is_scalar(part) for part in expr.args if isinstance(part, Expr))
 
@@ -79,7 +81,7 @@ class Scope:
     functions that are known to have a definition. With `habits`, the formula is a document's: notation
     that the engine does not work out is then read as an opaque term, and not refused. With a `model`
     too, names are read by the rules of `model_names`, and nothing is inferred from the formula. `events`
-    are the names that P takes.
+    are the names that P takes. The mean of what holds one of `random_arrays` may be no number.
     """
 
     symbols: Mapping[str, Expr] = field(default_factory=dict)
@@ -89,6 +91,7 @@ class Scope:
     habits: Habits | None = None
     model: ModelNames | None = None
     events: frozenset[str] = frozenset()
+    random_arrays: frozenset[str] = frozenset()
 
     def __contains__(self, name: object) -> bool:
         return name in self.symbols or name in self.functions
@@ -109,6 +112,7 @@ class Scope:
             self.habits,
             self.model,
             self.events,
+            self.random_arrays,
         )
 
     @cached_property
@@ -129,7 +133,11 @@ class Scope:
 
     def is_complex(self, name: str) -> bool:
         declared = self.symbols.get(name)
-        return isinstance(declared, Expr) and bool(declared.is_Symbol and declared.is_complex) and not declared.is_real
+        return (
+            isinstance(declared, Expr)
+            and bool(declared.is_Symbol and declared.is_complex)
+            and not declared.is_real
+        )
 
     def keys_of(self, letter: str) -> list[str]:
         """Return the declared symbols that are this letter with a subscript."""

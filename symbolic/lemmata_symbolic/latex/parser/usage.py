@@ -127,7 +127,11 @@ def _customary(name: str, uses: Uses) -> Expr | None:
     counts = set(map(len, uses.applied.get(name, ())))
     if meant is None or not counts or name in uses.alone:
         return None
-    return meant if all(count == len(meant.variables) or (meant, count) in OVERLOADS for count in counts) else None
+    return (
+        meant
+        if all(count == len(meant.variables) or (meant, count) in OVERLOADS for count in counts)
+        else None
+    )
 
 
 def _is_sum(arguments: tuple[Node, ...]) -> bool:

@@ -299,7 +299,9 @@ def _polygamma(writer: Writer, expr: Any) -> str:
 def _conditional(writer: Writer, expr: Any) -> str:
     name = {1: "E", 2: r"\operatorname{Cov}"}[expr.own]
     name = r"\operatorname{Var}" if isinstance(expr, notation.ConditionalVariance) else name
-    return name + bracket(rf"{writer.listed(expr.args[: expr.own])} \mid {writer.listed(expr.args[expr.own :])}")
+    return name + bracket(
+        rf"{writer.listed(expr.args[: expr.own])} \mid {writer.listed(expr.args[expr.own :])}"
+    )
 
 
 def _over(writer: Writer, expr: Any) -> str:
@@ -333,7 +335,9 @@ _WRITERS: dict[Any, Callable[[Writer, Any], str]] = {
     ),
     notation.Norm: lambda writer, expr: rf"\left\|{writer(expr.args[0])}\right\|" + "_F" * len(expr.args[1:]),
     notation.LeastEigenvalue: lambda writer, expr: r"\lambda_{\min}" + bracket(writer(expr.args[0])),
-    notation.Gradient: lambda writer, expr: rf"\nabla_{writer.script(expr.args[1])} {bracket(writer(expr.args[0]))}",
+    notation.Gradient: lambda writer, expr: (
+        rf"\nabla_{writer.script(expr.args[1])} {bracket(writer(expr.args[0]))}"
+    ),
     notation.Kronecker: lambda writer, expr: bracket(r" \otimes ".join(map(writer.operand, expr.args))),
     AppliedUndef: _call,
     sympy.Derivative: _derivative,

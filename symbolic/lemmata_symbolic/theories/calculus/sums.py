@@ -50,7 +50,10 @@ def summation(expr: Expr, k: Symbol, low: Expr, high: Expr, facts: Facts) -> Exp
             scale, term = expr.as_independent(k, as_Add=False)
             return scale * rational_series(term, k, low, attempt)
     elif any(each.has(k) and each.has(*high.free_symbols) for each in expr.atoms(sympy.binomial)):
-        with suppress(OutOfReach), facts.attempt() as attempt:  # such a sum seldom telescopes, so try but briefly
+        with (
+            suppress(OutOfReach),
+            facts.attempt() as attempt,
+        ):  # such a sum seldom telescopes, so try but briefly
             return _telescope(_proposal(expr, k, MOST_CALLS), expr, k, low, high, attempt)
         raise OutOfReach("no antidifference was found")
     return _telescope(_proposal(expr, k), expr, k, low, high, facts)
@@ -87,7 +90,12 @@ def _by_residues(expr: Expr, k: Symbol, low: Expr, high: Expr, facts: Facts) -> 
         raise OutOfReach("the terms do not fall into a few whole classes")
     j, total = sympy.Dummy("j", integer=True), S.Zero
     for residue in range(period):
-        term = expr.xreplace({call: call.func(sympy.expand(call.args[0].subs(k, period * j + low + residue))) for call in lines})
+        term = expr.xreplace(
+            {
+                call: call.func(sympy.expand(call.args[0].subs(k, period * j + low + residue)))
+                for call in lines
+            }
+        )
         term = term.subs(k, period * j + low + residue).subs(j, k)
         if any(call.has(k) for call in term.atoms(sympy.floor, sympy.ceiling)):
             raise OutOfReach("a floor is left")
@@ -104,11 +112,15 @@ def _at_kink(expr: Expr, k: Symbol, low: Expr, high: Expr, facts: Facts) -> Expr
     inside = facts.also(whole(k), k >= low, *([] if high is oo else [k <= high]))
     known = inside.sign(gauge)
     if known in ("+", "-") or (known and isinstance(node, sympy.Abs | sympy.Max | sympy.Min)):
-        return summation(expr.xreplace({node: branch(node, gauge, 1 if "+" in known else -1)}), k, low, high, facts)
+        return summation(
+            expr.xreplace({node: branch(node, gauge, 1 if "+" in known else -1)}), k, low, high, facts
+        )
     line = linear(gauge, k)
     if not line or line[0] not in (1, -1) or not facts.domain.is_integer(root := -line[1] / line[0]):
         raise OutOfReach("the terms change their form between two indices that are not known")
-    if any(facts.sign(gap) not in ("+", "0+", "0") for gap in (root - low, S.One if high is oo else high - root)):
+    if any(
+        facts.sign(gap) not in ("+", "0+", "0") for gap in (root - low, S.One if high is oo else high - root)
+    ):
         raise OutOfReach(f"it is not known whether {root} lies in the range")
     before, after = (expr.xreplace({node: branch(node, gauge, side * line[0])}) for side in (-1, 1))
     parts = ((before, low, root - 1), (after, root + 1, high))

@@ -110,7 +110,8 @@ def _incomplete(term: Expr, x: Symbol, low: Expr, high: Expr, facts: Facts) -> E
     if not _positive(facts, b, m):
         return None
     first, last = (
-        S.Zero if end is oo else gamma(s / m) if end == 0 else sympy.uppergamma(s / m, b * end) for end in ends
+        S.Zero if end is oo else gamma(s / m) if end == 0 else sympy.uppergamma(s / m, b * end)
+        for end in ends
     )
     return (first - last) / (m * b ** (s / m))
 
@@ -158,7 +159,11 @@ def _laplace_of_bessel(term: Expr, x: Symbol, low: Expr, high: Expr, facts: Fact
     root = sqrt(s**2 + side * a**2)
     if power == 0:
         return (a / (root + s)) ** order / root
-    return (2 * a) ** order * gamma(order + S.Half) / (sqrt(pi) * root ** (2 * order + 1)) if power == order else None
+    return (
+        (2 * a) ** order * gamma(order + S.Half) / (sqrt(pi) * root ** (2 * order + 1))
+        if power == order
+        else None
+    )
 
 
 def _macdonald(term: Expr, x: Symbol, low: Expr, high: Expr, facts: Facts) -> Expr | None:

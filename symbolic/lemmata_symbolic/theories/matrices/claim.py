@@ -1,6 +1,6 @@
 """A claim about vectors and matrices, with everything that must be rewritten along with it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,6 +11,7 @@ from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_symbolic.core.arrays import Array, has_matrices
 from lemmata_symbolic.core.shapes import NonConforming, Shaped, alike, conform
 from lemmata_symbolic.core.statement import Guard, Relation
+from lemmata_symbolic.notation import LeastEigenvalue, Norm
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,19 @@ def conformed(claim: MatrixClaim) -> MatrixClaim:
     )
 
 
+def definite_arrays(conditions: Iterable[Basic]) -> dict[Array, bool]:
+    """Return the matrices that are assumed to be definite, and whether they are strictly so."""
+    stated = sorted(
+        (c for c in conditions if isinstance(c, sympy.Gt | sympy.Ge) and c.rhs == 0),
+        key=lambda c: isinstance(c, sympy.Gt),
+    )
+    return {
+        c.lhs.args[0]: isinstance(c, sympy.Gt)
+        for c in stated
+        if isinstance(c.lhs, LeastEigenvalue) and isinstance(c.lhs.args[0], Array)
+    }
+
+
 def _conformed_condition(condition: Basic) -> Basic:
     if not has_matrices(condition):
         return condition
@@ -66,6 +80,8 @@ def _conformed_condition(condition: Basic) -> Basic:
         sides: list[Shaped] = alike([conform(side) for side in condition.args], "compared with")
     except NonConforming as error:
         raise InputError(f"in the assumption {condition}, {error}") from None
+    if sides[0].shape and isinstance(condition, sympy.Ne):
+        return sympy.Gt(conform(Norm(sides[0].expr - sides[1].expr, 1)).expr ** 2, 0, evaluate=False)
     if sides[0].shape and not isinstance(condition, sympy.Eq):
         raise OutOfReach(f"the assumption {condition} may be meant entry by entry, or as a quadratic form")
     return condition.func(sides[0].expr, sides[1].expr, evaluate=False)

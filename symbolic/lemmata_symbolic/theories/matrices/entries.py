@@ -3,6 +3,7 @@
 import random
 from collections.abc import Callable, Collection, Mapping
 from functools import reduce
+from itertools import combinations
 from operator import mul
 from typing import Any
 
@@ -10,9 +11,11 @@ import sympy
 from sympy import Basic, Expr, Indexed, Matrix, Symbol
 
 from lemmata_numeric.errors import OutOfReach
-from lemmata_symbolic.core.arrays import Array, Explicit, Inverse, Unit, has_matrices
+from lemmata_symbolic.algebra.zero import is_zero
+from lemmata_symbolic.core.arrays import Array, Block, Explicit, Inverse, MatrixExp, Unit, has_matrices
 from lemmata_symbolic.core.shapes import NonConforming, scalar
-from lemmata_symbolic.notation import Trace, Transposed, symbol
+from lemmata_symbolic.notation import Determinant, Kronecker, LeastEigenvalue, Trace, Transposed, symbol
+from lemmata_symbolic.theories.matrices.fillings import Family, exponential
 
 MOST_TERMS = 200
 
@@ -36,6 +39,7 @@ class Entries:
         filled: Collection[Array] = (),
         draw: int = 0,
         pattern: Pattern | None = None,
+        families: Mapping[Array, Family] | None = None,
     ) -> None:
         self.sizes = dict(sizes)
         self.values: dict[Symbol, Expr] = {}
@@ -44,6 +48,7 @@ class Entries:
         self._filled = filled
         self._draw = draw
         self._pattern = pattern
+        self._families = families or {}
 
     def __call__(self, expr: Basic) -> Any:
         """Return a SymPy matrix for a matrix, and a scalar for a scalar."""
@@ -68,6 +73,17 @@ class Entries:
             return self._inverse(self(expr.args[0]))
         if isinstance(expr, Trace):
             return self(expr.args[0]).trace()
+        if isinstance(expr, Determinant):
+            return sympy.factor(self(expr.args[0]).det(method="berkowitz"))
+        if isinstance(expr, LeastEigenvalue):
+            raise OutOfReach("an eigenvalue is covered only in A ≻ B or A ⪰ B")
+        if isinstance(expr, MatrixExp):
+            return exponential(self(expr.args[0]))
+        if isinstance(expr, Kronecker):
+            return sympy.kronecker_product(*map(self, expr.args))
+        if isinstance(expr, Block):
+            place, *sizes = map(self._whole, expr.args)
+            return sympy.eye(sum(sizes))[:, sum(sizes[:place]) : sum(sizes[: place + 1])]
         if isinstance(expr, sympy.Sum | sympy.Product):
             return self._sum(expr)
         parts = [self(arg) for arg in expr.args]
@@ -95,10 +111,40 @@ class Entries:
         rows, columns = map(self._whole, array.shape)
         if min(rows, columns) < 1:
             raise Undefined
-        if array.form in ("identity", "ones"):
-            return sympy.eye(rows) if array.form == "identity" else sympy.ones(rows, columns)
+        if array.form in ("identity", "ones", "zero"):
+            return (
+                sympy.eye(rows)
+                if array.form == "identity"
+                else sympy.ones(rows, columns) * int(array.form == "ones")
+            )
+        if array in self._families:
+            return self._of_family(array, rows, columns)
         self.indices |= set(map(sympy.Integer, range(1, max(rows, columns) + 1)))
         return Matrix(rows, columns, lambda i, j: self._cell(array, int(i) + 1, int(j) + 1))
+
+    def _of_family(self, array: Array, rows: int, columns: int) -> Matrix:
+        draws, size = random.Random(f"{array.name} {self._draw}"), max(rows, columns)
+        digits = Matrix(
+            size, size, lambda *_: draws.randint(1, 9) * draws.choice((1, -1) if self._draw % 2 else (1,))
+        )
+        matrix = self._families[array](digits, self._draw)[:rows, :columns]
+        if array.form == "symmetric":
+            matrix = matrix if matrix == matrix.T else matrix + matrix.T
+        for (i, j), value in matrix.todok().items():
+            indices = [index + 1 for index, length in zip((i, j), array.shape, strict=True) if length != 1]
+            self.values[_entry(array.entries, indices)] = value
+        return matrix
+
+    def minors(self, matrix: Expr, strict: bool) -> list[Expr]:
+        """Return what must be positive, or not negative, for a matrix to be definite (Sylvester)."""
+        value = self(matrix)
+        if not all(map(is_zero, value - value.T)):
+            raise Undefined
+        places = range(value.rows)
+        parts = (
+            each for k in places for each in ([places[: k + 1]] if strict else combinations(places, k + 1))
+        )
+        return [sympy.factor(value.extract([*each], [*each]).det(method="berkowitz")) for each in parts]
 
     def _cell(self, array: Array, row: int, column: int) -> Expr:
         indices = [index for index, size in zip((row, column), array.shape, strict=True) if size != 1]

@@ -11,15 +11,18 @@ from sympy import Basic, Expr, Symbol
 
 from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_symbolic.algebra.zero import is_zero
-from lemmata_symbolic.core.arrays import Array, Inverse, has_matrices
+from lemmata_symbolic.core.arrays import Array, Inverse, MatrixExp, has_matrices
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.core.obligation import Obligation
 from lemmata_symbolic.core.statement import Guard
+from lemmata_symbolic.notation import Determinant, Kronecker, LeastEigenvalue
 from lemmata_symbolic.proof.decision import Decide, Decision
 from lemmata_symbolic.search.comparison import search, symbols_of
 from lemmata_symbolic.search.samples import points
-from lemmata_symbolic.theories.matrices.claim import MatrixClaim
+from lemmata_symbolic.theories.matrices import fillings
+from lemmata_symbolic.theories.matrices.claim import MatrixClaim, definite_arrays
 from lemmata_symbolic.theories.matrices.entries import MOST_TERMS, Entries, Pattern, Undefined
+from lemmata_symbolic.theories.matrices.fillings import Family
 from lemmata_symbolic.theories.matrices.indices import free_indices, sizes_of
 
 # Three comes first: many slips vanish at n = 1, and some, such as a missing factor n - 1, at n = 2.
@@ -65,20 +68,40 @@ def allowed_sizes(claim: MatrixClaim) -> Iterator[Sizes]:
 
 def instances(claim: MatrixClaim, sizes: Sizes) -> Iterator[Instance]:
     """Yield the instances at these sizes: one for each value of the free indices, and each filling."""
-    inverted = {a for part in claim.parts for each in part.atoms(Inverse) for a in each.atoms(Array)}
+    inverted = _arrays_in(claim, Inverse, Determinant, LeastEigenvalue, MatrixExp)
     filled = inverted if sizes or any(max(array.shape) > 3 for array in inverted) else set()
+    equations = [
+        each for each in claim.conditions if isinstance(each, sympy.Eq) and each.lhs.is_commutative is False
+    ]
+    bound = {array for each in equations for array in each.atoms(Array) if 1 not in array.shape}
+    kinds: dict[Array, Family] = dict.fromkeys(_arrays_in(claim, MatrixExp) & filled, fillings.triangular)
+    kinds |= dict.fromkeys(definite_arrays(claim.conditions).keys() & filled, fillings.definite)
     indices = [index for index in free_indices((claim.left, claim.right)) if index not in sizes]
     shapes = [size for part in claim.parts for array in part.atoms(Array) for size in array.shape]
     longest = max((size.subs(sizes) for size in (*shapes, *sizes)), default=3)
     for values in itertools.product(map(sympy.Integer, range(1, longest + 1)), repeat=len(indices)):
         at = {**sizes, **dict(zip(indices, values, strict=True))}
-        made = (_instance(claim, Entries(at, filled, draw), sizes) for draw in range(DRAWS if filled else 1))
+        families = (
+            dict.fromkeys(bound, fillings.FAMILIES[draw // 2 % len(fillings.FAMILIES)])
+            for draw in range(DRAWS)
+        )
+        draws = [Entries(at, filled, draw, families=kinds | own) for draw, own in enumerate(families)]
+        draws = (
+            [*draws, Entries(at, filled - bound, families=kinds)] if bound else draws if filled else draws[:1]
+        )
+        made = (_instance(claim, entries, sizes) for entries in draws)
         yield from itertools.islice(filter(None, made), FILLINGS)
+
+
+def _arrays_in(claim: MatrixClaim, *kinds: type) -> set[Array]:
+    return {array for part in claim.parts for each in part.atoms(*kinds) for array in each.atoms(Array)}
 
 
 def refute_at_large_sizes(claim: MatrixClaim) -> Decision | None:
     """Try long vectors and large matrices of plain patterns: a constant that is a little too small fails only there."""
-    if any(part.has(Inverse) for part in claim.parts) or free_indices((claim.left, claim.right)):
+    if _arrays_in(claim, Inverse, Determinant, LeastEigenvalue, MatrixExp, Kronecker) or free_indices(
+        (claim.left, claim.right)
+    ):
         return None
     arrays = {array for part in claim.parts for array in part.atoms(Array)}
     nested = any(
@@ -121,7 +144,16 @@ def judge(claim: MatrixClaim, cases: Sequence[Instance], decide: Decide) -> Deci
 
 def _instance(claim: MatrixClaim, entries: Entries, sizes: Sizes) -> Instance | None:
     try:
-        left, right = entries(claim.left), entries(claim.right)
+        if any(
+            each.lhs.is_commutative is False and sympy.false in _conditions(each, entries, sizes)
+            for each in claim.conditions
+            if isinstance(each, sympy.Eq)
+        ):
+            return None
+        if isinstance(claim.left, LeastEigenvalue) and claim.right == 0:
+            left, right = sympy.Matrix(entries.minors(claim.left.args[0], claim.relation == ">")), claim.right
+        else:
+            left, right = entries(claim.left), entries(claim.right)
         guards = [each for guard in claim.guards for each in _guards(guard, entries)]
         conditions = [
             each for condition in claim.conditions for each in _conditions(condition, entries, sizes)
@@ -137,7 +169,10 @@ def _instance(claim: MatrixClaim, entries: Entries, sizes: Sizes) -> Instance | 
         return None
     guards += [Guard("nonzero", determinant) for determinant in entries.determinants]
     domain = replace(domain, typical=claim.typical)
-    return Instance({**entries.sizes, **entries.values}, _pairs(left, right), domain, tuple(guards))
+    pairs = _pairs(left, right)
+    if isinstance(claim.left, LeastEigenvalue):
+        pairs = tuple(("A principal minor has the wrong sign. ", a, b) for _, a, b in pairs)
+    return Instance({**entries.sizes, **entries.values}, pairs, domain, tuple(guards))
 
 
 def _pairs(left: Any, right: Any) -> tuple[tuple[str, Expr, Expr], ...]:
@@ -155,7 +190,7 @@ def _guards(guard: Guard, entries: Entries) -> list[Guard]:
     """A guard inside sums stands for one guard at each value of their indices."""
     if not has_matrices(guard.expr):
         bound = tuple((name, entries(low), entries(high)) for name, low, high in guard.bound)
-        return [Guard(guard.kind, entries(guard.expr), bound)]
+        return [Guard(guard.kind, entries(guard.expr), bound, guard.exponent and entries(guard.exponent))]
     if not guard.bound:
         value = entries(guard.expr)  # an inverse that does not exist stops the instance here
         return [] if guard.kind == "finite" else [Guard(guard.kind, value)]
@@ -171,6 +206,10 @@ def _conditions(condition: Basic, entries: Entries, sizes: Sizes) -> list[Basic]
     """A condition on x_i holds for every i, and one between matrices for every entry."""
     if not has_matrices(condition):
         return [entries(condition)]
+    if isinstance(condition.args[0], LeastEigenvalue) and condition.rhs == 0 and ">" in condition.rel_op:
+        return [
+            condition.func(each, 0) for each in entries.minors(condition.lhs.args[0], condition.rel_op == ">")
+        ]
     indices = [index for index in free_indices([condition]) if index not in sizes]
     found, reach = [], set(entries.indices)
     shifts = [i.as_coeff_Add()[0] for each in condition.atoms(sympy.Indexed) for i in each.indices]

@@ -6,27 +6,34 @@ or its entries when all sizes are fixed. Agreement at the sizes tried is `suppor
 
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from operator import methodcaller
 from typing import Any
 
 import sympy
-from sympy import Expr, Mul
+from sympy import Expr, Mul, Symbol
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_symbolic.core.arrays import Array, Inverse, explicit, has_matrices
 from lemmata_symbolic.core.obligation import Obligation
 from lemmata_symbolic.core.shapes import NonConforming, conform
-from lemmata_symbolic.notation import Differential, Elided, Transposed, symbol
-from lemmata_symbolic.proof.decision import Decide, Decision
+from lemmata_symbolic.core.statement import Guard
+from lemmata_symbolic.latex.parser.guards import guards_of
+from lemmata_symbolic.notation import Differential, Elided, Gradient, Transposed, symbol
+from lemmata_symbolic.proof.decision import WORST_FIRST, Decide, Decision
 from lemmata_symbolic.proof.rules import SHAPES
 from lemmata_symbolic.proof.verdicts import by_rule
 from lemmata_symbolic.theories.matrices import trials
-from lemmata_symbolic.theories.matrices.claim import MatrixClaim, conformed
+from lemmata_symbolic.theories.matrices.calculus import without_derivatives
+from lemmata_symbolic.theories.matrices.claim import MatrixClaim, conformed, definite_arrays
 from lemmata_symbolic.theories.matrices.every_size import prove
 from lemmata_symbolic.theories.matrices.indices import free_indices, sizes_of, unify
+from lemmata_symbolic.theories.matrices.sums import prove_sums
 
 __all__ = ["decide_matrices", "has_matrices"]
+
+LAYOUT = "Entry (i, j) of the derivative in a matrix is that in its entry (i, j)."
 
 
 def decide_matrices(obligation: Obligation, decide: Decide) -> Decision:
@@ -34,18 +41,77 @@ def decide_matrices(obligation: Obligation, decide: Decide) -> Decision:
     relation, domain, guards = obligation.relation, obligation.domain, obligation.guards
     left, right = obligation.left, obligation.right
     left, right = (explicit(s.tolist()) if isinstance(s, sympy.MatrixBase) else s for s in (left, right))
+    taken = sympy.Tuple(left, right, *(guard.expr for guard in guards)).atoms(sympy.Derivative)
+    moving = {(each.expr.name, x) for each in taken if isinstance(each.expr, Array) for x in each.variables}
     guards = tuple(g for g in guards if g.kind != "finite" or not has_matrices(g.expr) or g.expr.has(Inverse))
+    guards = tuple(g for g in guards if not (g.kind == "finite" and g.expr.has(sympy.Derivative, Gradient)))
     claim = MatrixClaim(left, relation, right, domain.conditions, guards, domain.typical)
     try:
         forms = unify(claim.parts)
         claim, elided = _without_elided(_with_symmetry(claim.map(lambda part: part.xreplace(forms))))
-        try:
-            decision = _decide(conformed(claim), decide)
-        except NonConforming as error:
-            return _mismatch(claim, error)
+        decision = _on_either_layout(_with_values(claim), moving, decide)
     except OutOfReach as error:
         return Decision("undecided", "exact", f"Out of reach: {error}.")
     return replace(decision, reason=decision.reason + elided)
+
+
+def _on_either_layout(claim: MatrixClaim, moving: set[tuple[str, Symbol]], decide: Decide) -> Decision:
+    """Authors lay the derivative in a vector out as a column or as a row. It fails only if it does both ways."""
+    sides = sympy.Tuple(claim.left, claim.right)
+    variables = {each.args[1] for each in sides.atoms(Gradient)}
+    arrays = {(each, x) for each in sides.atoms(Array) for name, x in moving if each.name == name}
+    decisions = []
+    for by_rows in (False, True)[: 1 + any(x.shape[1] == 1 for x in variables if isinstance(x, Array))]:
+        plain = claim
+        try:
+            left, right = (without_derivatives(side, arrays, by_rows) for side in sides)
+            plain = replace(claim, left=left, right=right)
+            if (left, right) != tuple(sides):
+                poles = (
+                    each
+                    for each in guards_of(conformed(plain).left) + guards_of(conformed(plain).right)
+                    if each.kind == "nonzero"
+                )
+                plain = replace(plain, guards=(*plain.guards, *poles))
+            decisions.append(_decide(conformed(plain), decide))
+        except NonConforming as error:
+            if plain is claim and sides.has(Gradient, sympy.Derivative):
+                raise OutOfReach(f"the shapes do not conform: {error}") from None
+            decisions.append(_mismatch(plain, error))
+        if decisions[-1].verdict == "proved":
+            break
+    best = max(decisions, key=lambda each: (WORST_FIRST.index(each.verdict), each.counterexample is not None))
+    if not any(isinstance(x, Array) and 1 not in x.shape for x in variables):
+        return best
+    if best.verdict == "refuted" and any(x.form == "symmetric" for x in variables):
+        raise OutOfReach("authors differ on the derivative in a symmetric matrix")
+    return replace(best, trusted=(*best.trusted, LAYOUT))
+
+
+def _with_values(claim: MatrixClaim) -> MatrixClaim:
+    """Put in each matrix that an assumed equation gives in terms of others."""
+    for condition in claim.conditions:
+        for name, value in (condition.args, condition.args[::-1]) if isinstance(condition, sympy.Eq) else ():
+            is_free = isinstance(name, Array) and (
+                name.form == "general" or isinstance(value, Array) and value.form == name.form
+            )
+            if (
+                is_free
+                and not value.has(name)
+                and not sympy.Tuple(claim.left, claim.right).has(Gradient, sympy.Derivative)
+            ):
+                with suppress(NonConforming):
+                    if conform(value).shape == name.shape:
+                        rest = replace(
+                            claim, conditions=tuple(each for each in claim.conditions if each != condition)
+                        )
+                        kept = tuple(Guard("finite", each) for each in value.atoms(Inverse))
+                        return _with_values(
+                            replace(rest, guards=(*rest.guards, *kept)).map(
+                                methodcaller("xreplace", {name: value})
+                            )
+                        )
+    return claim
 
 
 def _with_symmetry(claim: MatrixClaim) -> MatrixClaim:
@@ -57,9 +123,8 @@ def _with_symmetry(claim: MatrixClaim) -> MatrixClaim:
         for side in condition.args
         if isinstance(side, Array) and Transposed(side) in condition.args and side.shape[0] == side.shape[1]
     }
-    symmetric = {
-        a: Array(a.name, a.shape, "symmetric", a.entries) for a in stated.values() if a.form == "general"
-    }
+    square = (*stated.values(), *(a for a in definite_arrays(claim.conditions) if a.shape[0] == a.shape[1]))
+    symmetric = {a: Array(a.name, a.shape, "symmetric", a.entries) for a in square if a.form == "general"}
     others = tuple(condition for condition in claim.conditions if condition not in stated)
     return replace(claim, conditions=others).map(lambda part: part.xreplace(symmetric))
 
@@ -90,17 +155,13 @@ def _mismatch(claim: MatrixClaim, error: NonConforming) -> Decision:
 def _decide(claim: MatrixClaim, decide: Decide) -> Decision:
     if any(size.is_Integer and size > max(trials.SIZES) for size in _shapes(claim)):
         return _prove_widened(claim, decide, f"matrices are written out only up to size {max(trials.SIZES)}")
-    if any(
-        condition.is_Relational and condition.lhs.is_commutative is False for condition in claim.conditions
-    ):
-        return _prove_widened(claim, decide, "of the assumptions between matrices, only symmetry is used")
     defined = _defined(claim)
     first = next(defined, None)
     if first is None:
         return _prove_widened(
             claim, decide, "no small matrices were found that meet the assumptions and have the inverses"
         )
-    if proof := prove(claim, first[0], decide):
+    if proof := prove(claim, first[0], decide) or prove_sums(claim, decide):
         return proof
     tried = []
     for sizes, instances in itertools.chain([first], itertools.islice(defined, trials.TRIED - 1)):

@@ -74,10 +74,12 @@ def order(word: Word) -> tuple[int, list[tuple[str, bool, bool]]]:
     return len(word), [(str(letter.atom), letter.transposed, letter.inverted) for letter in word]
 
 
-def is_gram(word: Word) -> bool:
-    """Whether the trace is that of some W'W, and so a sum of squares."""
+def half_of(word: Word) -> Word | None:
+    """Return W if the trace is that of W'W, and so a sum of squares. Of a 1×1 word, W is a column."""
     half = len(word) // 2
-    return any(turned[:half] == transpose(turned[half:]) for turned in rotations(word))
+    return next(
+        (turned[half:] for turned in rotations(word) if turned[:half] == transpose(turned[half:])), None
+    )
 
 
 def product(word: Word) -> Expr:

@@ -46,12 +46,17 @@ def _as_value(gap: Expr, means: Averager, domain: Domain) -> tuple[Expr, Expr] |
     variable = Add(*(weight * shape for shape, weight in terms.items()))
     leaves = space.leaves(variable, space.sources(variable))
     named = [space.law_of(leaf) for leaf in leaves]
-    if all(leaf.name in space.rates or (each and distribution_of(each).is_discrete) for leaf, each in zip(leaves, named, strict=True)):
+    if all(
+        leaf.name in space.rates or (each and distribution_of(each).is_discrete)
+        for leaf, each in zip(leaves, named, strict=True)
+    ):
         return None
     return (-variable, -value) if variable.could_extract_minus_sign() else (variable, value)
 
 
-def _given_variables(expr: Expr, given: list[Expr], values: dict[Expr, Expr], means: Averager, domain: Domain) -> Expr:
+def _given_variables(
+    expr: Expr, given: list[Expr], values: dict[Expr, Expr], means: Averager, domain: Domain
+) -> Expr:
     space = means.space
     pasts = [each for each in given if isinstance(each, Past)]
     if pasts and len(given) > 1:
@@ -71,23 +76,36 @@ def _given_variables(expr: Expr, given: list[Expr], values: dict[Expr, Expr], me
     return total.xreplace(back).xreplace(values)
 
 
-def _of_product(product: Expr, marks: dict[Expr, Dummy], is_pinned: bool, means: Averager, domain: Domain) -> Expr:
+def _of_product(
+    product: Expr, marks: dict[Expr, Dummy], is_pinned: bool, means: Averager, domain: Domain
+) -> Expr:
     """In the product, a mark stands for each thing that is given."""
     space, given = means.space, list(marks)
     seen, own = space.sources(sympy.Tuple(*given)), space.sources(product)
     if not own:
         return product
     plain = {each.name for each in given if each.is_Symbol}
-    is_below = all(space.parents(name) and space.parents(name) <= plain | own for name in own) and not own & seen
+    is_below = (
+        all(space.parents(name) and space.parents(name) <= plain | own for name in own) and not own & seen
+    )
     is_fed = is_below and len(own) == 1 and seen <= space.parents(min(own))
     if space.are_independent(own, seen) or is_fed:
-        return means.mean(product.xreplace({mark: each for each, mark in marks.items()}), own, domain).xreplace(marks)
+        return means.mean(
+            product.xreplace({mark: each for each, mark in marks.items()}), own, domain
+        ).xreplace(marks)
     if space.is_gaussian(own | seen):
         straight = [_straightened(each, mark, means, domain) for each, mark in marks.items()]
         gaussian = Gaussian(own | seen, means, domain)
         if (moved := gaussian.regressed(product, *map(list, zip(*straight, strict=True)))) is not None:
             return means.mean(moved, own | seen, domain)
-    if own <= seen and len(own) == 1 and min(own) in space.starts and len(given) == 1 and given[0].args and isinstance(given[0], AppliedUndef):
+    if (
+        own <= seen
+        and len(own) == 1
+        and min(own) in space.starts
+        and len(given) == 1
+        and given[0].args
+        and isinstance(given[0], AppliedUndef)
+    ):
         times = [leaf.args[0] for leaf in space.leaves(product, own)]
         if all(sign(time - given[0].args[0], domain) in ("+", "0+") for time in times):  # Markov's property
             return _given_past(product, given[0].args[0], means, domain).xreplace(marks)
@@ -105,7 +123,11 @@ def _straightened(given: Expr, mark: Expr, means: Averager, domain: Domain) -> t
     """To know c e^L is to know L."""
     terms = split(given, lambda part: bool(means.space.sources(part)), domain)
     ((shape, weight), *others) = terms.items()
-    if not others and all(isinstance(each, sympy.exp) for each in Mul.make_args(shape)) and is_nonzero(weight, domain):
+    if (
+        not others
+        and all(isinstance(each, sympy.exp) for each in Mul.make_args(shape))
+        and is_nonzero(weight, domain)
+    ):
         return Add(*(each.exp for each in Mul.make_args(shape))), sympy.log(mark / weight)
     return given, mark
 
@@ -125,7 +147,9 @@ def towered(product: Expr, given: Sequence[Expr], means: Averager) -> Expr:
     for factor in Mul.make_args(product):
         if isinstance(factor, ConditionalExpectation):
             finer, others = factor.args[1:], product / factor
-            if all(_is_known(each, finer, means) for each in (others, *given)) and not others.has(ConditionalExpectation):
+            if all(_is_known(each, finer, means) for each in (others, *given)) and not others.has(
+                ConditionalExpectation
+            ):
                 return others * factor.args[0]
     return product
 
@@ -146,17 +170,23 @@ def _given_past(expr: Expr, now: Expr, means: Averager, domain: Domain) -> Expr:
             total += weight * of_diffusions(shape, now, means, domain)
         return total
     moving = {name for name in names if name in space.starts or name in space.independent_terms}
-    is_joint = space.is_gaussian(moving) or all(space.are_independent({name}, moving - {name}) for name in moving)
+    is_joint = space.is_gaussian(moving) or all(
+        space.are_independent({name}, moving - {name}) for name in moving
+    )
     if names - moving or not is_joint:
         raise OutOfReach("it is not known what the past says of a variable that is no process")
     futures = {name: space.part(name, is_process=True) for name in sorted(moving)}
     for name, future in futures.items():
         space.inherit(future.__name__, name, now)
-    parted = _parted(pulled_apart(expr, lambda part: bool(space.sources(part)), domain), now, futures, means, domain)
+    parted = _parted(
+        pulled_apart(expr, lambda part: bool(space.sources(part)), domain), now, futures, means, domain
+    )
     return means.mean(parted, {future.__name__ for future in futures.values()}, domain)
 
 
-def _parted(expr: Expr, now: Expr, futures: dict[str, sympy.FunctionClass], means: Averager, domain: Domain) -> Expr:
+def _parted(
+    expr: Expr, now: Expr, futures: dict[str, sympy.FunctionClass], means: Averager, domain: Domain
+) -> Expr:
     def again(part: Expr, within: Domain = domain) -> Expr:
         return _parted(part, now, futures, means, within)
 

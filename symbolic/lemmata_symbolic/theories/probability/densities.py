@@ -52,7 +52,9 @@ def _inner(end: Expr, cut: Expr, upper: int, domain: Domain) -> Expr:
     return end if order else (sympy.Min if upper else sympy.Max)(end, cut)
 
 
-def greatest(term: Expr, leaf: Expr, count: Expr, named: Expr, means: Averager, domain: Domain) -> tuple[Expr, Distribution]:
+def greatest(
+    term: Expr, leaf: Expr, count: Expr, named: Expr, means: Averager, domain: Domain
+) -> tuple[Expr, Distribution]:
     """Return the side, 1 or -1, and the law of the greatest or the least of `count` independent terms."""
     law, side = distribution_of(named), term / leaf
     if side not in (1, -1) or law.is_discrete or sign(count, domain) != "+":

@@ -35,7 +35,9 @@ class Gaussian:
 
     def is_atom(self, expr: Expr) -> bool:
         if isinstance(expr, Ito):
-            return expr.args[2].name in self.names and not any(map(self.moves, (expr.args[0], *expr.args[3:])))
+            return expr.args[2].name in self.names and not any(
+                map(self.moves, (expr.args[0], *expr.args[3:]))
+            )
         if isinstance(expr, TOTALS) and len(expr.limits[-1]) == 3:
             body, _, *ends = opened(expr)
             moving = [factor for factor in Mul.make_args(body) if self.moves(factor)]
@@ -53,7 +55,9 @@ class Gaussian:
 
     def covariance(self, first: dict[Expr, Expr], second: dict[Expr, Expr]) -> Expr:
         pairs = ((a, b, u * v) for a, u in first.items() for b, v in second.items() if 1 not in (a, b))
-        return Add(*(weight * self.between(*sorted((a, b), key=sympy.default_sort_key)) for a, b, weight in pairs))
+        return Add(
+            *(weight * self.between(*sorted((a, b), key=sympy.default_sort_key)) for a, b, weight in pairs)
+        )
 
     def _centre(self, atom: Expr) -> Expr:
         if atom == 1 or isinstance(atom, TOTALS):
@@ -89,14 +93,20 @@ class Gaussian:
         for atom in atoms:
             if isinstance(atom, Ito):
                 kernel *= atom.args[0].xreplace({atom.args[1]: u})
-            spans.append(atom.args[3:] if isinstance(atom, Ito) else (self.space.starts[atom.name], atom.args[0]))
+            spans.append(
+                atom.args[3:] if isinstance(atom, Ito) else (self.space.starts[atom.name], atom.args[0])
+            )
         (a, b), (c, d) = spans
         if any(sign(high - low, self.domain) not in ("+", "0+", "0") for low, high in spans):
             raise OutOfReach("the ends of a stochastic integral are not known to be in order")
         start = self._least(a, c)
 
         def up_to(end: Expr) -> Expr:
-            return self.means.closed(sympy.Integral(kernel, (u, start, end)), self.domain) if end != start else S.Zero
+            return (
+                self.means.closed(sympy.Integral(kernel, (u, start, end)), self.domain)
+                if end != start
+                else S.Zero
+            )
 
         return up_to(self._least(b, d)) - up_to(self._least(b, c)) - up_to(self._least(a, d))
 
@@ -122,13 +132,20 @@ class Gaussian:
 
         centres = {atom: centre({atom: S.One}) for atom in powers}
         if rest == 1:
-            return scale * _isserlis(tuple(powers), centres, lambda a, b: self.covariance({a: S.One}, {b: S.One}))
+            return scale * _isserlis(
+                tuple(powers), centres, lambda a, b: self.covariance({a: S.One}, {b: S.One})
+            )
         z, line = self.space.part(min(self.names)), Dummy("line", real=True)
         direction: list[dict[Expr, Expr]] = []
         rest = self._along(rest, line, direction)
-        deviation = tidy(sympy.sqrt(tidy(self.covariance(direction[0], direction[0]), self.domain)), self.domain)
+        deviation = tidy(
+            sympy.sqrt(tidy(self.covariance(direction[0], direction[0]), self.domain)), self.domain
+        )
         self.means.nonzero(deviation, self.domain)
-        slopes = {atom: tidy(self.covariance({atom: S.One}, direction[0]) / deviation, self.domain) for atom in powers}
+        slopes = {
+            atom: tidy(self.covariance({atom: S.One}, direction[0]) / deviation, self.domain)
+            for atom in powers
+        }
         polynomial = _isserlis(
             tuple(powers),
             {atom: centres[atom] + slopes[atom] * z for atom in powers},
@@ -136,7 +153,9 @@ class Gaussian:
         )
         whole = polynomial * rest.xreplace({line: centre(direction[0]) + deviation * z})
         terms = split(whole, lambda part: part.has(z), self.domain).items()
-        return scale * Add(*(weight * against(shape, z, STANDARD, self.means, self.domain) for shape, weight in terms))
+        return scale * Add(
+            *(weight * against(shape, z, STANDARD, self.means, self.domain) for shape, weight in terms)
+        )
 
     def _along(self, expr: Expr, line: Expr, direction: list[dict[Expr, Expr]]) -> Expr:
         """Write an expression in one linear form, which the first that is met becomes."""
@@ -174,7 +193,12 @@ class Gaussian:
             basis.append((own, mark, self.means.nonzero(variance, self.domain)))
         moved = {
             atom: atom
-            + Add(*(tidy(self.covariance({atom: S.One}, self.form(f) or {}) / v, self.domain) * (m - f) for f, m, v in basis))
+            + Add(
+                *(
+                    tidy(self.covariance({atom: S.One}, self.form(f) or {}) / v, self.domain) * (m - f)
+                    for f, m, v in basis
+                )
+            )
             for atom in atoms
         }
         return expr.xreplace(moved)
@@ -190,7 +214,9 @@ def _atoms(expr: Expr, gaussian: Gaussian) -> set[Expr] | None:
     return set().union(*filter(None, parts))
 
 
-def _isserlis(atoms: tuple[Expr, ...], centres: dict[Expr, Expr], between: Callable[[Expr, Expr], Expr]) -> Expr:
+def _isserlis(
+    atoms: tuple[Expr, ...], centres: dict[Expr, Expr], between: Callable[[Expr, Expr], Expr]
+) -> Expr:
     """E[A f] = E[A] E[f] + Σ Cov(A, B) E[∂f/∂B]."""
     covariance = cache(between)
 
@@ -200,7 +226,9 @@ def _isserlis(atoms: tuple[Expr, ...], centres: dict[Expr, Expr], between: Calla
             return S.One
         first, others = rest[0], rest[1:]
         pairs = (
-            others.count(b) * covariance(first, b) * moment(others[: others.index(b)] + others[others.index(b) + 1 :])
+            others.count(b)
+            * covariance(first, b)
+            * moment(others[: others.index(b)] + others[others.index(b) + 1 :])
             for b in dict.fromkeys(others)
         )
         return Add(centres[first] * moment(others) if centres[first] != 0 else S.Zero, *pairs)

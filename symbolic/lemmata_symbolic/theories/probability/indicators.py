@@ -70,7 +70,9 @@ def _in_logarithms(gap: Expr, domain: Domain) -> Expr:
     total = S.Zero
     for term in terms:
         side = 1 if sign(term, domain) == "+" else -1
-        powers, others = sympy.sift(Mul.make_args(side * term), lambda f: isinstance(f, sympy.exp), binary=True)
+        powers, others = sympy.sift(
+            Mul.make_args(side * term), lambda f: isinstance(f, sympy.exp), binary=True
+        )
         total += side * Add(*(power.exp for power in powers), sympy.log(Mul(*others)))
     return total
 
@@ -109,11 +111,15 @@ def of_cases(cases: Expr, domain: Domain) -> Expr:
 
 def as_cases(expr: Expr) -> Expr:
     """Return an expression in the terms that the rest of the engine knows."""
-    return expr.replace(lambda e: isinstance(e, Indicator), lambda e: sympy.Piecewise((1, e.condition), (0, True)))
+    return expr.replace(
+        lambda e: isinstance(e, Indicator), lambda e: sympy.Piecewise((1, e.condition), (0, True))
+    )
 
 
 def idempotent(expr: Expr) -> Expr:
-    return expr.replace(lambda e: e.is_Pow and isinstance(e.base, Occurs) and e.exp.is_positive, lambda e: e.base)
+    return expr.replace(
+        lambda e: e.is_Pow and isinstance(e.base, Occurs) and e.exp.is_positive, lambda e: e.base
+    )
 
 
 def in_order(times: Sequence[Expr], domain: Domain) -> Iterator[tuple[Expr, list[Expr], Domain]]:
@@ -131,6 +137,8 @@ def in_order(times: Sequence[Expr], domain: Domain) -> Iterator[tuple[Expr, list
     for place, first in enumerate(times):
         others = [*times[:place], *times[place + 1 :]]
         heads = [Above if at < place else AtLeast for at in range(len(others))]
-        weight = Mul(*(indicator(head, other - first, domain) for head, other in zip(heads, others, strict=True)))
+        weight = Mul(
+            *(indicator(head, other - first, domain) for head, other in zip(heads, others, strict=True))
+        )
         if weight != 0 and not (part := domain.also(*(other >= first for other in others))).is_empty:
             yield from ((weight * inner, [first, *rest], own) for inner, rest, own in in_order(others, part))

@@ -25,8 +25,14 @@ from lemmata_symbolic.theories.sequences.ranges import opened
 MOST_OUTCOMES = 72
 POINTS = 16
 # For each try, the values of a variable and their weights. Later variables take them from further on.
-_DRAWS = (((1, 4, 2, -3, 7, 0), (3, 2, 1)), ((0, 1, -1, 2, -2, 3), (1, 1, 4)), ((1, 30, 2, 9, 5, 3), (12, 1, 2)))
-Outcome = tuple[Expr, dict[Expr, Expr], dict[Expr, int]]  # its probability, each leaf's value, and which that is
+_DRAWS = (
+    ((1, 4, 2, -3, 7, 0), (3, 2, 1)),
+    ((0, 1, -1, 2, -2, 3), (1, 1, 4)),
+    ((1, 30, 2, 9, 5, 3), (12, 1, 2)),
+)
+Outcome = tuple[
+    Expr, dict[Expr, Expr], dict[Expr, int]
+]  # its probability, each leaf's value, and which that is
 
 
 def refuted_by_instance(claim: Obligation, means: Means) -> Decision | None:
@@ -46,7 +52,9 @@ def refuted_by_instance(claim: Obligation, means: Means) -> Decision | None:
 
 
 def _parts(claim: Obligation) -> Basic:
-    return sympy.Tuple(claim.left, claim.right, *claim.domain.conditions, *(guard.expr for guard in claim.guards))
+    return sympy.Tuple(
+        claim.left, claim.right, *claim.domain.conditions, *(guard.expr for guard in claim.guards)
+    )
 
 
 def _with(claim: Obligation, change: Callable[..., Expr]) -> Obligation:
@@ -60,7 +68,9 @@ def _sizes(claim: Obligation, means: Means) -> Iterator[dict[Symbol, Expr]]:
     sides = sympy.Tuple(claim.left, claim.right)
     calls = [call for call in sides.atoms(sympy.core.function.AppliedUndef) if call.name in means.space.names]
     totals = [each for each in sides.atoms(sympy.Sum, sympy.Product) if each.has(*calls)]
-    ends = sympy.Tuple(*(call.args[0] for call in calls), *(end for each in totals for own in each.limits for end in own[1:]))
+    ends = sympy.Tuple(
+        *(call.args[0] for call in calls), *(end for each in totals for own in each.limits for end in own[1:])
+    )
     counters = sorted(ends.free_symbols & sides.free_symbols, key=default_sort_key)
     plain = Domain(tuple(each for each in claim.domain.conditions if not each.has(Expectation, *calls)))
     for values in islice(product((2, 3, 1), repeat=len(counters)), 9):
@@ -71,9 +81,14 @@ def _sizes(claim: Obligation, means: Means) -> Iterator[dict[Symbol, Expr]]:
 def _written_out(expr: Expr, means: Means) -> Expr:
     if not expr.has(sympy.Sum, sympy.Product):
         return expr
-    if isinstance(expr, sympy.Sum | sympy.Product) and (count := opened(expr)[3] - opened(expr)[2] + 1).is_Integer:
+    if (
+        isinstance(expr, sympy.Sum | sympy.Product)
+        and (count := opened(expr)[3] - opened(expr)[2] + 1).is_Integer
+    ):
         body, k, low, _ = opened(expr)
-        terms = (_written_out(substitute(body, {k: low + j}), means) for j in range(min(count, MOST_OUTCOMES)))
+        terms = (
+            _written_out(substitute(body, {k: low + j}), means) for j in range(min(count, MOST_OUTCOMES))
+        )
         if count < MOST_OUTCOMES:
             return (Add if isinstance(expr, sympy.Sum) else sympy.Mul)(*terms)
     return rebuilt(expr, [_written_out(arg, means) for arg in expr.args])
@@ -93,14 +108,26 @@ class _Finite:
         unknown = space.names - space.laws.keys() - space.starts.keys() - means.paths.increments.keys()
         leaves = whole.atoms(Symbol, sympy.core.function.AppliedUndef)
         general = [leaf for leaf in leaves if leaf.name in unknown and leaf.args and leaf.free_symbols]
-        self.leaves = sorted((leaf for leaf in leaves - {*general} if leaf.name in unknown), key=default_sort_key)
+        self.leaves = sorted(
+            (leaf for leaf in leaves - {*general} if leaf.name in unknown), key=default_sort_key
+        )
         self.conditions = [
-            each for condition in claim.domain.conditions for each in _at_each_index(condition, general, self.leaves)
+            each
+            for condition in claim.domain.conditions
+            for each in _at_each_index(condition, general, self.leaves)
         ]
         if sympy.Tuple(claim.left, claim.right).has(*general):
             raise OutOfReach("a term of a sequence has no fixed index")
         self.leaves = sorted(
-            {*self.leaves, *(leaf for each in self.conditions for leaf in each.atoms(*{g.func for g in general} or {Occurs}) if leaf.func is not Occurs)},
+            {
+                *self.leaves,
+                *(
+                    leaf
+                    for each in self.conditions
+                    for leaf in each.atoms(*{g.func for g in general} or {Occurs})
+                    if leaf.func is not Occurs
+                ),
+            },
             key=lambda leaf: (not self.is_free_standing(leaf), default_sort_key(leaf)),
         )
         self.outcomes = self._outcomes(draw)
@@ -124,11 +151,19 @@ class _Finite:
             values = [S(numbers[(2 * place + j) % len(numbers)] + place // 3) for j in range(count)]
             if leaf in self.events:
                 values = [S.One, S.Zero]
-            elif any(bound for bound, other in zip(is_bound, self.leaves, strict=True) if self.space.twins.get(other.name, other) == kind):
+            elif any(
+                bound
+                for bound, other in zip(is_bound, self.leaves, strict=True)
+                if self.space.twins.get(other.name, other) == kind
+            ):
                 values = [symbol(f"{name}^({j + 1})") for j in range(count)]
             grown = []
             for chance, at, which in outcomes:
-                lean = 0 if self.is_free_standing(leaf) else sum((k + 1) * j for k, j in enumerate(which.values()))
+                lean = (
+                    0
+                    if self.is_free_standing(leaf)
+                    else sum((k + 1) * j for k, j in enumerate(which.values()))
+                )
                 shares = [weights[(j + lean + place) % 3] + lean * (j == 0) for j in range(count)]
                 grown += [
                     (chance * Rational(share, sum(shares)), {**at, leaf: value}, {**which, leaf: j})
@@ -143,14 +178,20 @@ class _Finite:
         if isinstance(expr, Expectation):
             return self._mean(expr.args[0], self.outcomes)
         if isinstance(expr, ConditionalExpectation):
-            return self._mean(expr.args[0], [each for each in self.outcomes if self._looks_alike(expr.args[1:], each, outcome)])
+            return self._mean(
+                expr.args[0],
+                [each for each in self.outcomes if self._looks_alike(expr.args[1:], each, outcome)],
+            )
         if not expr.has(*self.leaves, Expectation):
             return expr
         return rebuilt(expr, [self.value(arg, outcome) for arg in expr.args])
 
     def _looks_alike(self, given: Sequence[Expr], first: Outcome, second: Outcome) -> bool:
         for each in given:
-            a, b = (outcome[2][each] if each in outcome[2] else self.value(each, outcome) for outcome in (first, second))
+            a, b = (
+                outcome[2][each] if each in outcome[2] else self.value(each, outcome)
+                for outcome in (first, second)
+            )
             if not (S(a).is_Number and S(b).is_Number):
                 raise OutOfReach("what is given has no fixed values")
             if a != b:
@@ -161,9 +202,15 @@ class _Finite:
         key = expr, tuple(tuple(each[2].values()) for each in among)
         known = self._means
         if key not in known:
-            total = Add(*(each[0] * self.value(expr, each) for each in among)) / Add(*(each[0] for each in among))
+            total = Add(*(each[0] * self.value(expr, each) for each in among)) / Add(
+                *(each[0] for each in among)
+            )
             if named := self.space.sources(total):
-                if any(map(self.space.parents, named)) or self.space.correlations or self.means.paths.increments:
+                if (
+                    any(map(self.space.parents, named))
+                    or self.space.correlations
+                    or self.means.paths.increments
+                ):
                     raise OutOfReach("the named laws cannot be taken to be independent")
                 self.space.statements.append(frozenset(self.space.names))
                 try:
@@ -182,15 +229,21 @@ class _Finite:
         conditions = [as_cases(self.value(each, at)) for each in self.conditions for at in among(each)]
         marks = [sorted({at[1][leaf] for at in self.outcomes}, key=default_sort_key) for leaf in self.leaves]
         conditions += [a < b for values in marks for a, b in zip(values, values[1:], strict=False)]
-        guards = [replace(g, expr=as_cases(self.value(g.expr, at))) for g in claim.guards for at in among(g.expr)]
+        guards = [
+            replace(g, expr=as_cases(self.value(g.expr, at))) for g in claim.guards for at in among(g.expr)
+        ]
         if S.false in conditions or (domain := Domain().also(*conditions)).is_empty:
             return None
         for outcome in among(claim.left, claim.right)[:9]:
             left, right = (as_cases(self.value(side, outcome)) for side in (claim.left, claim.right))
             if space.sources(left - right):
                 return None
-            symbols = symbols_of(left, right, guards) | {name for values in marks for v in values for name in v.free_symbols}
-            if found := search(left, claim.relation, right, points(domain, symbols, POINTS), guards).refutation:
+            symbols = symbols_of(left, right, guards) | {
+                name for values in marks for v in values for name in v.free_symbols
+            }
+            if found := search(
+                left, claim.relation, right, points(domain, symbols, POINTS), guards
+            ).refutation:
                 at = found.counterexample.at if found.counterexample else {}
                 return replace(found, reason=f"{self._described(at, outcome)} {found.reason}")
         return None
@@ -214,4 +267,7 @@ def _at_each_index(condition: Basic, general: list[Expr], leaves: list[Expr]) ->
     own = [term for term in general if condition.has(term)]
     indices = sorted({name for term in own for name in term.free_symbols}, key=default_sort_key)
     places = sorted({leaf.args[0] for leaf in leaves if leaf.args} or {S.One})
-    return [substitute(condition, dict(zip(indices, values, strict=True))) for values in product(places, repeat=len(indices))]
+    return [
+        substitute(condition, dict(zip(indices, values, strict=True)))
+        for values in product(places, repeat=len(indices))
+    ]

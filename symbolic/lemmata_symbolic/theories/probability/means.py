@@ -91,7 +91,9 @@ class Means:
                 return self.mean(group, own, domain) * self.mean(product / group, active - own, domain)
         for factor in factors:
             total, power = factor.as_base_exp()
-            is_total = isinstance(total, TOTALS) and len(total.limits[-1]) == 3 and power.is_Integer and power > 0
+            is_total = (
+                isinstance(total, TOTALS) and len(total.limits[-1]) == 3 and power.is_Integer and power > 0
+            )
             if is_total and not space.sources(sympy.Tuple(*total.limits[-1])) & active:
                 body, x, low, high, within = inside(total, domain)
                 inner = self.mean(body * product / total, active, within)
@@ -101,7 +103,10 @@ class Means:
         for node in sorted(product.atoms(MaxOver, FirstPassage), key=default_sort_key):
             if (own := space.sources(node) & active) and own <= space.starts.keys():
                 return passages.of_passage(product, node, active, self, domain)
-        if any(space.sources(each.args[0]) & active or each.args[2].name in space.rates for each in product.atoms(Ito)):
+        if any(
+            space.sources(each.args[0]) & active or each.args[2].name in space.rates
+            for each in product.atoms(Ito)
+        ):
             if (plainer := self.paths.by_parts(product)) != product:
                 return self.mean(plainer, active, domain)
             if (value := moments.of_integrals(product, active, self, domain)) is None:
@@ -111,15 +116,21 @@ class Means:
             try:
                 return Gaussian(active, self, domain).mean(product)
             except OutOfReach:
-                if active & space.starts.keys() or not all(space.are_independent({n}, active - {n}) for n in active):
+                if active & space.starts.keys() or not all(
+                    space.are_independent({n}, active - {n}) for n in active
+                ):
                     raise
         return self._one_by_one(product, active, domain)
 
     def _one_by_one(self, product: Expr, active: Set[str], domain: Domain) -> Expr:
         """Average over one source that is independent of the others, or whose law is given in them."""
         space = self.space
-        counts = space.sources(sympy.Tuple(*(end for each in product.atoms(sympy.Sum, sympy.Product) for end in each.limits[-1])))
-        for name in sorted(active - counts or active, key=lambda name: (name not in space.independent_terms, name)):
+        counts = space.sources(
+            sympy.Tuple(*(end for each in product.atoms(sympy.Sum, sympy.Product) for end in each.limits[-1]))
+        )
+        for name in sorted(
+            active - counts or active, key=lambda name: (name not in space.independent_terms, name)
+        ):
             others = active - {name}
             is_fed = others <= space.parents(name)
             if not (is_fed or space.are_independent({name}, others)):
@@ -135,14 +146,20 @@ class Means:
             (leaf, *more) = space.leaves(product, {name})
             if (named := space.law_of(leaf)) is not None and not more and not _is_bound(leaf, product):
                 value = densities.against(product, leaf, distribution_of(named), self, domain)
-                return self.mean(value, others | space.parents(name), domain) if others or space.parents(name) else value
+                return (
+                    self.mean(value, others | space.parents(name), domain)
+                    if others or space.parents(name)
+                    else value
+                )
         if space.sources(product) - active:
             raise OutOfReach("a mean over some of its variables needs their laws")
         return self.unknown(product, domain)
 
     def _of_sequence(self, product: Expr, name: str, domain: Domain) -> Expr:
         space = self.space
-        wholes = [each for each in product.atoms(sympy.Sum, sympy.Product, MaxOver) if name in space.sources(each)]
+        wholes = [
+            each for each in product.atoms(sympy.Sum, sympy.Product, MaxOver) if name in space.sources(each)
+        ]
         if not wholes:
             return densities.of_independent_terms(product, name, self, domain)
         if len(wholes) == 1 and isinstance(node := wholes[0], MaxOver):
@@ -156,7 +173,13 @@ class Means:
         if all(factors) and len(ranges := {each.limits[-1][1:] for each in filter(None, factors)}) == 1:
             k = Dummy("k", real=True)
             terms = (substitute(each.function, {each.limits[0][0]: k}) for each in filter(None, factors))
-            body, k, low, high, within = inside(sympy.Product(Mul(*terms), (k, *ranges.pop()), ), domain)
+            body, k, low, high, within = inside(
+                sympy.Product(
+                    Mul(*terms),
+                    (k, *ranges.pop()),
+                ),
+                domain,
+            )
             if all(leaf.args == (k,) for leaf in space.leaves(body, {name})):
                 value = as_cases(self.mean(body, {name}, within))
                 return sympy.Product(value, (k, low, high)) if value.has(k) else value ** (high - low + 1)
@@ -165,10 +188,20 @@ class Means:
         raise OutOfReach("a function of a whole sum is covered if it is a polynomial or an exponential")
 
     def _total(
-        self, head: type, body: Expr, x: sympy.Symbol, low: Expr, high: Expr, *, domain: Domain, worked: bool = True
+        self,
+        head: type,
+        body: Expr,
+        x: sympy.Symbol,
+        low: Expr,
+        high: Expr,
+        *,
+        domain: Domain,
+        worked: bool = True,
     ) -> Expr:
         """Sum or integrate a mean. A sum picks out each term in which the index equals another."""
-        picks = {each for each in body.atoms(Same) if (line := linear(each.args[0], x)) and line[0] in (1, -1)}
+        picks = {
+            each for each in body.atoms(Same) if (line := linear(each.args[0], x)) and line[0] in (1, -1)
+        }
         total, rest = S.Zero, body
         if head is sympy.Sum and picks:
             rest = S.Zero
@@ -178,7 +211,9 @@ class Means:
                     rest += shape * weight
                     continue
                 at = x - pick.args[0] / pick.args[0].diff(x)
-                ends = Mul(*(indicator(AtLeast, gap, domain) for gap in (at - low, high - at) if not gap.is_infinite))
+                ends = Mul(
+                    *(indicator(AtLeast, gap, domain) for gap in (at - low, high - at) if not gap.is_infinite)
+                )
                 picked = substitute(shape * weight, {x: sympy.expand(at)})
                 total += ends * picked.replace(Same, lambda gap: indicator(Same, gap, domain))
         if head is sympy.Sum and not rest.has(x) and high.is_finite:
@@ -213,7 +248,9 @@ class Means:
     def unknown(self, product: Expr, domain: Domain) -> Expr:
         """Equal means get one form: by the tower rule, by equal laws, and with each event turned one way."""
         space = self.space
-        givens = [each.args[1:] for each in sorted(product.atoms(ConditionalExpectation), key=default_sort_key)]
+        givens = [
+            each.args[1:] for each in sorted(product.atoms(ConditionalExpectation), key=default_sort_key)
+        ]
         if (plainer := conditioning.towered(product, (), self)) != product:
             return self.mean(plainer, space.sources(plainer), domain)
         assumed = [each.head.args[1:] for each in self.facts if isinstance(each.head, ConditionalExpectation)]
@@ -223,7 +260,9 @@ class Means:
             if is_news and product not in self._open:
                 return self._once(product, inner, domain)
         for each in Mul.make_args(product):
-            if isinstance(each, Above | AtLeast) and (isinstance(each, AtLeast) or each.args[0].could_extract_minus_sign()):
+            if isinstance(each, Above | AtLeast) and (
+                isinstance(each, AtLeast) or each.args[0].could_extract_minus_sign()
+            ):
                 gap = each.args[0]
                 same = indicator(Same, gap, domain)
                 is_turned = gap.could_extract_minus_sign()
@@ -232,7 +271,11 @@ class Means:
         leaves = space.leaves(product, space.sources(product))
         if len(leaves) == 1 and leaves[0].name in space.twins and not _is_bound(leaves[0], product):
             product = product.xreplace({leaves[0]: space.twins[leaves[0].name]})
-        futures = {leaf: function(space.wholes[leaf.name])(*leaf.args) for leaf in leaves if leaf.name in space.wholes}
+        futures = {
+            leaf: function(space.wholes[leaf.name])(*leaf.args)
+            for leaf in leaves
+            if leaf.name in space.wholes
+        }
         return self.assumed(Expectation(product.xreplace(futures)))
 
     def forget(self) -> None:

@@ -73,15 +73,26 @@ class Space:
             self.unusable.append(text)
         elif isinstance(subject, sympy.Tuple):
             means, table = (_cells(each) for each in named.args[1:])
-            if laws.name_of(named) != "normal" or (len(means), len(table)) != (len(subject), len(subject) ** 2):
-                raise OutOfReach("a joint law is covered only if it is normal, with its parameters written out")
+            if laws.name_of(named) != "normal" or (len(means), len(table)) != (
+                len(subject),
+                len(subject) ** 2,
+            ):
+                raise OutOfReach(
+                    "a joint law is covered only if it is normal, with its parameters written out"
+                )
             self.joint.append(frozenset(each.name for each in subject))
             for i, each in enumerate(subject):
                 self.laws[each.name] = each, laws.law("normal", means[i], table[i * len(subject) + i])
-                self.covariances |= {frozenset((each.name, subject[j].name)): table[i * len(subject) + j] for j in range(i)}
+                self.covariances |= {
+                    frozenset((each.name, subject[j].name)): table[i * len(subject) + j] for j in range(i)
+                }
         elif subject.args and subject.args[0].is_number and subject.name in self.driven:
             start = term_symbol(subject)  # which is independent of all that drives it later
-            self.statements.append(frozenset({start.name, *(self.names - self.driven)}) if len(self.names - self.driven) == 1 else frozenset())
+            self.statements.append(
+                frozenset({start.name, *(self.names - self.driven)})
+                if len(self.names - self.driven) == 1
+                else frozenset()
+            )
             self.names.add(start.name)
             self.laws[start.name] = start, named
         elif subject.args and subject.args[0].is_number and subject.name not in self.twins:
@@ -95,7 +106,11 @@ class Space:
         """Return the names that make `expr` random. A mean is not, and a conditional one is by what is given."""
         if expr not in self._sources:
             own = {expr.name} & self.names if isinstance(expr, Symbol | AppliedUndef) else set()
-            parts = () if isinstance(expr, MOMENTS) else expr.args[expr.own if isinstance(expr, Conditional) else 0 :]
+            parts = (
+                ()
+                if isinstance(expr, MOMENTS)
+                else expr.args[expr.own if isinstance(expr, Conditional) else 0 :]
+            )
             self._sources[expr] = frozenset(own).union(*map(self.sources, parts))
         return self._sources[expr]
 
@@ -136,13 +151,19 @@ class Space:
         """Whether the sources are jointly normal."""
 
         def is_normal(name: str) -> bool:
-            is_named = name in self.laws and laws.name_of(self.laws[name][1]) == "normal" and not self.parents(name)
-            return self.is_brownian(name) or (is_named and (name[-1] != "_" or name in self.independent_terms))
+            is_named = (
+                name in self.laws and laws.name_of(self.laws[name][1]) == "normal" and not self.parents(name)
+            )
+            return self.is_brownian(name) or (
+                is_named and (name[-1] != "_" or name in self.independent_terms)
+            )
 
         wholes = {self.origins.get(name, name) for name in names}
         if any(wholes <= group for group in self.joint):
             return True
-        return all(map(is_normal, names)) and all(self.are_independent({name}, names - {name}) for name in names)
+        return all(map(is_normal, names)) and all(
+            self.are_independent({name}, names - {name}) for name in names
+        )
 
     def part(self, whole_name: str, named: Expr | None = None, is_process: bool = False) -> Any:
         """Return a new variable, or a new sequence or process, that is a part of a source."""
@@ -172,7 +193,11 @@ class Space:
             elif (named := self.law_of(leaf)) is not None:
                 _, low, high, is_discrete = laws.distribution_of(named)
                 order = sympy.Le if is_discrete else sympy.Lt
-                yield from (order(a, b) for a, b in ((low, leaf), (leaf, high)) if a.is_finite is not False and b.is_finite is not False)
+                yield from (
+                    order(a, b)
+                    for a, b in ((low, leaf), (leaf, high))
+                    if a.is_finite is not False and b.is_finite is not False
+                )
                 yield from [whole(leaf)] * is_discrete
 
     def pairs_of_noises(self) -> dict[frozenset[str], Expr]:

@@ -84,7 +84,15 @@ def _total(node: Expr, moves: Moves, domain: Domain) -> Expr:
     terms = terms_of(pulled_apart(body, moves, within), x).items()
     return Add(
         *(
-            scale * (length if term == 1 else node.func(substitute(term, {x: old}) if not term.has(old) else term, (old if not term.has(old) else x, low, high)))
+            scale
+            * (
+                length
+                if term == 1
+                else node.func(
+                    substitute(term, {x: old}) if not term.has(old) else term,
+                    (old if not term.has(old) else x, low, high),
+                )
+            )
             for term, scale in terms
         )
     )

@@ -68,7 +68,9 @@ def _starts(n: Symbol, domain: Domain, others: Domain) -> Iterator[Expr]:
 class _Induction:
     """Shows that `gap` is zero, or is not negative, or is positive."""
 
-    def __init__(self, gap: Expr, relation: str, n: Symbol, start: Expr, others: Domain, reduce: Reduce) -> None:
+    def __init__(
+        self, gap: Expr, relation: str, n: Symbol, start: Expr, others: Domain, reduce: Reduce
+    ) -> None:
         self.gap, self.relation, self.n, self.start, self.others = gap, relation, n, start, others
         self.reduce = reduce
         self.excluded: list[Expr] = []
@@ -140,7 +142,10 @@ class _Induction:
         moving = [part for part in unknown if part.has(self.n) and part.free_symbols <= first.free_symbols]
         if not later:
             yield goal - first
-            plain = [each.xreplace(dict.fromkeys(goal.atoms(AppliedUndef) | {*unknown}, sympy.S.Zero)) for each in (goal, first)]
+            plain = [
+                each.xreplace(dict.fromkeys(goal.atoms(AppliedUndef) | {*unknown}, sympy.S.Zero))
+                for each in (goal, first)
+            ]
             if self.relation == "=" and first.has(AppliedUndef):
                 yield goal + first
                 if is_nonzero(plain[1], domain) and not plain[0].has(sympy.nan, sympy.zoo):
@@ -154,7 +159,9 @@ class _Induction:
             value = {part: -marked.xreplace({mark: 0}) / slope}
             scale = goal.xreplace({part: mark}).diff(mark) / slope
             if self.relation == "=" or (not scale.has(mark) and proves_sign(scale, True, domain)):
-                yield from self.reductions(goal.xreplace(value), [each.xreplace(value) for each in later], domain)
+                yield from self.reductions(
+                    goal.xreplace(value), [each.xreplace(value) for each in later], domain
+                )
 
     def by_certificate(self) -> tuple[rules.Rule, int, tuple[Step, ...]] | None:
         """The sum has a recurrence, which the value that is claimed for it meets too."""
@@ -174,7 +181,9 @@ class _Induction:
                 domain = self.beyond(delay)
                 with suppress(OutOfReach):
                     values = self.shifted(-marked.xreplace({mark: 0}) / slope, len(weights), domain)
-                    claimed = sympy.Add(*(weight * value for weight, value in zip(weights, values, strict=True)))
+                    claimed = sympy.Add(
+                        *(weight * value for weight, value in zip(weights, values, strict=True))
+                    )
                     rest = remainder(total, self.n, certificate, domain)
                     if is_nonzero(moving, domain) and self.has_sign(claimed - rest, False, domain):
                         self.excluded += [] if is_nonzero(constant, domain) else [constant]

@@ -41,7 +41,11 @@ def _cut(expr: Expr, lows: list[Expr], highs: list[Expr], domain: Domain) -> Exp
     term = _cut(term, lows, highs, domain)
     before, after = _steps(low, lows, 1), _steps(high, highs, -1)
     before, after = next(
-        (pair for pair in ((before, after), (0, after)) if is_in_order(low + pair[0], high - pair[1], domain)),
+        (
+            pair
+            for pair in ((before, after), (0, after))
+            if is_in_order(low + pair[0], high - pair[1], domain)
+        ),
         (0, 0),
     )
     places = [*(low + j for j in range(before)), *(high - j for j in range(after))]

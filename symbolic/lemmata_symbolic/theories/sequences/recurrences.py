@@ -66,7 +66,9 @@ def decide_recurrences(obligation: Obligation, decide: Decide) -> Decision:
         *(reduce(each, obligation.domain) for each in obligation.domain.conditions)
     )
     indices = [call.args[0] for call in sides.atoms(*known) if call.free_symbols <= sides.free_symbols]
-    counters = sorted(sympy.Tuple(*indices, *_ends(sides)).free_symbols & sides.free_symbols, key=default_sort_key)
+    counters = sorted(
+        sympy.Tuple(*indices, *_ends(sides)).free_symbols & sides.free_symbols, key=default_sort_key
+    )
     plain = replace(obligation, premises=(), domain=domain)
     direct = _with(plain, lambda expr: reduce(expr, domain))
     if (decision := decide(replace(direct, proof_only=True))).verdict == "proved":
@@ -82,7 +84,9 @@ def decide_recurrences(obligation: Obligation, decide: Decide) -> Decision:
         except (OutOfReach, Diverges):
             break
         if (decision := decide(case)).verdict == "refuted":
-            example = decision.counterexample and replace(decision.counterexample, at={**at, **decision.counterexample.at})
+            example = decision.counterexample and replace(
+                decision.counterexample, at={**at, **decision.counterexample.at}
+            )
             return replace(decision, counterexample=example, certificate=None, proof=())
     left, right = (_named(side) for side in sides)
     proof = by_induction(left, obligation.relation, right, domain, reduce)
@@ -107,7 +111,9 @@ def _guards_of(each: Recurrence) -> list[Guard]:
 
 
 def _ends(expr: Basic) -> list[Expr]:
-    return [end for node in expr.atoms(sympy.Sum, sympy.Product) for limits in node.limits for end in limits[1:]]
+    return [
+        end for node in expr.atoms(sympy.Sum, sympy.Product) for limits in node.limits for end in limits[1:]
+    ]
 
 
 def _first_cases(counters: list[Symbol], domain: Domain) -> list[dict[Symbol, Expr]]:
@@ -123,7 +129,9 @@ def _written_out(expr: Expr, at: dict[Symbol, Expr]) -> Expr:
 
 
 def _with(obligation: Obligation, change: Any) -> Obligation:
-    guards = tuple(guard if guard.bound else replace(guard, expr=change(guard.expr)) for guard in obligation.guards)
+    guards = tuple(
+        guard if guard.bound else replace(guard, expr=change(guard.expr)) for guard in obligation.guards
+    )
     return replace(obligation, left=change(obligation.left), right=change(obligation.right), guards=guards)
 
 

@@ -48,7 +48,9 @@ def remainder(total: Expr, n: Symbol, certificate: Certificate, domain: Domain) 
     term, k, low, high = opened(total)
     term = in_gammas(term)
     ranges = [(low.subs(n, n + i), high.subs(n, n + i)) for i in range(len(certificate.weights))]
-    if not all((end - first).is_Integer for ends in ranges for end, first in zip(ends, ranges[0], strict=True)):
+    if not all(
+        (end - first).is_Integer for ends in ranges for end, first in zip(ends, ranges[0], strict=True)
+    ):
         raise OutOfReach("the limits of the sum do not move by whole steps")
     for before, after in ((0, 1), (1, 1), (0, 2), (1, 2)):
         first = low + max(start - low for start, _ in ranges) + before
@@ -57,9 +59,14 @@ def remainder(total: Expr, n: Symbol, certificate: Certificate, domain: Domain) 
             inside = Facts(domain).also(whole(k), k >= first, k <= last + 1)
             terms = [certificate.factor, *(term.subs(n, n + i) for i in range(len(ranges)))]
             if is_in_order(first, last, domain) and all(is_regular(each, inside) for each in terms):
-                value = (certificate.factor * term).subs(k, last + 1) - (certificate.factor * term).subs(k, first)
+                value = (certificate.factor * term).subs(k, last + 1) - (certificate.factor * term).subs(
+                    k, first
+                )
                 for weight, shifted, (start, end) in zip(certificate.weights, terms[1:], ranges, strict=True):
-                    places = [*(start + j for j in range(first - start)), *(end - j for j in range(end - last))]
+                    places = [
+                        *(start + j for j in range(first - start)),
+                        *(end - j for j in range(end - last)),
+                    ]
                     value += weight * sympy.Add(*(shifted.subs(k, place) for place in places))
                 return defined(value)
     raise OutOfReach("the certificate may have a pole among the terms")
@@ -70,7 +77,9 @@ def _proposal(shifts: list[Expr], along: Expr, k: Symbol) -> Certificate | None:
     parts = [sympy.cancel(shift).as_numer_denom() for shift in shifts]
     common = sympy.lcm_list([bottom for _, bottom in parts])
     tops = [sympy.cancel(top * common / bottom) for top, bottom in parts]
-    a, b, c = gosper_normal(*sympy.cancel(along * common / common.subs(k, k + 1)).as_numer_denom(), k, polys=False)
+    a, b, c = gosper_normal(
+        *sympy.cancel(along * common / common.subs(k, k + 1)).as_numer_denom(), k, polys=False
+    )
     b = b.subs(k, k - 1)
     degree = max(sympy.degree(c * top, k) for top in tops) - max(sympy.degree(a, k), sympy.degree(b, k)) + 1
     powers = [k**j for j in range(max(degree, 0) + 1)]
@@ -82,7 +91,9 @@ def _proposal(shifts: list[Expr], along: Expr, k: Symbol) -> Certificate | None:
     matrix = sympy.Matrix([[column.coeff_monomial(k**j) for column in columns] for j in rows])
     for solution in DomainMatrix.from_Matrix(matrix).to_field().nullspace().to_Matrix().tolist():
         if solution[-1] != 0:
-            scale = sympy.lcm_list([sympy.denom(sympy.cancel(w / solution[-1])) for w in solution[len(powers) :]])
+            scale = sympy.lcm_list(
+                [sympy.denom(sympy.cancel(w / solution[-1])) for w in solution[len(powers) :]]
+            )
             values = [sympy.factor(value * scale / solution[-1]) for value in solution]
             x = sympy.Add(*(value * power for value, power in zip(values, powers, strict=False)))
             return Certificate(tuple(values[len(powers) :]), sympy.factor(b * x / (c * common)))

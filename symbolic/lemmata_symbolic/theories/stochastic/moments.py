@@ -47,44 +47,69 @@ def of_diffusions(product: Expr, since: Expr, means: Averager, domain: Domain) -
     leaves = space.leaves(product, space.sources(product) & {*means.paths.increments, *space.starts})
     if not is_monomial(product, leaves):
         raise OutOfReach("a process with no closed form is covered only in its polynomial moments")
-    later = [each for each in dict.fromkeys(leaf.args[0] for leaf in leaves) if sign(since - each, domain) not in ("+", "0+", "0")]
+    later = [
+        each
+        for each in dict.fromkeys(leaf.args[0] for leaf in leaves)
+        if sign(since - each, domain) not in ("+", "0+", "0")
+    ]
     if any(sign(each - since, domain) not in ("+", "0+") for each in later):
         raise OutOfReach("the order of the times is not known")
     total = S.Zero
     for weight, times, part in in_order(later, domain):
         value = product
         for start, end in reversed(list(pairwise([since, *times]))):
-            states = {leaf: leaf.func(TIME) for leaf in space.leaves(value, space.sources(value)) if leaf.args == (end,)}
+            states = {
+                leaf: leaf.func(TIME)
+                for leaf in space.leaves(value, space.sources(value))
+                if leaf.args == (end,)
+            }
             terms = spread(value.xreplace(states), set(states.values())).items()
             value = Add(*(c * _moment(shape, start, end, means, part, ()) for shape, c in terms))
         total += weight * value
     return means.paths.solved(total)
 
 
-def _moment(shape: Expr, start: Expr, end: Expr, means: Averager, domain: Domain, above: tuple[Expr, ...]) -> Expr:
+def _moment(
+    shape: Expr, start: Expr, end: Expr, means: Averager, domain: Domain, above: tuple[Expr, ...]
+) -> Expr:
     if shape == 1:
         return shape
     if shape in above or len(above) > MOST_MOMENTS:
         raise OutOfReach("the equations of the moments do not close")
     space, step = means.space, means.paths.differential(shape, TIME)
-    drift = step.drift + Add(*(c * space.rates[w.name] for w, c in step.shocks.items() if w.name in space.rates))
+    drift = step.drift + Add(
+        *(c * space.rates[w.name] for w, c in step.shocks.items() if w.name in space.rates)
+    )
     states = space.leaves(drift, space.sources(drift) & {*means.paths.increments, *space.starts})
     terms = spread(sympy.expand(drift), states)
     rate, u = terms.pop(shape, S.Zero), Dummy("u", real=True)
-    if rate.has(TIME) or not all(is_monomial(each, states) for each in terms) or any(s.args != (TIME,) for s in states):
+    if (
+        rate.has(TIME)
+        or not all(is_monomial(each, states) for each in terms)
+        or any(s.args != (TIME,) for s in states)
+    ):
         raise OutOfReach("the process is not polynomial")
     within = domain.also(u > start, u < end)
     lower = Add(
-        *(substitute(c, {TIME: u}) * _moment(each, start, u, means, within, (*above, shape)) for each, c in terms.items())
+        *(
+            substitute(c, {TIME: u}) * _moment(each, start, u, means, within, (*above, shape))
+            for each, c in terms.items()
+        )
     )
-    forced = means.closed(sympy.Integral(exp(rate * (end - u)) * as_cases(lower), (u, start, end)), domain) if terms else 0
+    forced = (
+        means.closed(sympy.Integral(exp(rate * (end - u)) * as_cases(lower), (u, start, end)), domain)
+        if terms
+        else 0
+    )
     return exp(rate * (end - start)) * shape.xreplace({TIME: start}) + forced
 
 
 def of_integrals(product: Expr, active: Set[str], means: Averager, domain: Domain) -> Expr | None:
     """One Itô integral has mean zero, and two have the mean of their quadratic variation."""
     space = means.space
-    factors = [base for base, power in product.as_powers_dict().items() if power in (1, 2) for _ in range(power)]
+    factors = [
+        base for base, power in product.as_powers_dict().items() if power in (1, 2) for _ in range(power)
+    ]
     if Mul(*factors) != product or len(factors) > 2:
         return None
     u, kernels, spans, noises = Dummy("u", real=True), [], set(), set()
@@ -101,14 +126,21 @@ def of_integrals(product: Expr, active: Set[str], means: Averager, domain: Domai
     within = domain.also(u > min(spans, key=str)[0], u < min(spans, key=str)[1])
     times = [leaf.args[0] for kernel in kernels for leaf in space.leaves(kernel, active) if leaf.args]
     is_adapted = all(sign(u - time, within) in ("+", "0+", "0") for time in times)
-    if len(spans) > 1 or len(noises) > 1 or not is_adapted or any(kernel.has(*TOTALS, Ito) for kernel in kernels):
+    if (
+        len(spans) > 1
+        or len(noises) > 1
+        or not is_adapted
+        or any(kernel.has(*TOTALS, Ito) for kernel in kernels)
+    ):
         return None
     ((low, high),), (noise,) = spans, noises
     if noise not in active or sign(high - low, domain) not in ("+", "0+"):
         return None
 
     def integral(body: Expr) -> Expr:
-        return means.closed(sympy.Integral(as_cases(means.mean(body, active, within)), (u, low, high)), domain)
+        return means.closed(
+            sympy.Integral(as_cases(means.mean(body, active, within)), (u, low, high)), domain
+        )
 
     if noise in space.rates:
         if any(space.sources(kernel) & active for kernel in kernels):

@@ -42,19 +42,30 @@ def _line(node: Expr, means: Averager, domain: Domain) -> tuple[Expr, Expr, Expr
         sides = (indicator(Above, path, domain), indicator(Above, -path, domain))
         path = sides[0].args[0] if isinstance(sides[0], Above) else path
     leaves = space.leaves(path, space.sources(path))
-    if len(leaves) == 1 and space.is_brownian(leaves[0].name) and leaves[0].args == (time,) and space.starts[leaves[0].name] == 0:
+    if (
+        len(leaves) == 1
+        and space.is_brownian(leaves[0].name)
+        and leaves[0].args == (time,)
+        and space.starts[leaves[0].name] == 0
+    ):
         outer = linear(pulled_apart(path, lambda part: part.has(time), domain).xreplace({leaves[0]: w}), w)
         if outer and (inner := linear(outer[1], time)) and not outer[0].has(time):
             if side := {"+": 1, "-": -1}.get(sign(outer[0], domain) or ""):
                 return inner[1], inner[0], side * outer[0]
-    raise OutOfReach("only the maximum and the first passage of a Brownian motion with constant drift are covered")
+    raise OutOfReach(
+        "only the maximum and the first passage of a Brownian motion with constant drift are covered"
+    )
 
 
 def _below(level: Expr, drift: Expr, time: Expr, means: Averager, domain: Domain) -> Expr:
     """P(max ≤ level), for a positive level: the reflected density, weighted by Girsanov's exponential."""
     w = Dummy("w", real=True)
-    bells = (exp(-((w - centre) ** 2) / (2 * time) + drift * w - drift**2 * time / 2) for centre in (0, 2 * level))
-    parts = [means.closed(sympy.Integral(bell / sqrt(2 * pi * time), (w, -oo, level)), domain) for bell in bells]
+    bells = (
+        exp(-((w - centre) ** 2) / (2 * time) + drift * w - drift**2 * time / 2) for centre in (0, 2 * level)
+    )
+    parts = [
+        means.closed(sympy.Integral(bell / sqrt(2 * pi * time), (w, -oo, level)), domain) for bell in bells
+    ]
     return parts[0] - parts[1]
 
 
@@ -83,11 +94,18 @@ def _of_time(function: Expr, x: Expr, level: Expr, drift: Expr, means: Averager,
         return share if found[0] == 1 else 1 - share
     factors = Mul.make_args(function)
     lines = (linear(each.exp, x) for each in factors if isinstance(each, exp))
-    dies = Finite(x) in factors or (len(factors) == 1 and any(line and sign(line[0], domain) == "-" for line in lines))
+    dies = Finite(x) in factors or (
+        len(factors) == 1 and any(line and sign(line[0], domain) == "-" for line in lines)
+    )
     if not dies and sign(drift, domain) not in ("+", "0+", "0"):
         raise OutOfReach("the level may never be reached")
 
     def density(t: Expr) -> Expr:
-        return level / sqrt(2 * pi) / t ** S("3/2") * exp(-(level**2) / (2 * t) + level * drift - drift**2 * t / 2)
+        return (
+            level
+            / sqrt(2 * pi)
+            / t ** S("3/2")
+            * exp(-(level**2) / (2 * t) + level * drift - drift**2 * t / 2)
+        )
 
     return against(function.xreplace({Finite(x): S.One}), x, Distribution(density, S.Zero, oo), means, domain)

@@ -32,7 +32,9 @@ class Paths:
     def __init__(self, space: Space, mentions: sympy.Basic, domain: Domain) -> None:
         self.space, self.domain = space, domain
         self.increments: dict[str, Increment] = {}
-        self.recurrences = {key.__name__: rule for key, rule in recurrences_of(space.equations, mentions).items()}
+        self.recurrences = {
+            key.__name__: rule for key, rule in recurrences_of(space.equations, mentions).items()
+        }
         self.solution = cache(self._solution)
         self.divisors: list[Expr] = []
         self._open: set[str] = set()
@@ -48,13 +50,19 @@ class Paths:
             rate = right / Differential(TIME)
             is_product = left.is_Mul or left.has(QuadraticVariation)
             if not is_product or rate.has(TIME) or not all(map(self.space.is_brownian, equation.subjects)):
-                raise OutOfReach("of two differentials, only the constant correlation of Brownian motions is covered")
+                raise OutOfReach(
+                    "of two differentials, only the constant correlation of Brownian motions is covered"
+                )
             self.space.correlations[equation.subjects] = rate
             self.space.joint.append(equation.subjects)
             return
         (step,) = left.atoms(Differential)
         scale = left.xreplace({step: S.One})
-        if not isinstance(step.args[0], AppliedUndef) or step.args[0].name in self.space.starts or left != scale * step:
+        if (
+            not isinstance(step.args[0], AppliedUndef)
+            or step.args[0].name in self.space.starts
+            or left != scale * step
+        ):
             raise OutOfReach("an SDE gives the differential of one new process")
         self.increments[step.args[0].name] = self.increment(right / scale, TIME)
 
@@ -65,21 +73,34 @@ class Paths:
     def _product(self, first: Increment, second: Increment, time: Symbol) -> Increment:
         """dW dW = dt, and dN dN = dN."""
         known, rates = self.noises(time), self.space.rates
-        a, b = (Increment(S.Zero, {w: c for w, c in each.shocks.items() if w.name not in rates}) for each in (first, second))
+        a, b = (
+            Increment(S.Zero, {w: c for w, c in each.shocks.items() if w.name not in rates})
+            for each in (first, second)
+        )
         if any(v != w and frozenset((v, w)) not in known for v in a.shocks for w in b.shocks):
             raise OutOfReach("the correlation of two Brownian motions is not given")
         jumps = [[w for w in each.shocks if w.name in rates] for each in (first, second)]
         if len({*jumps[0], *jumps[1]}) > 1:
             raise OutOfReach("two Poisson processes in one product are not covered")
-        return Increment(covariance(a, b, known), {w: first.shocks[w] * second.shocks[w] for w in jumps[0] if jumps[1]})
+        return Increment(
+            covariance(a, b, known), {w: first.shocks[w] * second.shocks[w] for w in jumps[0] if jumps[1]}
+        )
 
     def increment(self, expr: Expr, time: Symbol) -> Increment:
         """Return the coefficients of an expression in differentials. Products follow Itô's table."""
         steps = _outermost_differentials(expr)
         parts = []
         for shape, weight in spread(expr, steps).items():
-            factors = [(base, int(power)) for base, power in shape.as_powers_dict().items() if base in steps and power.is_Integer]
-            if Mul(*(base**power for base, power in factors)) != shape or not factors or min(p for _, p in factors) < 1:
+            factors = [
+                (base, int(power))
+                for base, power in shape.as_powers_dict().items()
+                if base in steps and power.is_Integer
+            ]
+            if (
+                Mul(*(base**power for base, power in factors)) != shape
+                or not factors
+                or min(p for _, p in factors) < 1
+            ):
                 raise OutOfReach("a term has no differential, or is no product of them")
             each = [self.differential(base.args[0], time) for base, power in factors for _ in range(power)]
             while each[1:]:
@@ -97,7 +118,10 @@ class Paths:
         f, back = expr.xreplace(marks), {mark: state for state, mark in marks.items()}
         if f.has(sympy.Abs, sympy.Max, sympy.Min, sympy.Piecewise, sympy.sign, sympy.floor):
             raise OutOfReach("Itô's lemma needs a function with two derivatives")
-        smooth = {x: Increment(each.drift, {w: c for w, c in each.shocks.items() if w.name not in self.space.rates}) for x, each in moving.items()}
+        smooth = {
+            x: Increment(each.drift, {w: c for w, c in each.shocks.items() if w.name not in self.space.rates})
+            for x, each in moving.items()
+        }
         for first in smooth.values():
             self._product(first, _combined([(S.One, each) for each in smooth.values()]), time)
         found = ito(f, time, smooth, self.noises(time))
@@ -128,10 +152,16 @@ class Paths:
             if state.name in self.increments:
                 return _at(self.increments[state.name], time)
         if isinstance(state, Ito | sympy.Integral):
-            body, x, low, high = (state.args[0], state.args[1], *state.args[3:]) if isinstance(state, Ito) else opened(state)
+            body, x, low, high = (
+                (state.args[0], state.args[1], *state.args[3:]) if isinstance(state, Ito) else opened(state)
+            )
             if high == time and time not in (body.free_symbols | low.free_symbols) - {x}:
                 value = substitute(body, {x: time})
-                return Increment(S.Zero, {state.args[2].func(time): value}) if isinstance(state, Ito) else Increment(value)
+                return (
+                    Increment(S.Zero, {state.args[2].func(time): value})
+                    if isinstance(state, Ito)
+                    else Increment(value)
+                )
         raise OutOfReach(f"it is not known how {state} moves")
 
     def plain(self, expr: Expr) -> Expr:
@@ -163,7 +193,9 @@ class Paths:
 
         names = {*self.increments, *self.recurrences, *self.space.starts}
         noises = {each.args[2] for each in expr.atoms(Ito)}
-        return _replaced(expr, lambda e: isinstance(e, AppliedUndef) and e.name in names and e not in noises, value)
+        return _replaced(
+            expr, lambda e: isinstance(e, AppliedUndef) and e.name in names and e not in noises, value
+        )
 
     def _solution(self, name: str) -> Expr | None:
         if name in self._open:
@@ -179,7 +211,9 @@ class Paths:
         rule, x, k = self.recurrences[name], Dummy(real=True), Dummy("k", real=True)
         line = linear(rule.body.xreplace({function(name)(rule.index - 1): x}), x)
         if rule.order != 1 or not line or line[0].has(rule.index) or self.space.sources(line[0]):
-            raise OutOfReach("a random recurrence is covered if it is linear, of first order, with a constant slope")
+            raise OutOfReach(
+                "a random recurrence is covered if it is linear, of first order, with a constant slope"
+            )
         if not is_nonzero(line[0], self.domain):
             self.divisors.append(line[0])
         forcing = line[0] ** (TIME - k) * line[1].xreplace({rule.index: k})
@@ -193,19 +227,25 @@ class Paths:
         lines = [linear(part.xreplace({own: x}), x) for part in step.parts]
         if None in lines or any(self.space.sources(Add(*line)) & {name} for line in filter(None, lines)):
             return None
-        (rate, push), *shocks = (tuple(self.solved(part).xreplace({TIME: u}) for part in line) for line in filter(None, lines))
+        (rate, push), *shocks = (
+            tuple(self.solved(part).xreplace({TIME: u}) for part in line) for line in filter(None, lines)
+        )
         noises = [w.name for w in step.shocks]
         is_fixed = not any(self.space.sources(part) for pair in shocks for part in pair)
         if not is_fixed or self.space.sources(Add(rate, push)) & (self.increments.keys() | {name}):
             return None
         if push == 0 and all(constant == 0 for _, constant in shocks):
             parts = dict(zip(noises, (slope for slope, _ in shocks), strict=True))
-            smooth = Increment(S.Zero, {function(w)(u): c for w, c in parts.items() if w not in self.space.rates})
+            smooth = Increment(
+                S.Zero, {function(w)(u): c for w, c in parts.items() if w not in self.space.rates}
+            )
             growth = _integral(rate - self._product(smooth, smooth, u).drift / 2, u, S.Zero, TIME)
             if any(sign(1 + c, self.domain) != "+" for w, c in parts.items() if w in self.space.rates):
                 return None
             sizes = {w: sympy.log(1 + c) if w in self.space.rates else c for w, c in parts.items()}
-            return start * exp(Add(self._fixed(growth), *(ito_integral(c, u, w, S.Zero, TIME) for w, c in sizes.items())))
+            return start * exp(
+                Add(self._fixed(growth), *(ito_integral(c, u, w, S.Zero, TIME) for w, c in sizes.items()))
+            )
         if self.space.sources(rate) or any(slope != 0 for slope, _ in shocks):
             return None
         whole = self._fixed(_integral(rate, u, S.Zero, TIME))
@@ -260,7 +300,9 @@ def _integral(body: Expr, u: Symbol, low: Expr, high: Expr) -> Expr:
 
 def _at(step: Increment, time: Symbol) -> Increment:
     now = {TIME: time}
-    return Increment(substitute(step.drift, now), {w.xreplace(now): substitute(c, now) for w, c in step.shocks.items()})
+    return Increment(
+        substitute(step.drift, now), {w.xreplace(now): substitute(c, now) for w, c in step.shocks.items()}
+    )
 
 
 def _combined(parts: list[tuple[Expr, Increment]]) -> Increment:
@@ -272,7 +314,9 @@ def _combined(parts: list[tuple[Expr, Increment]]) -> Increment:
 def _outermost_differentials(expr: Expr) -> set[Expr]:
     if isinstance(expr, Differential):
         return {expr}
-    return set() if isinstance(expr, sympy.Integral) else set().union(*map(_outermost_differentials, expr.args))
+    return (
+        set() if isinstance(expr, sympy.Integral) else set().union(*map(_outermost_differentials, expr.args))
+    )
 
 
 def has_differentials(expr: Expr) -> bool:
@@ -284,7 +328,9 @@ def clock_of(expr: Expr) -> Symbol:
     inner = [step.args[0] for step in _outermost_differentials(expr)]
     clocks = {each for each in inner if each.is_Symbol}
     calls = (call for each in inner for call in each.atoms(AppliedUndef) if call.name.endswith("_"))
-    clocks = clocks or {name for call in calls for name in call.free_symbols if any(name in e.free_symbols for e in inner)}
+    clocks = clocks or {
+        name for call in calls for name in call.free_symbols if any(name in e.free_symbols for e in inner)
+    }
     clocks = clocks or {each.args[3] for each in inner if isinstance(each, QuadraticVariation)}
     if len(clocks) != 1:
         raise OutOfReach("it is not clear in which time the differentials are taken")
