@@ -7,6 +7,7 @@ from itertools import permutations
 import sympy
 from sympy import Basic, Derivative, Expr, Indexed, Symbol
 
+from lemmata.judge.obligations import premises_for
 from lemmata.paper.declarations import names_on
 from lemmata.paper.paper import Paper
 from lemmata_numeric.errors import InputError
@@ -21,7 +22,8 @@ _OPERATOR = re.compile(r"\\operatorname\s*\{(\w+)\}|\\mathrm\s*\{([a-z]{2,})\}(?
 def customary(source: str, link: Link, paper: Paper) -> str | None:
     """Return why a refutation may rest on a name that is not free."""
     whole = sympy.Tuple(paper.resolve(link.left.expr), paper.resolve(link.right.expr))
-    if compound := [each for each in whole.atoms(Differential) if not is_name(each.args[0])]:
+    compound = [each for each in whole.atoms(Differential) if not is_name(each.args[0])]
+    if compound and not premises_for(link, paper):
         return f"It fails if {min(map(write, compound))} is free, and such a differential is not worked out."
     if not paper.scope.strict and (reason := _related_entries(whole, paper)):
         return reason

@@ -9,9 +9,11 @@ from sympy.core.function import AppliedUndef
 
 from lemmata.paper.declarations import imaginary_unit, inherited_sort, names_of, names_on, stem
 from lemmata.paper.paper import Paper
-from lemmata_numeric.errors import InputError
+from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_symbolic.algebra.substitution import Meaning
+from lemmata_symbolic.core.arrays import Array
 from lemmata_symbolic.core.conversion import adopt
+from lemmata_symbolic.core.shapes import NonConforming, conform
 from lemmata_symbolic.core.statement import Side
 from lemmata_symbolic.latex.parser.errors import ParseError
 from lemmata_symbolic.latex.parser.guards import guards_of
@@ -33,6 +35,15 @@ def define(paper: Paper, latex: str, label: str) -> tuple[Paper, Meaning]:
     meaning = Meaning(head, body.expr, _variables(head, scope, own=True), body.guards, label)
     terms = (*paper.terms, (meaning, latex)) if head.is_Symbol and "_" in head.name else paper.terms
     return _with(replace(paper, scope=scope, terms=terms), meaning, body), meaning
+
+
+def with_shape_of_head(paper: Paper, latex: str) -> Paper:
+    """Declare a name that is about to be defined as a vector or a matrix, so that K^T is read as its transpose."""
+    with suppress(InputError, OutOfReach, NonConforming):
+        head, body = read_definition(latex, paper.scope)
+        if head.is_Symbol and head.name not in paper.scope and (shape := conform(body.expr).shape):
+            return replace(paper, scope=paper.scope.also({head.name: Array(head.name, shape)}))
+    return paper
 
 
 def with_general_terms(paper: Paper, latex: str) -> Paper:

@@ -10,7 +10,7 @@ from sympy import Basic, Symbol
 from sympy.core.function import AppliedUndef
 
 from lemmata.paper.declarations import imaginary_unit, only_declares
-from lemmata.paper.definitions import define
+from lemmata.paper.definitions import define, with_shape_of_head
 from lemmata.paper.paper import Paper
 from lemmata.paper.premises import events_in, is_premise
 from lemmata_numeric.errors import InputError
@@ -46,6 +46,8 @@ def paper_of(claim: Any, assume: Sequence[Any], where: Sequence[Any]) -> Paper:
         if imaginary_unit(text) or (text in assume and text not in later and only_declares(text))
     ]
     paper = paper.assuming(first)
+    for text in where if paper.scope.array_letters else ():
+        paper = with_shape_of_head(paper, text) if isinstance(text, str) else paper
     events = events_in(" ".join([claim if isinstance(claim, str) else "", *texts]))
     paper = paper.announcing(sorted(later, key=lambda text: r"\dots" not in text and "ldots" not in text))
     paper = replace(

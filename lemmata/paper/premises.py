@@ -23,7 +23,10 @@ _ITEM = rf"(?:{_DOTS}|{NAME})"
 _LIST = rf"(?:\\\{{|\()?\s*{_ITEM}(?:\s*(?:,|\\text\w*\s*\{{\s*,?\s*and\s*\}})\s*{_ITEM})*\s*(?:\\\}}|\))?"
 _TEXT = r"\\(?:text\w*|mbox|mathrm)\s*\{(?P<words>[^{}]*)\}"
 _IID = r"i\.?\s?i\.?\s?d\.?|independent,? (?:and )?identically distributed"
-_SIM = rf"(?:\\(?:overset|stackrel)\s*\{{\s*(?:\\\w+\s*\{{)?\s*(?P<iid>{_IID})\s*\}}?\s*\}}\s*\{{?\\sim\}}?|\\sim(?![a-z]))"
+_SIM = (
+    rf"(?:\\(?:overset|stackrel)\s*\{{\s*(?:\\\w+\s*\{{)?\s*(?P<iid>{_IID})\s*\}}?\s*\}}\s*\{{?\\sim\}}?"
+    r"|\\sim(?![a-z]))"
+)
 _DISTRIBUTED = re.compile(rf"\s*(?P<names>{_LIST})\s*(?:(?:\||\\mid)\s*{_LIST}\s*)?{_SIM}(?P<law>.*)", re.S)
 _DESCRIBED = re.compile(rf"\s*(?P<names>{_LIST})\s*(?=\\(?:text|mbox))(?P<rest>.*)", re.S)
 _PERP = r"\\perp(?:\s*(?:\\!\s*)*\\perp)?"
@@ -116,7 +119,8 @@ def _about(latex: str, kinds: Sequence[Kind], listed: str, scope: Scope, **formu
 
 def _words(latex: str) -> tuple[str, list[str]]:
     """Return words with a numbered mark for each formula among them, and the formulas."""
-    words, formulas = "", []
+    words = ""
+    formulas: list[str] = []
     for place, part in enumerate(re.split(_TEXT, latex)):
         for inner, piece in enumerate(part.split("$") if place % 2 else ["", part]):
             if inner % 2 and piece.strip(" ,"):
@@ -225,7 +229,7 @@ def announced(statement: Statement, scope: Scope) -> Scope:
     called = (
         set(names_of(" ".join(re.findall(rf"({NAME})\s*\((?:[^()+-]*)\)|$", text)))) if is_process else set()
     )
-    letters = [name for name in names_of(re.sub(r"\\(?:frac|sqrt|left|right|exp|ln|log|pi)\b", " ", text))]
+    letters = names_of(re.sub(r"\\(?:frac|sqrt|left|right|exp|ln|log|pi)\b", " ", text))
     plain = (name for name in (*statement.names, *letters) if stem(name) not in {*stems, *called, "d", "e"})
     symbols = {
         name: symbol(name)
@@ -290,7 +294,8 @@ def _premises(
         yield from (Premise(kind, (subject, *readings)) for subject in subjects)
     elif kind == "poisson":
         yield from (
-            Premise(kind, (subject, values.get("rate", values.get("intensity")))) for subject in subjects
+            Premise(kind, (subject, values["rate" if "rate" in values else "intensity"]))
+            for subject in subjects
         )
     elif kind == "brownian":
         yield from (Premise(kind, (subject,)) for subject in subjects)

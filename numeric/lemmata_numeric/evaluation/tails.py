@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from functools import reduce
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sympy
 from flint import arb
@@ -139,7 +139,7 @@ class _Bounds:
 
     def of(self, expr: Expr) -> Envelope:
         if not expr.has(self.x):
-            given: Mapping[Symbol, Ball] = self.fractions
+            given: Mapping[Any, Ball] = self.fractions
             return Envelope(enclose(expr, given, BITS))
         if expr == self.x:
             return Envelope(arb(1), S.One)

@@ -1,6 +1,6 @@
 """Bound variables, and substitution that cannot capture them."""
 
-from collections.abc import Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -63,6 +63,11 @@ def substitute(expr: Term, values: Values) -> Term:
 def rebuilt(expr: Basic, args: Sequence[Basic]) -> Any:
     """Give an expression new arguments, without letting SymPy settle a comparison."""
     return expr.func(*args, evaluate=False) if expr.is_Relational else applied(expr.func, args)
+
+
+def on_sides(expr: Basic, change: Callable[[Any], Any]) -> Any:
+    """Change an expression, or both sides of a comparison, which stays unsettled."""
+    return rebuilt(expr, [*map(change, expr.args)]) if expr.is_Relational else change(expr)
 
 
 def applied(head: Any, args: Sequence[Basic]) -> Expr:

@@ -123,7 +123,8 @@ FAMILIES = {
         lambda n, p: Distribution(lambda k: binomial(n, k) * p**k * (1 - p) ** (n - k), S.Zero, n, True), counts=1,
     ),
     "Bernoulli": Family(
-        "Bernoulli Bern Ber", 1, _chance, lambda p: Distribution(lambda k: p * k + (1 - p) * (1 - k), S.Zero, S.One, True)
+        "Bernoulli Bern Ber", 1, _chance,
+        lambda p: Distribution(lambda k: p * k + (1 - p) * (1 - k), S.Zero, S.One, True)
     ),
     "geometric": Family(
         "Geom Geo Geometric", 1, _chance, lambda p: Distribution(lambda k: p * (1 - p) ** (k - 1), S.One, oo, True),

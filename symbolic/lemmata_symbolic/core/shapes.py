@@ -134,7 +134,7 @@ def _of_matrix(expr: Expr, inner: Shaped) -> Expr:
 def _blocks(cells: list[list[Shaped]]) -> Shaped:
     """A number among blocks is a multiple of the identity, but where its row and its column are single."""
     sizes: list[list[Expr | None]] = []
-    for axis, lines in enumerate((cells, list(zip(*cells, strict=True)))):
+    for axis, lines in enumerate((cells, [list(column) for column in zip(*cells, strict=True)])):
         found = [{cell.shape[axis] for cell in line if cell.shape} for line in lines]
         if any(len(each) > 1 for each in found):
             raise NonConforming("the blocks of a matrix do not fit together")

@@ -7,8 +7,8 @@ from math import comb
 
 from sympy import Add, Expr, Mul, S, Symbol, exp, solve
 
+from lemmata_symbolic.algebra import polynomials
 from lemmata_symbolic.core.errors import ControlError, NotClosed
-from lemmata_symbolic.models import polynomials
 from lemmata_symbolic.models.coefficients import bases_in, coefficients, make_positive, solve_linear_system
 from lemmata_symbolic.models.context import Context
 from lemmata_symbolic.models.unknowns import functions_in, jets, marks_for, reverse

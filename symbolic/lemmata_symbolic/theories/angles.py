@@ -5,6 +5,7 @@ enclosure at a single point shows which. An angle of less than a turn is zero if
 """
 
 from math import lcm
+from typing import Any
 
 import sympy
 from sympy import Expr, S, acos, asin, atan, atan2, sqrt
@@ -21,7 +22,7 @@ from lemmata_symbolic.theories.existence import proves_sign
 MOST_TURNS = 12
 
 # A vector that points along each angle.
-_DIRECTIONS = {
+_DIRECTIONS: dict[Any, Any] = {
     atan: lambda u: (S.One, u),
     asin: lambda u: (sqrt(1 - u**2), u),
     acos: lambda u: (u, sqrt(1 - u**2)),
@@ -47,11 +48,10 @@ def is_zero_angle(gap: Expr, domain: Domain) -> bool:
                 across, up = across * a - up * b, across * b + up * a
     near = domain.about(gap.free_symbols)
     width = scale * sum(abs(share) * _WIDEST[angle.func] for share, angle in terms if angle.func in _WIDEST)
-    if rest == 0 and (width < 2 or (width == 2 and gap.has(atan))):  # it is less than a turn
-        if all(case.vanishes for case in cases(up, near, proves_sign)) and proves_sign(
-            tidy(across, near), False, near
-        ):
-            return True
+    is_short = rest == 0 and (width < 2 or (width == 2 and gap.has(atan)))  # it is less than a turn
+    is_level = is_short and all(case.vanishes for case in cases(up, near, proves_sign))
+    if is_level and proves_sign(tidy(across, near), False, near):
+        return True
     point = next(points(near, gap.free_symbols, 1), None)
     try:
         return (

@@ -1,6 +1,6 @@
 """Inequalities between averages, be they means or sums: from inner products, or from one that holds pointwise."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from contextlib import suppress
 from itertools import combinations_with_replacement, product
 
@@ -23,7 +23,7 @@ MOST_CASES = 3
 
 
 def coordinates(
-    vectors: Sequence[object], inner: Callable[..., Expr], unknowns: set[Expr], unit: bool = False
+    vectors: Sequence[object], inner: Callable[..., Expr], unknowns: Set[Expr], unit: bool = False
 ) -> dict[Expr, Expr]:
     """Give unknown inner products the values that vectors with free coordinates have (Cholesky).
 

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, islice
+from typing import Any
 
 import mpmath
 import sympy
@@ -148,7 +149,7 @@ def _by_tails(left: Expr, relation: str, right: Expr, point: Point) -> Decision 
     if not endless or not all(isinstance(node, sympy.Integral | sympy.Sum) for node in endless):
         return None
     try:
-        balls = {node: _enclosed(node) for node in endless}
+        balls: dict[Any, Any] = {node: _enclosed(node) for node in endless}
         found = search(left, relation, right, [balls])
     except OutOfReach:
         return None

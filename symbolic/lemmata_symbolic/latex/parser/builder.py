@@ -279,7 +279,7 @@ class Builder:
             self.require([g for g in guards_of(value) if g not in guards_of(sympy.Tuple(*arguments))], node)
             return value
         if name in ("max", "min") and (terms := self.dotted(node, arguments, len(self.guards), sympy.Sum)):
-            ((index, low, high),), side = terms.limits, 1 if name == "max" else -1
+            ((index, low, high),), side = terms.limits, sympy.Integer(1 if name == "max" else -1)
             own = Bound(index.name, real=True, dummy_index=0)
             return side * notation.MaxOver(side * terms.function.xreplace({index: own}), own, low, high)
         function = _FUNCTIONS.get(name) or notation.function(name)

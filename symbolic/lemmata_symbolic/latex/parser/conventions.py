@@ -44,7 +44,8 @@ _NAMED: list[tuple[str, str, Expr]] = [
     (r"kummer|confluent hypergeometric function(?: of the first kind)?$", "", Lambda((_a, _b, _x), hyp1f1(_a, _b, _x))),
     (r"(?:gauss\S*|the) hypergeometric function", "", Lambda((_a, _b, _c, _x), hyp2f1(_a, _b, _c, _x))),
     (r"standard normal (?:density|pdf)|(?:density|pdf) of the standard normal", "", NORMAL_DENSITY),
-    (r"standard normal (?:cumulative|distribution function|cdf)|(?:function|cdf) of the standard normal", "", NORMAL_CDF),
+    (r"standard normal (?:cumulative|distribution function|cdf)|(?:function|cdf) of the standard normal",
+     "", NORMAL_CDF),
     (r"heaviside", "", Lambda(_x, sympy.Piecewise((1, _x > 0), (0, _x < 0), (sympy.S.Half, True)))),
     (r"(?<!ed )harmonic numbers?", "_", Lambda(_x, sympy.Sum(1 / _k, (_k, 1, _x)))),
 ]  # fmt: skip

@@ -48,9 +48,9 @@ def _rules(first: list[Expr], last: Expr, index: Symbol) -> Iterator[tuple[Expr,
         yield from ((last.subs(count, index), start, count) for start in _FIRST_VALUES)
     if first[1:] and (step := first[1] - first[0]).is_Integer and step != 0:
         steps = sympy.expand((last - first[0]) / step)
-        if steps.is_polynomial() and all(number.is_Integer for number in steps.atoms(sympy.Number)):
-            if steps.free_symbols or steps > 1:
-                yield first[0] + step * index, 0, steps
+        is_whole = steps.is_polynomial() and all(number.is_Integer for number in steps.atoms(sympy.Number))
+        if is_whole and (steps.free_symbols or steps > 1):
+            yield first[0] + step * index, 0, steps
 
 
 def _with_entries(term: Expr) -> Expr:

@@ -48,10 +48,10 @@ def event(parser: Parser, items: Sequence[Token], at: int) -> Node:
     if len(items) == 1 and items[0].is_group(*BRACKETS, "{"):
         return event(parser, items[0].items, at)
     cursor = Cursor(items)
-    name = read_name(cursor, ()) if starts_name(items[0]) else None
-    if name is None or name.above or not cursor.done:
+    letter = read_name(cursor, ()) if starts_name(items[0]) else None
+    if letter is None or letter.above or not cursor.done:
         raise ParseError("an event is a name, or a relation such as X > 0", span[0])
-    return _function("occurs", [Node("name", span, (), name.plain())], items)
+    return _function("occurs", [Node("name", span, (), letter.plain())], items)
 
 
 def _given(parser: Parser, items: Tokens, at: int, of_events: bool) -> list[Node]:

@@ -45,13 +45,13 @@ def higher_name(parser: Parser, name: Name, cursor: Cursor) -> Node | None:
         node = Node("call", (name.start, cursor.end), arguments, (f"{plain}_", ("x",) * name.primes))
         return parser.raised(node, name.above, cursor.end) if name.above else node
     is_normal = scope.functions.get(plain) is NORMAL_CDF or (plain == "Phi" and plain not in scope)
-    if is_called and is_normal and not name.below and [item.text for item in name.above] == ["-", "1"]:
-        if not scope.habits or plain in scope:
-            return Node("function", (name.start, bracket.end), parser.arguments(cursor.take()), "quantile")
+    is_inverse = not name.below and [item.text for item in name.above] == ["-", "1"]
+    if is_called and is_normal and is_inverse and (not scope.habits or plain in scope):
+        return Node("function", (name.start, bracket.end), parser.arguments(cursor.take()), "quantile")
     if scope.habits or name.above or name.primes:
         return None
-    if name.stem in _INDICATORS and (node := _indicator(parser, name, cursor)):
-        return node
+    if name.stem in _INDICATORS and (indicator := _indicator(parser, name, cursor)):
+        return indicator
     if is_called and plain in _ORDERS and plain not in scope and not name.below:
         return Node("function", (name.start, bracket.end), parser.arguments(cursor.take()), _ORDERS[plain])
     return None

@@ -264,7 +264,7 @@ def _optimum(builder: Builder, node: Node) -> Expr:
         end = condition.gts if is_upper else condition.lts
         ends[is_upper] = end if "=" in condition.rel_op or command in ("sup", "inf") else notation.Open(end)
     _record(builder, [g for g in guards if g.kind != "finite"], x, *(notation.closed(end) for end in ends))
-    side = -1 if command in ("min", "inf", "argmin") else 1
+    side = sympy.Integer(-1 if command in ("min", "inf", "argmin") else 1)
     if command.startswith("arg"):
         return notation.Maximiser(side * operand, x, *ends)
     return side * notation.MaxOver(side * operand, x, *ends)

@@ -331,7 +331,8 @@ _WRITERS: dict[Any, Callable[[Writer, Any], str]] = {
     notation.Law: lambda writer, expr: rf"\text{{{expr.args[0]}}}{bracket(writer.listed(expr.args[1:]))}",
     (notation.MaxOver, notation.Maximiser): _over,
     notation.FirstPassage: lambda writer, expr: (
-        rf"\inf\{{{writer(expr.args[1])} \geq 0 : {writer(expr.args[0])} {_RELATIONS['>=' if expr.args[2] else '==']} 0\}}"
+        rf"\inf\{{{writer(expr.args[1])} \geq 0 : {writer(expr.args[0])} "
+        rf"{_RELATIONS['>=' if expr.args[2] else '==']} 0\}}"
     ),
     notation.Norm: lambda writer, expr: rf"\left\|{writer(expr.args[0])}\right\|" + "_F" * len(expr.args[1:]),
     notation.LeastEigenvalue: lambda writer, expr: r"\lambda_{\min}" + bracket(writer(expr.args[0])),

@@ -38,9 +38,12 @@ def is_regular(term: Expr, inside: Facts) -> bool:
         if isinstance(base, gamma):
             if exponent > 0 and inside.strict_sign(base.args[0]) != 1:
                 return False
-        elif exponent.is_negative and base.free_symbols & inside.domain.integers:
-            if not inside.strict_sign(base):
-                return False
+        elif (
+            exponent.is_negative
+            and base.free_symbols & inside.domain.integers
+            and not inside.strict_sign(base)
+        ):
+            return False
     return True
 
 

@@ -122,7 +122,7 @@ def _at_kink(expr: Expr, k: Symbol, low: Expr, high: Expr, facts: Facts) -> Expr
         facts.sign(gap) not in ("+", "0+", "0") for gap in (root - low, S.One if high is oo else high - root)
     ):
         raise OutOfReach(f"it is not known whether {root} lies in the range")
-    before, after = (expr.xreplace({node: branch(node, gauge, side * line[0])}) for side in (-1, 1))
+    before, after = (expr.xreplace({node: branch(node, gauge, side * int(line[0]))}) for side in (-1, 1))
     parts = ((before, low, root - 1), (after, root + 1, high))
     return defined(expr.subs(k, root)) + sum(_finite(term, k, a, b, facts) for term, a, b in parts)
 

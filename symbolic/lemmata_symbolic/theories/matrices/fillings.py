@@ -14,23 +14,20 @@ Family = Callable[[Matrix, int], Matrix]  # from a square matrix of random digit
 
 
 def definite(digits: Matrix, draw: int) -> Matrix:
-    return (
-        digits
-        + digits.T
-        + 18 * (digits.rows - 1) * sympy.eye(digits.rows)
-        + 18 * sympy.eye(digits.rows) * (draw % 2)
-    )
+    """A Gram matrix. In every other draw it is small, so that its inverse is large."""
+    return (digits.T * digits + sympy.eye(digits.rows)) / (1000 if draw % 2 else 1)
 
 
 def triangular(digits: Matrix, draw: int) -> Matrix:
-    return digits.upper_triangular().applyfunc(lambda digit: digit % 3 - 1)
+    """Nilpotent in every other draw. Either way, the eigenvalues of a sum of these are whole numbers."""
+    return digits.upper_triangular(draw % 2).applyfunc(lambda digit: sympy.sign(digit) * (abs(digit) % 3))
 
 
 def _commuting(digits: Matrix, draw: int) -> Matrix:
     """A polynomial in a matrix that is the same for all of one draw."""
     draws = random.Random(draw)
-    base = Matrix(*digits.shape, lambda i, j: draws.randint(1, 3) * (i <= j))
-    base = base + base.T if draw % 2 else base
+    base = Matrix(*digits.shape, lambda i, j: draws.randint(1, 2) * bool(i <= j or draw % 2))
+    base = sympy.ones(digits.rows) if draw % 2 else base
     return digits[0] * sympy.eye(digits.rows) + (digits[-1] % 3 + 1) * base
 
 
@@ -64,6 +61,8 @@ FAMILIES: tuple[Family, ...] = (
 def exponential(matrix: Matrix) -> Matrix:
     """SymPy proposes exp(tA), which must start from the identity and solve Y' = AY."""
     t = sympy.Dummy("t", real=True)
+    if matrix.is_upper and all(entry.is_Rational for entry in matrix):
+        return _of_triangular(matrix)
     found = within_budget(
         lambda: (
             (t * matrix).exp().applyfunc(lambda e: e.rewrite(sympy.cos).expand() if e.has(sympy.I) else e)
@@ -75,3 +74,18 @@ def exponential(matrix: Matrix) -> Matrix:
         if all(map(is_zero, gaps)):
             return found.subs(t, 1)
     raise OutOfReach("the exponential of this matrix has no closed form within reach")
+
+
+def _of_triangular(matrix: Matrix) -> Matrix:
+    """Newton's polynomial that agrees with exp at the eigenvalues, as often as each is repeated."""
+    nodes, one = sorted(matrix.diagonal()), sympy.eye(matrix.rows)
+
+    def divided(i: int, j: int) -> sympy.Expr:
+        if nodes[i] == nodes[j]:
+            return sympy.exp(nodes[i]) / sympy.factorial(j - i)
+        return (divided(i + 1, j) - divided(i, j - 1)) / (nodes[j] - nodes[i])
+
+    total, basis = 0 * one, one
+    for k, node in enumerate(nodes):
+        total, basis = total + divided(0, k) * basis, basis * (matrix - node * one)
+    return total

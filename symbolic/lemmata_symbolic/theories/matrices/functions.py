@@ -131,7 +131,9 @@ class FullForm(NormalForm):
             squares = [
                 each for word in exponent for each in word if each.shape == letter.shape and not each.inverted
             ]
-            others = {each: {(each,): S.One} for each in squares}
+            others: dict[Letter, dict[tuple[Letter, ...], Expr]] = {
+                each: {(each,): S.One} for each in squares
+            }
             others |= {
                 Letter(e, (size, size), v == self.transpose(v)): v
                 for e, v in self._exponents.items()

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import sympy
 from sympy import Basic, Expr, S
@@ -68,7 +69,7 @@ class _Vectors:
             for each in spreads
         ]
 
-    def resolve(self, expr: Basic) -> Basic:
+    def resolve(self, expr: Basic) -> Any:
         if not expr.has(ArrayMean, ArrayCovariance):
             return expr
         args = [self.resolve(arg) for arg in expr.args]
@@ -123,4 +124,4 @@ def _degree(expr: Basic, x: Array) -> int:
         return _degree(expr.base, x) * int(expr.exp)
     if not (expr.is_Add or expr.is_Mul or isinstance(expr, Trace | Transposed)):
         raise OutOfReach("of a random vector, only polynomials and the generating function are averaged")
-    return (sum if expr.is_Mul else max)(_degree(arg, x) for arg in expr.args)  # type: ignore[operator]
+    return (sum if expr.is_Mul else max)(_degree(arg, x) for arg in expr.args)

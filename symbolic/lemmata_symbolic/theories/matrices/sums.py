@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import sympy
 from sympy import Basic, Expr, Indexed, Symbol
@@ -72,7 +73,7 @@ def _as_averages(claim: MatrixClaim, domain: Domain) -> Decision | None:
     )
     weight = next((each for each in weights if sign(each, domain) in ("+", "0+")), None)
 
-    def averaged(expr: Basic) -> Basic:
+    def averaged(expr: Basic) -> Any:
         if not isinstance(expr, sympy.Sum | sympy.Product):
             return expr.func(*map(averaged, expr.args)) if expr.has(*totals) else expr
         body, index, *_ = opened(expr)

@@ -93,7 +93,7 @@ def _with_values(claim: MatrixClaim) -> MatrixClaim:
     for condition in claim.conditions:
         for name, value in (condition.args, condition.args[::-1]) if isinstance(condition, sympy.Eq) else ():
             is_free = isinstance(name, Array) and (
-                name.form == "general" or isinstance(value, Array) and value.form == name.form
+                name.form == "general" or (isinstance(value, Array) and value.form == name.form)
             )
             if (
                 is_free

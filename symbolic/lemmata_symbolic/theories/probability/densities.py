@@ -36,7 +36,7 @@ def against(product: Expr, leaf: Expr, law: Distribution, means: Averager, domai
     low, high = ends
     if low != law.low or high != law.high:
         room = high - low + int(law.is_discrete)
-        if not room.is_infinite and sign(room, domain) not in ("+", "0+", "0"):
+        if not room.has(S.Infinity, S.NegativeInfinity) and sign(room, domain) not in ("+", "0+", "0"):
             weight = indicator(Above, room, domain)
             domain = domain.also(room > 0)
     if weight == 0 or domain.is_empty:

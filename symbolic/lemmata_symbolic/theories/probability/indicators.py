@@ -36,15 +36,15 @@ class Indicator(sympy.Function):
 
 
 class Above(Indicator):
-    signs, relation = {1}, ">"  # noqa: RUF012
+    signs, relation = {1}, ">"
 
 
 class AtLeast(Indicator):
-    signs, relation = {0, 1}, ">="  # noqa: RUF012
+    signs, relation = {0, 1}, ">="
 
 
 class Same(Indicator):
-    signs, relation = {0}, "=="  # noqa: RUF012
+    signs, relation = {0}, "=="
 
 
 def indicator(head: Any, gap: Expr, domain: Domain) -> Expr:

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import islice, product
+from itertools import islice, pairwise, product
 from math import prod
+from typing import Any
 
 import sympy
 from sympy import Add, Basic, Expr, Rational, S, Symbol, default_sort_key
@@ -87,7 +88,7 @@ def _written_out(expr: Expr, means: Means) -> Expr:
     ):
         body, k, low, _ = opened(expr)
         terms = (
-            _written_out(substitute(body, {k: low + j}), means) for j in range(min(count, MOST_OUTCOMES))
+            _written_out(substitute(body, {k: low + j}), means) for j in range(min(int(count), MOST_OUTCOMES))
         )
         if count < MOST_OUTCOMES:
             return (Add if isinstance(expr, sympy.Sum) else sympy.Mul)(*terms)
@@ -172,7 +173,7 @@ class _Finite:
             outcomes = grown
         return outcomes
 
-    def value(self, expr: Basic, outcome: Outcome) -> Expr:
+    def value(self, expr: Any, outcome: Outcome) -> Any:
         if expr in outcome[1] or (isinstance(expr, Occurs) and expr.args[0] in outcome[1]):
             return outcome[1][expr.args[0] if isinstance(expr, Occurs) else expr]
         if isinstance(expr, Expectation):
@@ -228,7 +229,7 @@ class _Finite:
 
         conditions = [as_cases(self.value(each, at)) for each in self.conditions for at in among(each)]
         marks = [sorted({at[1][leaf] for at in self.outcomes}, key=default_sort_key) for leaf in self.leaves]
-        conditions += [a < b for values in marks for a, b in zip(values, values[1:], strict=False)]
+        conditions += [a < b for values in marks for a, b in pairwise(values)]
         guards = [
             replace(g, expr=as_cases(self.value(g.expr, at))) for g in claim.guards for at in among(g.expr)
         ]
@@ -259,7 +260,8 @@ class _Finite:
 
         cases = ", ".join(f"{shown(each)} with {each[0]}" for each in self.outcomes)
         place = f", at {shown(outcome)}" if self.space.sources(self.claim.left - self.claim.right) else ""
-        return f"Where {f'({names})' if self.leaves[1:] else names} takes these values with these probabilities{place}: {cases}."
+        subject = f"({names})" if self.leaves[1:] else names
+        return f"Where {subject} takes these values with these probabilities{place}: {cases}."
 
 
 def _at_each_index(condition: Basic, general: list[Expr], leaves: list[Expr]) -> list[Basic]:

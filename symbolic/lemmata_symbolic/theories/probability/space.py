@@ -176,8 +176,8 @@ class Space:
 
     def inherit(self, future: str, name: str, now: Expr) -> None:
         """Let a part be what a process or a sequence does from now on."""
-        for table in (self.laws, self.rates):
-            table |= {future: table[name]} if name in table else {}  # type: ignore[dict-item]
+        self.laws |= {future: self.laws[name]} if name in self.laws else {}
+        self.rates |= {future: self.rates[name]} if name in self.rates else {}
         if name in self.starts:
             self.starts[future] = now
         else:

@@ -1,8 +1,8 @@
 """Claims about sequences that recurrences define."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any
 
 import sympy
 from sympy import Basic, Expr, Symbol, default_sort_key
@@ -28,7 +28,8 @@ FARTHEST = 60
 LARGEST = 3000  # operations in a term that is written out
 
 
-class Recurrence(NamedTuple):
+@dataclass(frozen=True)
+class Recurrence:
     """sequence(index) is `body`, which reaches `order` terms back, for each index from `first` + `order` on."""
 
     index: Symbol
@@ -59,7 +60,7 @@ def decide_recurrences(obligation: Obligation, decide: Decide) -> Decision:
     sides = sympy.Tuple(obligation.left, obligation.right)
     known = recurrences_of(obligation.premises, sympy.Tuple(sides, *obligation.domain.conditions))
 
-    def reduce(expr: Expr, domain: Domain) -> Expr:
+    def reduce(expr: Any, domain: Domain) -> Expr:
         return _named(_reduced(expr, known, domain))
 
     domain = Domain(typical=obligation.domain.typical).also(
@@ -80,7 +81,7 @@ def decide_recurrences(obligation: Obligation, decide: Decide) -> Decision:
     for at in _first_cases(counters, domain):
         there = domain.also(*(sympy.Eq(n, value) for n, value in at.items()))
         try:
-            case = _with(replace(plain, domain=there), lambda e, at=at: reduce(_written_out(e, at), domain))  # type: ignore[misc]
+            case = _with(replace(plain, domain=there), lambda e, at=at: reduce(_written_out(e, at), domain))
         except (OutOfReach, Diverges):
             break
         if (decision := decide(case)).verdict == "refuted":

@@ -49,9 +49,9 @@ def _line(node: Expr, means: Averager, domain: Domain) -> tuple[Expr, Expr, Expr
         and space.starts[leaves[0].name] == 0
     ):
         outer = linear(pulled_apart(path, lambda part: part.has(time), domain).xreplace({leaves[0]: w}), w)
-        if outer and (inner := linear(outer[1], time)) and not outer[0].has(time):
-            if side := {"+": 1, "-": -1}.get(sign(outer[0], domain) or ""):
-                return inner[1], inner[0], side * outer[0]
+        inner = linear(outer[1], time) if outer and not outer[0].has(time) else None
+        if outer and inner and (side := {"+": 1, "-": -1}.get(sign(outer[0], domain) or "")):
+            return inner[1], inner[0], side * outer[0]
     raise OutOfReach(
         "only the maximum and the first passage of a Brownian motion with constant drift are covered"
     )

@@ -221,7 +221,7 @@ class Paths:
         return line[0] ** (TIME - rule.first) * start + sympy.Sum(forcing, (k, rule.first + 1, TIME))
 
     def _of_equation(self, name: str) -> Expr | None:
-        """Vary the constant, where the noise is additive. Where all is in proportion to the state, take its logarithm."""
+        """Vary the constant if the noise is additive. If all is in proportion to the state, take its logarithm."""
         own, x, u = function(name)(TIME), Dummy(real=True), Dummy("u", real=True)
         step, start = self.increments[name], term_symbol(own.func(0))
         lines = [linear(part.xreplace({own: x}), x) for part in step.parts]
@@ -272,7 +272,7 @@ class Paths:
             primitive = evaluate(sympy.Integral(g.xreplace({w: y}), (y, 0, w)), self.domain)
             if primitive.excluded or primitive.expr.has(sympy.Integral):
                 return node
-            G = primitive.expr  # noqa: N806
+            G = primitive.expr
             rest = (G.diff(u) + g.diff(w) / 2).xreplace({w: noise})
             ends = (G.xreplace({w: noise}).xreplace({u: end}) for end in (high, low))
             return self.solved(next(ends) - next(ends)) - _integral(rest, u, low, high)
