@@ -12,6 +12,7 @@ from lemmata.api.time_limit import time_limit
 from lemmata.judge.judge import answers
 from lemmata.judge.sorts import sorts_in, unhandled
 from lemmata.paper.claim import Claim
+from lemmata.paper.declarations import names_on
 from lemmata.paper.lone import paper_of, side_of
 from lemmata.paper.paper import Paper
 from lemmata.workers.deadline import Overdue, deadline
@@ -50,6 +51,8 @@ def simplify(expr: Any, assume: Sequence[Any] = (), *, timeout: float | None = S
     paper = paper_of(expr, assume, ())
     if isinstance(expr, str):
         side = paper.read(expr)
+        if complex_names := sorted(name for name in names_on(side) if paper.scope.is_complex(name)):
+            raise InputError(f"{complex_names[0]} is complex, and only real expressions are simplified")
         given = side.expr
     else:
         given = sympy.sympify(expr, strict=True)

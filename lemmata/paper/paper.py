@@ -27,6 +27,8 @@ from lemmata_symbolic.latex.parser.reader import read_conditions, read_expressio
 from lemmata_symbolic.latex.parser.scope import Scope
 from lemmata_symbolic.notation import Expectation, function, symbol
 
+ONES = "1bold"  # beside matrices of one size, the column of ones
+
 
 def _nothing_printed(label: str, part: str | None = None) -> sympy.Eq:
     raise InputError(f"no formula has the label {label!r}")
@@ -107,7 +109,9 @@ class Paper:
         """Give names their sorts. A matrix of known shape is read as one from here on, and I as the identity."""
         scope = self.scope
         arrays = {
-            name: array(name, sort.shape[0], sort.shape[1]) for name, sort in sorts.items() if sort.shape
+            name: array(name, sort.shape[0], sort.shape[1], "ones" if name == ONES else "general")
+            for name, sort in sorts.items()
+            if sort.shape
         }
         sizes = [size.name for each in arrays.values() for size in each.shape if size.is_Symbol]
         numbers = [name for name, sort in sorts.items() if sort.kind not in ("matrix", "process")]
@@ -120,6 +124,14 @@ class Paper:
         ):
             known = (each for name, each in scope.symbols.items() if isinstance(each, Array) and name != "I")
             scope = scope.also({"I": identity_beside(known)})
+        identity = scope.symbols.get("I", S.One)
+        if (
+            arrays
+            and ONES not in (*sorts, *self.sorts)
+            and not scope.strict
+            and getattr(identity, "form", "") == "identity"
+        ):
+            scope = scope.also({ONES: array(ONES, identity.shape[0], 1, "ones")})
         return replace(self, scope=scope, sorts={**self.sorts, **sorts})
 
     def with_complex(self, names: Iterable[str]) -> "Paper":

@@ -106,7 +106,9 @@ def _kummer(a: Expr, b: Expr, z: Expr) -> Expr | None:  # 13.6.1 and 13.2.39
     return exp(z) * hyp1f1(b - a, b, -z) if z.could_extract_minus_sign() else None
 
 
-def _gauss(a: Expr, b: Expr, c: Expr, z: Expr) -> Expr | None:  # 15.4.6 and 15.8.1
+def _gauss(a: Expr, b: Expr, c: Expr, z: Expr) -> Expr | None:  # 15.4.20, 15.4.6 and 15.8.1
+    if z == 1:
+        return gamma(c) * gamma(c - a - b) / (gamma(c - a) * gamma(c - b))
     w = sympy.cancel(z / (z - 1)) if z.is_rational_function() else z / (z - 1)
     z = sympy.cancel(z) if z.is_rational_function() else z
     forms = [(a, b, z, S.Zero), (c - a, c - b, z, c - a - b), (a, c - b, w, -a), (c - a, b, w, -b)]
@@ -138,7 +140,7 @@ def _bessel(head: Any, below: int, middle: int, halves: Callable[[Expr], tuple[E
         return None
 
     def in_complex_balls(analytic: bool, order: Any, z: Any) -> Any:
-        is_entire = head in (besseli, besselj) and order.is_real() and order.real.is_integer()
+        is_entire = head in (besseli, besselj) and order.imag.is_zero() and order.real.is_integer()
         return getattr(z, library)(order) if is_entire or z.real > 0 else undefined()
 
     return Function(
@@ -209,7 +211,7 @@ SPECIAL = (
         ball=lambda a, b, z: z.hypgeom_1f1(a, b), complex_ball=lambda analytic, a, b, z: z.hypgeom_1f1(a, b),
     ),
     Function(
-        hyp2f1, arity=4, domain=lambda a, b, c, z: _positive(c, 1 - z), simpler=_gauss,
+        hyp2f1, arity=4, domain=lambda a, b, c, z: _positive(c, c - a - b if z == 1 else 1 - z), simpler=_gauss,
         ball=lambda a, b, c, z: z.hypgeom_2f1(a, b, c),
     ),
 )  # fmt: skip

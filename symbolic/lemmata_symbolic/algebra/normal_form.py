@@ -135,6 +135,12 @@ class _Walk:
 
     def power(self, base: Expr, exponent: Expr) -> Ratio:
         ring, algebra = self.ring, self.algebra
+        pairs = [factor.as_base_exp() for factor in sympy.Mul.make_args(base)]
+        is_tower = any(inner.is_Add and not index.is_Rational for inner, index in pairs)
+        if is_tower and all(
+            sign(inner, self.domain) == "+" for inner, _ in pairs
+        ):  # it is too large to factor
+            return algebra.product([self(inner ** (index * exponent)) for inner, index in pairs])
         below, above = self(base), self(exponent)
         if (fixed := above.constant) is not None:
             return ring.power(below, int(fixed)) if fixed.is_Integer else algebra.absolute_power(below, fixed)

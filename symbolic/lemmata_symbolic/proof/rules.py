@@ -120,6 +120,30 @@ STIRLING = Rule(
     ("it holds with the bound on the worse side",),
     "DLMF 5.11(ii)",
 )
+LOG_CONVEX = Rule(
+    "proved",
+    "It holds with a chord of ln Γ, which is convex, in place of one value.",
+    ("the value lies between the ends of the chord",),
+    "Bohr and Mollerup, DLMF 5.5(iv)",
+)
+INVERSE = Rule(
+    "proved",
+    "The value that is claimed for an inverse function is taken to its argument, and lies on its branch.",
+    ("the value lies on the principal branch",),
+    "the definition of an inverse",
+)
+FRACTIONS = Rule(
+    "proved",
+    "It holds at each point of one period where a floor or a ceiling jumps, and between those.",
+    ("it holds at the jumps too",),
+    "the definition of the floor",
+)
+SPECTRAL = Rule(
+    "proved",
+    "It holds for the eigenvalues of its one symmetric matrix.",
+    ("the matrix is symmetric",),
+    "the spectral theorem",
+)
 LEAST_AT_ENDS = Rule(
     "proved",
     "The difference of the sides has no minimum inside its interval, and the right sign at the ends.",

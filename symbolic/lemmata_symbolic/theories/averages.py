@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from contextlib import suppress
 from itertools import combinations_with_replacement, product
+from typing import Any
 
 import sympy
 from sympy import Add, Basic, Dummy, Expr, Mul, S, Symbol, default_sort_key
@@ -15,11 +16,14 @@ from lemmata_symbolic.notation import Expectation, symbol
 from lemmata_symbolic.proof import rules
 from lemmata_symbolic.proof.decision import Decision
 from lemmata_symbolic.proof.verdicts import by_rule
+from lemmata_symbolic.search.comparison import search
+from lemmata_symbolic.search.samples import points
 from lemmata_symbolic.theories.existence import proves_sign
 from lemmata_symbolic.theories.probability.indicators import Indicator, of_cases
 
 MOST_VECTORS = 4
 MOST_CASES = 3
+SCREENED = 12  # points at which a pointwise inequality is tried, before a proof of it is
 
 
 def coordinates(
@@ -56,6 +60,17 @@ def holds_in_coordinates(gap: Expr, strict: bool, domain: Domain, values: Mappin
     diagonal = [symbol(f"c_{i}{i}") >= 0 for i in range(MOST_VECTORS + 1)]
     within = Domain().also(*conditions, *diagonal)
     moved = gap.xreplace(values)
+    for _ in range(2):  # a root is no greater than what is not negative, if its square is no greater
+        roots = [
+            term for term in Add.make_args(moved) if term.has(sympy.Abs) or not term.is_rational_function()
+        ]
+        lesser = -Add(*(term for term in roots if sign(term, within) in ("-", "0-")))
+        if lesser == 0 and len(roots) == 1 and sign(roots[0], within) in ("+", "0+") and not strict:
+            moved = sympy.expand(roots[0] ** 2 - (moved - roots[0]) ** 2)
+        elif lesser != 0 and not lesser.is_Add and sign(moved + lesser, within) in ("+", "0+"):
+            moved = sympy.expand((moved + lesser) ** 2 - lesser**2)
+    if moved != (plain := gap.xreplace(values)) and not proves_sign(moved, strict, within):
+        moved = plain
     return proves_sign(moved, strict, within) or proves_sign(sympy.expand(moved), strict, within)
 
 
@@ -88,6 +103,12 @@ def by_averaging(
 def _forms(greater: Expr, lesser: Expr, domain: Domain) -> Iterator[Expr]:
     """Yield the difference of the sides, and then of their squares or logarithms where those keep the order."""
     yield greater - lesser
+    equations = [each for each in domain.conditions if isinstance(each, sympy.Eq) and each.has(Expectation)]
+    stated = [(each.lhs - each.rhs).as_numer_denom()[0] for each in equations]
+    for weights in (
+        product((1, -1), repeat=len(stated)) if 0 < len(stated) <= 2 else ()
+    ):  # Lagrange's multipliers
+        yield greater - lesser + Add(*(weight * zero for weight, zero in zip(weights, stated, strict=True)))
     marks = {each: Dummy(real=True) for each in (greater - lesser).atoms(Expectation)}
     signed = domain.also(*(c for each, mark in marks.items() for c in _inherited(each.args[0], mark, domain)))
     signs = [sign(side.xreplace(marks), signed) for side in (greater, lesser)]
@@ -133,8 +154,13 @@ def _pointwise(gap: Expr, strict: bool, domain: Domain, variables: set[Symbol]) 
     So it is of h + λ(g - m) for any λ. The one that flattens h at g = m gives Jensen's and Chebyshev's inequalities.
     """
     means = sorted(gap.atoms(Expectation), key=lambda each: (sympy.count_ops(each), default_sort_key(each)))
-    for anchor in (None, *means[:2]):
-        m = symbol("m#")
+    given: dict[Any, Expr] = {
+        each.lhs: each.rhs
+        for each in domain.conditions
+        if isinstance(each, sympy.Eq) and isinstance(each.lhs, Expectation) and not each.rhs.has(Expectation)
+    }
+    for anchor in dict.fromkeys((None, *means[:2], *given)):
+        m = given.get(anchor, symbol("m#"))
         fixed = gap if anchor is None else gap.xreplace({anchor: m})
         marks = {each: Dummy(real=True) for each in fixed.atoms(Expectation)}
         marked = fixed.xreplace(marks)
@@ -146,7 +172,11 @@ def _pointwise(gap: Expr, strict: bool, domain: Domain, variables: set[Symbol]) 
         within = Domain(tuple(each for each in domain.conditions if not each.has(Expectation)))
         if anchor is not None:
             body = anchor.args[0]
-            stated = (each.xreplace({anchor: m}) for each in domain.conditions if each.has(anchor))
+            stated = (
+                each.xreplace({anchor: m})
+                for each in domain.conditions
+                if each.has(anchor) and anchor not in given
+            )
             within = within.also(
                 *_inherited(body, m, domain), *(each for each in stated if not each.has(Expectation))
             )
@@ -175,6 +205,8 @@ def _is_positive(h: Expr, strict: bool, domain: Domain) -> bool:
         chosen = dict(zip(steps, values, strict=True))
         case = domain.also(*(each.condition if value else ~each.condition for each, value in chosen.items()))
         there = h.xreplace(chosen)
+        if search(there, ">=", S.Zero, points(case, there.free_symbols, SCREENED), ()).refutation:
+            return False
         if not (case.is_empty or (not strict and is_zero(there, case)) or proves_sign(there, strict, case)):
             return False
     return True

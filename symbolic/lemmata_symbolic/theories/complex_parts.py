@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
 
 import sympy
 from sympy import Add, Basic, Expr, I, Mul, S, atan2, cos, cosh, exp, log, pi, sin, sinh, sqrt
@@ -13,14 +13,18 @@ from lemmata_numeric.functions.table import rewritten
 from lemmata_symbolic.algebra.signs import sign
 from lemmata_symbolic.algebra.tidy import tidy
 from lemmata_symbolic.algebra.zero import is_zero
+from lemmata_symbolic.core.binders import on_sides, substitute
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.core.obligation import Obligation
 from lemmata_symbolic.core.statement import Guard
 from lemmata_symbolic.latex.parser.guards import is_whole
-from lemmata_symbolic.notation import ConditionalExpectation, Expectation
+from lemmata_symbolic.notation import ConditionalExpectation, Expectation, symbol
 from lemmata_symbolic.proof.decision import Decide, Decision, together
+from lemmata_symbolic.search.samples import points
+from lemmata_symbolic.theories.calculus.evaluate import evaluate
 
 MOST_FACTORS = 64
+FIRST_LENGTHS = 4
 PRINCIPAL = "Logarithms, roots, powers and arguments take their principal values: -π < arg z ≤ π."
 Parts = tuple[Expr, Expr]
 _PARTED = (sympy.re, sympy.im, sympy.arg, sympy.conjugate)
@@ -44,14 +48,17 @@ def is_complex(obligation: Obligation) -> bool:
 
 def decide_complex(obligation: Obligation, decide: Decide) -> Decision:
     """An equation holds if it does in both parts. An inequality must be between real numbers."""
+    obligation = _on_circles(obligation)
     plain = Domain(
-        tuple(each for each in obligation.domain.conditions if not each.has(I, *_PARTED)),
+        tuple(_squared(each) for each in obligation.domain.conditions if not each.has(I, *_PARTED)),
         obligation.domain.typical,
     )
     split = _Split(plain)
     split.domain = plain.also(
         *(new for each in obligation.domain.conditions for new in split.conditions(each))
     )
+    if any(each.has(I) for each in (obligation.left - obligation.right).atoms(sympy.Product)):
+        return _at_first_lengths(obligation, plain, decide)
     (a, b), (c, d) = split(obligation.left), split(obligation.right)
     guards = tuple(new for guard in obligation.guards for new in split.guards(guard))
     real = replace(obligation, left=a, right=c, domain=split.domain, guards=guards)
@@ -63,6 +70,68 @@ def decide_complex(obligation: Obligation, decide: Decide) -> Decision:
     decision = together(_named(name, decide(part)) for name, part in parts.items())
     is_noted = split.has_branches and decision.verdict != "undecided"
     return replace(decision, trusted=(*decision.trusted, PRINCIPAL)) if is_noted else decision
+
+
+def _at_first_lengths(obligation: Obligation, domain: Domain, decide: Decide) -> Decision:
+    """A product of complex numbers is only written out, which proves it at one length or refutes it."""
+    products = (obligation.left - obligation.right).atoms(sympy.Product)
+    counters = sympy.Tuple(*(end for each in products for own in each.limits for end in own[1:])).free_symbols
+    for at in (
+        points(domain.also(*(n <= FIRST_LENGTHS for n in counters)), counters, FIRST_LENGTHS)
+        if counters
+        else [{}]
+    ):
+        fixed = {n: at[n] for n in counters}
+        left, right = (
+            substitute(side, fixed).replace(sympy.Product, _multiplied)
+            for side in (obligation.left, obligation.right)
+        )
+        guards = tuple(
+            replace(g, expr=substitute(g.expr, fixed))
+            for g in obligation.guards
+            if not g.bound and g.kind != "finite"
+        )
+        there = obligation.domain.also(*(sympy.Eq(n, value) for n, value in fixed.items()))
+        decision = decide(replace(obligation, left=left, right=right, guards=guards, domain=there))
+        if decision.verdict == "refuted" or not counters:
+            return decision
+    raise OutOfReach("a product of complex numbers is only written out, and it holds at the lengths tried")
+
+
+def _multiplied(term: Expr, *limits: tuple[Expr, Expr, Expr]) -> Expr:
+    for k, low, high in limits:
+        if not ((high - low).is_Integer and -1 <= high - low < MOST_FACTORS):
+            raise OutOfReach("a product of complex numbers is covered only where it is short")
+        term = Mul(*(substitute(term, {k: low + j}) for j in range(high - low + 1)))
+    return term
+
+
+def _squared(condition: Basic) -> Basic:
+    """SymPy has by now written a modulus as a root."""
+    size, bound = condition.args if condition.is_Relational else (S.One, S.One)
+    is_modulus = size.is_Pow and size.exp == S.Half and size.base.is_nonnegative and bound.is_positive
+    return condition.func(size.base, bound**2) if is_modulus else condition
+
+
+def _on_circles(obligation: Obligation) -> Obligation:
+    """Write a number of known modulus by its angle."""
+    for condition in obligation.domain.conditions:
+        if isinstance(condition, sympy.Eq) and condition.rhs.is_positive and not condition.rhs.has(I):
+            parts = sorted(condition.lhs.free_symbols, key=str)
+            if len(parts) == 2 and condition.lhs in (
+                abs(parts[1] + I * parts[0]),
+                sympy.Abs(parts[1] + I * parts[0], evaluate=False),
+            ):
+                angle = symbol(parts[0].name.replace("Im", "arg"))
+                values = {parts[1]: condition.rhs * cos(angle), parts[0]: condition.rhs * sin(angle)}
+                moved = partial(on_sides, change=partial(substitute, values=values))
+                others = (moved(each) for each in obligation.domain.conditions if each != condition)
+                guards = tuple(replace(guard, expr=moved(guard.expr)) for guard in obligation.guards)
+                left, right = moved(obligation.left), moved(obligation.right)
+                return _on_circles(
+                    replace(obligation, left=left, right=right, domain=Domain(tuple(others)), guards=guards)
+                )
+    return obligation
 
 
 def _named(part: str, decision: Decision) -> Decision:
@@ -97,6 +166,8 @@ class _Split:
     def guards(self, guard: Guard) -> Iterator[Guard]:
         """A logarithm or a power of a complex number needs only that it is not zero, and a root nothing."""
         bound = tuple((name, self(low)[0], self(high)[0]) for name, low, high in guard.bound)
+        if isinstance(guard.expr, sympy.Sum) and self.continued(guard.expr) is not None:
+            return
         is_complex_power = guard.exponent is not None and guard.exponent.has(I)
         a, b = self(guard.expr)
         guard = replace(guard, bound=bound, exponent=None if is_complex_power else guard.exponent)
@@ -149,6 +220,8 @@ class _Split:
             return reduce(_times, map(self, expr.args))
         if expr.is_Pow:
             return self.power(*expr.args)
+        if isinstance(expr, sympy.Sum) and (closed := self.continued(expr)) is not None:
+            return self(closed)
         if isinstance(expr, _LINEAR):
             if sympy.Tuple(*expr.args[1:]).has(I):
                 raise OutOfReach("a limit of a sum or an integral, or a point, is complex")
@@ -164,6 +237,31 @@ class _Split:
         if arguments is None or any(b != 0 for _, b in arguments):
             raise OutOfReach(f"the real and imaginary parts of {expr} are not worked out")
         return expr.func(*(a for a, _ in arguments)), S.Zero
+
+    def continued(self, series: Expr) -> Expr | None:
+        """A power series has on its disc the sum that it has on the real diameter, if that is analytic there."""
+        (k, _, high), q = series.limits[-1], sympy.Dummy("q", real=True)
+        bases = {
+            p.base for p in series.atoms(sympy.Pow) if p.exp.has(k) and p.base.has(I) and not p.base.has(k)
+        }
+        if high is not S.Infinity or len(bases) != 1 or (real := series.xreplace({min(bases): q})).has(I):
+            return None
+        power = real.function.as_independent(q, as_Add=False)[1]
+        if power.as_base_exp()[0] != q or not is_whole(power.as_base_exp()[1], {k}):
+            return None
+        size = self.square(*self(z := min(bases)))
+        is_small = sign(1 - size, self.domain) == "+"
+        value = evaluate(real, self.domain.also(q > -1, q < 1) if is_small else self.domain)
+        cuts = [e.args[0] for e in value.expr.atoms(log, sympy.Pow) if not (e.is_Pow and e.exp.is_Integer)]
+        is_plain = value.expr.replace(
+            lambda e: isinstance(e, log | exp | sin | cos | sinh | cosh), lambda e: e.args[0]
+        )
+        is_analytic = not is_plain.atoms(sympy.Function) and all(
+            c in (1 - q, 1 + q) for c in cuts if c.has(q)
+        )
+        if value.unshown or value.excluded or value.expr.has(sympy.Sum, S.Infinity) or not is_analytic:
+            return None
+        return value.expr.xreplace({q: z})
 
     def power(self, base: Expr, exponent: Expr) -> Parts:
         (a, b), (c, d) = self(base), self(exponent)
@@ -187,7 +285,8 @@ class _Split:
         if isinstance(expr, sympy.arg):
             return self.polar(inner, exact=True)[1], S.Zero
         if b == 0:
-            return expr.func(a), S.Zero
+            is_of_root = isinstance(expr, log) and a.is_Pow and a.exp == S.Half
+            return log(a.base) / 2 if is_of_root else expr.func(a), S.Zero
         if isinstance(expr, log):
             size, angle = self.polar(inner, exact=True)
             return log(size) / 2, angle

@@ -5,8 +5,10 @@ from contextlib import suppress
 from itertools import chain, islice
 
 from sympy import (
+    Dummy,
     Eq,
     Expr,
+    Pow,
     Rational,
     S,
     Symbol,
@@ -58,7 +60,7 @@ def decide_identity(left: Expr, right: Expr, domain: Domain, guards: Sequence[Gu
     if proof := by_zero_test(gap, domain, proves_sign):
         return proof
     if numeric:
-        if proof := _equal_images(left, right, domain):
+        if proof := _under_powers(gap, domain) or _equal_images(left, right, domain):
             return proof
         still_open = (case.domain for case in cases(gap, domain, proves_sign) if not case.vanishes)
         parts = list(islice(still_open, MOST_OPEN_CASES))
@@ -122,6 +124,14 @@ def _tiny_part(gap: Expr, among: Sequence[Point]) -> Expr | None:
             if isinstance(part, exp) and all(abs(enclose(part.exp, at)).exp() * TINY > 1 for at in among):
                 return part
     return None
+
+
+def _under_powers(gap: Expr, domain: Domain) -> Decision | None:
+    """Let any positive number stand for each exponential in a sum that is raised to a letter."""
+    bases = (each.base for each in gap.atoms(Pow) if each.base.is_Add and not each.exp.is_Rational)
+    marks = {call: Dummy(real=True) for base in bases for call in ordered(base.atoms(exp))}
+    positive = domain.also(*(mark > 0 for mark in marks.values()))
+    return by_zero_test(gap.xreplace(marks), positive) if marks else None
 
 
 def _equal_images(left: Expr, right: Expr, domain: Domain) -> Decision | None:

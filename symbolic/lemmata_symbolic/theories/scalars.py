@@ -19,6 +19,7 @@ from lemmata_symbolic.core.steps import Step
 from lemmata_symbolic.latex.printer.latex import write
 from lemmata_symbolic.notation import Elided, Infimum, Supremum
 from lemmata_symbolic.proof.decision import Decision, undecided
+from lemmata_symbolic.proof.verdicts import by_enclosure
 from lemmata_symbolic.proof.witness import is_defined
 from lemmata_symbolic.search.comparison import POINTS, failing_jump, search, symbols_of
 from lemmata_symbolic.search.instances import OPERATORS, name_of, unknowns
@@ -31,7 +32,7 @@ from lemmata_symbolic.theories.inequalities.bounds import by_bounds, from_the_en
 from lemmata_symbolic.theories.inequalities.verdict import decide_inequality
 from lemmata_symbolic.theories.pointwise import NO_VALUE, decide_pointwise, divergence, infinite, refute_among
 from lemmata_symbolic.theories.sequences.induction import by_induction, by_rearranging
-from lemmata_symbolic.theories.special import by_hypergeometric_laws
+from lemmata_symbolic.theories.special import by_fractions, by_hypergeometric_laws, by_inverse
 
 _INFINITIES = (S.Infinity, S.NegativeInfinity, S.ComplexInfinity)
 
@@ -163,6 +164,8 @@ def _decide_values(
     ):
         return proof
     decision = decide_identity(left, right, domain, guards) if relation == "=" else None
+    if decision is not None and decision.verdict == "supported":
+        return by_inverse(left - right, domain) or by_fractions(left - right, domain) or decision
     if decision is not None and decision.verdict != "undecided":
         return decision
     if (left - right).has(sympy.Sum, sympy.Product):
@@ -195,9 +198,12 @@ def _decide_inequality(
         is_plausible = not search(
             left, relation, right, points(domain, gap.free_symbols, POINTS // 4), guards
         ).refutation
-        if is_plausible and (proof := from_the_ends(gap, strict, domain) or by_bounds(gap, domain)):
+        if is_plausible and (proof := from_the_ends(gap, strict, domain) or by_bounds(gap, strict, domain)):
             return proof
     decision = decide_inequality(left, relation, right, domain)
+    if decision.verdict == "supported" and not (left - right).free_symbols:
+        with suppress(OutOfReach):
+            return by_enclosure(left, relation, right) or decision
     if decision.counterexample is None or _defined_at(guards, decision.counterexample.at):
         return decision
     among = points(domain, symbols_of(left, right, guards), POINTS)

@@ -1,4 +1,4 @@
-"""Identities of Kummer's and Gauss's functions: by their contiguous relations, and by their equations."""
+"""Identities of special functions that no normal form shows: by their equations, their inverses or their periods."""
 
 from contextlib import suppress
 
@@ -7,17 +7,20 @@ from sympy import Dummy, Expr, S, Symbol, default_sort_key
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.functions.special import hyp1f1, hyp2f1
+from lemmata_numeric.functions.table import record_of
 from lemmata_symbolic.algebra.signs import is_nonzero, sign
+from lemmata_symbolic.core.binders import OPERATORS
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.proof import rules
 from lemmata_symbolic.proof.decision import Decision
 from lemmata_symbolic.proof.verdicts import by_rule, by_zero_test
-from lemmata_symbolic.theories.calculus.facts import Diverges, Facts
+from lemmata_symbolic.theories.calculus.facts import Diverges, Facts, linear
 from lemmata_symbolic.theories.calculus.limits import limit
 from lemmata_symbolic.theories.calculus.pieces import smooth
 from lemmata_symbolic.theories.existence import proves_sign
 
 MOST_STEPS = 6
+MOST_PIECES = 48
 
 
 def by_hypergeometric_laws(gap: Expr, domain: Domain) -> Decision | None:
@@ -29,6 +32,54 @@ def by_hypergeometric_laws(gap: Expr, domain: Domain) -> Decision | None:
         if len(calls) == 1 and _solves_its_equation(gap, calls[0], domain):
             return by_rule(rules.SAME_EQUATION)
     return None
+
+
+def by_inverse(gap: Expr, domain: Domain) -> Decision | None:
+    """Prove that `gap` is zero, if it is linear in one value of a function whose inverse is known."""
+    for call in sorted(gap.atoms(sympy.Function), key=default_sort_key):
+        record, mark = record_of(call), Dummy(real=True)
+        if record is None or record.inverse is None or isinstance(call, sympy.exp | sympy.log):
+            continue
+        line = linear(gap.xreplace({call: mark}), mark)
+        if not line or not is_nonzero(line[0], domain):
+            continue
+        value, (low, high) = -line[1] / line[0], record.bounds
+        rooms = (room for room in (value - low, high - value) if not room.has(S.Infinity))
+        if by_zero_test(record.inverse(value) - call.args[0], domain) and all(
+            proves_sign(room, False, domain) for room in rooms
+        ):
+            return by_rule(rules.INVERSE)
+    return None
+
+
+def by_fractions(gap: Expr, domain: Domain) -> Decision | None:
+    """Prove that `gap` is zero for all x, if its floors and ceilings are of lines in x with rational coefficients."""
+    steps = gap.atoms(sympy.floor, sympy.ceiling)
+    if len(names := sympy.Tuple(*steps).free_symbols) != 1 or gap.has(*OPERATORS):
+        return None
+    (x,), n, part = names, Dummy("n", integer=True), Dummy("f", real=True)
+    inner = [step for step in steps if not step.args[0].has(sympy.floor, sympy.ceiling)]
+    lines = [linear(step.args[0], x) for step in inner]
+    if not all(line and line[0] != 0 and all(number.is_Rational for number in line) for line in lines):
+        return None
+    period = sympy.ilcm(1, 1, *(number.q for step in steps for number in step.args[0].atoms(sympy.Rational)))
+    period **= 1 + (len(inner) < len(steps))
+    grid = 1 if x in domain.integers else sympy.ilcm(1, 1, *(a.p * b.q for a, b in filter(None, lines)))
+    if period * abs(grid) > MOST_PIECES:
+        return None
+    others = Domain(tuple(each for each in domain.conditions if not each.has(x)))
+    for place in range(0, 2 * period * abs(grid), 2 if x in domain.integers else 1):
+        at = period * n + sympy.Rational(place, 2 * abs(grid))
+        fixed = gap.xreplace({step: step.func(sympy.expand(step.args[0].subs(x, at))) for step in inner})
+        if any(step.has(x) for step in fixed.atoms(sympy.floor, sympy.ceiling)):
+            return None
+        there = fixed.subs(x, at + part * (place % 2))
+        there = there.replace(
+            lambda e: isinstance(e, sympy.floor | sympy.ceiling), lambda e: e.func(e.args[0].expand())
+        )
+        if there.has(S.NaN, S.ComplexInfinity) or not by_zero_test(there, others):
+            return None
+    return by_rule(rules.FRACTIONS)
 
 
 def _equation(parameters: tuple[Expr, ...], z: Symbol) -> tuple[Expr, Expr]:

@@ -49,7 +49,7 @@ def test_entries_at_places_assumed_equal_get_no_two_values():
     assert verify("x_n = 1", assume=["x_3 = 1", "n = 3"]).verdict == "undecided"
 
 
-def test_an_assumption_on_one_term_may_be_meant_of_the_next():
-    assert verify("x_{t+2} = a^2 x_t", assume=["x_{t+1} = a x_t"]).verdict == "undecided"
+def test_a_recurrence_holds_for_every_term():
+    assert verify("x_{t+2} = a^2 x_t", assume=["x_{t+1} = a x_t"]).verdict == "proved"
     assert verify("x_{t+1} = a^2 x_t", assume=["x_{t+1} = a x_t"]).verdict == "refuted"
     assert verify("r_m > 0", assume=["r_f > 0"]).verdict == "refuted"

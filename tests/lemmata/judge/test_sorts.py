@@ -38,13 +38,13 @@ def audited(claim, assume):
         (r"|n| = n", [r"n \text{ is a positive integer}"], "proved"),
         (r"|n| = n", [r"n \text{ is an integer}"], "refuted"),
         (r"u^T w = 0", [r"u, w \in \mathbb{R}^n", r"u \perp w"], "undecided"),
-        (r"|z|^2 = z^2", [r"z \in \mathbb{C}"], "undecided"),
-        (r"|z|^2 - z^2 = 0", [r"z \text{ is a complex number}"], "undecided"),
-        (r"w \geq 0", [r"z \in \mathbb{C}", "w = z^2"], "undecided"),
+        (r"|z|^2 = z^2", [r"z \in \mathbb{C}"], "refuted"),
+        (r"|z|^2 - z^2 = 0", [r"z \text{ is a complex number}"], "refuted"),
+        (r"w \geq 0", [r"z \in \mathbb{C}", "w = z^2"], "refuted"),
         (r"|x|^2 = x^2", [r"z \in \mathbb{C}"], "proved"),
-        (r"X^2 = X", [r"X \sim \operatorname{Bernoulli}(p)"], "undecided"),
+        (r"X^2 = X", [r"X \sim \operatorname{Bernoulli}(p)"], "proved"),
         (r"(X + 1)^2 = X^2 + 2X + 1", [r"X \text{ is a random variable}"], "proved"),
-        (r"\int_0^T W \, dW = \frac{T^2}{2}", [r"W \text{ is a Brownian motion}"], "undecided"),
+        (r"\int_0^T W \, dW = \frac{T^2}{2}", [r"W \text{ is a Brownian motion}"], "refuted"),
         (r"(iu)^2 = -u^2", [], "undecided"),
         (r"|x + iy|^2 = x^2 + y^2", [], "undecided"),
         (r"|e^{ix}| \leq 1", [], "undecided"),
@@ -91,7 +91,7 @@ def test_the_hint_names_a_definition_that_settles_it():
 
 
 def test_what_is_defined_by_a_complex_number_is_complex():
-    assert verify("|w|^2 = w^2", where=[UNIT, "w = a + ib"]).verdict == "undecided"
+    assert verify("|w|^2 = w^2", where=[UNIT, "w = a + ib"]).verdict == "refuted"
     assert verify("w = 0", [r"z \in \mathbb{C}"], ["w = |z|^2 - z^2"]).verdict == "undecided"
     z = sympy.Symbol("z", complex=True)
     assert verify(sympy.Eq(abs(z) ** 2, z**2, evaluate=False)).verdict == "undecided"

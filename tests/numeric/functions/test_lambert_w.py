@@ -19,12 +19,15 @@ W = r"\operatorname{LambertW}"
 x = Symbol("x", real=True)
 
 
-def test_one_file_names_it():
+def test_only_its_record_and_the_phrases_of_prose_name_it():
     root = Path(__file__).parents[3]
     sources = (
         path for folder in ("lemmata", "symbolic", "numeric") for path in (root / folder).rglob("*.py")
     )
-    assert [path.name for path in sources if "lambert" in path.read_text().lower()] == ["table.py"]
+    assert sorted(path.name for path in sources if "lambert" in path.read_text().lower()) == [
+        "conventions.py",
+        "table.py",
+    ]
 
 
 def test_it_is_read_and_printed_but_a_bare_letter_is_the_users():

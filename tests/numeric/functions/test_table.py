@@ -1,6 +1,7 @@
 """Every fact of every record, against mpmath. A new record is tested by being in the table."""
 
 import math
+from functools import cache
 from itertools import pairwise, product
 
 import mpmath
@@ -21,11 +22,18 @@ def number(expr):
     return complex(sympy.N(sympy.S(expr).replace(sympy.erfcinv, lambda x: sympy.erfinv(1 - x)), 30))
 
 
+def arguments(record):
+    if record.head is sympy.polygamma:
+        return product(map(sympy.Integer, range(3)), GRID)
+    return product(GRID if (record.arity or 2) < 3 else GRID[4:10:2] + GRID[10:11], repeat=record.arity or 2)
+
+
+@cache
 def inside(record):
     """Return the points of the grid that meet the record's domain and avoid its breaks, with its values."""
     points = [
         args
-        for args in product(GRID, repeat=record.arity or 2)
+        for args in arguments(record)
         if all(number(expr).real > 0 or kind == "nonzero" for kind, expr in record.domain(*args))
         and all(number(expr).real > 0 if kind == "edge" else expr != 0 for kind, expr in record.breaks(*args))
     ]
@@ -57,6 +65,11 @@ def test_its_formulas_agree(record):
     for args, value in inside(record).items():
         for formula in filter(None, (record.rewrite, record.code and record.code.via)):
             assert number(formula(*args)) == pytest.approx(value, rel=1e-9, abs=1e-15)
+        for shifted in (args, (args[0] + 2, *args[1:])) if record.simpler else ():
+            if (simpler := record.simpler(*shifted)) is not None:
+                assert number(simpler) == pytest.approx(
+                    number(record.head(*shifted, evaluate=False)), rel=1e-9
+                )
         if record.inverse:
             assert number(record.inverse(sympy.Float(value.real))) == pytest.approx(float(args[0]))
         if record.sign_of:

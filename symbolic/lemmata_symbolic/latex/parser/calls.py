@@ -5,9 +5,12 @@ import re
 import sympy
 from sympy import Expr
 
+from lemmata_numeric.functions.special import hyp2f1
+from lemmata_numeric.functions.table import record_of
 from lemmata_symbolic import notation
 from lemmata_symbolic.core import arrays
 from lemmata_symbolic.core.binders import derivative_of, moved, substitute
+from lemmata_symbolic.core.statement import Guard
 from lemmata_symbolic.latex.parser import limits
 from lemmata_symbolic.latex.parser.builder_protocol import Builder
 from lemmata_symbolic.latex.parser.conventions import OVERLOADS
@@ -16,6 +19,12 @@ from lemmata_symbolic.latex.parser.guards import guards_of
 from lemmata_symbolic.latex.parser.scope import Scope
 from lemmata_symbolic.latex.parser.tree import Node
 from lemmata_symbolic.latex.plain_names import name_latex
+
+_BY_ARGUMENTS = (
+    sympy.besseli,
+    sympy.besselj,
+    hyp2f1,
+)  # where these are real depends on what their arguments are
 
 
 def refuse_array(plain: str, scope: Scope, node: Node) -> None:
@@ -60,7 +69,12 @@ def call(builder: Builder, node: Node) -> Expr:
         if declared.has(sympy.gamma, sympy.uppergamma, sympy.lowergamma, sympy.polygamma, sympy.zeta):
             builder.budget.factorial(arguments[0], at)
         values = dict(zip(declared.variables, arguments, strict=True))
-        builder.require([moved(guard, values) for guard in guards_of(declared.expr)], node)
+        is_one_call = declared.expr.args == tuple(declared.variables) and declared.expr.func in _BY_ARGUMENTS
+        if is_one_call:
+            needs = record_of(declared.expr).domain(*arguments)  # type: ignore[union-attr]
+            builder.require([Guard(each.kind, each.expr) for each in needs], node)
+        else:
+            builder.require([moved(guard, values) for guard in guards_of(declared.expr)], node)
         if not marks:
             return substitute(declared.expr, values)
     if not marks:

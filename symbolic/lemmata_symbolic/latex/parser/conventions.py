@@ -23,7 +23,8 @@ OVERLOADS = {
     (BETA, 3): Lambda((_x, _a, _b), lowerbeta(_a, _b, _x)),
 }
 CUSTOMARY = {"Phi": NORMAL_CDF, "Gamma": GAMMA}
-BESIDE_GAMMA = {"B": BETA, "gamma": _LOWER_GAMMA, "zeta": _ZETA}  # in a formula that applies Γ
+IN_A_CLAIM = {"gamma": _LOWER_GAMMA, "zeta": _ZETA}  # a document may well mean other functions by these
+BESIDE_GAMMA = {"B": BETA, **IN_A_CLAIM}  # in a formula that applies Γ
 
 # The first that fits a phrase wins. With an underscore, the first argument is printed as a subscript.
 _NAMED: list[tuple[str, str, Expr]] = [
@@ -40,6 +41,7 @@ _NAMED: list[tuple[str, str, Expr]] = [
     (r"digamma", "", _DIGAMMA),
     (r"trigamma", "", Lambda(_x, sympy.polygamma(1, _x))),
     (r"(?<!hurwitz )(?<!dedekind )zeta function", "", _ZETA),
+    (r"exponential integral", "_", Lambda((_n, _x), sympy.expint(_n, _x))),
     (r"lambert", "", Lambda(_x, sympy.LambertW(_x))),
     (r"kummer|confluent hypergeometric function(?: of the first kind)?$", "", Lambda((_a, _b, _x), hyp1f1(_a, _b, _x))),
     (r"(?:gauss\S*|the) hypergeometric function", "", Lambda((_a, _b, _c, _x), hyp2f1(_a, _b, _c, _x))),

@@ -149,13 +149,30 @@ def first_passage(parser: Parser, command: Token, group: Token) -> Node | None:
     is_from_zero = [item.text for item in times[1:]] in ([], [">=", "0"], [">", "0"])
     if len(rest) != 1 or not times or times[0].kind != "letter" or not is_from_zero:
         return None
+    time = Node("name", (times[0].start, times[0].end), (), times[0].text)
+    if band := _band(rest[0]):
+        with parser.binding(times[0].text, "limit"):
+            path, low, high = (parser.expression(part, group.end) for part in band[1:])
+        return Node("passage", (command.start, group.end), (path, time, low, high), band[0])
     sides, relations = sides_of(rest[0])
     if len(relations) != 1 or relations[0].text not in ("=", ">=", "<=", ">", "<"):
         raise ParseError(r"a first passage is read as \inf\{t \geq 0 : W_t = a\}", group.start)
     with parser.binding(times[0].text, "limit"):
         left, right = (parser.expression(side, group.end) for side in sides)
-    time = Node("name", (times[0].start, times[0].end), (), times[0].text)
     return Node("passage", (command.start, group.end), (left, time, right), relations[0].text)
+
+
+def _band(items: Tokens) -> tuple[str, Sequence[Token], Sequence[Token], Sequence[Token]] | None:
+    r"""Return the relation, the path and the levels in X \notin (a, b), X \in \{a, b\} or X = a \text{ or } X = b."""
+    if len(items) > 2 and len(levels := split(items[-1].items, ",")) == 2:
+        is_outside = items[-2].text == "notin" and items[-1].is_group("(", "[")
+        if is_outside or (items[-2].text == "in" and items[-1].is_group(r"\{")):
+            return "outside" if is_outside else "=", items[:-2], levels[0], levels[1]
+    parts = [sides_of(part) for part in _parted(items, "or")]
+    if [[each.text for each in relations] for _, relations in parts] == [["="], ["="]]:
+        (path, low), (other, high) = (sides for sides, _ in parts)
+        return ("=", path, low, high) if _spelled(path) == _spelled(other) else None
+    return None
 
 
 def variation(parser: Parser, group: Token, cursor: Cursor) -> Node | None:

@@ -272,9 +272,11 @@ def _optimum(builder: Builder, node: Node) -> Expr:
 
 def _passage(builder: Builder, node: Node) -> Expr:
     """A level that is to be exceeded counts only where the path starts below it, which its theory must show."""
-    left, name, right = node.children
-    time, (path, level), _ = _own(builder, name, left, right)
-    gap = level - path if "<" in node.value else path - level
+    left, name, *levels = node.children
+    time, (path, *ends), _ = _own(builder, name, left, *levels)
+    gap = sympy.Mul(*(end - path if "<" in node.value else path - end for end in ends))
+    if node.value == "outside":
+        builder.require([Guard("positive", ends[1] - ends[0])], node)
     return notation.FirstPassage(gap, time, sympy.S(int(node.value != "=")))
 
 

@@ -73,6 +73,11 @@ def raised(parser: Parser, base: Node, above: Sequence[Token], end: int) -> Node
         return Node("transpose", span, (base,))
     if parser.scope.habits and (term := _marked(parser, base, above, end)):
         return term
+    if parser.scope.array_letters and [item.text for item in above] in (["-", "T"], ["-", "top"]):
+        names = (node.value for node in base.walk() if node.kind == "name")
+        if any(map(parser.scope.is_array, names)):
+            one = Token("number", "1", above[1].start, above[1].end)
+            return Node("transpose", span, (raised(parser, base, (above[0], one), end),))
     if len(above) == 1 and above[0].is_command("top", "prime"):
         return Node("transpose" if above[0].text == "top" else "prime", span, (base,))
     if len(above) == 1 and above[0].is_sign("+") and base.kind == "bracket":

@@ -14,7 +14,7 @@ from sympy import Expr
 
 from lemmata_symbolic.latex.parser.ambiguities import is_doubtful
 from lemmata_symbolic.latex.parser.conditions import Condition
-from lemmata_symbolic.latex.parser.conventions import BESIDE_GAMMA, CUSTOMARY, OVERLOADS
+from lemmata_symbolic.latex.parser.conventions import BESIDE_GAMMA, CUSTOMARY, IN_A_CLAIM, OVERLOADS
 from lemmata_symbolic.latex.parser.scope import Scope
 from lemmata_symbolic.latex.parser.tree import Node
 from lemmata_symbolic.notation import function, symbol
@@ -107,6 +107,8 @@ def inferred(scope: Scope, uses: Uses, assumed: Iterable[str] = ()) -> Scope:
             functions[name] = function(name)(*parameters) if parameters else function(name)
         if name not in scope and (customary := _customary(name, uses)):
             functions[name] = customary
+        elif name not in scope and not scope.habits and name in uses.applied and name not in uses.alone:
+            functions |= _by_its_letter(name, uses) if name not in functions or name in IN_A_CLAIM else {}
     known = scope.also(symbols, functions)
     for name in uses.alone:
         if name not in assumed and not scope.habits and is_doubtful(name, uses.nodes):
@@ -132,6 +134,16 @@ def _customary(name: str, uses: Uses) -> Expr | None:
         if all(count == len(meant.variables) or (meant, count) in OVERLOADS for count in counts)
         else None
     )
+
+
+def _by_its_letter(name: str, uses: Uses) -> dict[str, Any]:
+    """In a lone claim, f and g are functions. So are ζ(s) and γ(a, x), unless they move in time."""
+    if name in ("f", "g"):
+        return {name: function(name)}
+    meant, calls = IN_A_CLAIM.get(name), uses.applied[name]
+    is_timed = any(argument.alone().value in ("t", "T") for arguments in calls for argument in arguments)
+    fits = meant is not None and {len(arguments) for arguments in calls} == {len(meant.variables)}
+    return {name: meant} if fits and not is_timed and not _is_differentiated(name, uses) else {}
 
 
 def _is_sum(arguments: tuple[Node, ...]) -> bool:

@@ -23,6 +23,7 @@ def classical_integral(expr: Expr, x: Symbol, low: Expr, high: Expr, facts: Fact
             _planck,
             _passage,
             _fejer,
+            _damped_wave,
         ),
         (-oo, oo): (_fourier, _cauchy, _probit, _moment, _gumbel, _even),
         (S.Zero, S.One): (_beta, _dilogarithm),
@@ -218,11 +219,13 @@ def _passage(power: Expr, exponent: Expr, rest: Expr, x: Symbol, facts: Facts) -
 def _cauchy(power: Expr, exponent: Expr, rest: Expr, x: Symbol, facts: Facts) -> Expr | None:
     """Over the line, cos(kx) / (c² + x²) gives π exp(-c|k|) / c, and x sin(kx) / (c² + x²) ±π exp(-c|k|)."""
     wave = next((factor for factor in sympy.Mul.make_args(rest) if isinstance(factor, sin | cos)), None)
-    if wave is None or exponent != 0 or power != int(isinstance(wave, sin)):
+    if wave is None or exponent != 0 or power not in (0, int(isinstance(wave, sin))):
         return None
     parts, line = _binomial(rest / wave, x), linear(wave.args[0], x)
     if not (parts and line and parts[2:] == (x**2, 1) and line[1] == 0 and _positive(facts, *parts[:2])):
         return None
+    if power == 0 and isinstance(wave, sin):
+        return S.Zero
     c, k = sqrt(parts[0] / parts[1]), line[0]
     return pi * exp(-c * abs(k)) / parts[1] * (sympy.sign(k) if power else 1 / c)
 
@@ -236,11 +239,27 @@ def _fejer(power: Expr, exponent: Expr, rest: Expr, x: Symbol, facts: Facts) -> 
     return pi * abs(line[0]) / 2 if line and line[1] == 0 else None
 
 
+def _damped_wave(power: Expr, exponent: Expr, rest: Expr, x: Symbol, facts: Facts) -> Expr | None:
+    """x^(s-1) exp(-(b - ik)x) gives Γ(s) (b - ik)^-s: also at b = 0 if s < 1, and so for a wave in x^m (DLMF 5.9.6)."""
+    decay = linear(exponent, x)
+    phase, moving = rest.args[0].as_independent(x, as_Add=True) if isinstance(rest, sin | cos) else (0, S.One)
+    if not decay or not (single := monomial(moving, x)) or (power.is_Integer and single[1] == 1):
+        return None
+    (k, m), b = single, -decay[0]
+    s = (power + 1) / m
+    if b == 0 and _positive(facts, m, s, 1 - s, k):
+        return exp(decay[1]) * gamma(s) * k**-s * rest.func(phase + s * pi / 2) / m
+    if m != 1 or not _positive(facts, b, s):
+        return None
+    return exp(decay[1]) * gamma(s) * (b**2 + k**2) ** (-s / 2) * rest.func(phase + s * sympy.atan(k / b))
+
+
 def _even(power: Expr, exponent: Expr, rest: Expr, x: Symbol, facts: Facts) -> Expr | None:
     """An even integrand has the same integral on each side."""
     term = x**power * exp(exponent) * rest
     with suppress(OutOfReach):
-        if term.subs(x, -x) == term:
+        mirrored = (exp(exponent) * rest).subs(x, -x) == exp(exponent) * rest
+        if term.subs(x, -x) == term or (mirrored and facts.domain.is_integer(sympy.expand(power / 2))):
             return 2 * classical_integral(term, x, S.Zero, oo, facts)
     return None
 

@@ -9,7 +9,7 @@ from lemmata_numeric.errors import OutOfReach
 from lemmata_symbolic.core.binders import diff
 from lemmata_symbolic.theories.calculus.antiderivatives import elementary, proposals
 from lemmata_symbolic.theories.calculus.classical import classical_integral
-from lemmata_symbolic.theories.calculus.facts import Diverges, Facts
+from lemmata_symbolic.theories.calculus.facts import Diverges, Facts, linear
 from lemmata_symbolic.theories.calculus.limits import settled
 from lemmata_symbolic.theories.calculus.pieces import Piece, between, criticals, pieces, smooth
 from lemmata_symbolic.theories.calculus.transforms import special_integral
@@ -62,12 +62,27 @@ def _ascending(expr: Expr, x: Symbol, low: Expr, high: Expr, facts: Facts) -> Ex
         return classical_integral(expr, x, low, high, attempt)
     with suppress(OutOfReach), facts.attempt() as attempt:
         return special_integral(expr, x, low, high, attempt)
+    if (value := _over_quantiles(expr, x, low, high, facts)) is not None:
+        return value
     expr = expr.replace(lambda e: e.is_Pow and e.exp.is_Rational and e.exp.q == 2, _root_of_a_square)
     ends = [end for piece in pieces(expr, x, low, high, facts) for end in _ends(piece, x, facts)]
     infinite = {end for end in ends if end.is_infinite}
     if len(infinite) == 2:
         raise Diverges("the integral diverges: one part of the range gives +∞ and another −∞")
     return infinite.pop() if infinite else sympy.Add(*ends)
+
+
+def _over_quantiles(expr: Expr, x: Symbol, low: Expr, high: Expr, facts: Facts) -> Expr | None:
+    """Take the value of an inverse error function as the variable."""
+    calls, z = [call for call in expr.atoms(sympy.erfinv) if call.has(x)], sympy.Dummy("z", real=True)
+    line = linear(calls[0].args[0], x) if len(calls) == 1 else None
+    if not line or facts.strict_sign(line[0]) != 1 or expr.xreplace({calls[0]: z}).has(x):
+        return None
+    first, last = (facts.tidy(line[0] * end + line[1]) for end in (low, high))
+    if any(end not in (-1, 1) and not facts.below_one(end) for end in (first, last)):
+        return None
+    body = expr.xreplace({calls[0]: z}) * sympy.erf(z).diff(z) / line[0]
+    return integrate(body, z, sympy.erfinv(first), sympy.erfinv(last), facts)
 
 
 def _root_of_a_square(root: Expr) -> Expr:

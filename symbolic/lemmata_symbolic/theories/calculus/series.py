@@ -46,6 +46,10 @@ def _known(rest: Expr, ratio: Expr, k: Symbol, plain: bool, facts: Facts) -> tup
         return 1, sympy.zeta(-power) * (1 if ratio == 1 else 2 ** (1 + power) - 1), ratio
     if plain and base == 2 * k + 1 and power.is_Integer and power.is_even and -40 <= power < 0 and ratio == 1:
         return 0, sympy.zeta(-power) * (1 - 2**power), ratio
+    if plain and power == -1 and ratio in (1, -1) and not (square := base - k**2).has(k):
+        return _cotangent(square, ratio, facts)
+    if plain and base == k and not power.has(k) and ratio in (1, -1) and facts.strict_sign(-power - 1) == 1:
+        return 1, sympy.zeta(-power) * (1 if ratio == 1 else 2 ** (1 + power) - 1), ratio
     sign = {"+": 1, "0+": 1, "-": -1, "0-": -1}.get(facts.sign(ratio) or "")
     if sign is None or not plain:
         return None
@@ -62,6 +66,15 @@ def _known(rest: Expr, ratio: Expr, k: Symbol, plain: bool, facts: Facts) -> tup
     return None
 
 
+def _cotangent(square: Expr, ratio: Expr, facts: Facts) -> tuple[int, Expr, Expr] | None:
+    """The partial fractions of the cotangent and the cosecant, and of their hyperbolic kin (DLMF 4.22, 4.36)."""
+    if (side := facts.strict_sign(square)) is None or facts.strict_sign(square + 1) != 1:
+        return None
+    angle = sympy.pi * facts.tidy(sqrt(side * square))
+    even, odd = (sympy.cosh, sympy.sinh) if side == 1 else (sympy.cos, sympy.sin)
+    return 1, (angle * (even(angle) if ratio == 1 else 1) / odd(angle) - 1) / (2 * square), ratio
+
+
 def _powers(product: Expr) -> list[tuple[Expr, Expr]]:
     powers = [factor.as_base_exp() for factor in sympy.Mul.make_args(product)]
     squares = [(base, n) for base, n in powers if n.is_even]
@@ -73,6 +86,8 @@ def binomial_sum(
 ) -> Expr:
     """The sum of C(n, k) z^k from 0 to n is (1 + z)^n."""
     rest = rest.xreplace({sympy.binomial(high, high - k): sympy.binomial(high, k)})
+    if rest == 1 / (factorial(k) * factorial(high - k)):
+        rest, polynomial = sympy.binomial(high, k), polynomial / factorial(high)
     if rest != sympy.binomial(high, k) or low not in (0, 1) or facts.sign(high) not in ("+", "0+", "0"):
         raise OutOfReach("not a binomial sum")
     if facts.zero(ratio + 1) and not polynomial.has(k) and facts.strict_sign(high) == 1:

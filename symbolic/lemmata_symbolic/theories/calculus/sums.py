@@ -16,6 +16,7 @@ from lemmata_symbolic.theories.calculus.integrals import require_defined
 from lemmata_symbolic.theories.calculus.limits import limit, near
 from lemmata_symbolic.theories.calculus.pieces import branch, criticals, is_kink
 from lemmata_symbolic.theories.calculus.series import binomial_sum, classical_series
+from lemmata_symbolic.theories.calculus.waves import wave_series
 
 MOST_WRITTEN_OUT = 200
 MOST_CLASSES = 24
@@ -38,7 +39,10 @@ def summation(expr: Expr, k: Symbol, low: Expr, high: Expr, facts: Facts) -> Exp
     inside = facts.also(whole(k), k >= low, *([] if high is oo else [k <= high]))
     if (parted := _at_kink(expr, k, low, high, facts)) is not None:
         return parted
-    _require_no_pole(expr, k, inside)
+    partial = dict.fromkeys(expr.atoms(sympy.Sum), S.One) if high is oo else {}
+    _require_no_pole(
+        expr.xreplace(partial) if len(partial) == 1 and (expr / min(partial)).is_Pow else expr, k, inside
+    )
     if expr == 0:
         return expr
     with suppress(OutOfReach), facts.attempt() as attempt:
@@ -157,7 +161,13 @@ def _termwise(expr: Expr, k: Symbol, low: Expr, high: Expr, facts: Facts) -> Exp
         groups[ratio, rest] = groups.get((ratio, rest), S.Zero) + scale * polynomial
     total = S.Zero
     for (ratio, rest), polynomial in groups.items():
-        if rest != 1:
+        if high is oo and any(isinstance(each, sympy.sin | sympy.cos) for each in sympy.Mul.make_args(rest)):
+            if polynomial.has(k):
+                raise OutOfReach("not a classical series of waves")
+            value = polynomial * wave_series(ratio, rest, k, low, facts)
+        elif high is oo and isinstance(rest, sympy.Sum) and not polynomial.has(k):
+            value = polynomial * _of_partial_sums(ratio, rest, k, low, facts)
+        elif rest != 1:
             if high is oo and len(groups) == 1 and _alternates_and_grows(polynomial * rest, ratio, k, facts):
                 raise Diverges("the series diverges: its terms alternate and do not tend to zero")
             rule = classical_series if high is oo else binomial_sum
@@ -173,6 +183,15 @@ def _termwise(expr: Expr, k: Symbol, low: Expr, high: Expr, facts: Facts) -> Exp
             value = top - factor.subs(k, low) * ratio**low
         total += value
     return total
+
+
+def _of_partial_sums(ratio: Expr, inner: Expr, k: Symbol, low: Expr, facts: Facts) -> Expr:
+    """A power series of the partial sums of a rational function is that of its terms, over 1 - ratio (Cauchy)."""
+    term, (j, first, last) = inner.function, inner.limits[-1]
+    is_plain = len(inner.limits) == 1 and term.is_rational_function(j) and not term.has(k)
+    if not (is_plain and last == k and low in (first, first - 1) and facts.below_one(ratio)):
+        raise OutOfReach("not a series of partial sums")
+    return _finite(term.xreplace({j: k}) * ratio**k, k, first, oo, facts) / (1 - ratio)
 
 
 def _alternates_and_grows(weight: Expr, ratio: Expr, k: Symbol, facts: Facts) -> bool:

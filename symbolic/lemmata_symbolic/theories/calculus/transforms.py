@@ -188,7 +188,7 @@ def _frequency(wave: Expr, x: Symbol, head: type) -> Expr | None:
 
 
 def _fourier_coefficient(term: Expr, x: Symbol, low: Expr, high: Expr, facts: Facts) -> Expr | None:
-    """Over a half or a whole turn, a wave against 1/(a + b cos x) or exp(z cos x) (Poisson; DLMF 10.32.3)."""
+    """Over a half or a whole turn, a wave against 1/(a + b cos x), its logarithm, or exp(z cos x) (DLMF 10.32.3)."""
     turns = {(0, pi): 1, (-pi, pi): 2, (0, 2 * pi): 2}.get((low, high))
     waves = [f for f in sympy.Mul.make_args(term) if isinstance(f, sympy.sin | cos)]
     wave = waves[0] if waves else S.One
@@ -200,12 +200,16 @@ def _fourier_coefficient(term: Expr, x: Symbol, low: Expr, high: Expr, facts: Fa
     k = k if facts.sign(k) in ("+", "0+", "0") else abs(k)
     if isinstance(weight, exp) and (line := linear(weight.exp, u)) and line[1] == 0:
         value = pi * sympy.besseli(k, line[0])
-    elif line := linear(sympy.expand(1 / weight), u):
+    elif line := linear(sympy.expand(weight.args[0] if isinstance(weight, log) else 1 / weight), u):
         b, a = line
         if not _positive(facts, sympy.factor(a + b), sympy.factor(a - b)):
             return None
         root = facts.tidy(sqrt(sympy.factor(a + b)) * sqrt(sympy.factor(a - b)))
         value = pi * facts.tidy(-b / (a + root)) ** k / root
+        if isinstance(weight, log):
+            if k != 0 and not _positive(facts, k):
+                return None
+            value = pi * log(facts.tidy((a + root) / 2)) if k == 0 else -value * root / k
     else:
         return None
     return turns * value if not isinstance(wave, sympy.sin) else S.Zero if turns == 2 else None

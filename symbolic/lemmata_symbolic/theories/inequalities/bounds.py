@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from itertools import combinations
 
 import sympy
 from sympy import Dummy, Expr, Mul, S, Symbol, default_sort_key, gamma, log, oo, pi, polygamma
@@ -34,7 +35,7 @@ def _squeezed(order: int, u: Expr) -> Iterator[tuple[Expr, Expr]]:
         yield (high, low) if order % 2 else (low, high)
 
 
-def by_bounds(gap: Expr, domain: Domain) -> Decision | None:
+def by_bounds(gap: Expr, strict: bool, domain: Domain) -> Decision | None:
     """Prove gap > 0 by putting Stirling's bound on the worse side in for each ln Γ and ψ."""
     gap = _in_logarithms(in_gammas(gap), domain)
     calls = sorted(
@@ -45,7 +46,9 @@ def by_bounds(gap: Expr, domain: Domain) -> Decision | None:
     marked = gap.xreplace(marks)
     if not calls or marked.has(gamma, polygamma):
         return None
-    for tightness in (0, 1):
+    if _by_convexity(gap, calls, strict, domain):
+        return by_rule(rules.LOG_CONVEX)
+    for tightness, is_raised in ((0, False), (1, False), (0, True)):
         values = {}
         for call, mark in marks.items():
             order, u = (
@@ -57,12 +60,40 @@ def by_bounds(gap: Expr, domain: Domain) -> Decision | None:
             if side not in ("+", "-") or not order.is_Integer or sign(u, domain) != "+":
                 return None
             step = S.Zero
-            if u.as_coeff_Add()[0] == 1 and sign(u - 1, domain) == "+":
-                u, step = u - 1, log(x := Dummy(positive=True)).diff(x, order).subs(x, u - 1)
+            x = Dummy(positive=True)
+            if is_raised:  # near zero, the series is good only one step further on
+                u, step = u + 1, -log(x).diff(x, order).subs(x, u)
+            elif u.as_coeff_Add()[0] == 1 and sign(u - 1, domain) == "+":
+                u, step = u - 1, log(x).diff(x, order).subs(x, u - 1)
             values[mark] = step + [*_squeezed(int(order), u)][tightness][side == "-"]
         if proves_sign(tidy(marked.xreplace(values), domain), False, domain):
             return by_rule(rules.STIRLING)
     return None
+
+
+def _by_convexity(gap: Expr, calls: list[Expr], strict: bool, domain: Domain) -> bool:
+    """Put a chord of ln Γ in for the one that is subtracted. Its ends are other arguments, or a step from one."""
+    if not all(isinstance(call, log) and sign(call.args[0].args[0], domain) == "+" for call in calls):
+        return False
+    marks = {call.args[0].args[0]: Dummy(real=True) for call in calls}
+    marked = gap.xreplace({log(gamma(u)): mark for u, mark in marks.items()})
+    for u, mark in marks.items():
+        if marked.diff(mark).has(*marks.values()) or sign(marked.diff(mark), domain) != "-":
+            continue
+        known = {v: own for v, own in marks.items() if v != u}
+        known |= {v + 1: own + log(v) for v, own in known.items() if v + 1 not in known}
+        known |= {
+            v - 1: own - log(v - 1) for v, own in marks.items() if v != u and sign(v - 1, domain) == "+"
+        }
+        for v, w in combinations(known, 2):
+            share = tidy((w - u) / (w - v), domain)
+            inside = {sign(share, domain), sign(1 - share, domain)}
+            rest = sympy.expand_mul(marked.xreplace({mark: share * known[v] + (1 - share) * known[w]}))
+            if inside <= {"+", "0+"} and not (rest := tidy(rest, domain)).has(*marks.values()):
+                is_strict = inside == {"+"} and sign(w - v, domain) in ("+", "-")
+                if proves_sign(rest, strict and not is_strict, domain):
+                    return True
+    return False
 
 
 def _in_logarithms(gap: Expr, domain: Domain) -> Expr:

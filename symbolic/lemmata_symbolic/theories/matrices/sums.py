@@ -29,8 +29,10 @@ def prove_sums(claim: MatrixClaim, decide: Decide) -> Decision | None:
         return None
     counts = [each for n in sizes_of(claim.parts) for each in (whole(n), n >= 1)]
     plain = Domain().also(*(each for each in claim.conditions if not has_matrices(each)), *counts)
-    if claim.relation != "=" and (proof := _as_averages(claim, plain)):
-        return proof
+    has_weights = any(isinstance(each, sympy.Eq) and each.has(sympy.Sum) for each in claim.conditions)
+    for is_weighted in (False, True)[: 1 + has_weights] if claim.relation != "=" else ():
+        if proof := _as_averages(claim, plain, is_weighted):
+            return proof
     terms = claim.map(lambda part: part.replace(lambda e: isinstance(e, Indexed), _as_call))
     decision = decide(
         Obligation(terms.left, claim.relation, terms.right, plain, terms.guards, proof_only=True)
@@ -42,7 +44,7 @@ def _as_call(entry: Expr) -> Expr:
     return function(f"{entry.base}{'_' * entry.rank}")(*entry.indices)
 
 
-def _as_averages(claim: MatrixClaim, domain: Domain) -> Decision | None:
+def _as_averages(claim: MatrixClaim, domain: Domain, is_weighted: bool) -> Decision | None:
     """A sum from 1 to n is n times a mean. With weights that add up to 1 in every term, it is a mean itself."""
     totals = sympy.Tuple(claim.left, claim.right).atoms(sympy.Sum, sympy.Product)
     ranges = {limits[1:] for each in totals for limits in each.limits}
@@ -71,7 +73,7 @@ def _as_averages(claim: MatrixClaim, domain: Domain) -> Decision | None:
         and each.lhs.function in names
         and each.lhs.limits[0][1:] == (low, n)
     )
-    weight = next((each for each in weights if sign(each, domain) in ("+", "0+")), None)
+    weight = next((each for each in weights if is_weighted and sign(each, domain) in ("+", "0+")), None)
 
     def averaged(expr: Basic) -> Any:
         if not isinstance(expr, sympy.Sum | sympy.Product):
@@ -88,7 +90,10 @@ def _as_averages(claim: MatrixClaim, domain: Domain) -> Decision | None:
         )
         if weight is not None and (body := body / weight).has(weight):
             raise Undefined
-        mean = Expectation(body) * (n if weight is None else 1)
+        inner_means, rest = sympy.sift(
+            sympy.Mul.make_args(body), lambda f: f == n or isinstance(f, Expectation), binary=True
+        )
+        mean = sympy.Mul(*inner_means) * Expectation(sympy.Mul(*rest)) * (n if weight is None else 1)
         return mean if isinstance(expr, sympy.Sum) else sympy.exp(mean)
 
     def mean(body: Expr) -> Expr:
@@ -101,6 +106,12 @@ def _as_averages(claim: MatrixClaim, domain: Domain) -> Decision | None:
     with suppress(Undefined):
         variables: set[Symbol] = set(names.values())
         left, right = averaged(claim.left), averaged(claim.right)
+        for each in () if is_weighted else claim.conditions:
+            is_total = (
+                isinstance(each, sympy.Eq) and isinstance(each.lhs, sympy.Sum) and not has_matrices(each.rhs)
+            )
+            if is_total and [limits[1:] for limits in each.lhs.limits] == [(low, n)]:
+                domain = domain.also(sympy.Eq(averaged(each.lhs) / n, each.rhs / n, evaluate=False))
         if proof := by_averaging(left, claim.relation, right, domain, mean, variables):
             guards = [
                 Guard(

@@ -86,9 +86,9 @@ def instances(claim: MatrixClaim, sizes: Sizes) -> Iterator[Instance]:
             for draw in range(DRAWS)
         )
         draws = [Entries(at, filled, draw, families=kinds | own) for draw, own in enumerate(families)]
-        draws = (
-            [*draws, Entries(at, filled - bound, families=kinds)] if bound else draws if filled else draws[:1]
-        )
+        if bound and not _arrays_in(claim, Inverse):  # equations in its entries may leave a matrix no inverse
+            draws.append(Entries(at, filled - bound, families=kinds))
+        draws = draws if filled or bound else draws[:1]
         made = (_instance(claim, entries, sizes) for entries in draws)
         yield from itertools.islice(filter(None, made), FILLINGS)
 

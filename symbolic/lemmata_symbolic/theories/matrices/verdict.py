@@ -8,6 +8,7 @@ import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from operator import methodcaller
 from typing import Any
 
@@ -29,6 +30,8 @@ from lemmata_symbolic.theories.matrices.calculus import without_derivatives
 from lemmata_symbolic.theories.matrices.claim import MatrixClaim, conformed, definite_arrays
 from lemmata_symbolic.theories.matrices.every_size import prove
 from lemmata_symbolic.theories.matrices.indices import free_indices, sizes_of, unify
+from lemmata_symbolic.theories.matrices.powers import counter_of_powers, decide_powers
+from lemmata_symbolic.theories.matrices.spectra import prove_by_eigenvalues
 from lemmata_symbolic.theories.matrices.sums import prove_sums
 
 __all__ = ["decide_matrices", "has_matrices"]
@@ -49,7 +52,9 @@ def decide_matrices(obligation: Obligation, decide: Decide) -> Decision:
     try:
         forms = unify(claim.parts)
         claim, elided = _without_elided(_with_symmetry(claim.map(lambda part: part.xreplace(forms))))
-        decision = _on_either_layout(_with_values(claim), moving, decide)
+        whole = partial(_on_either_layout, moving=moving, decide=decide)
+        n = counter_of_powers(claim := _with_values(claim))
+        decision = whole(claim) if n is None else decide_powers(claim, n, whole)
     except OutOfReach as error:
         return Decision("undecided", "exact", f"Out of reach: {error}.")
     return replace(decision, reason=decision.reason + elided)
@@ -161,7 +166,11 @@ def _decide(claim: MatrixClaim, decide: Decide) -> Decision:
         return _prove_widened(
             claim, decide, "no small matrices were found that meet the assumptions and have the inverses"
         )
-    if proof := prove(claim, first[0], decide) or prove_sums(claim, decide):
+    if (
+        proof := prove(claim, first[0], decide)
+        or prove_sums(claim, decide)
+        or prove_by_eigenvalues(claim, decide)
+    ):
         return proof
     tried = []
     for sizes, instances in itertools.chain([first], itertools.islice(defined, trials.TRIED - 1)):

@@ -18,6 +18,7 @@ from lemmata_symbolic.theories.probability.indicators import Same
 from lemmata_symbolic.theories.probability.terms import TOTALS, inside, pulled_apart, split
 from lemmata_symbolic.theories.stochastic.integrals import Ito, ito_integral
 from lemmata_symbolic.theories.stochastic.moments import of_diffusions
+from lemmata_symbolic.theories.stochastic.transforms import of_exponential
 
 
 def conditional(expr: Expr, given: Sequence[Expr], means: Averager, domain: Domain) -> Expr:
@@ -167,7 +168,8 @@ def _given_past(expr: Expr, now: Expr, means: Averager, domain: Domain) -> Expr:
     if names & paths.increments.keys():
         total = S.Zero
         for shape, weight in split(expr, lambda part: bool(space.sources(part)), domain).items():
-            total += weight * of_diffusions(shape, now, means, domain)
+            value = of_exponential(shape, now, means, domain)
+            total += weight * (of_diffusions(shape, now, means, domain) if value is None else value)
         return total
     moving = {name for name in names if name in space.starts or name in space.independent_terms}
     is_joint = space.is_gaussian(moving) or all(

@@ -3,7 +3,7 @@
 from collections.abc import Set
 
 import sympy
-from sympy import Dummy, Expr, Mul, S
+from sympy import Dummy, Expr, Mul, S, oo
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_symbolic.algebra.signs import sign
@@ -11,7 +11,14 @@ from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.core.laws import Distribution, distribution_of
 from lemmata_symbolic.theories.calculus.facts import linear
 from lemmata_symbolic.theories.probability.averager import Averager
-from lemmata_symbolic.theories.probability.indicators import Above, Indicator, Same, as_cases, indicator
+from lemmata_symbolic.theories.probability.indicators import (
+    Above,
+    AtLeast,
+    Indicator,
+    Same,
+    as_cases,
+    indicator,
+)
 from lemmata_symbolic.theories.probability.terms import split
 
 
@@ -30,9 +37,15 @@ def against(product: Expr, leaf: Expr, law: Distribution, means: Averager, domai
             return S.Zero
         if law.is_discrete and not domain.is_integer(root):
             raise OutOfReach(f"{root} is not known to be a whole number")
+        if isinstance(factor, Same):
+            inside = (
+                indicator(AtLeast, gap, domain)
+                for gap in (root - law.low, law.high - root)
+                if not gap.has(oo)
+            )
+            return Mul(*inside) * (product.xreplace({leaf: x}) / factor * law.density(x)).xreplace({x: root})
         cut = root + side * (law.is_discrete and isinstance(factor, Above))
-        for upper in (0, 1) if isinstance(factor, Same) else (int(side < 0),):
-            ends[upper] = _inner(ends[upper], cut, upper, domain)
+        ends[side < 0] = _inner(ends[side < 0], cut, side < 0, domain)
     low, high = ends
     if low != law.low or high != law.high:
         room = high - low + int(law.is_discrete)

@@ -14,7 +14,7 @@ from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.core.laws import distribution_of, law
 from lemmata_symbolic.theories.probability.averager import Averager
 from lemmata_symbolic.theories.probability.densities import against
-from lemmata_symbolic.theories.probability.indicators import Same, indicator
+from lemmata_symbolic.theories.probability.indicators import Above, AtLeast, Same, indicator
 from lemmata_symbolic.theories.probability.terms import TOTALS, split
 from lemmata_symbolic.theories.sequences.ranges import opened
 from lemmata_symbolic.theories.stochastic.integrals import Ito
@@ -135,6 +135,8 @@ class Gaussian:
             return scale * _isserlis(
                 tuple(powers), centres, lambda a, b: self.covariance({a: S.One}, {b: S.One})
             )
+        if not powers and (share := self._orthant(rest, centre)) is not None:
+            return scale * share
         z, line = self.space.part(min(self.names)), Dummy("line", real=True)
         direction: list[dict[Expr, Expr]] = []
         rest = self._along(rest, line, direction)
@@ -156,6 +158,20 @@ class Gaussian:
         return scale * Add(
             *(weight * against(shape, z, STANDARD, self.means, self.domain) for shape, weight in terms)
         )
+
+    def _orthant(self, product: Expr, centre: Callable[[dict[Expr, Expr]], Expr]) -> Expr | None:
+        """Two centred forms are both positive on a wedge, whose share is its angle over a turn (Sheppard)."""
+        steps = Mul.make_args(product)
+        if len(steps) != 2 or not all(isinstance(each, Above | AtLeast) for each in steps):
+            return None
+        first, second = (self.form(each.args[0]) for each in steps)
+        if not (first and second) or centre(first) != 0 or centre(second) != 0:
+            return None
+        spread = self.means.nonzero(
+            self.covariance(first, first) * self.covariance(second, second), self.domain
+        )
+        cosine = tidy(self.covariance(first, second) / sympy.sqrt(spread), self.domain)
+        return S.Half / 2 + sympy.asin(cosine) / (2 * sympy.pi)
 
     def _along(self, expr: Expr, line: Expr, direction: list[dict[Expr, Expr]]) -> Expr:
         """Write an expression in one linear form, which the first that is met becomes."""

@@ -54,8 +54,9 @@ def indicator(head: Any, gap: Expr, domain: Domain) -> Expr:
         return S(int(possible <= head.signs))
     for term in Add.make_args(gap) if head is not Same else ():
         scale, extreme = term.as_coeff_Mul()
-        if isinstance(extreme, sympy.Max | sympy.Min):
-            parts = [indicator(head, gap - term + scale * each, domain) for each in extreme.args]
+        if isinstance(extreme, sympy.Max | sympy.Min | sympy.Abs):
+            values = (extreme.args[0], -extreme.args[0]) if isinstance(extreme, sympy.Abs) else extreme.args
+            parts = [indicator(head, gap - term + scale * each, domain) for each in values]
             is_all = isinstance(extreme, sympy.Min) == bool(scale > 0)
             return Mul(*parts) if is_all else 1 - Mul(*(1 - part for part in parts))
     gap = _in_logarithms(gap, domain)

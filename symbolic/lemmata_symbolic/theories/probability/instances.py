@@ -26,10 +26,11 @@ from lemmata_symbolic.theories.sequences.ranges import opened
 MOST_OUTCOMES = 72
 POINTS = 16
 # For each try, the values of a variable and their weights. Later variables take them from further on.
-_DRAWS = (
+_DRAWS: tuple[tuple[Sequence[Any], Sequence[int]], ...] = (
     ((1, 4, 2, -3, 7, 0), (3, 2, 1)),
     ((0, 1, -1, 2, -2, 3), (1, 1, 4)),
     ((1, 30, 2, 9, 5, 3), (12, 1, 2)),
+    (tuple(Rational(k, 4) for k in (1, 4, 3, 0, 2, -1)), (4, 4, 1)),
 )
 Outcome = tuple[
     Expr, dict[Expr, Expr], dict[Expr, int]

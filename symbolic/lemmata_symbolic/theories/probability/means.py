@@ -29,7 +29,7 @@ from lemmata_symbolic.theories.probability.gaussian import Gaussian
 from lemmata_symbolic.theories.probability.indicators import Above, AtLeast, Same, as_cases, indicator
 from lemmata_symbolic.theories.probability.space import MOMENTS, Space
 from lemmata_symbolic.theories.probability.terms import TOTALS, inside, split
-from lemmata_symbolic.theories.stochastic import moments, passages
+from lemmata_symbolic.theories.stochastic import moments, passages, transforms
 from lemmata_symbolic.theories.stochastic.integrals import Ito
 from lemmata_symbolic.theories.stochastic.paths import Paths
 
@@ -98,6 +98,8 @@ class Means:
                 body, x, low, high, within = inside(total, domain)
                 inner = self.mean(body * product / total, active, within)
                 return self._total(total.func, inner, x, low, high, domain=domain)
+        if (value := transforms.of_exponential(product, S.Zero, self, domain)) is not None:
+            return value
         if active & self.paths.increments.keys():
             return moments.of_diffusions(product, S.Zero, self, domain)
         for node in sorted(product.atoms(MaxOver, FirstPassage), key=default_sort_key):
@@ -266,7 +268,9 @@ class Means:
                 gap = each.args[0]
                 same = indicator(Same, gap, domain)
                 is_turned = gap.could_extract_minus_sign()
-                value = 1 - Above(-gap) - same * isinstance(each, Above) if is_turned else Above(gap) + same
+                value = (
+                    1 - Above(-gap) - same * int(isinstance(each, Above)) if is_turned else Above(gap) + same
+                )
                 return self.mean(product / each * value, space.sources(product), domain)
         leaves = space.leaves(product, space.sources(product))
         if len(leaves) == 1 and leaves[0].name in space.twins and not _is_bound(leaves[0], product):

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import sympy
@@ -13,10 +12,10 @@ from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_symbolic.algebra.signs import sign
 from lemmata_symbolic.algebra.substitution import Meaning
 from lemmata_symbolic.core import laws
-from lemmata_symbolic.core.binders import OPERATORS, on_sides, rebuilt, substitute, variables
+from lemmata_symbolic.core.binders import OPERATORS, on_sides, rebuilt, variables
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.core.obligation import Obligation
-from lemmata_symbolic.core.premises import Premise, term_symbol
+from lemmata_symbolic.core.premises import term_symbol
 from lemmata_symbolic.core.statement import Guard, Relation
 from lemmata_symbolic.latex.parser.guards import guards_of, unshown
 from lemmata_symbolic.notation import (
@@ -33,6 +32,7 @@ from lemmata_symbolic.proof.decision import Decide, Decision
 from lemmata_symbolic.theories.calculus.claims import implied
 from lemmata_symbolic.theories.probability.indicators import as_cases
 from lemmata_symbolic.theories.probability.means import Means
+from lemmata_symbolic.theories.probability.sources import with_plain_sources
 from lemmata_symbolic.theories.probability.space import MOMENTS, Space, named_events
 from lemmata_symbolic.theories.stochastic.integrals import Ito
 from lemmata_symbolic.theories.stochastic.paths import TIME, Paths, has_differentials
@@ -45,7 +45,7 @@ class Setting:
         self.decide = decide
         self.equations: list[Basic] = []  # those that gave a mean its value
         whole = sympy.Tuple(obligation.left, obligation.right, *obligation.domain.conditions)
-        obligation = _with_normal_sources(obligation)
+        obligation = with_plain_sources(obligation)
         self.obligation, self.space = obligation, Space(obligation.premises, named_events(whole))
         space, conditions = self.space, obligation.domain.conditions
         starts = {each: _with_starts(each, space, whole) for each in conditions}
@@ -206,8 +206,9 @@ class Setting:
             return on_sides(expr, lambda side: side.xreplace({**names, **marks}))
 
         guards = tuple(replace(guard, expr=named(guard.expr)) for guard in claim.guards)
-        domain = Domain(typical=claim.domain.typical).also(*map(named, conditions))
         is_numeric = not marks and not self.space.sources(sympy.Tuple(claim.left, claim.right))
+        kept = (each for each in conditions if not (is_numeric and each in self.supports))
+        domain = Domain(typical=claim.domain.typical).also(*map(named, kept))
         plain = replace(claim, left=named(claim.left), right=named(claim.right), domain=domain, guards=guards)
         if (
             not is_numeric
@@ -256,54 +257,3 @@ def _with_starts(condition: Basic, space: Space, mentions: Basic) -> Basic:
             )
             firsts |= {first: term_symbol(first)} if is_recurrence or first.args[0] == 0 else {}
     return on_sides(condition, lambda side: side.xreplace(firsts)) if condition.is_Relational else condition
-
-
-def _with_normal_sources(obligation: Obligation) -> Obligation:
-    """Let a log-normal letter stand for its logarithm, and a normal one with a random mean for its noise."""
-    for premise in obligation.premises:
-        if premise.kind != "law" or not premise.terms[0].is_Symbol or premise.terms[1] == laws.UNKNOWN:
-            continue
-        (x, named), names = (
-            premise.terms[:2],
-            {name for each in obligation.premises for name in each.subjects},
-        )
-        parents = [name for name in named.args[1].free_symbols if name.name in names]
-        is_alone = not any(
-            each.kind in ("identical", "correlated") and x.name in each.subjects
-            for each in obligation.premises
-        )
-        if laws.name_of(named) == "log-normal" and is_alone:
-            value, new = sympy.exp(x), [replace(premise, terms=(x, laws.law("normal", *named.args[1:])))]
-        elif (
-            laws.name_of(named) == "normal"
-            and len(parents) == 1
-            and is_alone
-            and not {n.name for n in named.args[2].free_symbols} & names
-        ):
-            if any(each.kind == "independent" and x.name in each.subjects for each in obligation.premises):
-                continue
-            value = named.args[1] + x
-            new = [
-                replace(premise, terms=(x, laws.law("normal", 0, named.args[2]))),
-                Premise("independent", (x, *parents)),
-            ]
-        else:
-            continue
-
-        moved = partial(on_sides, change=partial(substitute, values={x: value}))
-        others = [
-            each if each.kind != "law" else replace(each, terms=(each.terms[0], *map(moved, each.terms[1:])))
-            for each in obligation.premises
-            if each != premise
-        ]
-        return _with_normal_sources(
-            replace(
-                obligation,
-                left=moved(obligation.left),
-                right=moved(obligation.right),
-                domain=Domain().also(*map(moved, obligation.domain.conditions)),
-                guards=tuple(replace(guard, expr=moved(guard.expr)) for guard in obligation.guards),
-                premises=(*others, *new),
-            )
-        )
-    return obligation

@@ -102,7 +102,9 @@ class _Induction:
         if value.unshown or value.expr.has(sympy.nan, sympy.zoo):
             return False
         self.excluded += value.excluded
-        return self.has_sign(aligned(value.expr, self.others), self.relation in "<>", self.others)
+        return self.has_sign(
+            self.reduce(aligned(value.expr, self.others), self.others), self.relation in "<>", self.others
+        )
 
     def has_sign(self, expr: Expr, strict: bool, domain: Domain) -> bool:
         if self.relation == "=":

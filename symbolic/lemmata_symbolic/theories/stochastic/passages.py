@@ -9,30 +9,57 @@ from lemmata_numeric.errors import OutOfReach
 from lemmata_symbolic.algebra.signs import sign
 from lemmata_symbolic.algebra.tidy import tidy
 from lemmata_symbolic.core.domain import Domain
-from lemmata_symbolic.core.laws import Distribution
+from lemmata_symbolic.core.laws import Distribution, distribution_of, law
 from lemmata_symbolic.notation import FirstPassage, MaxOver, closed
 from lemmata_symbolic.theories.calculus.facts import linear
 from lemmata_symbolic.theories.probability.averager import Averager
 from lemmata_symbolic.theories.probability.densities import against
 from lemmata_symbolic.theories.probability.indicators import Above, AtLeast, Finite, indicator
-from lemmata_symbolic.theories.probability.terms import pulled_apart
+from lemmata_symbolic.theories.probability.terms import pulled_apart, split
+from lemmata_symbolic.theories.stochastic import exits
 
 
 def of_passage(product: Expr, node: Expr, active: Set[str], means: Averager, domain: Domain) -> Expr:
     """Return the mean of a function of one running maximum or one first passage."""
     x = Dummy("x", real=True)
+    if isinstance(node, FirstPassage) and (sides := exits.sides_of(node.args[0])):
+        return _of_exit(product, node, sides, active, means, domain)
     function = product.xreplace({node: x})
     if means.space.sources(function) & active:
         raise OutOfReach("a maximum or a first passage is covered only apart from the rest of its path")
     start, drift, scale = _line(node, means, domain)
     if isinstance(node, MaxOver):
-        if node.args[2] != 0 or sign(time := closed(node.args[3]), domain) != "+" or time.is_infinite:
+        if node.args[2] != 0 or sign(time := closed(node.args[3]), domain) != "+":
             raise OutOfReach("a running maximum is covered from time 0 to a later one")
         return _of_maximum(function.xreplace({x: start + scale * x}), x, drift / scale, time, means, domain)
     side = {"-": 1, "+": -1}.get(sign(start, domain) or "")
     if side is None or (side == -1 and node.args[2]):
         raise OutOfReach("it is not known on which side of its level the path starts")
     return _of_time(function, x, -side * start / scale, side * drift / scale, means, domain)
+
+
+def _of_exit(
+    product: Expr, node: Expr, sides: tuple[Expr, Expr], active: Set[str], means: Averager, domain: Domain
+) -> Expr:
+    """Both formulas must be one path less a level, and the path must start between the levels."""
+    (a, b, c), (d, e, f) = (_line(node.func(side, *node.args[1:]), means, domain) for side in sides)
+    time, place = Dummy("t", real=True), Dummy("y", real=True)
+    (noise,) = means.space.leaves(sides[0], means.space.sources(sides[0]))
+    slopes = [side.diff(noise) for side in sides]
+    starts = [sign(a, domain), sign(d, domain)]
+    if tidy(b / c - e / f, domain) != 0 or slopes[0] != slopes[1] or set(starts) != {"+", "-"}:
+        raise OutOfReach("it is not known that the path starts between two fixed levels")
+    if slopes[0].has(noise) or (node.args[0].has(sympy.Abs) and starts[0] != "-"):
+        raise OutOfReach("it is not known that the path starts between two fixed levels")
+    stopped = {noise.func(node): (place - b / c * time) * c / slopes[0]}
+    function = product.xreplace(stopped).xreplace({node: time})
+    if means.space.sources(function) & active:
+        raise OutOfReach("an exit is covered only apart from the rest of its path")
+    ends = (-a / c, -d / f) if starts[0] == "+" else (-d / f, -a / c)
+    terms = split(function, lambda part: part.has(time, place), domain).items()
+    return sympy.Add(
+        *(w * exits.of_exit(shape, time, place, ends, b / c, means, domain) for shape, w in terms)
+    )
 
 
 def _line(node: Expr, means: Averager, domain: Domain) -> tuple[Expr, Expr, Expr]:
@@ -50,8 +77,8 @@ def _line(node: Expr, means: Averager, domain: Domain) -> tuple[Expr, Expr, Expr
     ):
         outer = linear(pulled_apart(path, lambda part: part.has(time), domain).xreplace({leaves[0]: w}), w)
         inner = linear(outer[1], time) if outer and not outer[0].has(time) else None
-        if outer and inner and (side := {"+": 1, "-": -1}.get(sign(outer[0], domain) or "")):
-            return inner[1], inner[0], side * outer[0]
+        if outer and inner:
+            return inner[1], inner[0], tidy(abs(means.nonzero(outer[0], domain)), domain)
     raise OutOfReach(
         "only the maximum and the first passage of a Brownian motion with constant drift are covered"
     )
@@ -79,6 +106,10 @@ def _threshold(function: Expr, x: Expr, domain: Domain) -> tuple[int, Expr] | No
 
 
 def _of_maximum(function: Expr, x: Expr, drift: Expr, time: Expr, means: Averager, domain: Domain) -> Expr:
+    if time is oo:  # the limit of the law up to a time
+        if sign(drift, domain) != "-":
+            raise OutOfReach("the maximum over all time may be infinite")
+        return against(function, x, distribution_of(law("exponential", -2 * drift)), means, domain)
     if found := _threshold(function, x, domain):
         share = _below(found[1], drift, time, means, domain)
         return 1 - share if found[0] == 1 else share

@@ -73,7 +73,7 @@ def test_what_the_input_does_not_settle_is_refused(claim, advice):
 
 
 def test_dots_on_both_sides_do_not_cancel():
-    assert lemmata.verify(r"1 + 2 + \cdots + 10 = 3 + 4 + \cdots + 6").verdict == "undecided"
+    assert lemmata.verify(r"1 + 2 + \cdots + 10 = 3 + 4 + \cdots + 6").verdict == "refuted"
 
 
 def test_a_sequence_may_have_a_negative_base():

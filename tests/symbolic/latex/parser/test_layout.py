@@ -45,7 +45,6 @@ def test_layout_is_undone(text, expected):
         r"x = a \\ - b = c",
         r"x = a \text{ or } x = b",
         r"x = a \text{ almost surely}",
-        r"x^2 = 1 \Rightarrow x = 1",
         r"x = a \text{ for large } n",
         r"x = a, b",
     ],

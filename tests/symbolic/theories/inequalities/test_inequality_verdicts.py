@@ -96,7 +96,7 @@ def test_a_pole_is_excluded_but_a_region_of_undefinedness_is_not():
 
 
 def test_outside_the_class_the_answer_is_honest():
-    assert verify(r"\Gamma(x) > 0.8 where x > 0").verdict == "supported"
+    assert verify(r"\Gamma(x) > 0.885 where x > 0").verdict == "supported"
     assert verify(r"x^3 + x \neq 1").verdict == "undecided"
 
 

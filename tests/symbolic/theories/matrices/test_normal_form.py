@@ -88,6 +88,6 @@ def test_the_normal_form_keeps_the_value(seed):
 
 def test_only_a_word_that_mirrors_itself_is_a_sum_of_squares():
     A, u = (words.Letter(a, a.shape) for a in (ARRAYS[0], ARRAYS[6]))
-    assert words.is_gram((u.transpose(), A, A.transpose(), u))
-    assert not words.is_gram((u.transpose(), A, A, u))
-    assert not words.is_gram((u.transpose(), A, u))
+    assert words.half_of((u.transpose(), A, A.transpose(), u))
+    assert not words.half_of((u.transpose(), A, A, u))
+    assert not words.half_of((u.transpose(), A, u))
