@@ -11,6 +11,7 @@ from sympy.core.function import AppliedUndef
 
 from lemmata.documents.displays import Part
 from lemmata.inference.cues import Cues
+from lemmata.inference.declared import Declaration
 from lemmata.paper.claim import Claim
 from lemmata.paper.paper import Paper
 from lemmata_symbolic.algebra.substitution import Meaning, Resolver
@@ -38,6 +39,7 @@ class Fact:
     is_notation: bool = False  # it brings a name in, and is no result
     matrices: frozenset[str] = frozenset()  # the names whose products were kept in order as it was read
     relation: str = "="  # only a comparison has another
+    latex: str = field(default="", compare=False)  # of its two sides, as an equation
     how: str = ""  # what was done to the printed equation, as in "the first-order condition of"
 
     @cached_property
@@ -127,6 +129,7 @@ class Case:
     definitions: tuple[Fact, ...] = ()
     values: tuple[Fact, ...] = ()
     premises: tuple[Fact, ...] = ()
+    declared: tuple[Declaration, ...] = ()  # in the document's order
     problems: tuple[tuple[Fact, ...], ...] = ()  # each a differential equation, then its conditions
 
     @property

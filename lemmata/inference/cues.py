@@ -61,6 +61,28 @@ _OPTIMAL = _stems(
     "first.order foc# focs# optimality partial_deriv differentiat primer_orden premier_ordre erster_ordnung"
 )
 _ARRAYS = _stems("matri[xcz] operators?# commut quaternion tensor transpos")
+_LAWS = {
+    "normal": re.compile(r"(?<!log-)(?<!log )\b(?:normal(?:ly)?|gaussian)\b", re.I),
+    "log-normal": _stems("log.?normal"),
+    "chi-square": _stems("chi"),
+    "t": _stems("student"),
+    **{
+        name: re.compile(rf"\b{name}\W+(?:\S+\W+)?(?:distribut|law|densit|random)", re.I)
+        for name in (
+            "uniform",
+            "exponential",
+            "gamma",
+            "beta",
+            "Cauchy",
+            "Laplace",
+            "Poisson",
+            "binomial",
+            "Bernoulli",
+        )
+    },
+    "other": _stems("conditional given# truncat posterior under# standardi[sz] empirical sample measure"),
+}
+_DENSITY = _stems("density pdf# mass_function pmf#")
 _COMPLEX = _stems("complex_(number|plane|variable|value|argument)")
 _STOCHASTIC = _stems("brownian wiener it(o|ô|ō|\\W{2,3}o)# stochastic martingale")
 _NOT_BROWNIAN = _stems(
@@ -109,6 +131,10 @@ class Cues:
     conclusion: bool = False  # it is the "then" of one
     special: bool = False  # it is offered for another case or setting than what went before
     reasoned: bool = False  # the words after it give a reason of their own, and cite no formula
+    density: bool = False
+    laws: frozenset[str] = (
+        frozenset()
+    )  # the families that its words name, and "other" for any that they narrow
     cited: tuple[str, ...] = ()
 
 
@@ -137,6 +163,8 @@ def cues_of(display: Display, above: Display | None = None) -> Cues:
         stochastic=bool(_STOCHASTIC.search(f"{display.before.words[-1200:]} {close}")),
         rough=any(_NOT_BROWNIAN.search(each.before.words[-1200:]) for each in (display, above or display)),
         optimal=bool(_OPTIMAL.search(near)),
+        laws=frozenset(name for name, words in _LAWS.items() if words.search(f"{near} {close}")),
+        density=bool(_DENSITY.search(lead)),
         guess=bool(_GUESS.search(lead)),
         arrays=bool(_ARRAYS.search(f"{display.before.words[-1200:]} {close}")),
         special=bool(_SPECIAL.search(lead) or _SETTING.match(lead)),

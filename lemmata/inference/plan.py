@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from lemmata.documents.displays import INLINE, Contents, Display
+from lemmata.documents.displays import INLINE, Contents, Display, Prose
 from lemmata.findings.finding import Finding
 from lemmata.inference.cases import Fact
 from lemmata.inference.cues import closing_words, explains
+from lemmata.inference.declared import Declaration, declared_by, declared_in
 from lemmata.inference.formulas import SECONDS_TO_READ, Formulas
 from lemmata.inference.given import Given
-from lemmata.inference.items import Item, link_item, lone_item, sentence, source_of
+from lemmata.inference.items import Item, link_item, link_text, lone_item, sentence, source_of
 from lemmata.inference.memory import Memory
 from lemmata.inference.statements import (
     Said,
@@ -26,6 +27,8 @@ from lemmata.inference.statements import (
 from lemmata.workers.deadline import Overdue, deadline
 
 FORESIGHT = 4  # displays that one sentence may run on for
+MOST_DECLARED = 60
+_IMPLIES = re.compile(r"\\(?:(?:Long)?[Rr]ightarrow|implies|iff|(?:Long)?[Ll]eftrightarrow)\b")
 
 
 def plan(contents: Contents, paper: str, given: Given | None = None) -> list[Item]:
@@ -43,6 +46,7 @@ class _Planner:
         self.displays, self.paper = displays, paper
         self.formulas = Formulas(displays, given)
         self.memory = Memory(given.definitions, given.conditions)
+        self.given, self.declared = given.declared, list[Declaration]()
 
     def items(self) -> Iterator[Item]:
         last_label = None
@@ -67,6 +71,7 @@ class _Planner:
         """Take in what comes before a display, each formula in the part of the document that holds it."""
         prose, display = self.formulas.proses[index], self.displays[index]
         self.memory.advance(index)
+        self.declared = [*self.declared, *self.said(prose, prose.words, index)][-MOST_DECLARED:]
         for mark in INLINE.finditer(prose.words):
             for within in prose.within[int(mark[1]) :][:1]:
                 self.memory.move_to(within)
@@ -79,6 +84,19 @@ class _Planner:
         self.memory.move_to(display.within)
         self.memory.advance(index)
         self.memory.assume(said_in_words(prose, prose.words))
+
+    def said(self, prose: Prose, words: str, index: int) -> list[Declaration]:
+        return declared_in(prose, words, index, self.declared)
+
+    def declare(self, latex: str, source: str, index: int) -> None:
+        """What a display says before an implication holds in that display alone."""
+        display = self.displays[index]
+        if each := declared_by(latex):
+            is_local = self.formulas.cues[index].hypothesis or _IMPLIES.search(display.text.latex)
+            until = index + self.formulas.cues[index].hypothesis if is_local else each.until
+            self.declared.append(
+                replace(each, source=source, display=index, within=display.within, until=until)
+            )
 
     def learn(self, fact: Fact, labels: Sequence[str], defines: bool) -> None:
         try:
@@ -117,6 +135,7 @@ class _Planner:
             return
         cues = self.formulas.cues[index]
         later, bounds = self.foresight(index)
+        closing = self.said(display.after, closing_words(display), index)
         formulas = [self.formulas[place] for place in self.formulas.places(index)]
         chains = [
             (equation, formula, chain)
@@ -148,8 +167,13 @@ class _Planner:
                     case = replace(
                         item.case, display=index, within=display.within, cues=cues, is_sequel=number > 0
                     )
-                    item = replace(item, case=memory.around(case))
+                    declared = (*self.given, *self.declared, *closing)
+                    item = replace(item, case=replace(memory.around(case), declared=declared))
                 yield item
+            if len(chain.relations) == 1:
+                self.declare(
+                    link_text(formula.latex, chain, 0), source_of(equation, chain, formula.lent), index
+                )
             is_named = cues.posed or chain.relations[0] == ":="
             if stated[number] and is_named:
                 self.memory.forget(stated[number][-1][0].key)

@@ -88,7 +88,7 @@ def restatements(setting: Setting) -> Iterator[Restated]:
             for equation in dict.fromkeys((problem[0], _homogeneous(problem[0], unknown))):
                 yield Restated(setting, partial(_as_one_solution, setting, unknown, equation), may_fail=True)
     if isinstance(left, Explicit) and isinstance(right, Explicit):
-        yield Restated(setting, partial(_by_entry, setting), may_fail=True)
+        yield Restated(setting, partial(by_entry, setting), may_fail=True)
     for fact in () if setting.case.cues.rough else setting.premises:
         if fact.gap.has(Differential) and (terms := _diffusion(fact, setting.sides[0])):
             yield Restated(setting, partial(_by_ito, setting, fact, *terms), trusted=(ITO,))
@@ -205,7 +205,7 @@ def _as_one_solution(setting: Setting, unknown: Expr, equation: Fact, printed: S
     return [each for each in [*solutions(own)][:1] if each.is_stated]
 
 
-def _by_entry(setting: Setting, printed: Sides) -> Sequence[Grounds]:
+def by_entry(setting: Setting, printed: Sides) -> Sequence[Grounds]:
     rows = [[list(row) for row in side.args] for side in printed]
     if list(map(len, rows[0])) != list(map(len, rows[1])):
         return []

@@ -11,6 +11,7 @@ import sympy
 from sympy import Basic
 
 from lemmata.documents.displays import Prose
+from lemmata.documents.document import plain
 from lemmata.documents.rows import RELATION
 from lemmata.inference.cases import Fact, names_in
 from lemmata.inference.cues import introduces, is_hypothetical, leads_on
@@ -49,7 +50,8 @@ def facts_of(chain: PartialChain, formula: Formula, source: str, index: int) -> 
         if named.key and not run[1].expr.is_Symbol:
             yield named, True
     if len(run) > 1:
-        whole = fact(run[0].expr, run[-1].expr, guards=run[-1].guards)
+        latex = " = ".join(plain(formula.latex[slice(*side.span)]) for side in (run[0], run[-1]))
+        whole = fact(run[0].expr, run[-1].expr, guards=run[-1].guards, latex=latex)
         yield (whole if whole.key else replace(whole, guards=run[0].guards + whole.guards)), True
 
 

@@ -9,7 +9,8 @@ import sympy
 from sympy import Basic, Symbol
 from sympy.core.function import AppliedUndef
 
-from lemmata.paper.declarations import imaginary_unit, only_declares
+from lemmata.paper.customary import with_functions_of_laws
+from lemmata.paper.declarations import imaginary_unit, names_of, only_declares
 from lemmata.paper.definitions import define, with_shape_of_head
 from lemmata.paper.paper import Paper
 from lemmata.paper.premises import events_in, is_premise
@@ -53,6 +54,10 @@ def paper_of(claim: Any, assume: Sequence[Any], where: Sequence[Any]) -> Paper:
     paper = replace(
         paper, scope=replace(paper.scope, events=paper.scope.events | events - paper.sorts.keys())
     )
+    if isinstance(claim, str) and later:
+        lawful = [name for text in later if r"\sim" in text for name in names_of(text.partition(r"\sim")[0])]
+        taken = [name for text in texts if text in where for name in names_of(text.partition("=")[0])[:1]]
+        paper = with_functions_of_laws(paper, claim, lawful, taken)
     assume, where = ([item for item in items if item not in first] for items in (assume, where))
     assumed, defined = (
         [item for item in items if isinstance(item, str) and item not in later] for items in (assume, where)

@@ -9,6 +9,8 @@ import sympy
 from sympy import Expr
 
 from lemmata.paper.declarations import NAME, names_of, stem
+from lemmata.paper.law_phrases import law_in_words
+from lemmata_numeric.errors import InputError
 from lemmata_symbolic.core import laws
 from lemmata_symbolic.core.premises import Kind, Premise
 from lemmata_symbolic.core.sorts import Sort
@@ -128,7 +130,7 @@ def _words(latex: str) -> tuple[str, list[str]]:
                 formulas.append(piece.strip(" ,"))
             else:
                 words += piece
-    return " ".join(words.lower().split()), formulas
+    return " ".join(words.lower().split()).replace(" ,", ","), formulas
 
 
 def _qualities(words: str, formulas: Sequence[str]) -> tuple[str, dict[str, str]]:
@@ -159,6 +161,9 @@ def _described(latex: str, found: re.Match[str], scope: Scope) -> Statement | No
     if other := re.fullmatch(r"(?:is|are) independent of (?:the )?\$0\$\.?", words):
         both = _about(latex, ("random", "independent"), f"{found['names']}, {formulas[0]}", scope)
         return both if other and len(both.names) == 2 else None
+    if spelled := law_in_words(found["names"], words, formulas):
+        stated = statement_in(spelled, scope)
+        return stated and stated._replace(text=latex)
     words, qualities = _qualities(words, formulas)
     formula = {"law": "N(0, 1)"} if "standard normal" in words else {}
     kinds: list[Kind] = []
@@ -276,6 +281,8 @@ def premises_of(statement: Statement, scope: Scope) -> tuple[list[Premise], list
 
 def _subject(name: str, index: Expr, scope: Scope) -> Expr:
     letter, _, below = name.partition("_")
+    if isinstance(scope.functions.get(f"{name}_"), Expr):
+        raise InputError(f"{name} has a definition, and so takes no law or recurrence")
     if f"{name}_" in scope.functions:
         return scope.functions[f"{name}_"](index)
     return scope.functions[f"{letter}_"](int(below)) if name not in scope.symbols else scope.symbols[name]

@@ -138,6 +138,24 @@ class Past(_Operator):
     nargs = 1
 
 
+class Density(_Operator):
+    """The density or the mass of a variable's law, at a point of its support."""
+
+    nargs = 2
+
+
+class Cumulative(_Operator):
+    """The distribution function of a variable, at a point of its support."""
+
+    nargs = 2
+
+
+class Generating(_Operator):
+    """The moment generating function of a variable, where that exists."""
+
+    nargs = 2
+
+
 class Law(Expr):
     """A named distribution: its name as a `Str`, and then its parameters."""
 

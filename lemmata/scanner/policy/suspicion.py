@@ -7,30 +7,36 @@
 4. There is evidence that it was meant to hold (`evidence`).
 """
 
+import re
 from collections.abc import Iterator, Sequence, Set
 from dataclasses import replace
 from functools import partial
 from itertools import islice
 
 import sympy
+from sympy import Expr
 from sympy.core.function import AppliedUndef
 
 from lemmata.findings.finding import Finding, Repair
 from lemmata.inference.grounds import Grounds, Identity, Setting, Sides, Solution, Step, leanest, steps
-from lemmata.inference.restatements import Restated
-from lemmata.inference.screen.floats import is_concrete, unknowns_of
+from lemmata.inference.restatements import Restated, by_entry
+from lemmata.inference.screen.floats import is_concrete, unknowns_of, value
+from lemmata.inference.screen.substitution import Substitution
 from lemmata.paper.paper import Paper
 from lemmata.scanner.policy import evidence
-from lemmata.scanner.policy.claims import is_current, standing
+from lemmata.scanner.policy.claims import is_chained, is_current, standing
 from lemmata.scanner.policy.proofs import domains, judged, listed, prove
 from lemmata.scanner.policy.repair import QUICK, THOROUGH, Edited, EditSearch
 from lemmata_symbolic.algebra.linearity import has_laws
 from lemmata_symbolic.algebra.substitution import Meaning
+from lemmata_symbolic.core.arrays import Explicit
+from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.core.statement import Link, Relation, Side
 from lemmata_symbolic.latex.printer.latex import write
 from lemmata_symbolic.notation import symbol
 from lemmata_symbolic.proof.decision import Verdict
 from lemmata_symbolic.repair.search import Budget
+from lemmata_symbolic.theories.existence import proves_sign
 from lemmata_symbolic.theories.linearity import is_letter
 
 MOST_STEPS = 8
@@ -82,6 +88,83 @@ def _mends_solution(grounds: Solution | Restated, edited: Edited) -> bool:
         variable = grounds.setting.sides[0].args[0]
         return bool(edited.sides[1].count(variable) > printed[1].count(variable))
     return edited.size > 2 and evidence.is_informative(grounds.setting, edited.sides)
+
+
+def accuse_entry(setting: Setting) -> Finding | None:
+    """Report the one entry of a written-out matrix that fails, where several others are worked out rightly."""
+    if not all(isinstance(side, Explicit) for side in setting.printed) or standing(setting) in (
+        "no claim",
+        "imposed",
+    ):
+        return None
+    parts = [each for each in by_entry(setting, setting.printed) if isinstance(each, Identity)]
+    seen = [each.agreement(each.setting.printed) for each in parts]
+    worked = [
+        each
+        for each, how in zip(parts, seen, strict=True)
+        if how == "always" and len({*each.setting.printed}) > 1
+    ]
+    if len(worked) < 2 or [how for how in seen if how != "always"] != ["never"] or setting.case.caveat:
+        return None
+    part = parts[seen.index("never")]
+    left, right = map(unknowns_of, part.values(part.setting.printed))
+    return _finding(part, None) if left == right and _is_current(part, part.setting.printed) else None
+
+
+def accuse_value(setting: Setting) -> Finding | None:
+    """Report a number that is called the solution of the linear equations just before it, and is not even rounded."""
+    case, (name, number) = setting.case, setting.printed
+    system = [
+        fact
+        for fact in setting.premises
+        if fact.display == case.display - 1 and not fact.source.startswith("$")
+    ]
+    unknowns = sorted(sympy.Tuple(*(fact.gap for fact in system)).free_symbols, key=str)
+    if not (
+        case.cues.solution and number.is_Rational and name in unknowns and len(system) == len(unknowns) > 1
+    ):
+        return None
+    slopes = sympy.Matrix([[fact.gap.diff(each) for each in unknowns] for fact in system])
+    if standing(setting) == "no claim" or not all(each.is_Rational for each in slopes) or slopes.det() == 0:
+        return None
+    step = Step(setting, Substitution((), setting.conditions), tuple(system))
+    places = len(re.sub(r"\D.*", "", case.printed.partition(".")[2]))
+    if step.first is None or abs(value(name, step.first) - float(number)) <= (
+        10.0**-places if places else 1e-9
+    ):
+        return None
+    paper = step.paper(setting.link)
+    finding = judged(step, paper, domains(step, paper)[1])
+    reason, using = (
+        f"It does not solve {listed(system)}.",
+        tuple(dict.fromkeys(fact.source for fact in system)),
+    )
+    return (
+        replace(finding, verdict="suspect", reason=reason, using=using)
+        if finding.verdict == "refuted"
+        else None
+    )
+
+
+def accuse_side(setting: Setting) -> Finding | None:
+    """Report a step of a calculation to a side that has no real value anywhere in the stated ranges."""
+    link, domain = setting.link, Domain().also(*setting.conditions)
+    if standing(setting) != "derived" or not is_chained(setting.case) or domain.is_empty:
+        return None
+
+    def is_broken(side: Side) -> list[Expr]:
+        needs = (
+            guard for guard in side.guards if guard.kind in ("positive", "nonnegative") and not guard.bound
+        )
+        inner = (guard.expr for guard in needs if isinstance(guard.expr, sympy.log))
+        return [each for each in inner if proves_sign(1 - each.args[0], True, domain)]
+
+    if (broken := is_broken(link.right)) and not is_broken(link.left):
+        reason = (
+            f"Its right side has no real value, since {write(broken[0])} is negative in the stated ranges."
+        )
+        return Finding(None, None, "suspect", "", reason=reason)
+    return None
 
 
 def accuse_inequality(grounds: Identity) -> Finding | None:

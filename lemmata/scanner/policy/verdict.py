@@ -29,10 +29,18 @@ from lemmata.judge.correction import as_read
 from lemmata.judge.questions import HOLDS
 from lemmata.judge.sorts import described, sentences, sorts_in
 from lemmata.scanner.policy.claims import is_chained
+from lemmata.scanner.policy.declared import DECLARED, as_declared
 from lemmata.scanner.policy.evidence import is_broken_exactly
 from lemmata.scanner.policy.other_readings import other_reading, rounds
 from lemmata.scanner.policy.proofs import domains, judged, listed, prove, prove_each
-from lemmata.scanner.policy.suspicion import accuse, accuse_inequality, accuse_solution
+from lemmata.scanner.policy.suspicion import (
+    accuse,
+    accuse_entry,
+    accuse_inequality,
+    accuse_side,
+    accuse_solution,
+    accuse_value,
+)
 from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_symbolic.core.arrays import Array, Explicit
 from lemmata_symbolic.core.opaque import PLUS_MINUS, form_of, opaque_terms
@@ -46,14 +54,16 @@ from lemmata_symbolic.theories.linearity import is_letter
 def verdict_on(case: Case, blank: Finding) -> Finding:
     """Return the finding for a case, in the place that `blank` gives."""
     try:
-        found = _judged(Setting(case))
+        found = _judged(setting := Setting(case))
+        if found.verdict in ("undecided", "definition") and case.link.relation != ":=":
+            found = as_declared(setting) or found
         sorts = found.sorts or sentences(sorts_in([case.link], case.paper), case.paper)
     except (InputError, OutOfReach) as error:  # inferred definitions may refer to each other
         found, sorts = _said("undecided", f"The check did not finish: {error}."), ()
-    terms = {
-        form_of(term): term
-        for term in sorted(opaque_terms(case.link.left.expr, case.link.right.expr), key=str)
-    }
+    unworked = (
+        () if found.reason.startswith(DECLARED) else opaque_terms(case.link.left.expr, case.link.right.expr)
+    )
+    terms = {form_of(term): term for term in sorted(unworked, key=str)}
     unclear = [term for form, term in terms.items() if form and form.kind == "ambiguity"]
     if unclear and found.verdict in ("undecided", "definition"):
         reason = f"`{write(unclear[0])}` can be grouped in two ways: add brackets."
@@ -117,6 +127,8 @@ def _not_real(setting: Setting) -> Finding:
     finding = judged(bare, paper, domains(bare, paper)[1])
     if finding.verdict not in HOLDS and (proof := _first_split(restatements(setting))):
         return proof
+    if finding.verdict not in HOLDS and (flaw := accuse_entry(setting)):
+        return flaw
     if finding.verdict != "refuted":
         return finding
     if setting.own.key and setting.case.named and not setting.case.position:
@@ -166,9 +178,16 @@ def _equality(setting: Setting, candidates: list[Identity]) -> Finding:
     for grounds in candidates:
         if reading := other_reading(grounds):
             return replace(_said("undecided", reading[0]), needs=reading[1])
-    return accuse(
-        setting, [*candidates, *earlier_ones], [*problems, *(each for each in restated if not each.may_fail)]
-    ) or _open(setting)
+    return (
+        accuse(
+            setting,
+            [*candidates, *earlier_ones],
+            [*problems, *(each for each in restated if not each.may_fail)],
+        )
+        or accuse_value(setting)
+        or accuse_side(setting)
+        or _open(setting)
+    )
 
 
 def _first_proof(candidates: Iterable[Grounds]) -> Finding | None:

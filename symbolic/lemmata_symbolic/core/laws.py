@@ -19,6 +19,15 @@ class Distribution(NamedTuple):
     high: Expr
     is_discrete: bool = False
 
+    def support(self, x: Expr) -> list[Basic]:
+        order = sympy.Le if self.is_discrete else sympy.Lt
+        pairs = ((self.low, x), (x, self.high))
+        whole = [sympy.Contains(x, S.Integers, evaluate=False)] * self.is_discrete
+        return [
+            *(order(a, b) for a, b in pairs if a.is_finite is not False and b.is_finite is not False),
+            *whole,
+        ]
+
 
 @dataclass(frozen=True)
 class Family:

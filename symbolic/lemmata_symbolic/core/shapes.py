@@ -283,3 +283,12 @@ def _differential(of: Expr) -> Shaped:
     if isinstance(of, Indexed):
         return Shaped(sympy.IndexedBase(f"d{of.base}", real=True)[of.indices])
     raise OutOfReach(f"the differential of {of} is not covered")
+
+
+def is_square(expr: Expr) -> bool:
+    """Whether an expression is a square matrix, between whose bars authors mean a determinant."""
+    try:
+        shape = conform(expr).shape if expr.is_commutative is False else None
+    except (NonConforming, OutOfReach):
+        return False
+    return shape is not None and shape[0] == shape[1]

@@ -11,7 +11,7 @@ from lemmata_symbolic import notation
 from lemmata_symbolic.core import arrays
 from lemmata_symbolic.core.binders import Bound, applied, fragile
 from lemmata_symbolic.core.opaque import form_of
-from lemmata_symbolic.core.shapes import is_one_by_one
+from lemmata_symbolic.core.shapes import is_one_by_one, is_square
 from lemmata_symbolic.core.statement import Guard, Side
 from lemmata_symbolic.latex import vocabulary as known
 from lemmata_symbolic.latex.parser import calls, limits, operators
@@ -274,6 +274,8 @@ class Builder:
         name, arguments = node.value, [self(child) for child in node.children]
         if name in ("E", "Var", "Cov") and self.scope.random_arrays and not all(map(is_scalar, arguments)):
             return (arrays.ArrayMean if name == "E" else arrays.ArrayCovariance)(*arguments)
+        if name == "abs" and not (self.scope.habits or self.scope.model) and is_square(arguments[0]):
+            name = "determinant"
         if name in COMPOSITES:
             value = COMPOSITES[name](*arguments)
             self.require([g for g in guards_of(value) if g not in guards_of(sympy.Tuple(*arguments))], node)

@@ -1,6 +1,6 @@
 """Parse sums, limits and evaluation bars, and list the commands that act on what follows them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from lemmata_symbolic.latex.parser.conditions import sides_of
 from lemmata_symbolic.latex.parser.cursor import Cursor, inside
@@ -20,7 +20,8 @@ from lemmata_symbolic.latex.parser.tree import Node, one
 def _series(parser: Parser, cursor: Cursor) -> Node:
     command = cursor.take()
     below, above = cursor.scripts()
-    start = Cursor(inside(below) if below else (), command.end)
+    printed, parity = _without_parity(inside(below) if below else ())
+    start = Cursor(printed, command.end)
     sides, relations = sides_of(start.items)
     if not above and [relation.text for relation in relations] == ["<=", "<="] and all(sides):  # 1 ≤ k ≤ n
         start = Cursor([*sides[1], relations[0]._replace(text="="), *sides[0]])
@@ -39,7 +40,18 @@ def _series(parser: Parser, cursor: Cursor) -> Node:
     with parser.binding(index.value, "series"):
         is_product = command.text == "prod" and parser.scope.habits is not None
         term = _factors_under(parser, cursor, index.value) if is_product else parser.product(cursor)
-    return Node("series", (command.start, cursor.end), (term, index, low, high), command.text)
+    if parity and (command.text != "sum" or high.alone().value != "infinity"):
+        raise RangeError(advice, command.start)
+    return Node("series", (command.start, cursor.end), (term, index, low, high), parity or command.text)
+
+
+def _without_parity(items: Sequence[Token]) -> tuple[Sequence[Token], str]:
+    r"""Return the first row of \substack{k=1 \\ k \text{ odd}}, and its last word."""
+    inner = items[1].items if len(items) == 2 and items[0].is_command("substack") else ()
+    if len(inner) > 4 and inner[-1].kind == "prose" and inner[-2].text == inner[0].text:
+        word = inner[-1].text.strip(" ~")
+        return (inner[:-2], word) if word in ("odd", "even") else (items, "")
+    return items, ""
 
 
 def _index(parser: Parser, cursor: Cursor, command: Token) -> Node:

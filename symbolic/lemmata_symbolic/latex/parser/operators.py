@@ -11,7 +11,7 @@ from sympy.core.function import AppliedUndef
 
 from lemmata_symbolic import notation
 from lemmata_symbolic.core import arrays
-from lemmata_symbolic.core.binders import Bound, moved
+from lemmata_symbolic.core.binders import Bound, moved, substitute
 from lemmata_symbolic.core.opaque import form_of
 from lemmata_symbolic.core.sorts import is_counter
 from lemmata_symbolic.core.statement import Guard
@@ -201,8 +201,18 @@ def _series(builder: Builder, node: Node) -> Expr:
     index, term, guards = _within(builder, name, body)
     if low.has(index) or high.has(index):
         raise ParseError("the range of this sum depends on its own index", node.span[0])
+    if node.value in ("odd", "even"):
+        if not low.is_Integer:
+            raise ParseError("a sum of odd or even terms starts at a number", node.span[0])
+        first, step = low + (low + (node.value == "odd") * 1) % 2, int(node.value == "odd")
+        values = {index: 2 * index + step}
+        term, guards, low = (
+            substitute(term, values),
+            [moved(guard, values) for guard in guards],
+            (first - step) / 2,
+        )
     _record(builder, in_series(guards, index, low, high), index, low, high)
-    return (sympy.Sum if node.value == "sum" else sympy.Product)(term, (index, low, high))
+    return (sympy.Product if node.value == "prod" else sympy.Sum)(term, (index, low, high))
 
 
 def _limit(builder: Builder, node: Node) -> Expr:

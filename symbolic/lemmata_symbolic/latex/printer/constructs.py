@@ -327,6 +327,10 @@ _WRITERS: dict[Any, Callable[[Writer, Any], str]] = {
     notation.Conditional: _conditional,
     notation.Occurs: lambda writer, expr: rf"\mathbb{{1}}_{{{writer(expr.args[0])}}}",
     notation.On: lambda writer, expr: f"{writer(expr.args[0])} = 1",
+    (notation.Density, notation.Cumulative, notation.Generating): lambda writer, expr: (
+        {notation.Density: "f", notation.Cumulative: "F", notation.Generating: "M"}[expr.func]
+        + f"_{writer.script(expr.args[0])}{bracket(writer(expr.args[1]))}"
+    ),
     notation.Past: lambda writer, expr: rf"\mathcal{{F}}_{writer.script(expr.args[0])}",
     notation.Law: lambda writer, expr: rf"\text{{{expr.args[0]}}}{bracket(writer.listed(expr.args[1:]))}",
     (notation.MaxOver, notation.Maximiser): _over,

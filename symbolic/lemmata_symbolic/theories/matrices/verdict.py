@@ -31,6 +31,7 @@ from lemmata_symbolic.theories.matrices.claim import MatrixClaim, conformed, def
 from lemmata_symbolic.theories.matrices.every_size import prove
 from lemmata_symbolic.theories.matrices.indices import free_indices, sizes_of, unify
 from lemmata_symbolic.theories.matrices.powers import counter_of_powers, decide_powers
+from lemmata_symbolic.theories.matrices.series import decide_series
 from lemmata_symbolic.theories.matrices.spectra import prove_by_eigenvalues
 from lemmata_symbolic.theories.matrices.sums import prove_sums
 
@@ -50,6 +51,8 @@ def decide_matrices(obligation: Obligation, decide: Decide) -> Decision:
     guards = tuple(g for g in guards if not (g.kind == "finite" and g.expr.has(sympy.Derivative, Gradient)))
     claim = MatrixClaim(left, relation, right, domain.conditions, guards, domain.typical)
     try:
+        if (left - right).has(sympy.oo) and (by_terms := decide_series(claim, decide)):
+            return by_terms
         forms = unify(claim.parts)
         claim, elided = _without_elided(_with_symmetry(claim.map(lambda part: part.xreplace(forms))))
         whole = partial(_on_either_layout, moving=moving, decide=decide)

@@ -32,7 +32,7 @@ from lemmata_symbolic.proof.decision import Decide, Decision
 from lemmata_symbolic.theories.calculus.claims import implied
 from lemmata_symbolic.theories.probability.indicators import as_cases
 from lemmata_symbolic.theories.probability.means import Means
-from lemmata_symbolic.theories.probability.sources import with_plain_sources
+from lemmata_symbolic.theories.probability.sources import with_plain_sources, without_functions_of_laws
 from lemmata_symbolic.theories.probability.space import MOMENTS, Space, named_events
 from lemmata_symbolic.theories.stochastic.integrals import Ito
 from lemmata_symbolic.theories.stochastic.paths import TIME, Paths, has_differentials
@@ -45,6 +45,7 @@ class Setting:
         self.decide = decide
         self.equations: list[Basic] = []  # those that gave a mean its value
         whole = sympy.Tuple(obligation.left, obligation.right, *obligation.domain.conditions)
+        obligation, supported = without_functions_of_laws(obligation)
         obligation = with_plain_sources(obligation)
         self.obligation, self.space = obligation, Space(obligation.premises, named_events(whole))
         space, conditions = self.space, obligation.domain.conditions
@@ -55,7 +56,7 @@ class Setting:
         ):
             raise OutOfReach("a condition on a variable whose law is given is not used")
         domain = Domain(typical=obligation.domain.typical).also(*plain)
-        self.assumed = [each for each in self._implied(domain) if not is_evident(each, domain)]
+        self.assumed = [each for each in (*self._implied(domain), *supported) if not is_evident(each, domain)]
         domain = domain.also(*self.assumed)
         if domain.is_empty:
             raise InputError("the parameters of a law, or a time, are out of range")

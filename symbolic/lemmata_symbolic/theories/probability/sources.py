@@ -9,17 +9,60 @@ import sympy
 from sympy import Basic, Expr, Symbol
 from sympy.core.function import AppliedUndef
 
+from lemmata_numeric.errors import OutOfReach
 from lemmata_symbolic.algebra.signs import is_nonzero
 from lemmata_symbolic.core import laws
 from lemmata_symbolic.core.binders import on_sides, substitute
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.core.obligation import Obligation
 from lemmata_symbolic.core.premises import Premise
-from lemmata_symbolic.notation import Expectation
+from lemmata_symbolic.notation import Cumulative, Density, Expectation, Generating
+
+_DECAYING = ("exponential", "gamma", "chi-square")  # the laws whose generating function exists up to a point
+_X = sympy.Dummy("x", positive=True)
 
 
 def with_plain_sources(obligation: Obligation) -> Obligation:
     return _with_normal_sources(_with_coins(obligation))
+
+
+def without_functions_of_laws(obligation: Obligation) -> tuple[Obligation, list[Basic]]:
+    """Write f_X(x), F_X(x) and M_X(t) out. Return too where authors mean them: on the support, or where finite."""
+    named = {each.terms[0]: each.terms[1] for each in obligation.premises if each.kind == "law"}
+    implied: list[Basic] = []
+    sides = sympy.Tuple(obligation.left, obligation.right)
+    is_by_cases = sides.replace(Expectation, lambda _: sympy.Dummy()).has(sympy.Piecewise)
+
+    def value(call: Expr) -> Expr:
+        (x, at), law = call.args, named.get(call.args[0], laws.UNKNOWN)
+        is_free = at.is_Symbol and at != x and at in sides.free_symbols and not is_by_cases
+        if isinstance(call, Generating):
+            if is_free and laws.name_of(law) in _DECAYING:
+                implied.append(at < -_slope_of_logarithm(law).as_independent(_X, as_Add=True)[0])
+            return Expectation(sympy.exp(at * x))
+        support = laws.distribution_of(law).support(at) if law != laws.UNKNOWN else []
+        implied.extend(support * is_free)
+        if isinstance(call, Cumulative):
+            return Expectation(sympy.Piecewise((1, x <= at), (0, True)))
+        if law == laws.UNKNOWN or law.has(*named):
+            raise OutOfReach(f"the law of {x} is not given")
+        density = laws.distribution_of(law).density(at)
+        if is_free or at == x:
+            return density
+        if laws.distribution_of(law).is_discrete:
+            return Expectation(sympy.Piecewise((1, sympy.Eq(x, at)), (0, True)))
+        return sympy.Piecewise((density, sympy.And(*support)), (0, True))
+
+    def change(expr: Expr) -> Expr:
+        return expr.replace(lambda e: isinstance(e, Density | Cumulative | Generating), value)
+
+    is_used = sides.has(Density, Cumulative, Generating)
+    return _moved(obligation, change, None, ()) if is_used else obligation, implied
+
+
+def _slope_of_logarithm(law: Expr) -> Expr:
+    density = laws.distribution_of(law).density(_X)
+    return sympy.expand(sympy.Add(*(factor.diff(_X) / factor for factor in sympy.Mul.make_args(density))))
 
 
 def _moved(

@@ -191,14 +191,7 @@ class Space:
             if leaf.name in self.rates:
                 yield from (whole(leaf), sympy.Ge(leaf, 0))
             elif (named := self.law_of(leaf)) is not None:
-                _, low, high, is_discrete = laws.distribution_of(named)
-                order = sympy.Le if is_discrete else sympy.Lt
-                yield from (
-                    order(a, b)
-                    for a, b in ((low, leaf), (leaf, high))
-                    if a.is_finite is not False and b.is_finite is not False
-                )
-                yield from [whole(leaf)] * is_discrete
+                yield from laws.distribution_of(named).support(leaf)
 
     def pairs_of_noises(self) -> dict[frozenset[str], Expr]:
         """Return the correlation of each pair of Brownian motions of which it is known."""

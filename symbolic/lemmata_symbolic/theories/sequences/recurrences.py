@@ -45,10 +45,12 @@ def recurrences_of(premises: Sequence[Premise], mentions: Basic) -> dict[Any, Re
     for premise in premises:
         if premise.kind == "recurrence":
             head, body = premise.terms
+            if not isinstance(head, AppliedUndef) or len(head.free_symbols) != 1:
+                raise OutOfReach("a recurrence gives one term of a sequence")
             (index,) = head.free_symbols
             body = substitute(body, {index: 2 * index - head.args[0]})
             lags = [index - call.args[0] for call in body.atoms(AppliedUndef) if call.func == head.func]
-            if not all(lag.is_Integer and lag > 0 for lag in lags):
+            if not lags or not all(lag.is_Integer and lag > 0 for lag in lags):
                 raise OutOfReach("a recurrence gives a term from a fixed number of earlier ones")
             numbers = (call.args[0] for call in mentions.atoms(head.func) if call.args[0].is_Integer)
             found[head.func] = Recurrence(index, body, int(max(lags)), int(min(numbers, default=0)), head)

@@ -56,6 +56,8 @@ class Paths:
             self.space.correlations[equation.subjects] = rate
             self.space.joint.append(equation.subjects)
             return
+        if len(left.atoms(Differential)) != 1:
+            raise OutOfReach("an SDE gives the differential of one new process")
         (step,) = left.atoms(Differential)
         scale = left.xreplace({step: S.One})
         if (
