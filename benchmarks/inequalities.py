@@ -25,12 +25,12 @@ DERIVATIVES = [
 SYMPY_SECONDS = 1  # for each of its four methods
 
 
-def within_limit(method: Callable[[], Any]) -> bool | None:
+def within_limit(method: Callable[[], Any], seconds: float = SYMPY_SECONDS) -> bool | None:
     def stop(*_: Any) -> None:
         raise TimeoutError
 
     signal.signal(signal.SIGVTALRM, stop)
-    signal.setitimer(signal.ITIMER_VIRTUAL, SYMPY_SECONDS)
+    signal.setitimer(signal.ITIMER_VIRTUAL, seconds)
     try:
         return method()
     except Exception:  # SymPy gives up with errors of many kinds

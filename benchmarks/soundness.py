@@ -1,11 +1,12 @@
-"""Check the verdicts on generated claims against mpmath: `soundness.py [COUNT [FIRST_SEED]]`."""
+"""Check the verdicts on generated claims against mpmath: `soundness.py [--theories] [COUNT [FIRST_SEED]]`."""
 
 import runpy
 import sys
 from collections import Counter
 from pathlib import Path
 
-GENERATOR = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "soundness" / "generator.py"))
+NAME = "theories.py" if "--theories" in sys.argv else "generator.py"
+GENERATOR = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "soundness" / NAME))
 
 
 def main(count: int = 20_000, first: int = 1_000_000) -> int:
@@ -29,4 +30,4 @@ def main(count: int = 20_000, first: int = 1_000_000) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:])))
+    sys.exit(main(*(int(word) for word in sys.argv[1:] if word != "--theories")))

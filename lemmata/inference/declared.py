@@ -25,7 +25,8 @@ _APPOSITION = re.compile(
     rf"(?P<phrase>{_ONE}[\s-]+(?:[a-z-]+\s+){{0,3}}(?:matrix|vector))\s+(?P<names>{_ONE})"
 )
 _RANDOM_ONES = re.compile(
-    rf"\b(?:for|of|two|a|any|the|consider|given)\s+(?P<phrase>(?:independent )?random variables?)\s+(?P<names>{_LIST})(?!\s*(?:with|that|which|follow|hav|ha|is|are|such))",
+    rf"\b(?:for|of|two|a|any|the|consider|given)\s+(?P<phrase>(?:independent )?random variables?)"
+    rf"\s+(?P<names>{_LIST})(?!\s*(?:with|that|which|follow|hav|ha|is|are|such))",
     re.I,
 )
 _NARROWING = re.compile(

@@ -47,8 +47,25 @@ start.state("5", r"\min_{x \in \mathcal{X}} \sum_{k=1}^n \alpha_k f_k(x)")
 start.state("after 5", r"\min_{y(\cdot)} [-\alpha_1 E(X(T)) + \alpha_2 Var(X(T))]")
 start.state("6", r"\min_{y(\cdot)} [-E(X(T)) + \alpha Var(X(T))]")
 start.state("7", r"\min_{y(\cdot)} E[\alpha X(T)^2 - \beta X(T)]")
-paper.unchecked(
-    "The two remarks after (6), on iterated expectations and variances, are general facts of probability."
+
+# The two remarks on smoothing print a dot for any variable.
+smoothing = paper.section(assume=[r"X, Y, Z \text{ are random variables}"])
+smoothing.symbols("X Y Z")
+smoothing.claim(
+    "after 6",
+    r"E[E(\cdot|\mathcal{F}_s)|\mathcal{F}_t] = E(\cdot|\mathcal{F}_t)",
+    via=r"E[E(X \mid Y, Z) \mid Y] = E(X \mid Y)",
+    part="means",
+    note="Y is what is known at t, and Z what is learnt by s.",
+)
+wandering = paper.section(assume=[r"B \text{ is a Brownian motion}", "t < s < T"])
+wandering.symbols("s")
+wandering.claim(
+    "after 6",
+    r"Var[Var(\cdot|\mathcal{F}_s)|\mathcal{F}_t] \neq Var(\cdot|\mathcal{F}_t)",
+    via=r"Var[Var(B_T \mid \mathcal{F}_s) \mid \mathcal{F}_t] \neq Var(B_T \mid \mathcal{F}_t)",
+    part="variances",
+    note="One variable for which they differ is enough.",
 )
 
 # The best target is found by minimising (6) over the solutions of (7), and not by the embedding that (8) states.

@@ -1,6 +1,6 @@
 """Section 5: targets against risk aversion, and the probability of ruin, (45)–(53)."""
 
-from sympy import erfc, sqrt
+from sympy import erfc, exp, sqrt
 
 from lemmata_derivations.menoncin_vigna.efficiency import flat
 from lemmata_derivations.menoncin_vigna.model import (
@@ -8,7 +8,9 @@ from lemmata_derivations.menoncin_vigna.model import (
     P,
     T,
     alpha,
+    gamma,
     highest_ruin,
+    kappa,
     line,
     mean,
     paper,
@@ -17,7 +19,6 @@ from lemmata_derivations.menoncin_vigna.model import (
     short_gap,
     short_log,
     t,
-    threshold,
     v,
     value,
     variance_log,
@@ -49,9 +50,7 @@ by_aversion.claim(
 
 either_sign = short.section(assume=[r"\alpha \neq 0"])
 either_sign.let(r"\gamma", best_target)
-either_sign.claim(
-    "46", r"\alpha > 0 \iff D(0,r_0) > x_0", via=r"\alpha \cdot (D(0,r_0) - x_0) > 0", using=["45"]
-)
+either_sign.claim("46", r"\alpha > 0 \iff D(0,r_0) > x_0", using=["45"])
 holding = paper.section()
 holding.let("w_s^*", value.feedback[w_s].subs(D, x + q))
 holding.claim(
@@ -67,7 +66,6 @@ holding.claim(
 either_sign.claim(
     "47",
     r"\alpha > 0 \iff \gamma > \chi_T",
-    via=r"\alpha \cdot (\gamma - \chi_T) > 0",
     using=["42", "46"],
 )
 by_aversion.claim("48", r"\alpha = \frac{e^{\mathbb{V}_0[\Lambda(0,T)]}}{2(\gamma - \chi_T)}", using=["45"])
@@ -80,22 +78,25 @@ by_aversion.claim(
     "50", r"\hat{\gamma} = \chi_T + \frac{e^{\mathbb{V}_0[\Lambda(0,T)]}}{2\hat{\alpha}}", using=["48"]
 )
 
-short.claim(
+# By (33), the final wealth is a function of the normal variable Λ(0, T).
+ruined = short.section(assume=[r"L \sim N(m, v) \text{ with variance } v"])
+L, m = ruined.symbols("L m")
+ruined.functions(r"\Lambda", of=(t, T))
+ruined.let(r"\Lambda(0,T)", L)
+ruined.let("X^*(T)", gamma - short_gap * exp(L))
+ruined.claim(
     "after 50",
     r"\mathbb{P}\{X^*(T)<0\} = \mathbb{P}\left\{\Lambda(0,T) > \ln\frac{\gamma}{D(0,r_0) - x_0}\right\}",
-    via=r"\gamma + (x_0 - D(0,r_0))e^{\ln\frac{\gamma}{D(0,r_0) - x_0}} = 0",
     assume=[r"\gamma > 0", "D(0,r_0) > x_0"],
     using=["33"],
-    note="The final wealth falls as Λ rises, and is zero at the printed threshold.",
 )
-short.claim(
+ruined.let(r"\gamma", kappa * line.intercept)
+ruined.claim(
     "51",
     r"\mathbb{P}\{X^*(T)<0\} = \mathbb{P}\left\{\Lambda(0,T) > -\ln B(0,T) + \ln\left(1+\frac{1}{\kappa-1}\right)\right\}",
-    via=r"-\ln B(0,T) + \ln\left(1+\frac{1}{\kappa-1}\right)",
-    equals=threshold,
-    assume=[r"\kappa > 1"],
+    assume=[r"\kappa > 1", r"\chi_T > 0"],
     using=["33", "42"],
-    note="The printed threshold is compared with the value of Λ at which X*(T) = 0. At κ = 1 it is read as infinite.",
+    note="χ_T is the fund that the riskless policy gives. At κ = 1 the threshold is read as infinite.",
 )
 BOUND = r"\Phi\left(\frac{\ln B(0,T) + \mathbb{E}_0[\Lambda(0,T)]}{\sqrt{\mathbb{V}_0[\Lambda(0,T)]}}\right)"
 short.let(r"\Phi(q)", erfc(-q / sqrt(2)) / 2)

@@ -107,7 +107,22 @@ part.claim(
     using=["30"],
 )
 matching.claim("32", r"\alpha = \frac{e^{\beta^2 T}}{2(F - \bar{x}_0)}", using=["28", "30"])
-paper.unchecked("Remark 5 cites another paper for the policy under a one-sided quadratic loss.")
+
+# The fund never passes G(t), and the value meets zero there smoothly. So it also solves the one-sided problem.
+one_sided = part.section(assume=["Z(0) > 0"])  # by (27)
+one_sided.functions("X", of=t)
+one_sided.let("X(T)", (level - path).subs(t, T))
+one_sided.claim(
+    "Remark 5",
+    r"\begin{cases} (F - X(T))^2 & \text{if } F > X(T) \\ 0 & \text{if } F \leq X(T). \end{cases}",
+    equals=(F - (level - path).subs(t, T)) ** 2,
+    part="the two losses agree on the optimal path",
+    using=["26"],
+)
+one_sided.let("V_0", targeted.value.value.subs(x, level))
+one_sided.let("V_1", targeted.value.value.diff(x).subs(x, level))
+PASTED = "V₀ and V₁ are the value and its slope at x = G(t). Beyond it, holding no stock makes the one-sided loss zero."
+one_sided.claim("Remark 5", "V_0 = V_1 = 0", part="smooth pasting", quoted=False, note=PASTED)
 
 held = part.section()
 held.let("H", (x * targeted.policy).subs(x, level - path))

@@ -1,7 +1,11 @@
 """Theorem 14 and its printed proof, Theorem 15, Corollary 16, and the remarks that make a claim."""
 
+from sympy import Expr
+
+from lemmata import solve
+
 from .lemma import b, plane
-from .model import alpha, c, exponential, logarithmic, paper, power
+from .model import T, alpha, c, exponential, k, logarithmic, market, paper, power, t, x, x0, y
 from .utilities import INVESTED, section_for
 
 PROOF = "Proof of Theorem 14"
@@ -97,7 +101,25 @@ for item, investor in (("i", exponential), ("ii", logarithmic), ("iii", power)):
     alone = section_for(investor, "x_0 > 0", "k > 0", r"\gamma < 1")
     alone.let(c, 0)
     alone.claim("Corollary 16", r"VI(X^*(T)) > 0", part=item)
-paper.unchecked("Remark 17 compares (60) with formulas of two other papers.")
+
+
+def equilibrium() -> Expr:
+    """The amount in the stock that is best for an instant, if the exponential investor's policy follows it.
+
+    This is the first-order condition of the extended HJB equation for the mean less k/2 times the variance.
+    """
+    mean, variance = (each.subs({T: T - t, x0: x}) for each in (exponential.mean, exponential.variance))
+    gain = market.ito(mean - k * variance / 2).drift - k * market.ito(mean).diffusion[0] ** 2 / 2
+    return x * solve(gain.diff(y), y)
+
+
+consistent = paper.section(assume=["k > 0", "x > 0"])
+consistent.claim(
+    "Remark 17",
+    r"\frac{\beta}{\sigma k} e^{-r(T-t)}",
+    equals=equilibrium,
+    note="The amount in (60) is the time-consistent mean-variance strategy, at a weight of k/2 on the variance.",
+)
 
 cara = section_for(exponential, "k > 0")
 cara.let(alpha, lambda: exponential.alpha)
@@ -139,20 +161,32 @@ mean.claim(
 )
 
 # Section 4 says that its results hold for the mean inefficiency too.
-for name, investor in (("exponential", exponential), ("logarithmic", logarithmic)):
-    other = section_for(investor, "k > 0", *INVESTED)
+MI = "MI(X^*(T))"
+for name, investor, aversion in (
+    ("exponential", exponential, "-k"),
+    ("logarithmic", logarithmic, ""),
+    ("power", power, r"\gamma"),
+):
+    other = section_for(investor, "k > 0", r"\gamma < 1", *INVESTED)
     other.claim(
         "Section 4",
-        r"\frac{\partial}{\partial \beta} MI(X^*(T)) > 0",
+        rf"\frac{{\partial}}{{\partial \beta}} {MI} > 0",
         part=f"{name} MI rises with β",
         quoted=False,
     )
+    share = rf"\frac{{{MI}}}{{\bar{{x}}_0}}" if investor is power else MI
     other.claim(
         "Section 4",
-        r"\frac{\partial}{\partial T} MI(X^*(T)) > 0",
+        rf"\frac{{\partial}}{{\partial T}} {share} > 0",
         part=f"{name} MI rises with T",
         quoted=False,
+        note="MI is not negative by (37), and the riskless fund rises with T." if investor is power else None,
     )
-paper.unchecked(
-    "Section 4 says that MI varies as VI does. That is checked in β and T only, and not for power utility."
-)
+    if aversion:
+        slope = (
+            rf"\frac{{\partial}}{{\partial {aversion.strip('-')}}} {MI} {'<' if '-' in aversion else '>'} 0"
+        )
+        other.claim("Section 4", slope, part=f"{name} MI falls with risk aversion", quoted=False)
+    for letter in ("x_0", "c"):
+        slope = rf"\frac{{\partial}}{{\partial {letter}}} {MI} {'=' if investor is exponential else '>'} 0"
+        other.claim("Section 4", slope, part=f"{name} MI and {letter}", quoted=False)

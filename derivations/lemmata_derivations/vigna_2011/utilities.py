@@ -1,11 +1,34 @@
 """Sections 3, 4.1 and 4.2: the inefficiencies, and exponential and logarithmic utility, (33) to (45)."""
 
-from lemmata import Audit
+from sympy import exp, sqrt
 
-from .model import Investor, alpha, exponential, line, logarithmic, paper, power, x
+from lemmata import SDE, Audit
+
+from .model import (
+    Investor,
+    T,
+    alpha,
+    beta,
+    exponential,
+    line,
+    logarithmic,
+    market,
+    null_fund,
+    paper,
+    power,
+    r,
+    t,
+    x,
+)
 
 # The paper's own condition, "for the problem not to be trivial".
 INVESTED = [r"\bar{x}_0 > 0"]
+
+
+BUDGET = (
+    "D is the drift of Z(t) times the fund's excess over the riskless fund, grown to T, where dZ = −βZ dW. "
+    "So the final wealth Y of any admissible policy has E[Z Y] equal to the riskless fund."
+)
 
 
 def section_for(investor: Investor, *assume: str) -> Audit:
@@ -26,7 +49,7 @@ paper.claim("35", r"\text{Var}(\bar{X}(T)) = \frac{e^{\beta^2 T} - 1}{4\alpha^2}
 
 
 def compare(name: str, investor: Investor, *assume: str) -> None:
-    """State (36) and (37) for one utility. For every utility, they restate that the frontier is efficient."""
+    """State (36) and (37) for one utility."""
     part = paper.section(assume=assume)
     part.let(r"E(X_U^*(T))", lambda: investor.mean)
     part.let(r"Var(X_U^*(T))", lambda: investor.variance)
@@ -39,7 +62,29 @@ def compare(name: str, investor: Investor, *assume: str) -> None:
 compare("exponential", exponential, "k > 0")
 compare("logarithmic", logarithmic)
 compare("power", power, r"\gamma < 1")
-paper.unchecked("(36) and (37) are proved for the three utilities of section 4, and not for every utility.")
+
+# Whatever the policy, the fund grown at the riskless rate has no drift once it is weighted by Z.
+DENSITY = r"e^{-\beta W_T - \beta^2 T/2}"
+weighted = paper.section()
+(Z,) = weighted.symbols("Z")
+pair = SDE({x: market.drift[x], Z: 0}, {x: market.diffusion[x], Z: [-beta * Z]}, t)
+weighted.let("D", pair.ito(Z * (x - null_fund) * exp(r * (T - t))).drift)
+weighted.claim("36", "D = 0", part="any policy keeps the budget", quoted=False, note=BUDGET)
+noise = paper.section(assume=[r"W \text{ is a Brownian motion}"])
+noise.claim("36", f"E[{DENSITY}] = 1", part="mean of Z", quoted=False)
+noise.claim("36", rf"E[({DENSITY})^2] = e^{{\beta^2 T}}", part="mean square of Z", quoted=False)
+every = paper.section(assume=[r"Y, Z \text{ are random variables}"])
+Y, m, v = every.symbols("Y m v")
+every.assume("E[Z] = 1", r"E[Z^2] = e^{\beta^2 T}", r"E[Z Y] = \bar{x}_0")
+every.let(r"X_U^*(T)", Y)
+every.let(r"Var(\bar{X}(T))", lambda: line.variance_at(m))
+every.let(r"E(\bar{X}(T))", lambda: line.mean_at(sqrt(v)))
+every.let(m, "E[Y]")
+every.let(v, "Var(Y)")
+every.claim(
+    "36", r"\text{Var}(X_U^*(T)) \geq \text{Var}(\bar{X}(T))", part="every utility", note="At equal means."
+)
+every.claim("37", r"E(X_U^*(T)) \leq E(\bar{X}(T))", part="every utility", note="At equal variances.")
 paper.state("38", r"VI(X_U^*(T)) := \text{Var}(X_U^*(T)) - \text{Var}(\bar{X}(T))")
 paper.state("after 38", r"MI(X_U^*(T)) := E(\bar{X}(T)) - E(X_U^*(T))")
 

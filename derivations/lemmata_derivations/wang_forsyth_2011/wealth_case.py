@@ -73,14 +73,14 @@ paths = paper.section()
 (W,) = paths.functions("W", of=t)
 (policy,) = paths.functions("p", of=(t, w))
 rate = variance_rate(wealth).subs(p, policy).subs(w, W)
-dt = wealth.ito(t).differential
-paths.claim(
-    "2.9",
-    r"(dW_t)^2 = (p(t, W(t))\sigma W(t))^2 dt",
-    via=r"(p(t, W(t))\sigma W(t))^2 dt",
-    equals=rate * dt,
-    using=["2.2"],
+driven = paths.section(
+    assume=[
+        r"Z \text{ is a Brownian motion}",
+        r"dW_t = [(r + p(t, W_t)\xi\sigma)W_t + \pi]dt + p(t, W_t)\sigma W_t dZ_t",  # (2.2)
+    ]
 )
+driven.let("W(t)", "W_t")
+driven.claim("2.9", r"(dW_t)^2 = (p(t, W(t))\sigma W(t))^2 dt", using=["2.2"])
 paths.claim(
     "2.10",
     r"\int_{t}^{T} (dW_{s})^{2} = \int_{t}^{T} (\sigma p(s, W(s))W(s))^{2} ds",

@@ -26,7 +26,7 @@ from lemmata_symbolic.core.opaque import form_of, opaque_terms
 from lemmata_symbolic.core.shapes import NonConforming
 from lemmata_symbolic.core.statement import Link
 from lemmata_symbolic.latex.parser.reader import read
-from lemmata_symbolic.notation import Conditional, Gradient
+from lemmata_symbolic.notation import Conditional, Covariance, Expectation, Gradient, Variance
 from lemmata_symbolic.theories.pointwise import NO_VALUE
 
 SECONDS = 4.0
@@ -172,7 +172,12 @@ def _has_other_premises(case: Case, reading: Reading, subjects: set[str], moment
     for fact in (*case.premises, *case.comparisons):
         names = {each for name in _names(fact.gap) for each in (name, stem(name))}
         is_constraint = bool(names) and names <= parameters and fact.relation == "="
-        if fact.source not in used and (is_constraint or (moments and names & subjects)):
+        is_definition = isinstance(fact.left, Variance | Covariance) and isinstance(fact.right, Expectation)
+        if (
+            fact.source not in used
+            and not is_definition
+            and (is_constraint or (moments and names & subjects))
+        ):
             return True
     return False
 

@@ -20,8 +20,7 @@ from sympy.core.function import AppliedUndef
 from lemmata.findings.finding import Finding, Repair
 from lemmata.inference.grounds import Grounds, Identity, Setting, Sides, Solution, Step, leanest, steps
 from lemmata.inference.restatements import Restated, by_entry
-from lemmata.inference.screen.floats import is_concrete, unknowns_of, value
-from lemmata.inference.screen.substitution import Substitution
+from lemmata.inference.screen.floats import is_concrete, unknowns_of
 from lemmata.paper.paper import Paper
 from lemmata.scanner.policy import evidence
 from lemmata.scanner.policy.claims import is_chained, is_current, standing
@@ -127,14 +126,13 @@ def accuse_value(setting: Setting) -> Finding | None:
     slopes = sympy.Matrix([[fact.gap.diff(each) for each in unknowns] for fact in system])
     if standing(setting) == "no claim" or not all(each.is_Rational for each in slopes) or slopes.det() == 0:
         return None
-    step = Step(setting, Substitution((), setting.conditions), tuple(system))
+    rests = sympy.Matrix([-fact.gap.xreplace(dict.fromkeys(unknowns, sympy.S.Zero)) for fact in system])
+    exact = slopes.LUsolve(rests)[unknowns.index(name)]
     places = len(re.sub(r"\D.*", "", case.printed.partition(".")[2]))
-    if step.first is None or abs(value(name, step.first) - float(number)) <= (
-        10.0**-places if places else 1e-9
-    ):
+    if not exact.is_Rational or abs(exact - number) <= (sympy.Rational(1, 10**places) if places else 0):
         return None
-    paper = step.paper(setting.link)
-    finding = judged(step, paper, domains(step, paper)[1])
+    paper = setting.paper(Link(Side(exact), "=", Side(number)), "general")
+    finding = judged(Identity.bare(setting), paper, Domain())
     reason, using = (
         f"It does not solve {listed(system)}.",
         tuple(dict.fromkeys(fact.source for fact in system)),

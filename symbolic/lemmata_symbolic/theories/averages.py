@@ -60,18 +60,47 @@ def holds_in_coordinates(gap: Expr, strict: bool, domain: Domain, values: Mappin
     diagonal = [symbol(f"c_{i}{i}") >= 0 for i in range(MOST_VECTORS + 1)]
     within = Domain().also(*conditions, *diagonal)
     moved = gap.xreplace(values)
-    for _ in range(2):  # a root is no greater than what is not negative, if its square is no greater
+    forms = dict.fromkeys((_without_roots(moved, strict, within), moved, sympy.expand(moved)))
+    return any(proves_sign(form, strict, within) for form in forms)
+
+
+def _without_roots(gap: Expr, strict: bool, domain: Domain) -> Expr:
+    """Return a polynomial that is not negative only if the gap is not, by comparing squares."""
+    for _ in range(2):
+        terms = Add.make_args(gap)
         roots = [
-            term for term in Add.make_args(moved) if term.has(sympy.Abs) or not term.is_rational_function()
+            t for t in terms if t.has(sympy.Abs) or any(not p.exp.is_Integer for p in t.atoms(sympy.Pow))
         ]
-        lesser = -Add(*(term for term in roots if sign(term, within) in ("-", "0-")))
-        if lesser == 0 and len(roots) == 1 and sign(roots[0], within) in ("+", "0+") and not strict:
-            moved = sympy.expand(roots[0] ** 2 - (moved - roots[0]) ** 2)
-        elif lesser != 0 and not lesser.is_Add and sign(moved + lesser, within) in ("+", "0+"):
-            moved = sympy.expand((moved + lesser) ** 2 - lesser**2)
-    if moved != (plain := gap.xreplace(values)) and not proves_sign(moved, strict, within):
-        moved = plain
-    return proves_sign(moved, strict, within) or proves_sign(sympy.expand(moved), strict, within)
+        lesser = -Add(*(term for term in roots if sign(term, domain) in ("-", "0-")))
+        if lesser == 0 and len(roots) == 1 and sign(roots[0], domain) in ("+", "0+") and not strict:
+            gap = sympy.expand(roots[0] ** 2 - (gap - roots[0]) ** 2)
+        elif lesser != 0 and not lesser.is_Add and sign(gap + lesser, domain) in ("+", "0+"):
+            gap = sympy.expand((gap + lesser) ** 2 - lesser**2)
+    return gap
+
+
+def _is_gram_determinant(
+    gap: Expr, domain: Domain, mean: Callable[[Expr], Expr], variables: set[Symbol]
+) -> bool:
+    """Whether the gap is a positive multiple of the determinant of the moments of 1 and the variables."""
+    vectors = [S.One, *sorted(variables, key=default_sort_key)]
+    if len(vectors) != 3:
+        return False
+    gram = sympy.Matrix(3, 3, lambda i, j: mean(vectors[i] * vectors[j])).det(method="berkowitz")
+    both = sympy.Tuple(gap.replace(Expectation, mean), gram)
+    gap, gram = both.xreplace({each: Dummy(real=True) for each in both.atoms(Expectation)})
+    roots = {
+        each: Dummy(real=True) for each in gap.atoms(sympy.Pow) if each.exp == S.Half
+    }  # they are not negative
+    within = domain.also(*(mark >= 0 for mark in roots.values()))
+    outer = [term for term in Add.make_args(gap) if term.has(*roots)]
+    if len(outer) == 1 and sign(outer[0].xreplace(roots), within) in ("+", "0+"):
+        gap = outer[0] ** 2 - (gap - outer[0]) ** 2
+    for mark in sorted(gram.atoms(Dummy), key=default_sort_key):
+        slopes = gap.diff(mark), gram.diff(mark)
+        if not sympy.Tuple(*slopes).has(Dummy) and all(sign(each, domain) == "+" for each in slopes):
+            return is_zero(gap * slopes[1] - gram * slopes[0], domain)
+    return False
 
 
 def by_averaging(
@@ -90,6 +119,9 @@ def by_averaging(
         return None
     greater, lesser = (right, left) if "<" in relation else (left, right)
     strict = "=" not in relation
+    with suppress(OutOfReach):
+        if not strict and _is_gram_determinant(greater - lesser, domain, mean, variables):
+            return by_rule(rules.INNER_PRODUCTS)
     for gap in _forms(greater, lesser, domain):
         with suppress(OutOfReach):
             if _pointwise(gap, strict, domain, variables):

@@ -39,8 +39,14 @@ def compared(setting: Setting, first: Expr, relation: Relation, second: Expr) ->
         pulled_apart(setting.resolved(side), setting.is_random, setting.domain) for side in (first, second)
     )
     claim = setting.claim(left, relation, right)
-    decision = setting.as_numbers(claim)
     sides = sympy.Tuple(left, right)
+    is_tied = (
+        relation != "=" and bool(setting.means.facts) and sides.has(Expectation)
+    )  # all else is then slower
+    if is_tied and (proof := _by_averaging(setting, first, relation, second, claim)):
+        return proof
+    projections = _of_projections(setting, sides) if relation != "=" else []
+    decision = setting.as_numbers(replace(claim, domain=claim.domain.also(*projections)))
     has_unknowns = sides.has(Expectation, Conditional) or any(
         each.has(Expectation) for each in setting.domain.about(sides.free_symbols).conditions
     )
@@ -61,7 +67,7 @@ def compared(setting: Setting, first: Expr, relation: Relation, second: Expr) ->
         else _by_moments(setting, claim, decision)
     )
     if found := found or (
-        None if relation == "=" else _by_averaging(setting, first, relation, second, claim)
+        None if relation == "=" or is_tied else _by_averaging(setting, first, relation, second, claim)
     ):
         return found
     terms = sorted(sides.atoms(Expectation, Conditional), key=complexity)
@@ -69,6 +75,17 @@ def compared(setting: Setting, first: Expr, relation: Relation, second: Expr) ->
         f"It rests on {write(as_cases(terms[-1]))}" if terms else "It is a relation between random quantities"
     )
     return undecided(f"{cause}, and neither a proof nor an instance against it was found.")
+
+
+def _of_projections(setting: Setting, sides: Basic) -> list[Basic]:
+    """A conditional mean has a mean square between that of the variable and the square of its mean."""
+    found: list[Basic] = []
+    for each in sorted(sides.atoms(ConditionalExpectation), key=default_sort_key):
+        whole, own, first = (
+            setting.resolved(Expectation(e)) for e in (each.args[0] ** 2, each**2, each.args[0])
+        )
+        found += [sympy.Ge(whole - own, 0, evaluate=False), sympy.Ge(own - first**2, 0, evaluate=False)]
+    return found
 
 
 def _has_unknown_laws(setting: Setting, expr: Basic) -> bool:

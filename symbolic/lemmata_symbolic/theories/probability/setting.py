@@ -9,7 +9,7 @@ from sympy import Basic, Dummy, Expr, S, Symbol, default_sort_key
 from sympy.core.function import AppliedUndef
 
 from lemmata_numeric.errors import InputError, OutOfReach
-from lemmata_symbolic.algebra.signs import sign
+from lemmata_symbolic.algebra.signs import is_nonzero, sign
 from lemmata_symbolic.algebra.substitution import Meaning
 from lemmata_symbolic.core import laws
 from lemmata_symbolic.core.binders import OPERATORS, on_sides, rebuilt, variables
@@ -115,7 +115,9 @@ class Setting:
         gap, mark = sympy.expand_mul(left - right), Dummy(real=True)
         unknowns = sorted(gap.atoms(Expectation, Conditional), key=complexity)
         marked = gap.xreplace({unknowns[-1]: mark}) if unknowns else gap
-        if isinstance(condition, sympy.Eq) and (slope := marked.diff(mark)).is_Rational and slope != 0:
+        slope = marked.diff(mark)
+        is_fixed = not slope.has(mark, Expectation, Conditional) and not self.is_random(slope)
+        if isinstance(condition, sympy.Eq) and is_fixed and is_nonzero(slope, self.domain):
             indices = {name for call in unknowns[-1].atoms(AppliedUndef) for name in call.free_symbols}
             if len(indices) <= 1 and not (indices & self.domain.symbols - self.domain.integers):
                 self.means.facts.append(
