@@ -5,7 +5,7 @@ All of them are inert: SymPy never evaluates or rearranges them.
 
 from typing import Any
 
-from sympy import Expr, Function, Symbol
+from sympy import Expr, Function, Piecewise, Symbol
 
 
 def symbol(name: str) -> Symbol:
@@ -24,6 +24,10 @@ def function(name: str) -> Any:
 
 class _Operator(Function):
     """SymPy's printers go by class name, and would take some of these for classes of their own."""
+
+    def has(self, *patterns: Any) -> bool:
+        """Hide cases from `piecewise_fold`, by which a sum or an integral would lift them out of a mean."""
+        return patterns != (Piecewise,) and super().has(*patterns)
 
     def _sympystr(self, printer: Any) -> str:
         return f"{type(self).__name__}({', '.join(map(printer._print, self.args))})"

@@ -10,7 +10,7 @@ from sympy.core.function import AppliedUndef
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.functions.table import rewritten
-from lemmata_symbolic.algebra.signs import sign
+from lemmata_symbolic.algebra.signs import is_nonzero, sign
 from lemmata_symbolic.algebra.tidy import tidy
 from lemmata_symbolic.algebra.zero import is_zero
 from lemmata_symbolic.core.binders import on_sides, substitute
@@ -244,12 +244,21 @@ class _Split:
         bases = {
             p.base for p in series.atoms(sympy.Pow) if p.exp.has(k) and p.base.has(I) and not p.base.has(k)
         }
-        if high is not S.Infinity or len(bases) != 1 or (real := series.xreplace({min(bases): q})).has(I):
+        if len(bases) != 1 or (real := series.xreplace({min(bases): q})).has(I):
             return None
         power = real.function.as_independent(q, as_Add=False)[1]
         if power.as_base_exp()[0] != q or not is_whole(power.as_base_exp()[1], {k}):
             return None
         size = self.square(*self(z := min(bases)))
+        if high is not S.Infinity:  # two polynomials that agree on the line agree everywhere
+            value = evaluate(real, self.domain)
+            is_closed = not value.expr.atoms(sympy.Sum, sympy.Abs, log, sympy.Piecewise) and not value.unshown
+            gauges = (self.square(*self(each.xreplace({q: z}))) for each in value.excluded)
+            return (
+                value.expr.xreplace({q: z})
+                if is_closed and all(is_nonzero(g, self.domain) for g in gauges)
+                else None
+            )
         is_small = sign(1 - size, self.domain) == "+"
         value = evaluate(real, self.domain.also(q > -1, q < 1) if is_small else self.domain)
         cuts = [e.args[0] for e in value.expr.atoms(log, sympy.Pow) if not (e.is_Pow and e.exp.is_Integer)]

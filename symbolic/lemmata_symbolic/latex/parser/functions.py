@@ -60,6 +60,8 @@ def _unbracketed(parser: Parser, command: Token, cursor: Cursor) -> Node:
             cursor.index = index
             break
         numeric = base.kind in ("fraction", "root") and factors[-1].kind in ("number", "constant")
+        if command.text in ("ln", "log") and any(node.kind == "name" for node in base.walk()):
+            numeric = False  # ln 2 √x is as often a multiple of ln 2
         if closed or token.gap >= THIN or not (simple or numeric):
             raise _unclear(command, token)
         factors.append(factor)

@@ -93,7 +93,15 @@ def binomial_sum(
     if facts.zero(ratio + 1) and not polynomial.has(k) and facts.strict_sign(high) == 1:
         return -low * polynomial
     facts.require_nonzero(ratio + 1)
-    return _weighted(polynomial, (1 + _Z) ** high, k).subs(_Z, ratio) - low * polynomial.subs(k, 0)
+    value = _weighted(polynomial, (1 + _Z) ** high, k)
+    above, below = sympy.fraction(sympy.together(1 + ratio))
+    side = facts.strict_sign(below)
+    if side and below != 1 and facts.strict_sign(above) == side:  # as where z is p/(1 - p)
+        value = value.replace(
+            lambda e: e.is_Pow and e.base == 1 + _Z,
+            lambda e: (side * above) ** e.exp * (side * below) ** -e.exp,
+        )
+    return value.subs(_Z, ratio) - low * polynomial.subs(k, 0)
 
 
 def _weighted(polynomial: Expr, closed: Expr, k: Symbol) -> Expr:

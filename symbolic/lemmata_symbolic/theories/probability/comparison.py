@@ -15,6 +15,7 @@ from lemmata_symbolic.core.statement import Relation
 from lemmata_symbolic.latex.printer.latex import write
 from lemmata_symbolic.notation import (
     Conditional,
+    ConditionalExpectation,
     Covariance,
     Expectation,
     Occurs,
