@@ -87,6 +87,9 @@ def second_reading(case: Case) -> Reading | None:
     )
     if any((sort := sort_of(name, case.paper.sorts)) and sort.kind == "complex" for name in others):
         return None
+    stated = printed_names(" ".join(assume)) | heads
+    if any((sort := case.paper.sorts.get(name)) and sort.kind == "process" for name in names - stated):
+        return None  # it would be taken for a constant
     if arrays:
         claim, *where = (re.sub(r"(?<![a-zA-Z\\])I_(?:\w|\{\w\})", "I", text) for text in (claim, *where))
         assume = [*_shapes(claim, arrays, assume, where, ranges), *assume]
@@ -193,6 +196,8 @@ def _shapes(
     shown: dict[Basic, str] = {}
     for name, shape in given.items():
         found = [sizes[sympy.S(size) if size.isdigit() else symbol(size)] for size in shape]
+        if all(size == 1 for size in found):
+            raise OutOfReach("an array would conform only as a number")
         shown |= {
             size: next(letters, str(size)) for size in dict.fromkeys(found) if size in unknown - shown.keys()
         }

@@ -112,7 +112,7 @@ NAMES = [
 SUPPORT = [
     (rf"{PEAK} < 10^{{-9}}", [], [], "refuted"),
     (r"\sum_{k=1}^\infty e^{-(k-500)^2} < 10^{-9}", [], [], "refuted"),
-    (r"\sum_{k=1}^\infty \frac{1}{k^3} < 1.21", [], [], "supported"),
+    (r"\sum_{k=1}^\infty \frac{1}{k^3} < 1.21", [], [], "proved"),
     (r"\sum_{k=1}^n \frac{1}{k} < 10", [], [], "undecided"),
     (r"(\sum_{i=1}^n x_i)^2 \leq 7 \sum_{i=1}^n x_i^2", [], [], "refuted"),
     (r"\lim_{n \to \infty} \cos(x)^{2n} = 0", [], [], "refuted"),

@@ -115,7 +115,7 @@ def test_notation(text, expected):
         (r"\sum_{k=1}^n k + k", r"\sum", "used after"),
         (r"x^2 + x \Big|_0^1", "1", "how many terms"),
         (r"\int_0^1 x", r"\int", "no differential"),
-        (r"\min_{x^2 > 1} x", r"\min", "only as an interval"),
+        (r"\min_{x^2 > 1} x", "x^2", "a variable must stand here"),
         (r"\frac{a}{\Sigma}", r"\Sigma", "denominator"),
         (r"(a + \dots) - (b + \dots)", r"\dots)", "once"),
         (r"a \pm b", r"\pm", "two formulas"),

@@ -127,7 +127,7 @@ def test_shapes_refute_nothing_where_the_sizes_are_assumed_equal():
 
 
 def test_a_truth_without_a_normal_form_is_supported_and_names_its_sizes():
-    decision = decided(Sum(x(i), (i, 1, n)) ** 2, Sum(x(n + 1 - i), (i, 1, n)) * Sum(x(i), (i, 1, n)))
+    decision = decided(Sum(x(abs(i)), (i, 1, n)), Sum(x(abs(n + 1 - i)), (i, 1, n)))
     assert decision.verdict == "supported"
     assert "n = 1; n = 2; n = 3; n = 4" in decision.reason
 
