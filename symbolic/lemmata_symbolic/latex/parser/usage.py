@@ -139,7 +139,8 @@ def _customary(name: str, uses: Uses) -> Expr | None:
 def _by_its_letter(name: str, uses: Uses) -> dict[str, Any]:
     """In a lone claim, f and g are functions. So are ζ(s) and γ(a, x), unless they move in time."""
     if name in ("f", "g"):
-        return {name: function(name)}
+        may_be_a_factor = all(map(_is_sum, uses.applied[name]))
+        return {} if may_be_a_factor else {name: function(name)}
     meant, calls = IN_A_CLAIM.get(name), uses.applied[name]
     is_timed = any(argument.alone().value in ("t", "T") for arguments in calls for argument in arguments)
     fits = meant is not None and {len(arguments) for arguments in calls} == {len(meant.variables)}
@@ -197,7 +198,7 @@ def _placed(variables: list[str], applied: list[tuple[Node, ...]]) -> list[str]:
                 )
             )
     order: list[str] = list(*orders) if len(orders) == 1 else []
-    return order if sorted(order) == sorted(variables) else []
+    return order if sorted(order, key=str) == sorted(variables, key=str) else []
 
 
 def _is_plain(name: str, scope: Scope) -> bool:

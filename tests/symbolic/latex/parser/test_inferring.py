@@ -53,7 +53,7 @@ def test_a_subscript_that_an_operator_binds_is_an_index_throughout():
 @pytest.mark.parametrize(
     ("claim", "advice"),
     [
-        ("u(x + y)", "function or a factor"),
+        ("f(x + y)", "function or a factor"),
         ("x(2x)", "function or a factor"),
         (r"\frac{dy}{dx} = y(1 - y)", "function or a factor"),
         ("r' = r + 1", "derivative of r or a name"),
