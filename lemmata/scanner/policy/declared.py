@@ -50,7 +50,8 @@ def as_declared(setting: Setting) -> Finding | None:
             return None
         families = {name_of(each.terms[1]) for each in paper.premises if each.kind == "law"}
         is_own_law = not paper.premises or case.cues.laws <= families
-        may_fail = is_own_law and _is_held_to_it(setting, reading, link)
+        may_fail = is_own_law and not _is_a_special_density(paper, reading)
+        may_fail = may_fail and _is_held_to_it(setting, reading, link)
         paper = replace(paper, proof_only=not may_fail).stating(Claim.of(link, statement))
         finding = min(judge(paper, correcting=False), key=lambda each: WORST_FIRST.index(each.verdict))
         sources = dict.fromkeys(
@@ -64,6 +65,12 @@ def as_declared(setting: Setting) -> Finding | None:
             reason = f"{DECLARED}, it fails. {finding.reason}"
             return replace(finding, verdict="suspect", reason=reason)
     return None
+
+
+def _is_a_special_density(paper: Paper, reading: Reading) -> bool:
+    """A density that prints none of some parameter may be that of a special case, or of another law."""
+    laws = sympy.Tuple(*(each.terms[1] for each in paper.premises if each.kind == "law"))
+    return bool(re.match(r"\s*[fF]_", reading.claim) and _names(laws) - printed_names(reading.claim))
 
 
 def _only_declares(case: Case, reading: Reading) -> bool:
