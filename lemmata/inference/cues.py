@@ -80,7 +80,9 @@ _LAWS = {
             "Bernoulli",
         )
     },
-    "other": _stems("conditional given# truncat posterior under# standardi[sz] empirical sample measure"),
+    "other": _stems(
+        "conditional given# truncat posterior under# standardi[sz] empirical sample(?!_mean) measure"
+    ),
 }
 _DENSITY = _stems("density pdf# mass_function pmf#")
 _COMPLEX = _stems("complex_(number|plane|variable|value|argument)")

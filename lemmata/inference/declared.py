@@ -7,17 +7,20 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from lemmata.documents.displays import INLINE, Part, Prose
+from lemmata.inference import qualifiers
 from lemmata.inference.cues import is_hypothetical
 from lemmata.paper.declarations import NAME, NAMES, declared, kind_of, names_of, stem
 from lemmata.paper.premises import functions_in, statement_in
 from lemmata_symbolic.core.declarations import declared_shape
 from lemmata_symbolic.latex.parser.scope import Scope
 
-Kind = Literal["random", "law", "equation", "array", "function", "average", "free", "other"]
+Kind = Literal["random", "law", "equation", "array", "function", "average", "free", "remark", "other"]
 
 _ONE = r"\$\d+\$"
 _LIST = rf"{_ONE}(?:(?:\s*,\s*(?:and\s+)?|\s+and\s+){_ONE})*"
-_CLAUSE = re.compile(rf"(?P<names>{_LIST})\s+(?=(?:be|is|are|has|have|follows?|denotes?|an?)\s)")
+_CLAUSE = re.compile(
+    rf"(?P<names>{_LIST})\s+(?=(?:be|is|are|has|have|follows?|denotes?|an?)\s|(?:vectors|matrices)[.,])"
+)
 _OBJECT = re.compile(r"\b(?:of|in|for|with|on|to|by|from|between|given|and variance|probability)\s+$")
 _END = re.compile(r"[.;:](?:\s|$)(?<!i\.i\.d\. )|,?\s*\b(?:then|so|where|we|let|suppose|assume)\b")
 _LOOSE_END = re.compile(r"(?:[\s,]|\b(?:and|let|suppose|assume|that)\b)+$", re.I)
@@ -28,6 +31,9 @@ _RANDOM_ONES = re.compile(
     rf"\b(?:for|of|two|a|any|the|consider|given)\s+(?P<phrase>(?:independent )?random variables?)"
     rf"\s+(?P<names>{_LIST})(?!\s*(?:with|that|which|follow|hav|ha|is|are|such))",
     re.I,
+)
+_WITH_MOMENTS = re.compile(
+    rf"\b(?:an?|any) random variable (?P<names>{_ONE}) (?P<phrase>with mean {_ONE}(?: and variance {_ONE})?)[,.]"
 )
 _NARROWING = re.compile(
     r"depend|correlat|distribut|i\.?i\.?d|normal|gaussian|constant|zero|center|centre|standard|symmetric|negative|positive|discrete|vector|matri",
@@ -60,6 +66,7 @@ _MULTIVARIATE = re.compile(
 class Declaration:
     """`texts` are assumptions, or for an average, its definition. `is_whole` says that no word was left out.
 
+    A remark declares nothing: it stands for words that end, or may narrow, what was said of its names.
     An array's `shape` has None for a size that is not given, and two equal letters for a square of such a size.
     """
 
@@ -90,7 +97,8 @@ def declared_by(latex: str) -> Declaration | None:
     if {"dynamics", "recurrence"} & set(stated.kinds):
         return None if stated.names[0] in ("E", "Ebb") else Declaration("equation", stated.names, (latex,))
     law = stated.formulas.get("law", "")
-    if "law" in stated.kinds and _MULTIVARIATE.search(law):
+    is_conditional = re.search(r"\||\\mid", latex.partition(r"\sim")[0])
+    if "law" in stated.kinds and (_MULTIVARIATE.search(law) or is_conditional):
         return Declaration("other", stated.names, introduces=True)
     return Declaration("law" if law or "law" in stated.kinds else "random", stated.names, (latex,))
 
@@ -98,28 +106,38 @@ def declared_by(latex: str) -> Declaration | None:
 def declared_in(prose: Prose, words: str, display: int, earlier: Sequence[Declaration]) -> list[Declaration]:
     """Return what some words declare, in order. What follows an "if" holds for the next display alone."""
     words = re.sub(r"\[([^\[\]]*)\]\([^()]*\)|[*_]{1,2}", lambda found: found[1] or "", words)
-    found: list[tuple[int, int, Declaration]] = []
-    for mark in INLINE.finditer(words):
-        latex = _formula(prose, mark[0])
-        if re.search(r"\\(?:sim|in|perp)\b", latex) and (each := declared_by(latex)):
-            found.append((mark.start(), int(mark[1]), replace(each, source=f"${latex}$")))
+    found = list(_in_formulas(prose, words, display))
+    unread = words
     clauses = [each for each in _CLAUSE.finditer(words) if not _OBJECT.search(words[: each.start()][-16:])]
     for clause, following in zip(
         clauses, [*(each.start() for each in clauses[1:]), len(words)], strict=False
     ):
-        phrase = _LOOSE_END.sub("", _END.split(words[clause.end() : following][:300])[0])
+        printed = _END.split(words[clause.end() : following][:300])[0]
+        phrase = _LOOSE_END.sub("", _without_ranges(prose, printed))
         known = [*earlier, *(each for _, _, each in found)]
-        for each in _of_clause(prose, clause["names"], " ".join(phrase.split()), known):
-            is_new = bool(
-                re.match(r"be\b|an?\b", phrase) or re.search(r"\blet\b[^.]*$", words[: clause.start()], re.I)
-            )
-            found.append(
-                (clause.start(), _place(clause), replace(each, introduces=each.introduces or is_new))
-            )
+        is_let = bool(re.search(r"\blet\b[^.]*$", words[: clause.start()], re.I))
+        is_new = is_let or bool(re.match(r"be\b|an?\b", phrase))
+        own = list(_of_clause(prose, clause["names"], " ".join(phrase.split()), known))
+        unread = unread.replace(printed, " ", 1) if own else unread
+        if is_let and not own and not re.search(r"\b(?:above|before|same)\b", phrase):
+            letters = (_formula(prose, mark) for mark in re.findall(_ONE, clause["names"]))
+            own = [
+                Declaration("remark", tuple(names_of(each))) for each in letters if re.fullmatch(NAME, each)
+            ]
+        found += [
+            (clause.start(), _place(clause), replace(each, introduces=each.introduces or is_new))
+            for each in own
+        ]
     for clause in (*_APPOSITION.finditer(words), *_RANDOM_ONES.finditer(words)):
+        unread = unread.replace(clause["phrase"], " ", 1)
         found += [
             (clause.start(), _place(clause), each)
             for each in _of_clause(prose, clause["names"], clause["phrase"], ())
+        ]
+    for clause in _WITH_MOMENTS.finditer(words):
+        phrase = f"is a random variable {clause['phrase']}"
+        found += [
+            (clause.start(), _place(clause), each) for each in _of_clause(prose, clause["names"], phrase, ())
         ]
     if (unnamed := re.search(r"random variables?\b(?!\s*\$)", words)) and not (found or earlier):
         is_whole = not _NARROWING.search(words)  # the capitals of its formulas are then those variables
@@ -131,16 +149,58 @@ def declared_in(prose: Prose, words: str, display: int, earlier: Sequence[Declar
             )
             for x in "XYZ"
         ]
+    remarks = _remarks(unread, [*earlier, *(each for _, _, each in found)], display)
+    found += [(len(words), len(prose.within) - 1, each) for each in remarks]
     return [
         replace(
             each,
             display=display,
             source=each.source or "the text",
-            within=prose.within[place] if place < len(prose.within) else (),
-            until=display if is_hypothetical(words[max(0, at - 80) : at]) else math.inf,
+            within=prose.within[place] if 0 <= place < len(prose.within) else (),
+            until=_until(each, words, at, display),
         )
         for at, place, each in sorted(found, key=lambda item: (item[0], item[2].kind == "law"))
     ]
+
+
+def _in_formulas(prose: Prose, words: str, display: int) -> Iterator[tuple[int, int, Declaration]]:
+    for mark in INLINE.finditer(words):
+        latex, before, after = (
+            _formula(prose, mark[0]),
+            words[: mark.start()][-80:],
+            words[mark.end() :][:300],
+        )
+        if not (re.search(r"\\(?:sim|in|perp)\b", latex) and (each := declared_by(latex))):
+            continue
+        is_plain = each.kind != "law" or qualifiers.adds_nothing(latex, after)
+        is_doubted = qualifiers.is_denied(before, after) or not (is_plain or qualifiers.only_names(after))
+        if each.kind in ("law", "random") and is_doubted:
+            each = Declaration("other", each.names)
+        until = display if qualifiers.is_supposed(before) else math.inf
+        yield mark.start(), int(mark[1]), replace(each, source=f"${latex}$", is_whole=is_plain, until=until)
+
+
+def _remarks(unread: str, known: Sequence[Declaration], display: int) -> Iterator[Declaration]:
+    """A property that is only named may be of anything, from there on. Other words bear on the next display."""
+    names = tuple(dict.fromkeys(name for each in known if each.kind != "remark" for name in each.names))
+    if names and not qualifiers.are_idle(unread):
+        yield Declaration(
+            "remark", names, until=math.inf if qualifiers.narrows(unread) else display, is_whole=False
+        )
+
+
+def _until(each: Declaration, words: str, at: int, display: int) -> float:
+    """What is only supposed holds to the end of its sentence."""
+    if each.kind == "remark" or not (each.until == display or is_hypothetical(words[max(0, at - 80) : at])):
+        return each.until
+    return display - bool(re.search(r"(?<!i\.i\.d)\.\s+(?!Then\b)[A-Z]", words[at:]))
+
+
+def _without_ranges(prose: Prose, phrase: str) -> str:
+    """In "a Brownian motion, and $t > 0$", the range is no part of what is said of the process."""
+    last = re.search(rf"(?:,|\band)(?:\s+let)?\s+({_ONE})\s*$", phrase)
+    is_range = last and _RANGE.fullmatch(_formula(prose, last[1])) and "parameters" not in phrase
+    return _without_ranges(prose, phrase[: last.start()]) if last and is_range else phrase
 
 
 def _place(clause: re.Match[str]) -> int:
@@ -165,11 +225,14 @@ def _of_clause(prose: Prose, marks: str, phrase: str, known: Sequence[Declaratio
         yield Declaration("free", names)
     elif whole := declared_by(_as_assumption(prose, listed, phrase)):
         yield whole
-    elif kind_of(phrase) in ("random variable", "process") or re.search(
-        r"correlat|dependen|distribut", phrase
+    elif (
+        kind_of(phrase) in ("random variable", "process")
+        or qualifiers.calls_random(phrase)
+        or _is_of_a_random_one(prose, phrase, known)
     ):
         noun = re.match(
-            r"(?:be|is|are) (?:an? |two )?((?:independent )?random variables?|standard brownian motion)",
+            r"(?:be|is|are) (?:an? |two )?((?:independent )?random variables?"
+            r"|standard brownian motion(?=\s*$|\s+(?:on|defined|under)\b))",
             phrase,
             re.I,
         )
@@ -178,6 +241,15 @@ def _of_clause(prose: Prose, marks: str, phrase: str, known: Sequence[Declaratio
         yield replace(
             plain or Declaration("random", names), is_whole=False, introduces=bool(plain) and is_announced
         )
+
+
+def _is_of_a_random_one(prose: Prose, phrase: str, known: Sequence[Declaration]) -> bool:
+    """Whether a phrase makes a name of a random variable, as "the sign of $X$" does, and no moment of it."""
+    random = {name for each in known if each.kind in ("law", "random") for name in each.names}
+    named = {name for mark in re.findall(_ONE, phrase) for name in names_of(_formula(prose, mark))}
+    return bool(named & random) and not re.search(
+        r"mean|varian|expect|moment|parameter|deviation|rate", phrase
+    )
 
 
 def _as_assumption(prose: Prose, listed: str, phrase: str) -> str:
@@ -204,9 +276,11 @@ def _arrays(prose: Prose, listed: str, phrase: str) -> Iterator[Declaration]:
         elif is_vector and length and _formula(prose, mark).strip().isalnum():
             shape, phrase = (_formula(prose, mark).strip(), "1"), phrase.replace(length[0], "")
     is_square, qualities = "square" in phrase, []
+    known = "|".join([*_QUALITIES, _PLAIN, r"\b(?:that|which)\b"])
     for pattern, text in _QUALITIES.items() if not is_vector else ():
-        phrase, count = re.subn(pattern, "", phrase)
-        qualities += [text] * bool(count)
+        found = re.search(rf"(?<![\w-])(?:{pattern})", phrase)
+        if found and not re.sub(known, "", phrase[: found.start()]):  # "block symmetric" is not symmetric
+            phrase, qualities = re.sub(pattern, "", phrase, count=1), [*qualities, text]
     for printed in re.findall(NAME, listed):
         texts = tuple(text.replace("#", printed) for text in qualities)
         own = (f"n{names_of(printed)[0]}",) * 2 if is_square and shape == (None, None) else shape

@@ -11,7 +11,7 @@ from sympy import Basic, Symbol
 from lemmata.inference.cases import Case, Fact, is_within
 from lemmata.inference.declared import Declaration, declared_by, in_force
 from lemmata.inference.shapes import Sizes
-from lemmata.paper.declarations import NAME, names_of, names_on, sort_of, stem
+from lemmata.paper.declarations import NAME, names_of, sort_of, stem
 from lemmata.paper.lone import paper_of
 from lemmata.paper.paper import Paper
 from lemmata_numeric.errors import OutOfReach
@@ -65,7 +65,8 @@ def second_reading(case: Case) -> Reading | None:
     """Return the reading of a link in which something declared occurs, unless a name's sort is in doubt."""
     known = in_force([each for each in case.declared if is_within(each.within, case.within)], case.display)
     claim = _with_functions_of_laws(case, known)
-    declared, defined = _bearing(claim, known, case)
+    remarks = [each for each in known if each.kind == "remark" and not each.is_whole]
+    declared, defined = _bearing(claim, [each for each in known if each.kind != "remark"], case)
     is_wanted = any(each.kind != "free" for each in declared) or is_series(case.link.right.expr)
     if not is_wanted or any(each.kind == "other" for each in declared):
         return None
@@ -82,22 +83,31 @@ def second_reading(case: Case) -> Reading | None:
     ranges = [
         each for each in ranges if all(atom.is_Atom or not atom.is_Function for atom in each.atoms(Basic))
     ]
-    others = (
-        {name for side in (case.link.left, case.link.right) for name in names_on(side)} - subjects - heads
-    )
-    if any((sort := sort_of(name, case.paper.sorts)) and sort.kind == "complex" for name in others):
+    if _would_lose_a_sort(case, declared, names - heads, {*arrays}):
         return None
-    stated = printed_names(" ".join(assume)) | heads
-    if any((sort := case.paper.sorts.get(name)) and sort.kind == "process" for name in names - stated):
-        return None  # it would be taken for a constant
     if arrays:
         claim, *where = (re.sub(r"(?<![a-zA-Z\\])I_(?:\w|\{\w\})", "I", text) for text in (claim, *where))
         assume = [*_shapes(claim, arrays, assume, where, ranges), *assume]
-    elif any((sort := case.paper.sorts.get(name)) and sort.kind == "matrix" for name in names):
-        return None
     loose = {name for each in declared if not each.is_whole for name in each.names}
+    loose |= {name for each in remarks for name in each.names if name in subjects}
     loose |= {str(name) for each in plain if each not in ranges for name in each.free_symbols}
     return Reading(claim, (*assume, *ranges), (*where,), (*declared,), (*defined,), frozenset(loose))
+
+
+def _would_lose_a_sort(
+    case: Case, declared: Sequence[Declaration], names: set[str], arrays: set[str]
+) -> bool:
+    """Whether the document has a name for more than a real constant, and no assumption would say so."""
+    stated = {name for each in declared if each.texts or each.kind == "array" for name in each.names}
+    stated |= {name for each in declared if each.kind == "equation" for name in printed_names(each.texts[0])}
+    vague = {name for each in declared if each.kind == "random" for name in each.names}
+    kinds = (
+        "complex",
+        "process",
+        *(() if arrays else ("matrix",)),
+    )  # beside an array, `_shapes` sees to those
+    vague |= {name for name in names if (sort := sort_of(name, case.paper.sorts)) and sort.kind in kinds}
+    return any(name not in stated and stem(name) not in stated for name in vague & names)
 
 
 def _are_among(symbols: Iterable[Basic], subjects: set[str]) -> bool:

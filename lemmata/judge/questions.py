@@ -19,7 +19,7 @@ from lemmata_symbolic.core.sorts import Sort
 from lemmata_symbolic.core.statement import Link, Statement
 from lemmata_symbolic.decide import decide
 from lemmata_symbolic.proof.decision import WORST_FIRST as WORST_FIRST
-from lemmata_symbolic.proof.decision import Decision, together
+from lemmata_symbolic.proof.decision import Decision, out_of_reach, together
 
 HOLDS = ("proved", "supported")
 
@@ -58,7 +58,7 @@ class Question:
                 parts.setdefault(part, []).append(obligation)
             return [(part, together(map(self._decide, obligations))) for part, obligations in parts.items()]
         except OutOfReach as error:
-            return [(None, Decision("undecided", "exact", f"Out of reach: {error}."))]
+            return [(None, out_of_reach(error))]
 
     def _decide(self, obligation: Obligation) -> Decision:
         printed = (obligation.left, obligation.right, self.link.left.expr, self.link.right.expr)

@@ -33,6 +33,7 @@ _DISTRIBUTED = re.compile(rf"\s*(?P<names>{_LIST})\s*(?:(?:\||\\mid)\s*{_LIST}\s
 _DESCRIBED = re.compile(rf"\s*(?P<names>{_LIST})\s*(?=\\(?:text|mbox))(?P<rest>.*)", re.S)
 _PERP = r"\\perp(?:\s*(?:\\!\s*)*\\perp)?"
 _APART = re.compile(rf"\s*{NAME}(?:\s*{_PERP}\s*{NAME})+\s*")
+_FROM_ALL = re.compile(rf"\s*{NAME}\s*{_PERP}\s*{_LIST}\s*")
 _D = r"(?:d|\\mathrm\s*\{d\})\s*"
 _DYNAMICS = re.compile(
     rf"\s*(?:\\frac\s*\{{\s*)?{_D}(?:{NAME}|\\langle|\[).*=.*(?<![a-z\\]){_D}(?:t|[A-Z])", re.S
@@ -87,6 +88,9 @@ def statement_in(latex: str, scope: Scope) -> Statement | None:
     """Return what an assumption states, if all of it is understood and it is more than a condition."""
     if _APART.fullmatch(latex):
         return _about(latex, ("random", "independent"), re.sub(_PERP, ",", latex), scope)
+    if _FROM_ALL.fullmatch(latex) and re.search(_DOTS, latex):  # N ⊥ X_1, X_2, …
+        both = _about(latex, ("random", "independent"), re.sub(_PERP, ",", latex), scope)
+        return both if len(both.names) == 2 else None
     if found := _DISTRIBUTED.fullmatch(latex):
         return _distributed(latex, found, scope)
     if _DYNAMICS.match(latex) and "d" not in scope:
@@ -107,7 +111,7 @@ def _about(latex: str, kinds: Sequence[Kind], listed: str, scope: Scope, **formu
         stem(name)
         for name in names
         if f"{stem(name)}_" in scope.functions
-        or (is_endless and (re.search(r"_[a-z]$|^[^_]*$", name) or re.search(_DOTS, listed)))
+        or (is_endless and re.search(r"_" if re.search(_DOTS, listed) else r"_[a-z]$|^[^_]*$", name))
         or ((is_one or len(names) == 1) and re.search(r"_[ijknt]$", name))
     }
     is_term = [bool(re.search(r"_\d+$", name)) and not re.search(_DOTS, listed) for name in names]
@@ -325,7 +329,7 @@ def _laws(statement: Statement, values: Mapping[str, Expr], scope: Scope) -> tup
         is_given = values.keys() >= {"mean", "variance"}
         return (laws.law("normal", values["mean"], values["variance"]) if is_given else laws.UNKNOWN,)
     try:
-        named = read_law(statement.formulas["law"], scope)
+        named = read_law(statement.formulas["law"], replace(scope, strict=False))
     except ParseError:
         return (laws.UNKNOWN,)
     other = laws.FAMILIES[name := laws.name_of(named)].other(*named.args[1:])

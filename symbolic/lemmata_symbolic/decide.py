@@ -11,7 +11,7 @@ from lemmata_symbolic.core.opaque import opaque_terms
 from lemmata_symbolic.latex.parser.guards import needed
 from lemmata_symbolic.latex.printer.latex import write
 from lemmata_symbolic.notation import Conditional
-from lemmata_symbolic.proof.decision import Decision
+from lemmata_symbolic.proof.decision import Decision, out_of_reach, undecided
 from lemmata_symbolic.theories.calculus.claims import differentiated, implied
 from lemmata_symbolic.theories.calculus.facts import Diverges
 from lemmata_symbolic.theories.complex_parts import decide_complex, is_complex
@@ -49,9 +49,9 @@ def decide(obligation: Obligation) -> Decision:
         if obligation.relation == "propto":
             return decide_proportion(obligation, decide)
     except (OutOfReach, Diverges) as error:
-        return Decision("undecided", "exact", f"Out of reach: {error}.")
+        return out_of_reach(error)
     if sides.has(Conditional) or obligation.relation == "sim":
-        return Decision("undecided", "exact", r"Nothing in it is declared random, as by X \sim N(0, 1).")
+        return undecided(r"Nothing in it is declared random, as by X \sim N(0, 1).")
     terms = opaque_terms(sides)
     if (terms or obligation.proof_only) and (proof := by_linearity(obligation, _by_theory)):
         return proof
@@ -60,11 +60,11 @@ def decide(obligation: Obligation) -> Decision:
         and sides.has(sympy.Indexed)
         and (terms or sympy.count_ops(sides) > _MOST_WRITTEN_OUT)
     ):
-        return Decision("undecided", "exact", "It does not follow from the laws of sums and products.")
+        return undecided("It does not follow from the laws of sums and products.")
     decision = None if terms and moves(sides) else _by_theory(obligation)
     if decision and (not terms or decision.verdict == "proved"):
         return decision
-    return Decision("undecided", "exact", f"It rests on {min(map(write, terms))}, which is not worked out.")
+    return undecided(f"It rests on {min(map(write, terms))}, which is not worked out.")
 
 
 def _by_theory(obligation: Obligation) -> Decision:
@@ -86,10 +86,10 @@ def _by_theory(obligation: Obligation) -> Decision:
         decision = by_order_of_ranges(within, decide_scalars)
         return replace(decision, assumed=assumed)
     except OutOfReach as error:
-        return Decision("undecided", "exact", f"Out of reach: {error}.")
+        return out_of_reach(error)
 
 
 def _approximately(exactly: Decision) -> Decision:
     if exactly.verdict == "proved":
         return exactly
-    return Decision("undecided", "exact", "It is an approximation, and states no tolerance to hold it to.")
+    return undecided("It is an approximation, and states no tolerance to hold it to.")

@@ -16,7 +16,7 @@ from lemmata.inference.second_reading import Reading, is_series, printed_names, 
 from lemmata.judge.judge import judge
 from lemmata.judge.questions import WORST_FIRST
 from lemmata.paper.claim import Claim
-from lemmata.paper.declarations import MOMENTS, names_on, stem
+from lemmata.paper.declarations import MOMENTS, names_on, sort_of, stem
 from lemmata.paper.paper import Paper
 from lemmata.scanner.policy.claims import is_chained, is_current, standing
 from lemmata.workers.deadline import Overdue, deadline
@@ -60,11 +60,18 @@ def as_declared(setting: Setting) -> Finding | None:
         using = tuple(source for source in sources if source != "the text")
         finding = replace(finding, using=using, verified=None, root=None)
         if finding.verdict == "proved":
-            return replace(finding, reason=f"{DECLARED}, it holds. {finding.reason}")
+            trusted = (*finding.trusted, *_constants(link, paper))
+            return replace(finding, reason=f"{DECLARED}, it holds. {finding.reason}", trusted=trusted)
         if may_fail and finding.verdict == "refuted" and _is_a_fair_witness(finding, reading):
             reason = f"{DECLARED}, it fails. {finding.reason}"
             return replace(finding, verdict="suspect", reason=reason)
     return None
+
+
+def _constants(link: Link, paper: Paper) -> list[str]:
+    moments = sympy.Tuple(link.left.expr, link.right.expr).atoms(*MOMENTS, Conditional)
+    names = {name for each in moments for name in _names(each) if sort_of(name, paper.sorts) is None}
+    return [f"These are taken to be constants: {', '.join(sorted(names))}."] * bool(names)
 
 
 def _is_a_special_density(paper: Paper, reading: Reading) -> bool:

@@ -29,7 +29,7 @@ from lemmata.judge.correction import as_read
 from lemmata.judge.questions import HOLDS
 from lemmata.judge.sorts import described, sentences, sorts_in
 from lemmata.scanner.policy.claims import is_chained
-from lemmata.scanner.policy.declared import DECLARED, as_declared
+from lemmata.scanner.policy.declared import as_declared
 from lemmata.scanner.policy.evidence import is_broken_exactly
 from lemmata.scanner.policy.other_readings import other_reading, rounds
 from lemmata.scanner.policy.proofs import domains, judged, listed, prove, prove_each
@@ -53,16 +53,16 @@ from lemmata_symbolic.theories.linearity import is_letter
 
 def verdict_on(case: Case, blank: Finding) -> Finding:
     """Return the finding for a case, in the place that `blank` gives."""
+    second = None
     try:
         found = _judged(setting := Setting(case))
         if found.verdict in ("undecided", "definition") and case.link.relation != ":=":
-            found = as_declared(setting) or found
+            second = as_declared(setting)
+        found = second or found
         sorts = found.sorts or sentences(sorts_in([case.link], case.paper), case.paper)
     except (InputError, OutOfReach) as error:  # inferred definitions may refer to each other
         found, sorts = _said("undecided", f"The check did not finish: {error}."), ()
-    unworked = (
-        () if found.reason.startswith(DECLARED) else opaque_terms(case.link.left.expr, case.link.right.expr)
-    )
+    unworked = () if second else opaque_terms(case.link.left.expr, case.link.right.expr)
     terms = {form_of(term): term for term in sorted(unworked, key=str)}
     unclear = [term for form, term in terms.items() if form and form.kind == "ambiguity"]
     if unclear and found.verdict in ("undecided", "definition"):

@@ -153,6 +153,11 @@ def name_of(named: Expr) -> str:
     return str(named.args[0])
 
 
+def is_heavy(named: Expr) -> bool:
+    """Whether a polynomial may have no mean under a law."""
+    return name_of(named) in ("Cauchy", "t")
+
+
 def distribution_of(named: Expr) -> Distribution:
     return FAMILIES[name_of(named)].distribution(*named.args[1:])
 

@@ -53,6 +53,10 @@ def undecided(reason: str) -> Decision:
     return Decision("undecided", "exact", reason)
 
 
+def out_of_reach(error: Exception) -> Decision:
+    return undecided(f"Out of reach: {error}.")
+
+
 def together(decisions: Iterable[Decision]) -> Decision:
     """Return the decision that fares worst, and stop at a refutation. A proof of all excludes what any does."""
     found = []

@@ -114,6 +114,12 @@ INNER_PRODUCTS = Rule(
     ("it holds for all coordinates", "each form is positive semidefinite"),
     "Cholesky's factorisation of a Gram matrix",
 )
+PRODUCT_OF_NORMS = Rule(
+    "proved",
+    "It holds for each length of a product up to the product of the Frobenius norms.",
+    ("it holds for each such length",),
+    "Horn and Johnson, Matrix Analysis, section 5.6",
+)
 STIRLING = Rule(
     "proved",
     "It holds with Stirling's bound, on the worse side, in place of each Γ and ψ.",

@@ -53,6 +53,7 @@ def decide_complex(obligation: Obligation, decide: Decide) -> Decision:
         tuple(_squared(each) for each in obligation.domain.conditions if not each.has(I, *_PARTED)),
         obligation.domain.typical,
     )
+    obligation = _across_the_cut(obligation, plain)
     split = _Split(plain)
     split.domain = plain.also(
         *(new for each in obligation.domain.conditions for new in split.conditions(each))
@@ -70,6 +71,30 @@ def decide_complex(obligation: Obligation, decide: Decide) -> Decision:
     decision = together(_named(name, decide(part)) for name, part in parts.items())
     is_noted = split.has_branches and decision.verdict != "undecided"
     return replace(decision, trusted=(*decision.trusted, PRINCIPAL)) if is_noted else decision
+
+
+def _across_the_cut(obligation: Obligation, domain: Domain) -> Obligation:
+    """Among complex numbers, a negative one has a logarithm and powers: its argument is π."""
+    below = {
+        guard.expr
+        for guard in obligation.guards
+        if guard.kind in ("positive", "nonnegative") and not (guard.bound or guard.expr.has(I, *_PARTED))
+        if sign(guard.expr, domain) == "-"
+    }
+    sides = sympy.Tuple(obligation.left, obligation.right)
+    cut = [
+        e for e in sides.atoms(log, sympy.Pow) if e.args[0] in below and not (e.is_Pow and e.exp.is_Integer)
+    ]
+    others = {e.args[0] for e in sides.atoms(sympy.Function) if not isinstance(e, log) and e.args}
+    if not cut or others & below:
+        return obligation
+    values = {
+        e: (-e.base) ** e.exp * exp(I * pi * e.exp) if e.is_Pow else log(-e.args[0]) + I * pi for e in cut
+    }
+    left, right = sides.xreplace(values)
+    bases = {each.args[0] for each in cut}
+    guards = (replace(g, expr=g.expr.xreplace(values)) for g in obligation.guards if g.expr not in bases)
+    return replace(obligation, left=left, right=right, guards=tuple(guards))
 
 
 def _at_first_lengths(obligation: Obligation, domain: Domain, decide: Decide) -> Decision:

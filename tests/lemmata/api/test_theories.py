@@ -44,12 +44,28 @@ PAIRS = [
     (r"\overline{e^z} = e^{\bar{z}}", r"{\bar", r"{-\bar", r"z \in \mathbb{C}", ""),
     (r"\ln(i x) = \ln x + i\pi/2", "+", "-", "x > 0", UNIT),
     (r"\int_{-1}^{1} e^{-i\omega t} dt = \frac{2 \sin\omega}{\omega}", "2 ", "", r"\omega \neq 0", UNIT),
+    (r"E[X \mid X + Y] = \frac{X + Y}{2}", "{2}", "{3}", r"X, Y \text{ are i.i.d.}", ""),
+    (r"E[X_1 \mid S] = \frac{S}{n}", "{n}", "{n + 1}", rf"X_1, \dots, X_n \text{{ are i.i.d.}} ;; {WHOLE}",
+     r"S = \sum_{k=1}^n X_k"),
+    (r"\sum_{1 \leq i < j \leq n} (x_i - x_j)^2 = n \sum_{i=1}^n x_i^2 - (\sum_{i=1}^n x_i)^2",
+     "- (", "+ (", WHOLE, ""),
+    (r"\|AB\|_F \leq \|A\|_F \|B\|_F", r"\leq", r"\geq", SQUARE, ""),
+    (r"\ln(-x) = \ln x + i\pi", "+", "-", "x > 0", UNIT),
+    (r"dY_t = -\frac{1}{2} dt + dW_t", "-", "", f"{BROWNIAN} ;; dS_t = S_t dW_t ;; S_t > 0", r"Y_t = \ln S_t"),
     (r"\Phi(x) \Phi(-x) \leq \frac{1}{4}", "{4}", "{5}", "", ""),
 ]  # fmt: skip
 
 LACKING_A_PREMISE = [
     (r"P(X < Y) = 1/2", r"X \sim N(0,1) ;; Y \sim N(0,1)", ""),
     (r"E[X] = 0", r"X \sim \operatorname{Cauchy}(0, 1)", ""),
+    (r"E[\frac{X}{X + Y}] = 1/2", r"X \sim N(0,1) ;; Y \sim N(0,1) ;; X \perp Y", ""),
+    (r"E[X] = 0", r"X \sim N(0, Y^2) ;; Y \sim \operatorname{Cauchy}(0, 1)", ""),
+    (r"E[X \mid X + Y] = \frac{X + Y}{2}", r"X, Y \text{ are identically distributed}", ""),
+    (
+        r"\sum_{i=1}^n a_i \sum_{i=1}^n b_i = \sum_{i=1}^n a_i b_i + 2 \sum_{1 \leq i < j \leq n} a_i b_j",
+        WHOLE,
+        "",
+    ),
     (r"E[XYZ] = E[X]E[Y]E[Z]", r"X \perp Y ;; Y \perp Z ;; X \perp Z", ""),
     (r"E[W_\tau] = 0", BROWNIAN, r"\tau = \inf\{t \geq 0 : W_t = 1\}"),
     (r"\sum_{k=0}^\infty z^k = \frac{1}{1-z}", r"z \in \mathbb{C} ;; z \neq 1", ""),
@@ -96,3 +112,9 @@ def test_the_reported_claims_are_right(cases):
     for case in cases("reported.json"):
         finding = verify(case["claim"], case["assume"], case["where"])
         assert finding.verdict == ("proved" if case["true"] else "refuted"), case["claim"]
+
+
+@pytest.mark.parametrize(("apart", "expected"), [([r"N \perp X_1, X_2, \dots"], "proved"), ([], "undecided")])
+def test_a_random_number_of_terms_is_never_given_one_value(apart, expected):
+    assume = [r"X_1, X_2, \dots \text{ are i.i.d.}", r"N \sim \operatorname{Poisson}(\lambda)", *apart]
+    assert verify(r"E[\sum_{k=1}^N X_k] = E[N] E[X_1]", assume).verdict == expected

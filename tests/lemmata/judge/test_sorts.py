@@ -92,7 +92,7 @@ def test_the_hint_names_a_definition_that_settles_it():
 def test_a_law_can_settle_a_random_equation():
     coin = [r"X \sim \operatorname{Bernoulli}(p)"]
     assert verify("X^2 = X", coin).verdict == "proved"
-    assert audited("X^2 = X", coin).verdict in ("proved", "undecided")
+    assert audited("X^2 = X", coin).verdict == "proved"
 
 
 def test_what_is_defined_by_a_complex_number_is_complex():

@@ -52,6 +52,7 @@ STOPPED = {
         "A^{-1} A = I",
         [MATRICES, "A^2 = 0"],
     ),
+    ("PRODUCT_OF_NORMS", "it holds for each such length"): (r"\|AB\|_F \geq \|A\|_F \|B\|_F", [MATRICES]),
     ("REINDEXING", "the common range is in order"): (
         r"\sum_{k=1}^{n} \sqrt{k} = 1 + \sqrt{2} + \sum_{k=3}^{n} \sqrt{k}",
         [WHOLE],

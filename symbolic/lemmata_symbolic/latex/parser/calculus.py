@@ -23,6 +23,8 @@ def _series(parser: Parser, cursor: Cursor) -> Node:
     printed, parity = _without_parity(inside(below) if below else ())
     start = Cursor(printed, command.end)
     sides, relations = sides_of(start.items)
+    if not above and [relation.text for relation in relations] == ["<=", "<", "<="] and all(sides):
+        return _over_pairs(parser, cursor, command, sides)
     if not above and [relation.text for relation in relations] == ["<=", "<="] and all(sides):  # 1 ≤ k ≤ n
         start = Cursor([*sides[1], relations[0]._replace(text="="), *sides[0]])
         above = Token("group", "{", sides[2][0].start, sides[2][-1].end, items=sides[2], closer="}")
@@ -43,6 +45,23 @@ def _series(parser: Parser, cursor: Cursor) -> Node:
     if parity and (command.text != "sum" or high.alone().value != "infinity"):
         raise RangeError(advice, command.start)
     return Node("series", (command.start, cursor.end), (term, index, low, high), parity or command.text)
+
+
+def _over_pairs(parser: Parser, cursor: Cursor, command: Token, sides: Sequence[Sequence[Token]]) -> Node:
+    """Parse the range a ≤ i < j ≤ b, as j from a to b, and i from a to j - 1."""
+    low, inner, outer, high = (parser.expression(side, command.end) for side in sides)
+    i, j = inner.alone(), outer.alone()
+    if i.kind != "name" or j.kind != "name" or i.value == j.value or command.text != "sum":
+        raise RangeError(rf"write its range as \{command.text}_{{k=0}}^n", command.start)
+    with parser.binding(j.value, "series"), parser.binding(i.value, "series"):
+        term = parser.product(cursor)
+    parts = [
+        Node("term", j.span, (Node("product", j.span, (part,)),), sign)
+        for part, sign in ((j, ""), (one(j.span[1]), "-"))
+    ]
+    span = command.start, cursor.end
+    earlier = Node("series", span, (term, i, low, Node("sum", j.span, tuple(parts))), "sum")
+    return Node("series", span, (Node("product", span, (earlier,)), j, low, high), "sum")
 
 
 def _without_parity(items: Sequence[Token]) -> tuple[Sequence[Token], str]:

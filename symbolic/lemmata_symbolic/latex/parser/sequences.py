@@ -74,7 +74,9 @@ def with_sequences(scope: Scope, definitions: Mapping[str, Node], uses: Uses) ->
             f"{letter}_": function(f"{letter}_") for letter in letters if f"{letter}_" not in scope.defined
         }
         key = head.letter + "_" * (len(indices) if is_general else 1)
-        families[key] = function(key)(*(variables if is_general else [fresh(symbol(indices[0]))]))
+        families[key] = function(key)(
+            *(variables if is_general else [fresh(symbol(next(iter(indices), "k")))])
+        )
         kept = {k: v for k, v in scope.symbols.items() if not k.startswith(tuple(families))}
         scope = replace(scope, symbols=kept, defined=scope.defined | {f"{head.letter}_"})
         scope = scope.also(

@@ -13,9 +13,9 @@ from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.core.obligation import Obligation
 from lemmata_symbolic.core.shapes import NonConforming
 from lemmata_symbolic.core.statement import Guard
-from lemmata_symbolic.notation import Determinant, LeastEigenvalue, Trace, Transposed
+from lemmata_symbolic.notation import Determinant, LeastEigenvalue, Trace, Transposed, symbol
 from lemmata_symbolic.proof.decision import Decide, Decision
-from lemmata_symbolic.proof.rules import INNER_PRODUCTS, NORMAL_FORM
+from lemmata_symbolic.proof.rules import INNER_PRODUCTS, NORMAL_FORM, PRODUCT_OF_NORMS
 from lemmata_symbolic.proof.verdicts import by_rule
 from lemmata_symbolic.theories.averages import MOST_VECTORS, coordinates, holds_in_coordinates
 from lemmata_symbolic.theories.calculus.facts import whole
@@ -85,7 +85,8 @@ class _Comparison:
             if guard.kind != "finite" or not guard.expr.has(Inverse)
         )
         if claim.relation != "=":
-            return self._compared(left, right, guards) or self._in_coordinates(left, right, guards)
+            attempts = (self._compared, self._by_norms, self._in_coordinates)
+            return next(filter(None, (attempt(left, right, guards) for attempt in attempts)), None)
         return next(
             filter(None, (self._compared(a, b, guards) for a, b in self._multiples(left, right))), None
         )
@@ -125,6 +126,20 @@ class _Comparison:
             excluded |= {each.xreplace(self.form.meanings): None for each in decision.excluded}
         reason = "It follows from the normal form of products and sums."
         return replace(by_rule(NORMAL_FORM, reason), excluded=tuple(excluded))
+
+    def _by_norms(self, left: Combination, right: Combination, guards: tuple[Guard, ...]) -> Decision | None:
+        """Put for a squared length any share of its bound."""
+        sides, share = sympy.Tuple(left.get((), S.Zero), right.get((), S.Zero)), symbol("share#")
+        for name, bound in list(self.form.bounds(sides)):
+            if bound.free_symbols <= sides.free_symbols:
+                first, second = sides.xreplace({name: share * bound})
+                domain = self.domain().also(share >= 0, share <= 1)
+                decision = self.decide(
+                    Obligation(first, self.claim.relation, second, domain, guards, proof_only=True)
+                )
+                if decision.verdict == "proved" and not (decision.assumed or decision.excluded):
+                    return by_rule(PRODUCT_OF_NORMS)
+        return None
 
     def _in_coordinates(
         self, left: Combination, right: Combination, guards: tuple[Guard, ...]

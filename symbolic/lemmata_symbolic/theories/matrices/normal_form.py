@@ -6,7 +6,7 @@ rule is an identity, so equal forms prove equality. Different forms refute nothi
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import sympy
 from sympy import Add, Basic, Expr, Mul, S, Symbol
@@ -52,6 +52,14 @@ class NormalForm:
             )
 
         return [name > 0 if is_nonzero(half) else name >= 0 for name, half in halves.items()]
+
+    def bounds(self, expr: Expr) -> Iterator[tuple[Symbol, Expr]]:
+        """Yield a squared length in a scalar, with a bound on it: that of a product is at most those of its parts."""
+        for name in sorted(expr.free_symbols & self._words.keys(), key=str):
+            half = words.half_of(self._words[name]) or ()
+            for cut in range(1, len(half)):
+                parts = (half[:cut], half[cut:])
+                yield name, Mul(*(self.trace(words.transpose(w) + w, w[-1].shape[1]) for w in parts))
 
     def halves(self, expr: Expr) -> list[Word]:
         """Return words of one shape whose squared lengths are in a scalar, and the column of ones if it is."""

@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 import sympy
-from sympy import Basic, Expr, Indexed, Symbol
+from sympy import Basic, Dummy, Expr, Indexed, Symbol
 
 from lemmata_symbolic.algebra.signs import sign
 from lemmata_symbolic.core.arrays import Array, Explicit, has_matrices
-from lemmata_symbolic.core.binders import rebuilt
+from lemmata_symbolic.core.binders import rebuilt, substitute
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.core.obligation import Obligation
 from lemmata_symbolic.core.statement import Guard
@@ -20,7 +20,7 @@ from lemmata_symbolic.theories.calculus.facts import whole
 from lemmata_symbolic.theories.existence import Undefined, exclusions
 from lemmata_symbolic.theories.matrices.claim import MatrixClaim
 from lemmata_symbolic.theories.matrices.indices import free_indices, sizes_of
-from lemmata_symbolic.theories.sequences.ranges import opened
+from lemmata_symbolic.theories.sequences.ranges import opened, outermost
 
 
 def prove_sums(claim: MatrixClaim, decide: Decide) -> Decision | None:
@@ -38,6 +38,25 @@ def prove_sums(claim: MatrixClaim, decide: Decide) -> Decision | None:
         Obligation(terms.left, claim.relation, terms.right, plain, terms.guards, proof_only=True)
     )
     return decision if decision.verdict == "proved" and not decision.assumed else None
+
+
+def over_squares(expr: Basic) -> Any:
+    """Write each sum over the pairs i < j of a symmetric polynomial as half of that over all i ≠ j."""
+
+    def squared(total: Expr) -> Expr:
+        if not isinstance(inner := opened(total)[0], sympy.Sum):
+            return total
+        (term, j, first, last), (_, i, low, high) = opened(inner), opened(total)
+        is_below = (first, last) == (1, i - 1) and low in (1, 2)
+        is_above = (first, low) == (i + 1, 1) and high in (last, last - 1) and not last.has(i)
+        marked = term.xreplace({each: Dummy() for each in term.atoms(Indexed)})
+        swapped = substitute(term, {i: j, j: i})
+        if not ((is_below or is_above) and marked.is_polynomial() and sympy.expand(term - swapped) == 0):
+            return total
+        n = high if is_below else last
+        return (sympy.Sum(term, (j, 1, n), (i, 1, n)) - sympy.Sum(substitute(term, {j: i}), (i, 1, n))) / 2
+
+    return expr.xreplace({total: squared(total) for total in outermost(expr)})
 
 
 def _as_call(entry: Expr) -> Expr:

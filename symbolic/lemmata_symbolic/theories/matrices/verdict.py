@@ -22,7 +22,7 @@ from lemmata_symbolic.core.shapes import NonConforming, conform
 from lemmata_symbolic.core.statement import Guard
 from lemmata_symbolic.latex.parser.guards import guards_of
 from lemmata_symbolic.notation import Differential, Elided, Gradient, Transposed, symbol
-from lemmata_symbolic.proof.decision import WORST_FIRST, Decide, Decision
+from lemmata_symbolic.proof.decision import WORST_FIRST, Decide, Decision, out_of_reach, undecided
 from lemmata_symbolic.proof.rules import SHAPES
 from lemmata_symbolic.proof.verdicts import by_rule
 from lemmata_symbolic.theories.matrices import trials
@@ -33,7 +33,7 @@ from lemmata_symbolic.theories.matrices.indices import free_indices, sizes_of, u
 from lemmata_symbolic.theories.matrices.powers import counter_of_powers, decide_powers
 from lemmata_symbolic.theories.matrices.series import decide_series
 from lemmata_symbolic.theories.matrices.spectra import prove_by_eigenvalues
-from lemmata_symbolic.theories.matrices.sums import prove_sums
+from lemmata_symbolic.theories.matrices.sums import over_squares, prove_sums
 
 __all__ = ["decide_matrices", "has_matrices"]
 
@@ -59,7 +59,7 @@ def decide_matrices(obligation: Obligation, decide: Decide) -> Decision:
         n = counter_of_powers(claim := _with_values(claim))
         decision = whole(claim) if n is None else decide_powers(claim, n, whole)
     except OutOfReach as error:
-        return Decision("undecided", "exact", f"Out of reach: {error}.")
+        return out_of_reach(error)
     return replace(decision, reason=decision.reason + elided)
 
 
@@ -157,7 +157,7 @@ def _mismatch(claim: MatrixClaim, error: NonConforming) -> Decision:
             conformed(_resized(claim, sizes).map(methodcaller("xreplace", sizes)))
         except NonConforming:
             return by_rule(SHAPES, f"The shapes do not conform: {error}.")
-    return Decision("undecided", "exact", f"The shapes differ ({error}), but the sizes may be equal.")
+    return undecided(f"The shapes differ ({error}), but the sizes may be equal.")
 
 
 def _decide(claim: MatrixClaim, decide: Decide) -> Decision:
@@ -170,7 +170,7 @@ def _decide(claim: MatrixClaim, decide: Decide) -> Decision:
             claim, decide, "no small matrices were found that meet the assumptions and have the inverses"
         )
     if (
-        proof := prove(claim, first[0], decide)
+        proof := prove(claim.map(over_squares), first[0], decide)
         or prove_sums(claim, decide)
         or prove_by_eigenvalues(claim, decide)
     ):

@@ -15,6 +15,7 @@ from lemmata_symbolic.notation import ConditionalExpectation, FirstPassage, MaxO
 from lemmata_symbolic.theories.probability.averager import Averager
 from lemmata_symbolic.theories.probability.gaussian import Gaussian
 from lemmata_symbolic.theories.probability.indicators import Same
+from lemmata_symbolic.theories.probability.symmetry import by_symmetry
 from lemmata_symbolic.theories.probability.terms import TOTALS, inside, pulled_apart, split
 from lemmata_symbolic.theories.stochastic.integrals import Ito, ito_integral
 from lemmata_symbolic.theories.stochastic.moments import of_diffusions
@@ -158,7 +159,10 @@ def towered(product: Expr, given: Sequence[Expr], means: Averager) -> Expr:
 def unknown_given(product: Expr, given: Sequence[Expr], means: Averager, domain: Domain) -> Expr:
     if (plainer := towered(product, given, means)) != product:
         return conditional(plainer, given, means, domain)
-    return S.One if product == 1 else means.assumed(ConditionalExpectation(product, *given))
+    if product == 1:
+        return S.One
+    value = by_symmetry(product, given, means.space, domain)
+    return means.assumed(ConditionalExpectation(product, *given) if value is None else value)
 
 
 def _given_past(expr: Expr, now: Expr, means: Averager, domain: Domain) -> Expr:

@@ -8,7 +8,7 @@ from sympy import Add, Dummy, Expr, Mul, S, exp
 from sympy.core.function import AppliedUndef
 
 from lemmata_numeric.errors import OutOfReach
-from lemmata_symbolic.algebra.signs import sign
+from lemmata_symbolic.algebra.signs import is_nonzero, sign
 from lemmata_symbolic.algebra.tidy import tidy
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.core.laws import distribution_of, law
@@ -137,6 +137,11 @@ class Gaussian:
             )
         if not powers and (share := self._orthant(rest, centre)) is not None:
             return scale * share
+        divisors = (e.base for e in rest.atoms(sympy.Pow) if self.moves(e.base) and not e.exp.is_positive)
+        if powers and (
+            rest.has(sympy.tan, sympy.cot) or not all(is_nonzero(e, self.domain) for e in divisors)
+        ):
+            raise OutOfReach("a ratio of normal variables may have no mean")  # though its conditional one has
         z, line = self.space.part(min(self.names)), Dummy("line", real=True)
         direction: list[dict[Expr, Expr]] = []
         rest = self._along(rest, line, direction)

@@ -74,6 +74,8 @@ def _sizes(claim: Obligation, means: Means) -> Iterator[dict[Symbol, Expr]]:
         *(call.args[0] for call in calls), *(end for each in totals for own in each.limits for end in own[1:])
     )
     counters = sorted(ends.free_symbols & sides.free_symbols, key=default_sort_key)
+    if any(map(means.space.sources, counters)):
+        return  # a random number of terms has no one value
     plain = Domain(tuple(each for each in claim.domain.conditions if not each.has(Expectation, *calls)))
     for values in islice(product((2, 3, 1), repeat=len(counters)), 9):
         if plain.contains(at := dict(zip(counters, map(S, values), strict=True))):

@@ -12,7 +12,7 @@ from lemmata_symbolic.algebra.signs import is_nonzero
 from lemmata_symbolic.algebra.substitution import Meaning, Resolver
 from lemmata_symbolic.core.binders import Bound, rebuilt, substitute
 from lemmata_symbolic.core.domain import Domain
-from lemmata_symbolic.core.laws import distribution_of
+from lemmata_symbolic.core.laws import distribution_of, is_heavy
 from lemmata_symbolic.core.statement import Guard
 from lemmata_symbolic.notation import (
     Conditional,
@@ -28,6 +28,7 @@ from lemmata_symbolic.theories.probability import conditioning, densities
 from lemmata_symbolic.theories.probability.gaussian import Gaussian
 from lemmata_symbolic.theories.probability.indicators import Above, AtLeast, Same, as_cases, indicator
 from lemmata_symbolic.theories.probability.space import MOMENTS, Space
+from lemmata_symbolic.theories.probability.symmetry import by_symmetry
 from lemmata_symbolic.theories.probability.terms import TOTALS, inside, split
 from lemmata_symbolic.theories.stochastic import moments, passages, transforms
 from lemmata_symbolic.theories.stochastic.integrals import Ito
@@ -43,7 +44,7 @@ class Means:
         self.space, self.paths = space, paths
         self.guards: list[Guard] = []
         self.facts: list[Meaning] = []
-        self.has_unknowns = False
+        self.has_unknowns = self.is_iterated = False
         self._open: set[Expr] = set()
         self._known: dict[tuple[Expr, frozenset[str], Domain], Expr] = {}
 
@@ -139,7 +140,7 @@ class Means:
                 continue
             if others and (name not in space.laws or space.is_gaussian({name}) or name[-1] == "_"):
                 if name in space.laws or name[-1] == "_":
-                    return self.mean(self.mean(product, {name}, domain), others, domain)
+                    return self._outer(self.mean(product, {name}, domain), others, domain)
                 continue
             if name in space.rates:
                 return moments.of_counts(product, name, self, domain)
@@ -148,14 +149,19 @@ class Means:
             (leaf, *more) = space.leaves(product, {name})
             if (named := space.law_of(leaf)) is not None and not more and not _is_bound(leaf, product):
                 value = densities.against(product, leaf, distribution_of(named), self, domain)
-                return (
-                    self.mean(value, others | space.parents(name), domain)
-                    if others or space.parents(name)
-                    else value
-                )
+                return self._outer(value, others | space.parents(name), domain)
         if space.sources(product) - active:
             raise OutOfReach("a mean over some of its variables needs their laws")
         return self.unknown(product, domain)
+
+    def _outer(self, inner: Expr, names: Set[str], domain: Domain) -> Expr:
+        """A mean of a mean may exist where the whole has none, as when the inner one is zero."""
+        if not names:
+            return inner
+        if any(is_heavy(self.space.laws[name][1]) for name in names & self.space.laws.keys()):
+            raise OutOfReach("under a law with heavy tails, the mean is not shown to exist")
+        self.is_iterated = True
+        return self.mean(inner, names, domain)
 
     def _of_sequence(self, product: Expr, name: str, domain: Domain) -> Expr:
         space = self.space
@@ -255,6 +261,8 @@ class Means:
         ]
         if (plainer := conditioning.towered(product, (), self)) != product:
             return self.mean(plainer, space.sources(plainer), domain)
+        if (value := by_symmetry(product, (), space, domain)) is not None:
+            return self.assumed(value)
         assumed = [each.head.args[1:] for each in self.facts if isinstance(each.head, ConditionalExpectation)]
         for given in (*givens[:1], *assumed):
             inner = conditioning.conditional(product, given, self, domain)

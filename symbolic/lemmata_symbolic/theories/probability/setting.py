@@ -51,9 +51,10 @@ class Setting:
         space, conditions = self.space, obligation.domain.conditions
         starts = {each: _with_starts(each, space, whole) for each in conditions}
         plain = [new for new in starts.values() if not new.has(*MOMENTS, Conditional)]
-        if any(
-            space.sources(each) & (space.laws.keys() | space.starts.keys() | space.driven) for each in plain
-        ):
+        # A differential is local, so it can be claimed for as long as a state stays in a range.
+        is_local = has_differentials(sympy.Tuple(obligation.left, obligation.right))
+        lawful = space.laws.keys() | space.starts.keys() | (set() if is_local else space.driven)
+        if any(space.sources(each) & lawful for each in plain):
             raise OutOfReach("a condition on a variable whose law is given is not used")
         domain = Domain(typical=obligation.domain.typical).also(*plain)
         self.assumed = [each for each in (*self._implied(domain), *supported) if not is_evident(each, domain)]
@@ -69,7 +70,8 @@ class Setting:
         self.supports = list(
             space.supports(each for each in (*named, *parents) if each.free_symbols <= sides.free_symbols)
         )
-        self.domain = domain.also(*self.supports)
+        ranges = (on_sides(each, self.prepared) for each in plain if space.sources(each) & space.driven)
+        self.domain = domain.also(*self.supports, *ranges)
         for condition in sorted(
             set(conditions) - {old for old, new in starts.items() if new in plain}, key=complexity
         ):

@@ -12,7 +12,7 @@ from lemmata_symbolic.core.obligation import Obligation
 from lemmata_symbolic.notation import (
     Occurs,
 )
-from lemmata_symbolic.proof.decision import Decide, Decision, undecided
+from lemmata_symbolic.proof.decision import Decide, Decision, out_of_reach, undecided
 from lemmata_symbolic.theories.calculus.facts import Diverges
 from lemmata_symbolic.theories.probability.coefficients import by_coefficients
 from lemmata_symbolic.theories.probability.comparison import compared
@@ -21,6 +21,7 @@ from lemmata_symbolic.theories.probability.setting import Setting
 from lemmata_symbolic.theories.stochastic.paths import has_differentials
 
 MOMENTS_EXIST = "The moments of the variables whose laws are not given exist."
+FUBINI = "Each mean over several variables exists, and so may be taken over one at a time."
 SOLVABLE = "Each stochastic differential equation has one solution."
 HOLDS = ("proved", "supported")
 
@@ -54,8 +55,9 @@ def _decide(obligation: Obligation, decide: Decide) -> Decision:
         setting = Setting(obligation, decide)
         decision = _by_its_kind(setting)
     except (OutOfReach, Diverges, InputError) as error:
-        return undecided(f"Out of reach: {error}.")
+        return out_of_reach(error)
     trusted = [MOMENTS_EXIST] * setting.means.has_unknowns + [SOLVABLE] * bool(setting.implicit)
+    trusted += [FUBINI] * setting.means.is_iterated
     assumed = tuple(dict.fromkeys((*setting.assumed, *decision.assumed)))
     return replace(decision, assumed=assumed, trusted=tuple(trusted) if decision.verdict in HOLDS else ())
 

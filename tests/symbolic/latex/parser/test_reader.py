@@ -116,6 +116,7 @@ def test_notation(text, expected):
         (r"x^2 + x \Big|_0^1", "1", "how many terms"),
         (r"\int_0^1 x", r"\int", "no differential"),
         (r"\min_{x^2 > 1} x", "x^2", "a variable must stand here"),
+        (r"\min_{x > 2x - 1} x", r"\min", "only as an interval"),
         (r"\frac{a}{\Sigma}", r"\Sigma", "denominator"),
         (r"(a + \dots) - (b + \dots)", r"\dots)", "once"),
         (r"a \pm b", r"\pm", "two formulas"),
