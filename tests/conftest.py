@@ -1,6 +1,7 @@
 """Fixtures for the papers and reference cases, which live outside the project."""
 
 import functools
+import gc
 import json
 import os
 import pickle
@@ -12,6 +13,10 @@ from filelock import FileLock
 import lemmata
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+# The workers' settings: a larger SymPy cache, and rarer garbage collection.
+os.environ.setdefault("SYMPY_CACHE_SIZE", "30000")
+gc.set_threshold(50_000, 20, 100)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -21,7 +21,6 @@ from .model import (
     pre_commitment,
     quadratic_variation,
     r,
-    s,
     t,
     tau,
     variance_rate,
@@ -70,9 +69,8 @@ paper.state(
 paper.state("2.8", r"p_t^*(s, W(s)) = p_{t'}^*(s, W(s)) \; ; \; s \ge t', \; t' \in [t, T]")
 
 paths = paper.section()
-(W,) = paths.functions("W", of=t)
-(policy,) = paths.functions("p", of=(t, w))
-rate = variance_rate(wealth).subs(p, policy).subs(w, W)
+paths.functions("W", of=t)
+paths.functions("p", of=(t, w))
 driven = paths.section(
     assume=[
         r"Z \text{ is a Brownian motion}",
@@ -81,20 +79,12 @@ driven = paths.section(
 )
 driven.let("W(t)", "W_t")
 driven.claim("2.9", r"(dW_t)^2 = (p(t, W(t))\sigma W(t))^2 dt", using=["2.2"])
-paths.claim(
-    "2.10",
-    r"\int_{t}^{T} (dW_{s})^{2} = \int_{t}^{T} (\sigma p(s, W(s))W(s))^{2} ds",
-    via=r"(\sigma p(s, W(s))W(s))^{2}",
-    equals=rate.subs(t, s),
-    note="The integrands are compared.",
-    using=["2.9"],
+driven.claim(
+    "2.10", r"\int_{t}^{T} (dW_{s})^{2} = \int_{t}^{T} (\sigma p(s, W(s))W(s))^{2} ds", using=["2.9"]
 )
-paths.claim(
+driven.claim(
     "2.11",
     r"\int_{t}^{T} (e^{r(T-s)} dW_s)^2 = \int_{t}^{T} (e^{r(T-s)} \sigma p(s, W(s)) W(s))^2 ds",
-    via=r"(e^{r(T-s)} \sigma p(s, W(s)) W(s))^2",
-    equals=exp(r * (T - s)) ** 2 * rate.subs(t, s),
-    note="The integrands are compared.",
     using=["2.9"],
 )
 paper.state(

@@ -52,6 +52,7 @@ PAIRS = [
     (r"\|AB\|_F \leq \|A\|_F \|B\|_F", r"\leq", r"\geq", SQUARE, ""),
     (r"\ln(-x) = \ln x + i\pi", "+", "-", "x > 0", UNIT),
     (r"dY_t = -\frac{1}{2} dt + dW_t", "-", "", f"{BROWNIAN} ;; dS_t = S_t dW_t ;; S_t > 0", r"Y_t = \ln S_t"),
+    (r"\int_0^T (e^s dW_s)^2 = \frac{e^{2T} - 1}{2}", "{2}", "{4}", f"{BROWNIAN} ;; T > 0", ""),
     (r"\Phi(x) \Phi(-x) \leq \frac{1}{4}", "{4}", "{5}", "", ""),
 ]  # fmt: skip
 

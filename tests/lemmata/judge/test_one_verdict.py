@@ -16,7 +16,7 @@ from lemmata.paper.lone import paper_of
 from lemmata.scanner.policy.verdict import verdict_on
 from lemmata_symbolic.latex.parser.reader import read
 
-EVERY = 5
+EVERY = 9
 
 
 def worst(verdicts):

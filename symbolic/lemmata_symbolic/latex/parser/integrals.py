@@ -38,6 +38,12 @@ def integral(parser: Parser, cursor: Cursor) -> Node:
     ends = _ends(parser, below, above)
     if (below or above) and not ends and not (below and parser.scope.habits):
         raise RangeError("an integral needs both limits or neither", command.start)
+    if ends and not parser.scope.habits and (time := _time_of_square(cursor.rest()[:3])):
+        clock = Node("name", (time.start, time.end), (), time.text)
+        with parser.binding(time.text, "integral"):
+            square = parser.factor(cursor)
+        rate = Node("fraction", square.span, (square, Node("differential", clock.span, (clock,), "d")))
+        return Node("integral", (command.start, cursor.end), (rate, clock, *ends))
     start, place = cursor.index, _differential_of(parser, cursor, command)
     if cursor.items[place].is_command("frac"):
         numerator = cursor.items[place + 1]
@@ -61,6 +67,18 @@ def integral(parser: Parser, cursor: Cursor) -> Node:
         raise RangeError("the limits name another variable than the differential does", command.start)
     node = Node("integral", (command.start, cursor.end), (integrand, measure, *ends))
     return over_set(node, below) if below and not ends else node
+
+
+def _time_of_square(items: Sequence[Token]) -> Token | None:
+    """Return the s of (f dX_s)^2, which is its own differential."""
+    if len(items) < 3 or not (
+        items[0].is_group("(") and items[1].is_sign("^") and spell(inside(items[2])) == "2"
+    ):
+        return None
+    last = items[0].items[-4:]
+    is_step = len(last) == 4 and is_d(last[0]) and last[1].kind == "letter" and last[2].is_sign("_")
+    time = inside(last[3]) if is_step else ()
+    return time[0] if [each.kind for each in time] == ["letter"] else None
 
 
 def _ends(parser: Parser, below: Token | None, above: Token | None) -> tuple[Node, ...]:
