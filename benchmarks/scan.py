@@ -24,7 +24,8 @@ from lemmata.workers.pool import run_tasks
 from lemmata.workers.tasks import Task
 
 HERE = Path(__file__).resolve().parent
-CORPUS = HERE.parents[1] / "shared" / "documents" / "corpus"
+SHARED = HERE.parents[1] / "shared"
+CORPUS = SHARED / "documents" / "corpus"
 ACCUSED = ("refuted", "suspect")
 SECONDS_A_SLIP = 60
 
@@ -115,6 +116,19 @@ def speed() -> Iterator[tuple[str, str]]:
     yield "1,000 equations", f"{large:.1f} s, {large / small:.1f} times as long"
 
 
+def errata() -> Iterator[tuple[str, str]]:
+    """Scan each of the shared errata as first printed, and as corrected."""
+    pairs = json.loads((SHARED / "cases" / "real-errata.json").read_text(encoding="utf-8"))["pairs"]
+    for version, name in (("wrong", "as first printed"), ("right", "as corrected")):
+        with tempfile.TemporaryDirectory() as folder:
+            paths = [Path(folder, f"{index}.md") for index in range(len(pairs))]
+            for path, pair in zip(paths, pairs, strict=True):
+                path.write_text(pair[version], encoding="utf-8")
+            results = [result for result in scan(paths) if isinstance(result, Result)]
+        flagged = sum(any(each.verdict in ACCUSED for each in result.findings) for result in results)
+        yield f"flagged {name}", f"{flagged} of {len(pairs)}"
+
+
 def measured(options: argparse.Namespace) -> Iterator[tuple[str, str]]:
     paths, started = documents(options.set, options.gathered), time.perf_counter()
     results = [result for result in scan(paths) if isinstance(result, Result)]
@@ -127,16 +141,16 @@ def measured(options: argparse.Namespace) -> Iterator[tuple[str, str]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "set", choices=("speed", "corpus", "tuning", "aside", "fresh", "control"), nargs="?", default="speed"
-    )
+    own = {"speed": speed, "errata": errata}
+    sets = (*own, "corpus", "tuning", "aside", "fresh", "control")
+    parser.add_argument("set", choices=sets, nargs="?", default="speed")
     parser.add_argument("--gathered", type=Path, metavar="FOLDER")
     parser.add_argument("--slips", type=int, default=0, help="how many slips to plant")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--json", type=Path, metavar="FILE", help="keep the findings, to judge them by eye")
     options = parser.parse_args()
     print("| figure | measured |\n|---|---|")
-    for row in speed() if options.set == "speed" else measured(options):
+    for row in own[options.set]() if options.set in own else measured(options):
         print("|", " | ".join(row), "|", flush=True)
 
 
