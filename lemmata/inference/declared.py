@@ -275,7 +275,7 @@ def _arrays(prose: Prose, listed: str, phrase: str) -> Iterator[Declaration]:
             shape, phrase = (size[1], size[2]), phrase.replace(mark, "")
         elif is_vector and length and _formula(prose, mark).strip().isalnum():
             shape, phrase = (_formula(prose, mark).strip(), "1"), phrase.replace(length[0], "")
-    is_square, qualities = "square" in phrase, []
+    is_square, qualities = "square" in phrase, list[str]()
     known = "|".join([*_QUALITIES, _PLAIN, r"\b(?:that|which)\b"])
     for pattern, text in _QUALITIES.items() if not is_vector else ():
         found = re.search(rf"(?<![\w-])(?:{pattern})", phrase)

@@ -168,8 +168,12 @@ def _compares_arrays(condition: Basic) -> bool:
 
 
 def _is_range(condition: Basic) -> bool:
-    """Whether a condition only compares symbols and numbers."""
+    """Whether a condition only compares numbers and multiples of symbols, as x < L/2 does."""
     if isinstance(condition, sympy.Contains):
         return bool(condition.args[0].is_Symbol)
     bare = (side.args[0] if isinstance(side, sympy.Abs) else side for side in condition.args)
-    return bool(names_in(condition)) and all(side.is_Symbol or side.is_number for side in bare)
+    return bool(names_in(condition)) and all(side.is_number or _is_multiple(side) for side in bare)
+
+
+def _is_multiple(side: Basic) -> bool:
+    return isinstance(side, sympy.Expr) and bool(side.as_coeff_Mul()[1].is_Symbol)

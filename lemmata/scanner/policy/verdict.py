@@ -133,6 +133,14 @@ def _not_real(setting: Setting) -> Finding:
         return finding
     if setting.own.key and setting.case.named and not setting.case.position:
         return replace(_open(setting), sorts=finding.sorts)
+    powers = sympy.Tuple(*setting.printed).atoms(sympy.Pow)
+    if counts := sorted({each.exp for each in powers if each.exp.is_Symbol}, key=str):
+        whole = domains(bare, paper)[1].also(
+            *(sympy.Contains(n, sympy.S.Integers, evaluate=False) for n in counts)
+        )
+        if judged(bare, paper, whole).verdict != "refuted":
+            reason = "It fails at the principal value of a power, but the exponent may be a whole number."
+            return replace(_said("undecided", reason), sorts=finding.sorts)
     if is_broken_exactly(setting):
         return replace(finding, verdict="suspect", reason="Taken as an identity, it fails.")
     reason = (

@@ -19,6 +19,7 @@ DECLARED = [r"A, B, S \in \mathbb{R}^{n \times n}", r"u, v \in \mathbb{R}^n"]
         (r"\sum_{i=1}^n \sum_{j=1}^n A_{ij} u_i v_j = u^T A v", [], "proved"),
         (r"(u^T v)^2 \leq (u^T u)(v^T v)", [], "proved"),
         (r"(AB)^{-1} = B^{-1} A^{-1}", ["n > 20"], "proved"),
+        (r"\operatorname{tr}(ABAB) = \operatorname{tr}(A^2 B^2)", ["AB = BA"], "proved"),
         (r"AB = BA", ["n > 20"], "undecided"),
         (r"AB = BA", ["n = 1"], "supported"),
         (r"a \geq 0", ["a = u^T u"], "proved"),

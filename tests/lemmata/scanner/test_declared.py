@@ -97,3 +97,17 @@ def test_words_that_deny_or_undo_a_declaration_stop_a_proof(scanned, words, form
 @pytest.mark.parametrize(("words", "formula"), QUALIFIED)
 def test_words_that_narrow_a_declaration_stop_an_accusation(scanned, words, formula):
     assert scanned(rf"{words} \[ {formula} \]")[-1].verdict not in FLAGS
+
+
+def test_a_range_that_ends_at_a_fraction_is_kept_whole(scanned):
+    text = (
+        r"Let $\pi$ be a weight. Consider $f(x) = |x - L|$ for $0 < x < \frac{L}{2}$. Hence $$f(x) = L - x$$"
+    )
+    assert not any(each.verdict in FLAGS for each in scanned(text, "a.md"))
+
+
+@pytest.mark.parametrize(("angle", "is_flagged"), [(r"n\theta", False), (r"\theta", True)])
+def test_a_complex_power_is_flagged_only_if_it_fails_for_whole_exponents(scanned, angle, is_flagged):
+    text = rf"Let $i = \sqrt{{-1}}$. Then $$(r(\cos\theta + i \sin\theta))^n = r^n e^{{i {angle}}}"
+    text += rf" = r^n(\cos({angle}) + i \sin({angle}))$$"
+    assert any(each.verdict in FLAGS for each in scanned(text, "a.md")) == is_flagged

@@ -5,7 +5,7 @@ symbol. An entry is the trace e_i' A e_j, and a sum over j removes e_j by Σ e_j
 rule is an identity, so equal forms prove equality. Different forms refute nothing.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
 import sympy
@@ -190,11 +190,12 @@ class NormalForm:
             self.rules[(inverse, *lead)] = one | {(inverse, *word): c for word, c in rest.items()}
 
     def trace(self, word: Word, size: Expr) -> Expr:
+        """Rewrite any rotation of the word. Under AB = BA that can lead back to it, which is no progress."""
         if not word:
             return size
         for turned in words.rotations(word):
             reduced = self.collect([(turned, S.One)])
-            if reduced != {turned: 1}:
+            if not any(_is_reshuffled(w, word) for w in reduced):
                 return Add(*(c * self.trace(w, turned[0].shape[0]) for w, c in reduced.items()))
         return self._closed(word)
 
@@ -299,3 +300,11 @@ def rows_of(matrix: Expr, axis: int = 0) -> Expr:
     if not parts:
         raise OutOfReach(f"the size of {matrix} is not known")
     return rows_of(parts[-axis], axis)
+
+
+def _is_reshuffled(new: Word, old: Word) -> bool:
+    """Whether a word has the letters of another, and no rotation that comes before all of the other's."""
+    if not new or Counter(new) != Counter(old):
+        return False
+    first, second = (min(map(words.order, words.rotations(each))) for each in (new, old))
+    return bool(first >= second)

@@ -40,7 +40,7 @@ def prove_sums(claim: MatrixClaim, decide: Decide) -> Decision | None:
     return decision if decision.verdict == "proved" and not decision.assumed else None
 
 
-def over_squares(expr: Basic) -> Any:
+def over_squares(expr: Expr) -> Any:
     """Write each sum over the pairs i < j of a symmetric polynomial as half of that over all i ≠ j."""
 
     def squared(total: Expr) -> Expr:

@@ -45,7 +45,9 @@ def _are_alike(names: Set[str], space: Space) -> bool:
         return False
     if any(name.endswith("_") for name in names):
         subject, named = space.laws.get(min(names), (None, None))
-        is_one_law = min(names) in space.twins if named is None else not named.has(*subject.args)
+        is_one_law = (
+            min(names) in space.twins if subject is None or named is None else not named.has(*subject.args)
+        )
         return len(names) == 1 and names <= space.independent_terms and is_one_law
     kinds = {space.laws[name][1] if name in space.laws else space.twins.get(name, name) for name in names}
     return len(kinds) == 1
