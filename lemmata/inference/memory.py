@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
 
-from sympy import Basic, Derivative, Indexed, Subs, Symbol
+from sympy import Basic, Derivative, Indexed, Subs, Symbol, pi
 from sympy.core.function import AppliedUndef
 
 from lemmata.documents.displays import Part
@@ -182,7 +182,12 @@ class Memory:
             if fact in cited or is_within(fact.within, case.within) or not _is_result(fact, own)
         ]
         names = names.union(*(fact.names for fact in definitions))
-        said = (found for symbols, found in now.assumptions.items() if set(map(str, symbols)) <= names)
+        number = {} if "pi" in names else {symbol("pi"): pi}  # as in 0 < x < π/2
+        said = (
+            [each.xreplace(number) for each in found]
+            for symbols, found in now.assumptions.items()
+            if set(map(str, symbols - number.keys())) <= names and symbols - number.keys()
+        )
         given = {name for condition in self._conditions for name in condition.free_symbols}
         earlier = (
             *(fact for fact in cited if own.key and fact.key == own.key),

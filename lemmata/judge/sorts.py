@@ -65,11 +65,12 @@ def sorts_in(links: Iterable[Link], paper: Paper) -> dict[str, Sort]:
 
 def sentences(sorts: Mapping[str, Sort], paper: Paper) -> tuple[str, ...]:
     """Say what each name was taken to be."""
-    return tuple(
+    said = (
         f"{name.rstrip('_')} is {_noun(name, sort, paper)}"
         + (f" (inferred: {sort.inferred})." if sort.inferred else ".")
         for name, sort in sorts.items()
     )
+    return tuple(dict.fromkeys(said))
 
 
 def described(terms: Iterable[Expr]) -> tuple[str, ...]:

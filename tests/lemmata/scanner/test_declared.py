@@ -99,10 +99,9 @@ def test_words_that_narrow_a_declaration_stop_an_accusation(scanned, words, form
     assert scanned(rf"{words} \[ {formula} \]")[-1].verdict not in FLAGS
 
 
-def test_a_range_that_ends_at_a_fraction_is_kept_whole(scanned):
-    text = (
-        r"Let $\pi$ be a weight. Consider $f(x) = |x - L|$ for $0 < x < \frac{L}{2}$. Hence $$f(x) = L - x$$"
-    )
+@pytest.mark.parametrize(("end", "size"), [("L", "L"), (r"\pi", "2")])
+def test_a_range_that_ends_at_a_fraction_is_kept_whole(scanned, end, size):
+    text = rf"Consider $f(x) = |x - {size}|$ for $0 < x < \frac{{{end}}}{{2}}$. Hence $$f(x) = {size} - x$$"
     assert not any(each.verdict in FLAGS for each in scanned(text, "a.md"))
 
 

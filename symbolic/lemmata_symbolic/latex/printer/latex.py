@@ -168,6 +168,7 @@ class Writer:
         """Write something that a superscript or a factorial sign follows."""
         text = self(expr)
         is_name = expr.is_Symbol and "^" not in text and not text.endswith("'")
+        is_name = is_name and not expr.name.startswith(("Re ", "Im "))
         is_name = is_name or (expr.is_Derivative and "(" not in text and not TALL.search(text))
         is_whole = expr.is_Integer and text.isdigit()
         closed = isinstance(expr, constructs.CLOSED) and "^" not in text.partition("(")[0]
