@@ -186,7 +186,7 @@ class Memory:
         said = (
             [each.xreplace(number) for each in found]
             for symbols, found in now.assumptions.items()
-            if set(map(str, symbols - number.keys())) <= names and symbols - number.keys()
+            if (letters := symbols - number.keys()) and set(map(str, letters)) <= names
         )
         given = {name for condition in self._conditions for name in condition.free_symbols}
         earlier = (

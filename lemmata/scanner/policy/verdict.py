@@ -124,7 +124,8 @@ def _not_real(setting: Setting) -> Finding:
     """Floats cannot tell a slip from a condition here, so a link is taken as it stands, and gets no repair."""
     bare = next(identities(setting))
     paper = bare.paper(setting.link)
-    finding = judged(bare, paper, domains(bare, paper)[1])
+    domain = domains(bare, paper)[1]
+    finding = judged(bare, paper, domain)
     if finding.verdict not in HOLDS and (proof := _first_split(restatements(setting))):
         return proof
     if finding.verdict not in HOLDS and (flaw := accuse_entry(setting)):
@@ -135,9 +136,7 @@ def _not_real(setting: Setting) -> Finding:
         return replace(_open(setting), sorts=finding.sorts)
     powers = sympy.Tuple(*setting.printed).atoms(sympy.Pow)
     if counts := sorted({each.exp for each in powers if each.exp.is_Symbol}, key=str):
-        whole = domains(bare, paper)[1].also(
-            *(sympy.Contains(n, sympy.S.Integers, evaluate=False) for n in counts)
-        )
+        whole = domain.also(*(sympy.Contains(n, sympy.S.Integers, evaluate=False) for n in counts))
         if judged(bare, paper, whole).verdict != "refuted":
             reason = "It fails at the principal value of a power, but the exponent may be a whole number."
             return replace(_said("undecided", reason), sorts=finding.sorts)
