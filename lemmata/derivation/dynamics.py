@@ -22,7 +22,7 @@ from lemmata.derivation.world import World, steps_in
 from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_symbolic.algebra.polynomials import spread
 from lemmata_symbolic.latex.parser.model_letters import Differentials, differentials, has_vectors, is_brownian
-from lemmata_symbolic.models.printed import correlation_in
+from lemmata_symbolic.models.printed.dynamics import correlation_in
 from lemmata_symbolic.notation import Differential, Elided, symbol
 from lemmata_symbolic.theories.stochastic.increments import Increment
 

@@ -1,18 +1,15 @@
 """The numbers that a user gives to a numerical method."""
 
-from collections.abc import Iterable, Mapping
-from decimal import Decimal
-from fractions import Fraction
-from math import inf, isinf
-from numbers import Integral, Real
+from collections.abc import Iterable
+from math import isinf
+from numbers import Integral
 from typing import Any
 
-import sympy
-from sympy import Basic, Expr, Rational, Symbol
+from sympy import Basic, Expr, Symbol
 
 from lemmata_numeric.errors import InputError
-from lemmata_numeric.evaluation.vectorised import inert
 from lemmata_symbolic.models import SDE
+from lemmata_symbolic.models.inputs import by_name, exact, name_of
 
 
 class Parameters:
@@ -21,9 +18,9 @@ class Parameters:
     def __init__(self, sde: Any, at: Any, controls: Iterable[Any] = ()) -> None:
         if not isinstance(sde, SDE):
             raise InputError(f"the model must be a lemmata.SDE, not {sde!r}")
-        own = {_name(each): each for each in (sde.time, *sde.states)}
-        variables = {_name(each): Symbol(_name(each), real=True) for each in (*own.values(), *controls)}
-        if clash := own.keys() & set(map(_name, controls)):
+        own = {name_of(each): each for each in (sde.time, *sde.states)}
+        variables = {name_of(each): Symbol(name_of(each), real=True) for each in (*own.values(), *controls)}
+        if clash := own.keys() & set(map(name_of, controls)):
             raise InputError(f"{min(clash)} is the time or a state, and cannot be a control")
         given = by_name({} if at is None else at, "at")
         if clash := variables.keys() & given.keys():
@@ -64,33 +61,7 @@ class Parameters:
         return [self.number(given[name], f"the start of {name}") for name in names]
 
 
-def exact(value: Any, place: str) -> Basic:
-    """Return a number or a formula as a SymPy object. Text is read as a number, and never evaluated."""
-    if isinstance(value, Basic):
-        return inert(value)
-    if isinstance(value, Real) and value in (inf, -inf):
-        return sympy.oo if float(value) > 0 else -sympy.oo
-    if isinstance(value, Real | Decimal | str) and len(str(value).lower().partition("e")[2]) <= 4:
-        try:
-            return Rational(Fraction(str(value)))
-        except (ValueError, ZeroDivisionError):
-            pass
-    raise InputError(f'{place} must be a number, such as 0.03 or "1/3", or a SymPy expression, not {value!r}')
-
-
 def whole(value: Any, place: str, least: int, most: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
         raise InputError(f"{place} must be a whole number from {least:,} to {most:,}, not {value!r}")
     return int(value)
-
-
-def by_name(values: Any, place: str) -> dict[str, Any]:
-    if not isinstance(values, Mapping):
-        raise InputError(f"{place} must be a dictionary keyed by symbols, not {values!r}")
-    return {_name(key): value for key, value in values.items()}
-
-
-def _name(key: Any) -> str:
-    if not isinstance(key, Symbol | str):
-        raise InputError(f"{key!r} is not a symbol or the name of one")
-    return str(key)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from sympy import Basic, Expr, Rel, Symbol
 
-from lemmata.numerical.parameters import Parameters, by_name, whole
+from lemmata.numerical.parameters import Parameters, whole
 from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_numeric.estimate import Estimate
 from lemmata_numeric.evaluation.vectorised import vectorise
@@ -15,6 +15,7 @@ from lemmata_numeric.simulation.estimator import estimate
 from lemmata_numeric.simulation.paths import Array, History, Paths, System, run_paths
 from lemmata_numeric.simulation.statistics import Mean, Probability, Quantile, Spread, Statistic
 from lemmata_symbolic.models import SDE
+from lemmata_symbolic.models.inputs import by_name
 
 
 def simulate(

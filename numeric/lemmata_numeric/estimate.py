@@ -1,4 +1,4 @@
-"""A number that a simulation or a grid gives, with its error bar."""
+"""A number that a simulation, a grid or a solver gives, with its error bar."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -13,6 +13,9 @@ class Estimate:
 
     value: float
     error: float
-    basis: Literal["simulation", "grid"]
+    basis: Literal["simulation", "grid", "solver"]
     noise: float = 0.0
     method: str = ""
+
+    def __float__(self) -> float:
+        return self.value

@@ -5,7 +5,7 @@ All of them are inert: SymPy never evaluates or rearranges them.
 
 from typing import Any
 
-from sympy import Expr, Function, Piecewise, Symbol
+from sympy import Basic, Expr, Function, Piecewise, Symbol
 
 
 def symbol(name: str) -> Symbol:
@@ -256,3 +256,23 @@ class Kronecker(Expr):
     """A ⊗ B."""
 
     is_commutative = False
+
+
+class Chance(Expr):
+    """P(event), in the statement of a model."""
+
+    is_commutative = True
+
+
+class Switch(Basic):
+    """The event that a regime moves from one label to another."""
+
+
+class Distributed(Basic):
+    """The statement that a variable has a `Law`."""
+
+
+class FirstTime(Expr):
+    """The first time at which a relation holds, in the statement of a policy."""
+
+    is_commutative = True

@@ -106,19 +106,22 @@ def polynomial_ansatz(
     states: Sequence[Symbol], degree: int, time: Symbol, beside: Sequence[Expr]
 ) -> tuple[Expr, list[Expr]]:
     """Return the general polynomial of this degree, and its coefficients: new functions A(t), B(t), …"""
-    if comb(len(states) + degree, degree) > MOST_UNKNOWNS:
-        raise ControlError(
-            f"a polynomial of degree {degree} in {tuple(states)} has over {MOST_UNKNOWNS} coefficients"
-        )
-    monomials = [
-        Mul(*each) for n in range(degree, -1, -1) for each in combinations_with_replacement(states, n)
-    ]
+    monomials = monomials_up_to(states, degree)
     taken = {each.name for part in beside for each in (*functions_in(part), *part.atoms(Symbol))}
     letters = [letter for letter in "ABCDFGHJKLMNPQR" if letter not in taken]
     if len(letters) < len(monomials):
         letters = [name for i in range(len(monomials) + len(taken)) if (name := f"A_{i + 1}") not in taken]
     unknowns = [function(letter)(time) for letter in letters[: len(monomials)]]
     return Add(*(y * monomial for y, monomial in zip(unknowns, monomials, strict=True))), unknowns
+
+
+def monomials_up_to(states: Sequence[Symbol], degree: int) -> list[Expr]:
+    """Return the products of the states, those of the highest degree first."""
+    if comb(len(states) + degree, degree) > MOST_UNKNOWNS:
+        raise ControlError(
+            f"a polynomial of degree {degree} in {tuple(states)} has over {MOST_UNKNOWNS} coefficients"
+        )
+    return [Mul(*each) for n in range(degree, -1, -1) for each in combinations_with_replacement(states, n)]
 
 
 def degree_of(parts: Sequence[Expr], states: Sequence[Symbol], context: Context) -> int | None:

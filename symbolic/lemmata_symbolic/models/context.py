@@ -17,6 +17,7 @@ from sympy import (
     Ge,
     Gt,
     Integral,
+    Lt,
     Mul,
     Pow,
     S,
@@ -66,6 +67,10 @@ class Context:
             Domain.of([*self.domain.conditions, *conditions, *sorted(flags, key=default_sort_key)])
         )
 
+    @property
+    def names(self) -> set[str]:
+        return {each.name for each in self.domain.symbols}
+
     def also_positive(self, exprs: Iterable[Expr]) -> "Context":
         return Context(
             self.domain.also(*(Gt(_inward(e)[0], 0, evaluate=False) for e in exprs if e.free_symbols))
@@ -81,6 +86,12 @@ class Context:
             each.func(*(_outward(side, Tuple(*model)) for side in each.args), evaluate=False)
             for each in self.domain.conditions
             if each.has(*own)
+        ]
+
+    def positive_parts(self, symbols: Sequence[Symbol], model: Sequence[Expr]) -> list[Expr]:
+        """Return what the assumptions on any of `symbols` say is positive, in the symbols of `model`."""
+        return [
+            each.gts - each.lts for each in self.conditions_on(symbols, model) if isinstance(each, Gt | Lt)
         ]
 
     def without(self, symbols: Sequence[Symbol]) -> "Context":

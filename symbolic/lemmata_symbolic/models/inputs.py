@@ -1,11 +1,17 @@
 """Checking what a user hands to a derivation."""
 
 from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from math import inf
+from numbers import Real
 from typing import Any
 
 from sympy import Basic, Expr, Float, Rational, S, Symbol, sympify
 from sympy.core.sympify import SympifyError
 
+from lemmata_numeric.errors import InputError
+from lemmata_numeric.evaluation.vectorised import inert
 from lemmata_symbolic.core.errors import ControlError
 from lemmata_symbolic.notation import symbol
 
@@ -57,3 +63,29 @@ def unused_symbol(preferred: str, parts: Iterable[Basic]) -> Symbol:
     taken = {each.name for part in parts for each in part.atoms(Symbol) if not each.is_Dummy}
     names = [*preferred, *(f"{preferred[0]}_{index}" for index in range(1, len(taken) + 2))]
     return symbol(next(name for name in names if name not in taken))
+
+
+def exact(value: Any, place: str) -> Basic:
+    """Return a number or a formula as a SymPy object. Text is read as a number, and never evaluated."""
+    if isinstance(value, Basic):
+        return inert(value)
+    if isinstance(value, Real) and value in (inf, -inf):
+        return S.Infinity if float(value) > 0 else -S.Infinity
+    if isinstance(value, Real | Decimal | str) and len(str(value).lower().partition("e")[2]) <= 4:
+        try:
+            return Rational(Fraction(str(value)))
+        except (ValueError, ZeroDivisionError):
+            pass
+    raise InputError(f'{place} must be a number, such as 0.03 or "1/3", or a SymPy expression, not {value!r}')
+
+
+def by_name(values: Any, place: str) -> dict[str, Any]:
+    if not isinstance(values, Mapping):
+        raise InputError(f"{place} must be a dictionary keyed by symbols, not {values!r}")
+    return {name_of(key): value for key, value in values.items()}
+
+
+def name_of(key: Any) -> str:
+    if not isinstance(key, Symbol | str):
+        raise InputError(f"{key!r} is not a symbol or the name of one")
+    return str(key)

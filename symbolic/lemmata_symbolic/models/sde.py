@@ -4,18 +4,19 @@ from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from typing import Any
 
-from sympy import Add, Basic, Expr, Symbol
+from sympy import Add, Basic, Expr, I, Matrix, S, Symbol
 
 from lemmata_symbolic.core.errors import ControlError
 from lemmata_symbolic.models.change_of_state import invert
 from lemmata_symbolic.models.context import Context
 from lemmata_symbolic.models.expectation import FeynmanKac
+from lemmata_symbolic.models.hjb import mean_of
 from lemmata_symbolic.models.inputs import expression, mapping, several, variable
+from lemmata_symbolic.models.kinks import has_kink
 from lemmata_symbolic.models.moments import Moments
 from lemmata_symbolic.models.process import Process, named_noise
 from lemmata_symbolic.models.record import Line, equation
 from lemmata_symbolic.models.unknowns import substitute
-from lemmata_symbolic.notation import symbol
 
 
 class SDE(Process):
@@ -43,27 +44,56 @@ class SDE(Process):
         noise: Sequence[Expr | str] | None = None,
         assume: Iterable[Basic | str] = (),
         symbols: Sequence[Symbol] = (),
+        correlation: Any = None,
     ) -> None:
         formulas = several(drift)
         if formulas and all(isinstance(each, str) for each in formulas):
-            from lemmata_symbolic.models.printed import read_sde
+            from lemmata_symbolic.models.printed.dynamics import Printed
 
-            if diffusion is not None or noise is not None:
+            if diffusion is not None or noise is not None or correlation is not None:
                 raise ControlError(
                     "an SDE in LaTeX has its diffusion and its noises in it: give neither again"
                 )
             given = [variable(each, "each of symbols") for each in several(symbols)]
-            time = variable(
-                next((each for each in given if each.name == "t"), symbol("t")) if time is None else time,
-                "time",
-            )
-            drift, diffusion, noise = read_sde(formulas, time, given)
-        elif symbols:
+            printed = Printed(formulas, None if time is None else variable(time, "time"), given)
+            super().__init__(**printed.parts(), assume=[*several(assume), *printed.conditions])
+            if self.moves.pushes:
+                name = min(map(str, self.moves.pushes))
+                raise ControlError(f"d{name} has no equation, and a Brownian motion is named W, B or Z")
+            return
+        if symbols:
             raise ControlError("symbols names the letters of an SDE in LaTeX, and this one is in SymPy")
         super().__init__(drift, diffusion, time, noise=noise, assume=assume)  # type: ignore[arg-type]
+        if correlation is not None:
+            self._correlate(correlation)
+
+    @classmethod
+    def of(cls, parts: Mapping[str, Any]) -> "SDE":
+        new = cls.__new__(cls)
+        Process.__init__(new, **parts)
+        return new
+
+    def _correlate(self, correlation: Any) -> None:
+        """Write the noises in independent ones, by the Cholesky factor of their correlations."""
+        size = len(self.noise)
+        if isinstance(correlation, list | tuple) or getattr(correlation, "is_Matrix", False):
+            rows = correlation.tolist() if hasattr(correlation, "tolist") else correlation
+            matrix = Matrix([[self.accept(each, "a correlation") for each in several(row)] for row in rows])
+        else:
+            rho = self.accept(correlation, "the correlation")
+            matrix = Matrix([[1, rho], [rho, 1]])
+        if matrix.shape != (size, size) or matrix != matrix.T or any(each != 1 for each in matrix.diagonal()):
+            raise ControlError(
+                f"the correlations of {size} noises are a symmetric {size}×{size} matrix with ones on its diagonal"
+            )
+        mixing = matrix.cholesky(hermitian=False)
+        if any(each.is_real is False for each in mixing):
+            raise ControlError("no noises have these correlations: their matrix is not positive definite")
+        self.diffusion = {x: tuple(Matrix([row]) * mixing) for x, row in self.diffusion.items()}
 
     def change(self, new: Mapping[Symbol, Expr]) -> "SDE":
         """Return the SDE of new states. Each replaces the first old state that it determines."""
+        self.require_diffusion("change()")
         given = {
             variable(z, "each new state"): self.accept(value, f"the new state {z}")
             for z, value in mapping(new, "a change of state").items()
@@ -91,6 +121,7 @@ class SDE(Process):
 
     def only(self, *states: Symbol) -> "SDE":
         """Return the SDE of these states alone, which must not depend on the others."""
+        self.require_diffusion("only()")
         if not states or any(x not in self.states for x in states):
             raise ControlError(f"only() takes some of the states {self.states}, not {states}")
         for x in states:
@@ -125,6 +156,7 @@ class SDE(Process):
 
     def girsanov(self, prices: Sequence[Any], *, noise: Sequence[Expr | str] | None = None) -> "SDE":
         """Return the same process under the measure in which dWᵢ + prices[i]·dt are Brownian increments."""
+        self.require_diffusion("girsanov()")
         shifts = [self.accept(each, "a price of risk") for each in several(prices)]
         if len(shifts) != len(self.noise):
             raise ControlError(
@@ -142,6 +174,8 @@ class SDE(Process):
         self, *of: Expr, start: Mapping[Symbol, Any], names: Mapping[Expr, Expr] | None = None
     ) -> Moments:
         """Return the ODEs of the means of polynomials in the states, and their solution from time 0."""
+        if self.moves.is_discrete or self.moves.regimes:
+            raise ControlError("moments() takes continuous time and no regimes: use expectation()")
         return Moments(self, of, start, names or {})
 
     def moment(self, f: Expr, start: Mapping[Symbol, Any]) -> Expr:
@@ -155,7 +189,11 @@ class SDE(Process):
 
     def expectation(self, payoff: Any, *, horizon: Any, running: Any = 0, discount: Any = 0) -> FeynmanKac:
         """Return the mean, given the present states, of the discounted payoff and running reward."""
-        return FeynmanKac(self, payoff, horizon, running, discount)
+        is_plain = self.moves.is_empty and horizon not in (S.Infinity, float("inf"))
+        final = self.accept(payoff, "the payoff")
+        if is_plain and not (final.has(I) or has_kink(final, self.states)):
+            return FeynmanKac(self, payoff, horizon, running, discount)
+        return mean_of(self, final, horizon, running, discount).solve()  # type: ignore[return-value]
 
     def _replacements(self, values: Mapping[Any, Any], place: str) -> dict[Expr, Expr]:
         found = {}
@@ -175,6 +213,7 @@ class SDE(Process):
             caption,
             [(action, equation(old, new)) for old, new in values.items()],
         )
+        result.moves = self.moves.changed(put)
         result.origin = {z: substitute(value, values) for z, value in self.origin.items()}
         result.inverse = {x: substitute(value, values) for x, value in self.inverse.items()}
         return result

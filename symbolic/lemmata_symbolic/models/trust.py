@@ -15,7 +15,9 @@ VERIFICATION = Trust(
 )
 FEYNMAN_KAC = Trust("A smooth solution of the backward equation is the expectation (Feynman–Kac).")
 EMBEDDING = Trust("A mean-variance optimum solves the quadratic problem with the embedded target (Zhou–Li).")
-THEOREMS = (VERIFICATION, FEYNMAN_KAC, EMBEDDING)
+EQUILIBRIUM = Trust("A smooth solution of the extended HJB system gives an equilibrium (Björk–Murgoci).")
+BRANCH = Trust("The principal roots and logarithms of complex numbers are continuous along the solution.")
+THEOREMS = (VERIFICATION, FEYNMAN_KAC, EMBEDDING, EQUILIBRIUM)
 
 # All that has been assumed since the ledger was last cleared, in order.
 ledger: dict[Trust, None] = {}

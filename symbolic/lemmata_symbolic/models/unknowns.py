@@ -1,6 +1,7 @@
 """Putting closed forms, values or plain symbols in the place of unknown functions."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 from sympy import Derivative, Dummy, Expr, Integral, S, Symbol, default_sort_key
 from sympy.core.function import AppliedUndef
@@ -45,3 +46,14 @@ def marks_for(parts: Iterable[Expr]) -> dict[Expr, Symbol]:
 
 def reverse(marks: Mapping[Expr, Expr]) -> dict[Expr, Expr]:
     return {mark: part for part, mark in marks.items()}
+
+
+def applied(expr: Any, values: Mapping[Expr, Expr]) -> Any:
+    """Substitute for unknown functions wherever they are called, as in V(t, x + k) or B(s)."""
+    heads = {head.func: head for head in values if isinstance(head, AppliedUndef)}
+    calls = {
+        call: values[heads[call.func]].xreplace(dict(zip(heads[call.func].args, call.args, strict=True)))
+        for call in expr.atoms(AppliedUndef)
+        if call.func in heads and call not in values
+    }
+    return substitute(expr, {**values, **calls})

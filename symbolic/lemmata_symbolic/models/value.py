@@ -1,182 +1,178 @@
-"""From an ansatz to the value function and the optimal policy."""
+"""From an ansatz that fits to the value function and the optimal policy."""
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
-from sympy import Basic, Expr, Ge, Gt, Le, Lt, Ne, Pow, S, Symbol, log
-from sympy.utilities.iterables import strongly_connected_components
+from sympy import Basic, Expr, Gt, Integral, S, Symbol
 
-from lemmata_symbolic.core.errors import ControlError, NotClosed
-from lemmata_symbolic.models.affine import solve_pde
-from lemmata_symbolic.models.ansatz import cancelled_where_defined, match_equation, match_terminal
-from lemmata_symbolic.models.coefficients import bases_in, needs_positive_base
+from lemmata_symbolic.core.errors import ControlError
+from lemmata_symbolic.models.answer import Answer, Equations, defined
+from lemmata_symbolic.models.closed_forms import ClosedForms, closed_forms
 from lemmata_symbolic.models.context import provided
-from lemmata_symbolic.models.inputs import mapping
-from lemmata_symbolic.models.odes.systems import Solution, solve_odes
-from lemmata_symbolic.models.optimum import leading_minors, unsigned_part
+from lemmata_symbolic.models.fit import Fit
+from lemmata_symbolic.models.groups import Namer, in_order, recurring
 from lemmata_symbolic.models.problem import Problem
 from lemmata_symbolic.models.record import Derived, Line, equation
-from lemmata_symbolic.models.trust import VERIFICATION, Trust, rely_on
-from lemmata_symbolic.models.unknowns import functions_in, jets, substitute
+from lemmata_symbolic.models.signs import Signs
+from lemmata_symbolic.models.trust import BRANCH, Trust, rely_on
+from lemmata_symbolic.models.unknowns import applied
+from lemmata_symbolic.notation import symbol
 
 
 class System(Derived):
-    """The equations under which an ansatz solves the HJB equation, keyed by unknown function."""
+    """The equations under which an ansatz solves the HJB equation, keyed by unknown function.
 
-    def __init__(self, hjb: Problem, ansatz: Expr, terminal: Mapping[Expr, Any]) -> None:
-        self._hjb, self.ansatz, sde = hjb, ansatz, hjb.sde
-        self.trusted = hjb.trusted
-        self._context, t = hjb.context, sde.time
-        self._unknowns = [y for y in functions_in(ansatz) if not any(part.has(y.func) for part in hjb.parts)]
-        for y in self._unknowns:
-            if t not in y.args or len(set(y.args) & {t, *sde.states}) < len(y.args):
-                raise ControlError(f"the unknown {y} must be a function of {t}, and possibly of some states")
-        given = {
-            self._known(y): sde.accept(v, f"terminal[{y}]") for y, v in mapping(terminal, "terminal").items()
-        }
-        residual = self._put(hjb.reduced.lhs, "the HJB equation")
-        matched = match_equation(residual, self._unknowns, t, sde.states, self._context)
-        region = (base for base in bases_in(ansatz, self._context) if base.has(*sde.states))
-        self._slopes, self._positive = matched.slopes, tuple(dict.fromkeys([*matched.positive, *region]))
-        at_end = ansatz.xreplace({t: hjb.horizon} | {y: y for y in self._unknowns})
-        self._ends = match_terminal(at_end, hjb.payoff, given, self._unknowns, sde.states, self._context)
-        self.rates = {y.diff(t): slope for y, slope in self._slopes.items()}
-        self.odes = {y: equation(y.diff(t), slope) for y, slope in self._slopes.items()}
-        self.terminal = {y: equation(y.subs(t, hjb.horizon), end) for y, end in self._ends.items()}
+    With an infinite horizon the unknowns are constants, and their equations are algebraic.
+    """
 
-    def _known(self, y: Expr) -> Expr:
-        if y not in self._unknowns:
-            raise ControlError(f"{y} is not one of the unknown functions {tuple(self._unknowns)}")
-        return y
+    def __init__(self, problem: Problem, fit: Fit) -> None:
+        self.problem, self.family, self.trusted = problem, fit.trial.family, problem.trusted
+        self._idle = fit.idle(problem.sde.time, problem.is_endless)
+        self._whole = self._fit = _steady(problem, fit)
+        if self._idle:
+            zeros = dict.fromkeys(self._idle, S.Zero)
+            self._fit = _steady(problem, fit.changed(lambda each: applied(each, zeros), self._idle))
+        self.ansatz: Expr = self._whole.trial.values[problem.value]
+        self.feedback: Mapping[Symbol, Expr] = self._whole.optimum.rules
+        self.odes = {y: self._ode(y, slope) for y, slope in self._whole.slopes.items()}
+        self.rates = {each.lhs: each.rhs for each in self.odes.values() if each.lhs.is_Derivative}
+        self.terminal = {y: self._end(y, end) for y, end in self._whole.ends.items()}
 
-    def _put(self, expr: Expr, place: str) -> Expr:
-        result = substitute(expr, {self._hjb.value: self.ansatz})
-        if result.has(S.NaN, S.ComplexInfinity):
-            raise NotClosed(f"the ansatz does not close: with it, {place} divides by zero")
-        return result
+    def _ode(self, y: Expr, slope: Expr) -> Basic:
+        if self.problem.sde.moves.is_discrete:
+            return equation(y, slope)
+        return equation(slope) if self.problem.is_endless else equation(y.diff(self.problem.sde.time), slope)
 
-    def _simplified(self, expr: Expr) -> Expr:
-        return cancelled_where_defined(expr, self._unknowns, self._hjb.sde.states, self._context)
+    def _end(self, y: Expr, end: Expr) -> Basic:
+        return equation(y.subs(self.problem.sde.time, self.problem.horizon), end)
 
-    @cached_property
-    def feedback(self) -> Mapping[Symbol, Expr]:
-        """The optimal control, in terms of the unknown functions."""
-        rules = {u: self._simplified(self._put(rule, "the control")) for u, rule in self._hjb.control.items()}
-        return {u: self._context.compact(rule) for u, rule in rules.items()}
+    def _lines(self, slopes: Mapping[Expr, Expr], names: Mapping[Expr, Expr]) -> Iterable[Line]:
+        fit, optimum = self._fit, self._fit.optimum
+        yield from self.problem.lines()
+        yield from defined(
+            "Try" if self.family == "given" else f"Try the {self.family} form", fit.trial.values
+        )
+        if not (fit.is_classical or self.problem.is_plain):
+            yield from (
+                ("With it, the first-order conditions are", equation(each))
+                for each in optimum.conditions.values()
+            )
+        caption = "The optimum is the root of this equation, which has no closed form"
+        yield from ((caption, equation(each)) for each in optimum.implicit.values())
+        yield from defined(
+            "Within the bounds, the optimum is" if optimum.bounded else "The optimum is", optimum.defined
+        )
+        yield from (("It solves that equation if", self._ode(y, slope)) for y, slope in slopes.items())
+        yield from defined("where", names)
+        yield from (("At the horizon", self._end(y, end)) for y, end in fit.ends.items())
 
     def lines(self) -> Iterable[Line]:
-        yield from self._hjb.lines()
-        yield "Try", equation(self._hjb.value, self.ansatz)
-        yield from (("It solves that equation if", each) for each in self.odes.values())
-        yield from (("At the horizon", each) for each in self.terminal.values())
+        return self._lines(self._fit.slopes, {})
 
 
-class Value(System):
+def _steady(problem: Problem, fit: Fit) -> Fit:
+    if not problem.is_endless:
+        return fit
+    moving = (*fit.trial.unknowns, *fit.optimum.defined, *fit.optimum.implicit)
+    constants = {y: symbol(y.name) for y in moving if y.args}
+    return fit.changed(lambda each: applied(each, constants))
+
+
+class Value(System, Answer):
     """That system solved: `value[A]` is an unknown in closed form, `value.value` the value function.
 
     The closed forms hold where none of `excluded` is zero and all of `conditions` hold.
     """
 
-    def __init__(self, hjb: Problem, ansatz: Expr, terminal: Mapping[Expr, Any]) -> None:
-        super().__init__(hjb, ansatz, terminal)
-        self._solution = self._solve()
-        self._values, self.excluded = self._solution.values, self._solution.excluded
-        self.value = substitute(ansatz, self._values)
-        self._check_second_order()
-        self._check_constraints()
-        self.trusted = rely_on(
-            VERIFICATION, *(Trust(f"{each} up to the horizon.") for each in self.conditions)
-        )
+    def __init__(self, problem: Problem, fit: Fit) -> None:
+        super().__init__(problem, fit)
+        fit, optimum = self._fit, self._fit.optimum
+        own = (*self._whole.trial.unknowns, *optimum.defined, *optimum.implicit)
+        self._namer = Namer({*problem.taken, *(each.name for each in own)})
+        self._closed = closed = self._solve()
+        self._names = in_order({**closed.names, **optimum.defined, **closed.values})
+        worths = {head: applied(worth, fit.trial.values) for head, worth in problem.worths.items()}
+        self._worths, self._rules = {**worths, **fit.trial.values}, optimum.rules
+        signs = Signs(problem, fit, closed, self._table)
+        self.convexity = tuple(Gt(each, 0, evaluate=False) for each in optimum.curvatures)
+        self.convex, self._needs, self._limits = signs.is_convex, signs.needs, signs.limits
+        self._loose = signs.loose
+        self.excluded = signs.excluded
+        guards = tuple(each for each in fit.positive if each.has(*optimum.implicit))
+        self._equations = Equations(closed.slopes, fit.ends, optimum.implicit, guards, fit.trial.scales)
+        ending = "." if problem.is_endless else " up to the horizon."
+        unproved = (Trust(f"{each}{ending}") for each in self.conditions)
+        self.trusted = rely_on(problem.theorem, *[BRANCH] * bool(problem.criterion.unit), *unproved)
 
-    def __getitem__(self, unknown: Expr) -> Expr:
-        return self._values[self._known(unknown)]
+    def _solve(self) -> ClosedForms:
+        return closed_forms(self.problem, self._fit, self._namer)
 
-    def _solve(self) -> Solution:
-        t, end, slopes = self._hjb.sde.time, self._hjb.horizon, self._slopes
-        ordinary = {y: slope for y, slope in slopes.items() if y.args == (t,)}
-        solution = solve_odes(ordinary, self._ends, t, end, self._context, backward=True)
-        partial = [y for y in slopes if y not in ordinary]
-        needs = [(y, other) for y in partial for other in partial if slopes[y].has(other)]
-        for y, *others in strongly_connected_components((partial, needs)):
-            if others:
-                raise ControlError(
-                    f"the PDEs for {y} and {others[0]} are coupled; match() returns them unsolved"
-                )
-            more = solve_pde(y, substitute(slopes[y], solution.values), self._ends[y], t, end, self._context)
-            solution = solution.joined(more, {**solution.values, **more.values})
-        return solution
+    def __getitem__(self, unknown: Any) -> Expr:
+        name = getattr(unknown, "name", unknown)
+        if any(y.name == name for y in self._idle):
+            return S.Zero
+        if own := [y for y in self._fit.slopes if y.name == name and y not in self._names]:
+            return own[0]
+        if own := [y for y in self._names if y.name == name]:
+            return self._full(own[0])
+        try:
+            return super().__getitem__(name)
+        except KeyError:
+            unknowns = self._whole.trial.unknowns
+            raise ControlError(f"{unknown} is not one of the unknown functions {unknowns}") from None
 
-    def _check_second_order(self) -> None:
-        hjb = self._hjb
-        hessian = hjb.hessian.applyfunc(lambda entry: hjb.sense * self._put(entry, "the Hessian"))
-        minors = [self._simplified(each) for each in leading_minors(hessian, self._context)]
-        self.convexity = tuple(Gt(each, 0, evaluate=False) for each in minors)
-        powers = filter(needs_positive_base, hjb.hamiltonian.atoms(Pow, log))
-        positive = [*self._positive, *(each.args[0] for each in powers)]
-        region = self._context.also_positive([*self._solution.positive, *self._solution.lasting])
-        closed = {part: substitute(part, self._values) for m in minors for part in jets(m, self._unknowns)}
-        signs = [unsigned_part(each, closed, positive, region) for each in minors]
-        for minor, sign in zip(minors, signs, strict=True):
-            if sign.is_number and sign <= 0:
-                raise ControlError(
-                    f"the stationary point is no {'minimum' if hjb.sense == 1 else 'maximum'}: "
-                    f"the second-order condition {minor} > 0 fails"
-                )
-        self._open = tuple(dict.fromkeys(sign for sign in signs if not sign.is_number))
-        self.convex = not self._open
-
-    def _check_constraints(self) -> None:
-        """The stationary point is the optimum only if it meets what is assumed of the controls."""
-        hjb = self._hjb
-        self._unsettled: list[Basic] = []
-        region = hjb.context.without(hjb.controls).also_positive(
-            [*self._solution.positive, *self._solution.lasting]
-        )
-        for constraint in hjb.constraints:
-            if not isinstance(constraint, Gt | Ge | Lt | Le | Ne):
-                raise ControlError(f"the first-order conditions cannot respect the constraint {constraint}")
-            gap = (
-                constraint.lhs - constraint.rhs
-                if isinstance(constraint, Ne)
-                else constraint.gts - constraint.lts
-            )
-            gap = self._simplified(gap.xreplace(self.feedback))
-            gap = region.cancel(substitute(gap, self._values))
-            sign = region.sign(gap, thorough=True)
-            met = {Ne: ("+", "-"), Ge: ("+", "0+", "0"), Le: ("+", "0+", "0")}.get(type(constraint), ("+",))
-            if sign in met:
-                continue
-            if sign == "0" or (sign == "-" and not isinstance(constraint, Ne)):
-                raise ControlError(
-                    f"the stationary point {self.policy} breaks the constraint {constraint}, so the optimum "
-                    "lies on a bound: put the bound in with SDE.under, or use solve_hjb with `bounds`"
-                )
-            relation = Ne if isinstance(constraint, Ne) else Ge if "0" in met else Gt
-            self._unsettled.append(relation(gap, 0, evaluate=False))
+    @cached_property
+    def _short_policy(self) -> Mapping[Symbol, Expr]:
+        """The policy with the unknowns put in, and the coefficients still by name."""
+        sde, closed = self.problem.sde, self._closed
+        states = [*(x for x in sde.states if x not in sde.origin), *sde.inverse]
+        if sde.moves.is_discrete:
+            rules = {u: applied(rule, closed.values) for u, rule in self._rules.items()}
+        else:
+            rules = {u: closed.context.put(rule, closed.values) for u, rule in self._rules.items()}
+        rules = {u: rule.xreplace(sde.origin) for u, rule in rules.items()}
+        if closed.names or any(len(y.args) > 1 for y in self._fit.slopes):
+            return rules
+        return {u: closed.context.compact(rule, by=states) for u, rule in rules.items()}
 
     @cached_property
     def policy(self) -> Mapping[Symbol, Expr]:
         """The optimal control in closed form, in the states from before any change of state."""
-        sde = self._hjb.sde
-        states = [*(x for x in sde.states if x not in sde.origin), *sde.inverse]
-        rules = {
-            u: self._context.put(rule, self._values).xreplace(sde.origin) for u, rule in self.feedback.items()
-        }
-        long = any(len(y.args) > 1 for y in self._unknowns)
-        return rules if long else {u: self._context.compact(rule, by=states) for u, rule in rules.items()}
+        return {u: self._full(rule) for u, rule in self._short_policy.items()}
 
     @cached_property
-    def conditions(self) -> tuple[Basic, ...]:
-        """What was not proved: the signs of bases, denominators and the curvature, and the constraints."""
-        needed = [*(substitute(each, self._values) for each in self._positive), *self._solution.positive]
-        needed = [*self._context.unproved(needed), *(substitute(each, self._values) for each in self._open)]
-        return (*(Gt(each, 0, evaluate=False) for each in dict.fromkeys(needed)), *self._unsettled)
+    def _shown(self) -> tuple[dict[Expr, Expr], dict[Expr, Expr], list[Expr]]:
+        """Return the closed forms, the groups that recur in them, and their limits in those groups."""
+        values, sde = self._closed.values, self.problem.sde
+        short, groups = recurring([*values.values(), *self._limits], self._namer, sde.time, sde.states)
+        return dict(zip(values, short, strict=False)), groups, short[len(values) :]
+
+    @cached_property
+    def where(self) -> Mapping[Expr, Expr]:
+        values, groups, _ = self._shown
+        return in_order({**self._names, **groups, **values})
 
     def lines(self) -> Iterable[Line]:
-        yield from super().lines()
-        caption = "The solution, checked by substitution" + provided(self.excluded)
-        yield from ((caption, equation(y, self._values[y])) for y in self._unknowns)
+        closed, (values, groups, limits) = self._closed, self._shown
+        yield from self._lines(closed.slopes, closed.names)
+        yield from self._before_solution()
+        yield from defined("The solution, checked by substitution" + provided(self.excluded), values)
+        yield from defined("where", groups)
+        if left := [y.name for y in closed.slopes if y not in values]:
+            yield (
+                f"No closed form was found for {', '.join(left)}: the equations above are solved in numbers",
+                None,
+            )
+        caption = "The transversality condition holds, so that the discounted value tends to zero, if"
+        yield from ((caption, Gt(each, 0, evaluate=False)) for each in closed.stable)
         caption = "The second-order condition " + ("holds" if self.convex else "is assumed")
         yield from ((caption, each) for each in self.convexity)
-        yield from (("The optimal policy", equation(u, rule)) for u, rule in self.policy.items())
+        yield from self._condition_lines(limits, closed.stable)
+        policy = self._short_policy
+        is_short = all(rule.count_ops() < 24 and not rule.has(Integral) for rule in policy.values())
+        rules = policy if is_short or self.problem.sde.origin else self._rules
+        yield from defined("The optimal policy", rules)
+
+    def _before_solution(self) -> Iterable[Line]:
+        return ()

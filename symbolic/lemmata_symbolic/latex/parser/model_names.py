@@ -58,7 +58,8 @@ def unmarked(name: Name) -> tuple[Name, str]:
 
 
 def _times(parser: Parser, model: ModelNames) -> set[str]:
-    return {*model.now, "T", *(name for name, operator in parser.bound.items() if operator == "integral")}
+    running = (name for name, operator in parser.bound.items() if operator == "integral" or model.steps)
+    return {*model.now, *model.ends, *running}
 
 
 def _when(parser: Parser, model: ModelNames, items: Tokens) -> tuple[Node, ...] | None:

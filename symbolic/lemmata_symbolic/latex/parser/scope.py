@@ -63,6 +63,8 @@ class ModelNames:
     controls: frozenset[str] = frozenset()
     now: frozenset[str] = frozenset("t")
     vectors: bool = False
+    ends: frozenset[str] = frozenset("T")  # the letters for a final time
+    steps: bool = False  # time is discrete, so the index of a sum is a time
 
 
 @dataclass(frozen=True)

@@ -331,6 +331,10 @@ _WRITERS: dict[Any, Callable[[Writer, Any], str]] = {
         {notation.Density: "f", notation.Cumulative: "F", notation.Generating: "M"}[expr.func]
         + f"_{writer.script(expr.args[0])}{bracket(writer(expr.args[1]))}"
     ),
+    notation.Chance: lambda writer, expr: r"\mathbb{P}" + bracket(writer(expr.args[0])),
+    notation.FirstTime: lambda writer, expr: rf"\inf\{{{writer(expr.args[0])} : {writer(expr.args[1])}\}}",
+    notation.Switch: lambda writer, expr: r" \to ".join(map(writer, expr.args)),
+    notation.Distributed: lambda writer, expr: r" \sim ".join(map(writer, expr.args)),
     notation.Past: lambda writer, expr: rf"\mathcal{{F}}_{writer.script(expr.args[0])}",
     notation.Law: lambda writer, expr: rf"\text{{{expr.args[0]}}}{bracket(writer.listed(expr.args[1:]))}",
     (notation.MaxOver, notation.Maximiser): _over,

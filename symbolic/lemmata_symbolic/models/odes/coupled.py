@@ -19,7 +19,7 @@ def solve_coupled(
     names = list(slopes)
     right = Matrix([slopes[y] for y in names])
     matrix = right.jacobian(names).applyfunc(context.cancel)
-    eigenvalues = None if matrix.has(s, *names) else _eigenvalues(matrix, context)
+    eigenvalues = None if matrix.has(s, *names) else eigenvalues_of(matrix, context)
     if eigenvalues is None:
         return None
     forcing, first = right.xreplace(dict.fromkeys(names, 0)), Matrix([start[y] for y in names])
@@ -38,7 +38,7 @@ def solve_coupled(
     return {y: sums.write(terms) for y, terms in zip(names, z, strict=True)}
 
 
-def _eigenvalues(matrix: Matrix, context: Context) -> Sequence[Expr] | None:
+def eigenvalues_of(matrix: Matrix, context: Context) -> Sequence[Expr] | None:
     """Return them with multiplicity, if the characteristic polynomial's factors are at most quadratic."""
     z = Dummy("z", real=True)
     characteristic = context.cancel((z * eye(matrix.rows) - matrix).det(method="berkowitz"))

@@ -84,6 +84,12 @@ def _in_steps(fraction: Expr, u: Symbol, context: Context) -> tuple[Expr, int]:
 
 def _by_partial_fractions(fraction: Expr, u: Symbol, first: Expr, context: Context) -> Expr | None:
     """Integrate from `first` to u. Each logarithm is of a ratio that is 1 at the lower end."""
+    top, bottom = fraction.as_numer_denom()
+    for factor in Mul.make_args(bottom):
+        base = factor.as_base_exp()[0]
+        if base.diff(u).has(u):  # its poles are not rational, so only the rate of its logarithm is covered
+            weight = context.cancel(top * base / (bottom * base.diff(u)))
+            return None if weight.has(u) else weight * log(base / context.cancel(base.xreplace({u: first})))
     roots = {each: Dummy() for each in fraction.atoms(Pow) if not each.exp.is_Integer}
     parts = within_budget(apart, fraction.xreplace(roots), u, calls=MOST_CALLS)
     if parts is None:

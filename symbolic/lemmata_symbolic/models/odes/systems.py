@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
-from sympy import Add, Dummy, Expr, Function, Integral, Mul, Pow, Symbol, sqrt
+from sympy import Add, Dummy, Expr, Function, Integral, Matrix, Mul, Pow, Symbol, sqrt
 from sympy.utilities.iterables import strongly_connected_components
 
 from lemmata_symbolic.core.binders import diff
@@ -11,6 +11,7 @@ from lemmata_symbolic.core.errors import ControlError
 from lemmata_symbolic.models.context import Context
 from lemmata_symbolic.models.inputs import unused_symbol
 from lemmata_symbolic.models.odes.coupled import solve_coupled
+from lemmata_symbolic.models.odes.matrix_riccati import solve_matrix_riccati
 from lemmata_symbolic.models.odes.scalar import Progress, solve_scalar
 from lemmata_symbolic.models.unknowns import marks_for, reverse, value_at
 
@@ -46,11 +47,15 @@ def solve_odes(
     *,
     backward: bool = False,
     compact: bool = True,
+    partly: bool = False,
+    layout: Matrix | None = None,
 ) -> Solution:
     """Solve y′(time) = slopes[y] with y(at) = boundary[y], for applied functions y.
 
     The methods work in s, the distance from the boundary, so that e^(−r(T−t)) stays whole.
-    Without `compact`, a linear solution is left as one term for each exponential.
+    Without `compact`, a linear solution is left as one term for each exponential. With `partly`, an
+    unknown is left out if it has no closed form, or is only an integral of others. `layout` says how the
+    unknowns of a matrix Riccati equation stand in its matrix.
     """
     s, direction = Dummy("s"), -1 if backward else 1
     marks = {y: Dummy(str(y.func)) for y in slopes}
@@ -61,12 +66,27 @@ def solve_odes(
     }
     start = {marks[y]: boundary[y] for y in slopes}
     known = Progress()
-    for block in _blocks(in_s):
+    for block in blocks(in_s):
+        own = {y: in_s[y].xreplace(known.values) for y in block}
+        if any(each.has(*in_s.keys() - block) for each in own.values()):
+            continue
         if len(block) > 1:
-            proposed = solve_coupled({y: in_s[y].xreplace(known.values) for y in block}, s, start, context)
+            proposed = solve_coupled(own, s, start, context)
+            if proposed is None and layout is not None:
+                proposed, below = solve_matrix_riccati(own, layout.xreplace(marks), s, start, context) or (
+                    None,
+                    None,
+                )
+                known.positive += [below] * (below is not None)
         else:
             value = solve_scalar(in_s[block[0]], block[0], s, start[block[0]], known, context)
             proposed = None if value is None else {block[0]: value}
+            is_integral = not in_s[block[0]].has(*block) and in_s[block[0]].has(*in_s)
+            proposed = (
+                None if partly and is_integral and value is not None and value.has(Integral) else proposed
+            )
+        if proposed is None and partly:
+            continue
         if proposed is None:
             shown = "; ".join(f"{unknowns[y].func}' = {slopes[unknowns[y]]}" for y in block)
             raise ControlError(
@@ -80,7 +100,7 @@ def solve_odes(
         restored = _restore(expr, s, time, at, direction)
         return context.compact(restored) if compact else restored
 
-    values = {y: in_time(known.values[mark]) for y, mark in marks.items()}
+    values = {y: in_time(known.values[mark]) for y, mark in marks.items() if mark in known.values}
     positive, lasting = (
         [in_time(each) for each in dict.fromkeys(group)] for group in (known.positive, known.lasting)
     )
@@ -161,7 +181,7 @@ def _with_short_bases(expr: Expr, context: Context) -> Expr:
     return expr.xreplace({each: context.cancel(each.base) ** each.exp for each in powers})
 
 
-def _blocks(slopes: Mapping[Symbol, Expr]) -> Iterator[list[Symbol]]:
+def blocks(slopes: Mapping[Symbol, Expr]) -> Iterator[list[Symbol]]:
     """Yield the sets of unknowns that depend on each other, each after those that it needs."""
     needs = [(y, other) for y in slopes for other in slopes if slopes[y].has(other)]
     yield from strongly_connected_components((list(slopes), needs))

@@ -1,0 +1,1 @@
+"""The numbers of a solved problem, whether it has closed forms or only equations."""

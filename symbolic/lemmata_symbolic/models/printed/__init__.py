@@ -1,0 +1,1 @@
+"""Read a model and its objective from LaTeX."""
