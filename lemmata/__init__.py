@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from lemmata.api.certificates import replay as replay
     from lemmata.api.claims import check as check
     from lemmata.api.claims import verify as verify
+    from lemmata.api.derivations import derive as derive
+    from lemmata.api.derivations import pose as pose
     from lemmata.api.documents import scan as scan
     from lemmata.api.simplification import simplify as simplify
     from lemmata.audits.audit import Audit as Audit
@@ -33,6 +35,8 @@ if TYPE_CHECKING:
     from lemmata.formulas import parse as parse
     from lemmata.kernels.builder import kernel as kernel
     from lemmata.kernels.kernel import Kernel as Kernel
+    from lemmata.numerical.cross_check import CrossCheck as CrossCheck
+    from lemmata.numerical.cross_check import cross_check as cross_check
     from lemmata.numerical.grid_solution import solve_hjb as solve_hjb
     from lemmata.numerical.simulation import Simulation as Simulation
     from lemmata.numerical.simulation import simulate as simulate
@@ -54,6 +58,7 @@ if TYPE_CHECKING:
     from lemmata_symbolic.models import frontier as frontier
     from lemmata_symbolic.models import maximize as maximize
     from lemmata_symbolic.models import minimize as minimize
+    from lemmata_symbolic.models.answer import Answer as Answer
     from lemmata_symbolic.models.expectation import FeynmanKac as FeynmanKac
     from lemmata_symbolic.models.frontier import Frontier as Frontier
     from lemmata_symbolic.models.hjb import HJB as HJB
@@ -63,9 +68,11 @@ if TYPE_CHECKING:
     from lemmata_symbolic.models.value import Value as Value
 
 _EXPORTS = {
+    "Answer": "lemmata_symbolic.models.answer",
     "Audit": "lemmata.audits.audit",
     "Cell": "lemmata.findings.finding",
     "ControlError": "lemmata_symbolic.core.errors",
+    "CrossCheck": "lemmata.numerical.cross_check",
     "Derivation": "lemmata.findings.result",
     "Document": "lemmata.documents.document",
     "Dynamics": "lemmata_symbolic.models.process",
@@ -100,12 +107,15 @@ _EXPORTS = {
     "Witness": "lemmata.findings.finding",
     "audit": "lemmata.audits.runner",
     "check": "lemmata.api.claims",
+    "cross_check": "lemmata.numerical.cross_check",
+    "derive": "lemmata.api.derivations",
     "frontier": "lemmata_symbolic.models",
     "kernel": "lemmata.kernels.builder",
     "latex": "lemmata.formulas",
     "maximize": "lemmata_symbolic.models",
     "minimize": "lemmata_symbolic.models",
     "parse": "lemmata.formulas",
+    "pose": "lemmata.api.derivations",
     "replay": "lemmata.api.certificates",
     "scan": "lemmata.api.documents",
     "simplify": "lemmata.api.simplification",

@@ -6,26 +6,31 @@ from math import inf
 from typing import Any
 
 import numpy as np
-from sympy import Add, Expr, Symbol, expand_mul, oo
+from sympy import Add, Expr, Pow, Symbol, expand_mul, log, oo
 
+from lemmata.numerical.grid_problem import bounds_of, feedback_of, require_grid
 from lemmata.numerical.parameters import Parameters, whole
-from lemmata_numeric.errors import InputError
+from lemmata.numerical.posed import Posed
+from lemmata_numeric.errors import InputError, OutOfReach
+from lemmata_numeric.pde.feedback import solve_feedback
 from lemmata_numeric.pde.problem import Array, Problem
 from lemmata_numeric.pde.solver import Solution, solve
 from lemmata_numeric.pde.strategies import Expected, PreCommitment, RunningRisk, Strategy
 from lemmata_numeric.pde.sweep import Mesh
 from lemmata_symbolic.models import SDE
+from lemmata_symbolic.models.coefficients import needs_positive_base
+from lemmata_symbolic.models.hjb import HJB
 
 STRATEGIES = ("quadratic variation", "time-consistent", "pre-commitment")
 
 
 def solve_hjb(
-    sde: SDE,
-    objective: str | Expr,
+    sde: SDE | HJB,
+    objective: str | Expr | None = None,
     *,
-    control: Symbol,
-    start: Mapping[Any, Any],
-    horizon: Any,
+    control: Symbol | None = None,
+    start: Mapping[Any, Any] | None = None,
+    horizon: Any = None,
     at: Mapping[Any, Any] | None = None,
     aversion: Any = None,
     std: Any = None,
@@ -47,7 +52,22 @@ def solve_hjb(
     Give `std` in place of `aversion` for the strategy whose final state has that standard deviation.
     The state stays within `domain`. `steps` and `nodes` size the finest of four grids.
     Raise OutOfReach if the solver does not converge.
+
+    A problem from `minimize`, `maximize` or `pose` brings its own objective, controls, bounds and horizon.
     """
+    if isinstance(sde, HJB):
+        if any(each is not None for each in (objective, control, horizon, aversion, std)) or bounds != (
+            -inf,
+            inf,
+        ):
+            raise InputError(
+                "a problem has its objective, controls, bounds and horizon in it: give none again"
+            )
+        return solve_posed(Posed.of(sde, at, start), domain, steps, nodes)
+    if objective is None or control is None or horizon is None:
+        raise InputError("with an SDE, give the objective, the control and the horizon")
+    if isinstance(sde, SDE):
+        sde.require_diffusion("solve_hjb")
     values = Parameters(sde, at, [control])
     if len(sde.states) != 1:
         raise InputError(f"the solver takes one state, and this SDE has {len(sde.states)}: see SDE.only")
@@ -63,6 +83,60 @@ def solve_hjb(
     )
     solution = solve(replace(problem, drift=drift, variance=variance), strategy, mesh)
     return replace(solution, policy=_Proportion(solution.policy))
+
+
+def solve_posed(
+    posed: Posed,
+    domain: Any = (-inf, inf),
+    steps: int = 640,
+    nodes: int | None = None,
+    span: float | None = None,
+) -> Solution:
+    """The monotone scheme takes a variance, or a domain with walls. The feedback scheme takes the rest."""
+    problem, own = posed.problem, posed.problem.criterion
+    require_grid(problem)
+    if problem.is_endless and span is None:
+        raise InputError(
+            "the solver takes a finite horizon: cross_check cuts an infinite one, with its derived value"
+        )
+    steps = whole(steps, "steps", 16, 10**6)
+    intervals = steps if nodes is None else whole(nodes, "nodes", 65, 10**6) - 1
+    (x,), t = problem.sde.states, problem.sde.time
+    is_final = (
+        len(problem.controls) == 1 and own.running == 0 and own.discount == 0 and not problem.is_endless
+    )
+    if own.variance == 0 and domain == (-inf, inf):
+        try:
+            return solve_feedback(feedback_of(posed, span), intervals, steps)
+        except (InputError, OutOfReach):
+            if not is_final or _is_singular(posed.numbered(own.payoff), x):
+                raise
+    weight, gain = posed.numbered(own.variance), -own.sense
+    if not is_final or (weight != 0 and (own.payoff != gain * x or not weight.is_number)):
+        raise InputError(
+            "with a variance or a domain, the solver takes one control, and a reward at the horizon alone"
+        )
+    (u,) = problem.controls
+    found = solve_hjb(
+        problem.sde.changed(lambda each: each.xreplace({t: t + posed.point[t.name]})),
+        ("pre-commitment" if own.commits else "time-consistent") if weight != 0 else gain * own.payoff,
+        control=u,
+        start={x: posed.point[x.name]},
+        horizon=problem.horizon - posed.point[t.name],
+        at=posed.parameters,
+        aversion=-gain * weight if weight != 0 else None,
+        bounds=bounds_of(problem, u),
+        domain=domain,
+        steps=steps,
+        nodes=nodes,
+    )
+    value = replace(found.value, value=gain * found.value.value)
+    return replace(found, value=value, policy=lambda time, state: found.policy(time - posed.since, state))
+
+
+def _is_singular(payoff: Expr, x: Symbol) -> bool:
+    """Whether a payoff has no value for some states, so that it needs a domain."""
+    return any(needs_positive_base(each) and each.args[0].has(x) for each in payoff.atoms(Pow, log))
 
 
 def _problem(

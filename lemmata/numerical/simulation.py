@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from sympy import Basic, Expr, Rel, Symbol
+from sympy import Basic, Expr, Rel, S, Symbol
 
+from lemmata.numerical.controlled import Controlled, Strategy
 from lemmata.numerical.parameters import Parameters, whole
+from lemmata.numerical.posed import Posed
 from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_numeric.estimate import Estimate
 from lemmata_numeric.evaluation.vectorised import vectorise
@@ -15,14 +17,17 @@ from lemmata_numeric.simulation.estimator import estimate
 from lemmata_numeric.simulation.paths import Array, History, Paths, System, run_paths
 from lemmata_numeric.simulation.statistics import Mean, Probability, Quantile, Spread, Statistic
 from lemmata_symbolic.models import SDE
-from lemmata_symbolic.models.inputs import by_name
+from lemmata_symbolic.models.answer import Answer
+from lemmata_symbolic.models.criterion import Criterion
+from lemmata_symbolic.models.inputs import by_name, exact
+from lemmata_symbolic.models.problem import Problem
 
 
 def simulate(
-    sde: SDE,
+    sde: SDE | Problem | Answer,
     *,
-    start: Mapping[Any, Any],
-    horizon: Any,
+    start: Mapping[Any, Any] | None = None,
+    horizon: Any = None,
     at: Mapping[Any, Any] | None = None,
     policy: Mapping[Any, Any] | None = None,
     paths: int = 20_000,
@@ -36,14 +41,23 @@ def simulate(
     `policy` maps each control to an expression in time and the states, or to a function of them.
     `reported` is the number of paths in a run that a paper reports: estimates then carry its scatter.
     `track` lists expressions whose history is kept.
+
+    A problem brings its own horizon and objective, and a solved one its policy too. An infinite horizon is
+    cut at `horizon`.
     """
+    paths, steps = whole(paths, "paths", 100, 10**8), whole(steps, "steps", 2, 10**8)
+    reported = None if reported is None else whole(reported, "reported", 2, 10**12)
+    seed = whole(seed, "seed", 0, 2**64)
+    if not isinstance(track, list | tuple):
+        raise InputError(f"track must be a list of expressions, not {track!r}")
+    if isinstance(sde, SDE) and not sde.moves.is_empty:
+        sde, horizon = _with_no_objective(sde, horizon, policy), None
+    if isinstance(sde, Problem | Answer):
+        posed = Posed.of(sde, at, start)
+        return run_problem(posed, posed.strategy(policy), horizon, (paths, steps, seed), reported, track)
     model = _Model.of(sde, at, policy)
     values = model.parameters
     horizon = values.number(horizon, "horizon", positive=True)
-    paths, steps = whole(paths, "paths", 100, 10**8), whole(steps, "steps", 2, 10**8)
-    reported = None if reported is None else whole(reported, "reported", 2, 10**12)
-    if not isinstance(track, list | tuple):
-        raise InputError(f"track must be a list of expressions, not {track!r}")
     coefficients = [
         model.closed(entry, f"the equation of {state}")
         for state in sde.states
@@ -53,8 +67,48 @@ def simulate(
     system = System(
         values.start(start), len(sde.noise), model.compiled(coefficients), model.compiled(tracked)
     )
-    run = run_paths(system, horizon, paths, steps, whole(seed, "seed", 0, 2**64))
+    run = run_paths(system, horizon, paths, steps, seed)
     return Simulation(model, run, horizon, steps, reported, dict(zip(tracked, run.histories, strict=True)))
+
+
+def _with_no_objective(sde: SDE, horizon: Any, policy: Any) -> Problem:
+    own = {each.name: each for part in sde.parts for each in part.free_symbols}
+    controls = tuple(own[name] for name in by_name(policy or {}, "policy") if name in own)
+    return Problem(sde, Criterion(int(bool(controls)), S.Zero, exact(horizon, "horizon"), controls))
+
+
+def run_problem(
+    posed: Posed,
+    strategy: Strategy,
+    horizon: Any,
+    run: tuple[int, int, int],
+    reported: int | None = None,
+    track: Sequence[Expr] = (),
+) -> "Simulation":
+    """`run` has the paths, the steps and the seed. In discrete time the steps are the model's own."""
+    problem, (paths, steps, seed) = posed.problem, run
+    values = Parameters(problem.sde, posed.parameters)
+    if problem.is_endless == (horizon is None):
+        raise InputError("give a horizon if the problem's own is infinite, and only then")
+    end = values.number(problem.horizon if horizon is None else horizon, "horizon")
+    span = end if problem.is_endless else end - posed.since
+    if span <= 0 or (problem.sde.moves.is_discrete and span != round(span)):
+        raise InputError(
+            f"the time to the horizon must be positive, and whole in discrete time, not {span:g}"
+        )
+    steps = round(span) if problem.sde.moves.is_discrete else steps
+    model, controlled = (
+        _Model(values, {}, {}),
+        Controlled(problem, posed.numbered, strategy, posed.since, posed.label),
+    )
+    tracked = [model.closed(each, "a tracked expression") for each in track]
+    found = run_paths(controlled.system(posed.start, model.compiled(tracked)), span, paths, steps, seed)
+    histories = dict(zip(tracked, found.histories, strict=True))
+    simulation = Simulation(model, found, posed.since + span, steps, reported, histories)
+    simulation._rewards = np.array([controlled.totals(span, rows) for rows in (found.fine, found.coarse)])
+    weight = posed.numbered(problem.criterion.variance)
+    simulation._variance = float(weight.xreplace({x: posed.point[x.name] for x in weight.free_symbols}))
+    return simulation
 
 
 @dataclass(frozen=True)
@@ -116,6 +170,8 @@ class Simulation:
         self._model, self._run, self._histories = model, run, histories
         self._horizon, self._steps, self._reported = horizon, steps, reported
         self._compiled: dict[Expr, Callable[..., list[Any]]] = {}
+        self._rewards: Array | None = None  # by step size, by running or final reward, and by path
+        self._variance = 0.0
 
     def __repr__(self) -> str:
         return f"<Simulation of {self._run.fine.shape[1]:,} paths and {self._steps:,} steps>"
@@ -123,6 +179,21 @@ class Simulation:
     def mean(self, expr: Expr, *, given: Basic | None = None) -> Estimate:
         """Estimate E[expr], or its expectation `given` a condition."""
         return self._estimate(Mean(), self._values(expr, None if given is None else self._events(given)))
+
+    def objective(self) -> Estimate:
+        """Estimate the objective of the problem that was simulated.
+
+        At an infinite horizon's cut, a solved problem adds its derived value, and any other adds nothing.
+        """
+        return self._estimate(Mean(), self._totals())
+
+    def _totals(self) -> Array:
+        if self._rewards is None:
+            raise InputError("an SDE has no objective: simulate a problem, such as `maximize` builds")
+        totals = self._rewards.sum(axis=1)
+        if not np.isfinite(totals).all():
+            raise OutOfReach("the objective has no finite value on some paths: take more steps")
+        return np.asarray(totals + self._variance * (totals - totals.mean(axis=1, keepdims=True)) ** 2)
 
     def variance(self, expr: Expr) -> Estimate:
         """Estimate the variance of `expr` at the horizon."""
@@ -164,7 +235,8 @@ class Simulation:
             self._compiled[closed] = self._model.compiled([closed])
         function, end = self._compiled[closed], np.float64(self._horizon)
         with np.errstate(all="ignore"):
-            rows = [function(end, *states)[0] for states in (self._run.fine, self._run.coarse)]
+            count = len(self._model.parameters.states)
+            rows = [function(end, *states[:count])[0] for states in (self._run.fine, self._run.coarse)]
         return np.array([np.broadcast_to(row, self._run.fine.shape[1]) for row in rows])
 
     def _values(self, expr: Expr, kept: Any = None) -> Array:

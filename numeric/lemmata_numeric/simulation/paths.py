@@ -22,12 +22,18 @@ class System:
 
     `coefficients(t, *states)` lists, state by state, the drift and then the `noises` diffusions.
     `tracked(t, *states)` lists the quantities whose history is kept.
+
+    `events(t, dt, before, after, draws)` applies to a step what is no diffusion, such as jumps. It gets
+    `uniforms` draws a path for each fine step that it spans. A system `in_steps` has no finer time.
     """
 
     start: Sequence[float]
     noises: int
     coefficients: Callable[..., Sequence[Any]]
     tracked: Callable[..., Sequence[Any]]
+    events: Callable[[float, float, list[Array], list[Array], Array], list[Array]] | None = None
+    uniforms: int = 0
+    in_steps: bool = False
 
 
 @dataclass(frozen=True)
@@ -77,21 +83,25 @@ def _run_block(
     for first in range(0, steps, 2):
         increments = generator.standard_normal((min(2, steps - first), system.noises, size))
         increments *= sqrt(dt)
+        draws = generator.random((len(increments), system.uniforms, size))
         for step, increment in enumerate(increments, first):
-            fine = _advance(system, step * horizon / steps, dt, fine, increment)
+            fine = _advance(system, step * horizon / steps, dt, fine, increment, draws[step - first, None])
             if step + 1 in marks:
                 if not all(np.isfinite(state).all() for state in fine):
                     raise OutOfReach(_broken((step + 1) * dt))
                 records.append(_record(system, (step + 1) * horizon / steps, fine))
-        coarse = _advance(
-            system, first * horizon / steps, len(increments) * dt, coarse, increments.sum(axis=0)
+        span, moves = len(increments) * dt, increments.sum(axis=0)
+        coarse = (
+            fine if system.in_steps else _advance(system, first * horizon / steps, span, coarse, moves, draws)
         )
     if not np.isfinite(coarse).all():
         raise OutOfReach(_broken(horizon))
     return np.array(fine), np.array(coarse), np.array(records).reshape(len(records), -1, 3)
 
 
-def _advance(system: System, time: float, dt: float, states: list[Array], increments: Array) -> list[Array]:
+def _advance(
+    system: System, time: float, dt: float, states: list[Array], increments: Array, draws: Array
+) -> list[Array]:
     coefficients = iter(system.coefficients(np.float64(time), *states))
     moved = []
     for state in states:
@@ -101,7 +111,7 @@ def _advance(system: System, time: float, dt: float, states: list[Array], increm
             if np.ndim(diffusion) or diffusion != 0:
                 state += diffusion * increment
         moved.append(state)
-    return moved
+    return system.events(time, dt, states, moved, draws) if system.events else moved
 
 
 def _record(system: System, time: float, states: list[Array]) -> list[tuple[float, float, float]]:

@@ -9,6 +9,7 @@ from sympy import Add, Basic, Eq, Expr, Mul, exp
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.functions.table import relations
+from lemmata_symbolic.algebra.factors import factor_plainly
 from lemmata_symbolic.algebra.gamma import at_one_scale
 from lemmata_symbolic.algebra.normal_form import NormalForm, normal_form
 from lemmata_symbolic.algebra.signs import sign
@@ -76,7 +77,17 @@ def _over_tower(expr: Expr) -> Expr:
 
 def where_real(expr: Expr, domain: Domain) -> Domain:
     """Add to the domain what must hold for the roots and logarithms in `expr` to be real."""
-    return domain.also(*(c for c in _needs(expr, set()) if c.is_Relational and sign(c.lhs, domain) is None))
+    needs = [c for c in _needs(expr, set()) if c.is_Relational and sign(c.lhs, domain) is None]
+    sums = (c.lhs for c in _needs(expr, set()) if isinstance(c, sympy.Ge) and c.lhs.has(Add))
+    return domain.also(*needs, *(each for base in sums for each in _multiplied_out(base, domain)))
+
+
+def _multiplied_out(base: Expr, domain: Domain) -> Iterator[Basic]:
+    """The normal form meets a radicand as a product, so give the sign of its one factor that has none."""
+    signs = {factor: sign(factor, domain) for factor in Mul.make_args(factor_plainly(base))}
+    unsigned = [factor for factor, known in signs.items() if known not in ("+", "-")]
+    if len(unsigned) == 1 and unsigned[0].is_Add and unsigned[0] != base and signs[unsigned[0]] is None:
+        yield sympy.Ge((-1) ** [*signs.values()].count("-") * unsigned[0], 0, evaluate=False)
 
 
 def _needs(expr: Basic, seen: set[Basic]) -> Iterator[Basic]:

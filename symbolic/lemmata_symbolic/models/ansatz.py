@@ -5,11 +5,17 @@ from dataclasses import dataclass
 from itertools import combinations_with_replacement
 from math import comb
 
-from sympy import Add, Expr, Mul, S, Symbol, exp, solve
+from sympy import Add, Expr, Mul, Pow, S, Symbol, exp, log, solve
 
 from lemmata_symbolic.algebra import polynomials
 from lemmata_symbolic.core.errors import ControlError, NotClosed
-from lemmata_symbolic.models.coefficients import bases_in, coefficients, make_positive, solve_linear_system
+from lemmata_symbolic.models.coefficients import (
+    bases_in,
+    coefficients,
+    make_positive,
+    needs_positive_base,
+    solve_linear_system,
+)
 from lemmata_symbolic.models.context import Context
 from lemmata_symbolic.models.unknowns import functions_in, jets, marks_for, reverse
 from lemmata_symbolic.notation import function
@@ -142,6 +148,8 @@ def _same_shapes(ansatz: Expr, payoff: Expr, states: Sequence[Symbol], context: 
         ours, theirs = (
             [base for base in bases_in(each, context) if base.has(x)] for each in (ansatz, payoff)
         )
+        powers = filter(needs_positive_base, payoff.atoms(Pow, log))
+        theirs = theirs or [each.args[0] for each in powers if each.args[0].has(x)]
         if len(ours) == len(theirs) == 1:
             gaps.append(ours[0] * theirs[0].diff(x) - theirs[0] * ours[0].diff(x))
         ours, theirs = ([e.exp.diff(x) for e in each.atoms(exp) if e.has(x)] for each in (ansatz, payoff))

@@ -1,6 +1,6 @@
 """What every solved problem has: its value and its policy, in full and in named groups, and their numbers."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -38,6 +38,7 @@ class Answer(Derived):
     problem: Problem
     family: str = ""  # of the ansatz that closed
     excluded: tuple[Expr, ...] = ()
+    loose: Sequence[Basic] = ()  # constraints that were taken not to bind, and may in some states
     _worths: Mapping[Expr, Expr]  # the value functions, by their heads
     _rules: Mapping[Symbol, Expr] = {}
     _names: Mapping[Expr, Expr] = {}  # each after those that it uses

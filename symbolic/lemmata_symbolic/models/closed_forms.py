@@ -11,13 +11,14 @@ from lemmata_symbolic.models.affine import solve_pde
 from lemmata_symbolic.models.ansatz import degree_of
 from lemmata_symbolic.models.context import Context
 from lemmata_symbolic.models.fit import Fit
-from lemmata_symbolic.models.groups import Coefficients, Namer
+from lemmata_symbolic.models.groups import ROOTS, Coefficients, Namer
 from lemmata_symbolic.models.inputs import unused_symbol
 from lemmata_symbolic.models.odes.systems import Solution, solve_odes
 from lemmata_symbolic.models.problem import Problem
 from lemmata_symbolic.models.recursions import solve_recursions
 from lemmata_symbolic.models.stationary import rest_point
 from lemmata_symbolic.models.unknowns import applied, functions_in, marks_for, reverse, substitute
+from lemmata_symbolic.notation import symbol
 
 
 @dataclass(frozen=True)
@@ -37,10 +38,10 @@ class ClosedForms:
 
 def closed_forms(problem: Problem, fit: Fit, namer: Namer) -> ClosedForms:
     """Names hide how coefficients are related, so they are given up if a denominator turns out to be zero."""
-    sde = problem.sde
+    sde, optima = problem.sde, {**fit.optimum.defined, **fit.optimum.implicit}
     is_polynomial = degree_of([*fit.trial.values.values()], sde.states, problem.context) is not None
     if (not is_polynomial or sde.moves.regimes) and all(len(y.args) < 2 for y in fit.slopes):
-        coefficients = Coefficients(namer, problem.context)
+        coefficients = Coefficients(namer, problem.context, [z for z in optima if z.is_Symbol])
         moving = [
             *dict.fromkeys([*(y for slope in fit.slopes.values() for y in functions_in(slope)), *fit.slopes])
         ]
@@ -51,14 +52,17 @@ def closed_forms(problem: Problem, fit: Fit, namer: Namer) -> ClosedForms:
             for y, slope in fit.slopes.items()
         }
         if names := coefficients.meanings:
-            found = _solved(problem, fit, ClosedForms(slopes, names, coefficients.context))
+            found = _solved(problem, fit, ClosedForms(slopes, names, coefficients.context), namer)
             divisors = (*found.solution.excluded, *found.solution.positive)
-            if not any(problem.context.is_zero(each.xreplace(names)) for each in divisors):
+            if not any(
+                problem.context.is_zero(each.xreplace(found.solution.roots).xreplace(names))
+                for each in divisors
+            ):
                 return found
-    return _solved(problem, fit, ClosedForms(fit.slopes, {}, problem.context))
+    return _solved(problem, fit, ClosedForms(fit.slopes, {}, problem.context), namer)
 
 
-def _solved(problem: Problem, fit: Fit, posed: ClosedForms) -> ClosedForms:
+def _solved(problem: Problem, fit: Fit, posed: ClosedForms, namer: Namer) -> ClosedForms:
     t, is_discrete = problem.sde.time, problem.sde.moves.is_discrete
     slopes = _untangled(posed.slopes, {**fit.optimum.defined, **fit.optimum.implicit})
     if problem.is_endless:
@@ -81,7 +85,8 @@ def _solved(problem: Problem, fit: Fit, posed: ClosedForms) -> ClosedForms:
                 found, values={y: found.values[m] for y, m in marks.items() if m in found.values}
             ),
         )
-    return replace(posed, solution=_in_time(problem, fit, slopes, posed.context))
+    solution = _in_time(problem, fit, slopes, posed.context, namer)
+    return replace(posed, solution=solution, context=posed.context.also_positive(solution.roots))
 
 
 def _untangled(slopes: Mapping[Expr, Expr], optima: Mapping[Expr, Expr]) -> dict[Expr, Expr]:
@@ -98,13 +103,24 @@ def _untangled(slopes: Mapping[Expr, Expr], optima: Mapping[Expr, Expr]) -> dict
     return {y: slope for y, slope in slopes.items() if y not in tangled}
 
 
-def _in_time(problem: Problem, fit: Fit, slopes: Mapping[Expr, Expr], context: Context) -> Solution:
+def _in_time(
+    problem: Problem, fit: Fit, slopes: Mapping[Expr, Expr], context: Context, namer: Namer
+) -> Solution:
     t, end = problem.sde.time, problem.horizon
     ordinary = {y: slope for y, slope in slopes.items() if y.args == (t,)}
     is_real = problem.criterion.unit is None
     layout = _layout(problem, fit) if len(ordinary) > 2 and problem.sde.states[1:] else None
     solution = solve_odes(
-        ordinary, fit.ends, t, end, context, backward=True, compact=is_real, partly=True, layout=layout
+        ordinary,
+        fit.ends,
+        t,
+        end,
+        context,
+        backward=True,
+        compact=is_real,
+        partly=True,
+        layout=layout,
+        name=lambda: symbol(namer(ROOTS)),
     )
     values = dict(solution.values)
     for y, slope in ordinary.items():

@@ -53,6 +53,7 @@ class Committed(Answer):
         self._names = in_order({**self._own, **quadratic._names})
         self._worths = dict.fromkeys(problem.worths, best)
         self._rules, self._limits, self.excluded = quadratic._rules, quadratic._limits, quadratic.excluded
+        self.loose = quadratic.loose
         signs = context.unproved([-own.sense * aversion])
         self._needs = (*quadratic._needs, *(Gt(each, 0, evaluate=False) for each in signs))
         self.policy = {u: applied(rule, self._own) for u, rule in quadratic.policy.items()}

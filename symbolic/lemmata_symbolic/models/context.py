@@ -13,7 +13,9 @@ from sympy import (
     Add,
     Basic,
     Derivative,
+    Dummy,
     Expr,
+    Function,
     Ge,
     Gt,
     Integral,
@@ -27,13 +29,14 @@ from sympy import (
     default_sort_key,
     exp,
     log,
+    sift,
     sin,
     sqrt,
 )
 from sympy.core.function import AppliedUndef
 
 from lemmata_symbolic.algebra.factors import MOST_PARTS, factor_plainly
-from lemmata_symbolic.algebra.polynomials import is_monomial, spread
+from lemmata_symbolic.algebra.polynomials import degree, is_monomial, spread
 from lemmata_symbolic.algebra.signs import Sign, is_nonzero, sign
 from lemmata_symbolic.algebra.tidy import cancelled, size, tidy
 from lemmata_symbolic.algebra.zero import EVERYWHERE, is_zero
@@ -41,7 +44,7 @@ from lemmata_symbolic.core.conversion import adopt
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.core.errors import ControlError
 from lemmata_symbolic.models.inputs import several
-from lemmata_symbolic.models.short_forms import shorten
+from lemmata_symbolic.models.short_forms import merged_terms, shorten, with_a_square
 from lemmata_symbolic.models.unknowns import jets, marks_for, reverse, substitute
 from lemmata_symbolic.notation import symbol
 
@@ -110,7 +113,25 @@ class Context:
         return inner, self.domain.also(*flags).about(inner.free_symbols)
 
     def is_zero(self, expr: Expr) -> bool:
-        return expr == 0 or is_zero(*self._enter(expr))
+        return expr == 0 or is_zero(*self._enter(expr)) or self._is_zero_in_roots(expr)
+
+    def _is_zero_in_roots(self, expr: Expr) -> bool:
+        """Name a square root whose sum has no evident sign, and use only that its square is that sum."""
+        roots = [each for each in expr.atoms(Pow) if (2 * each.exp).is_odd and each.base.has(Add)]
+        if len({each.base for each in roots}) != 1:
+            return False
+        mark, square = Dummy("h", real=True), roots[0].base
+        named = expr.xreplace({each: mark ** (2 * each.exp) for each in roots})
+        opaque = marks_for(each for each in named.atoms(Function, Integral) if each.has(mark))
+        top, bottom = factor_plainly(named.xreplace(opaque)).as_numer_denom()
+        halves = [spread(half, [mark]) for half in (top, bottom)]
+        if not all(is_monomial(shape, [mark]) for half in halves for shape in half):
+            return False
+        reduced = [
+            Add(*(w * square ** (degree(m) // 2) * mark ** (degree(m) % 2) for m, w in half.items()))
+            for half in halves
+        ]
+        return is_zero(*self._enter(reduced[0])) and not is_zero(*self._enter(reduced[1]))
 
     def sign(self, expr: Expr, *, thorough: bool = False) -> Sign:
         inner, domain = self._enter(expr)
@@ -150,6 +171,23 @@ class Context:
         if not by or not whole.has_free(*by):
             return whole
         return min(self.grouped(whole, by), whole, key=size)
+
+    def neat(self, expr: Expr) -> Expr:
+        """Return the shortest of a few forms of a constant that is to be printed by itself."""
+        short = self.compact(expr)
+        product = factor_plainly(short)
+        outer, inner = sift(Mul.make_args(product), lambda f: not f.is_Add or size(f) < 8, binary=True)
+        forms = [short, merged_terms(short, factor_plainly)]
+        if len(inner) == 1 and size(inner[0]) < 120:
+            below = Mul(*(f for f in outer if f.is_Number or (f.is_Pow and f.exp.is_negative)))
+            forms += [
+                self._by_powers(inner[0] * below, x) * (product / inner[0] / below) for x in _bases(inner[0])
+            ]
+        return min(forms, key=size)
+
+    def _by_powers(self, expr: Expr, x: Expr) -> Expr:
+        terms = (shape * factor_plainly(weight) for shape, weight in spread(expr, [x]).items())
+        return merged_terms(Add(*terms), factor_plainly)
 
     def _merged(self, product: Expr) -> Expr:
         exponent = Add(*(factor.exp for factor in product.args if isinstance(factor, exp)))
@@ -202,7 +240,13 @@ class Context:
         )
         number, rest = self.cancel(square / outside**2).as_content_primitive()
         whole = sqrt(number).as_coeff_Mul()[0]
-        return outside * whole * sqrt(rest * (number / whole**2))
+        return (
+            outside
+            * whole
+            * sqrt(
+                Mul(*(with_a_square(f, factor_plainly) for f in Mul.make_args(rest * (number / whole**2))))
+            )
+        )
 
     def excluded(self, exprs: Iterable[Expr]) -> tuple[Expr, ...]:
         """Return the factors of denominators that are left after cancelling, and that may vanish."""
@@ -228,6 +272,10 @@ def _is_best_left_whole(part: Expr) -> bool:
     if part.is_Pow:
         return not part.exp.is_Integer and (part.base.is_Add or part.base.is_Mul)
     return isinstance(part, Integral) or part.args[0].has(exp, log, Integral, sin, cos)
+
+
+def _bases(expr: Expr) -> list[Expr]:
+    return sorted(expr.free_symbols, key=str)
 
 
 def _has_long_exponentials(part: Basic) -> bool:

@@ -9,7 +9,7 @@ from sympy import Add, Expr, S, Symbol, exp, log
 
 from lemmata_symbolic.models.ansatz import degree_of, monomials_up_to
 from lemmata_symbolic.models.context import Context
-from lemmata_symbolic.models.monomials import monomials, written
+from lemmata_symbolic.models.monomials import merged, monomials, written
 from lemmata_symbolic.notation import function
 
 
@@ -68,6 +68,9 @@ def forms_of(
         return
     ((key, weight),) = terms.items()
     shape = written(key)
+    weight = (
+        weight if (own := utility.xreplace({shape: S.One})).has(*states) or has_constant or not key else own
+    )
     x = next((each for each in states if shape.has(each)), None)
 
     def factor(make: Maker, basis: Sequence[Expr], is_scale: bool = True) -> Expr:
@@ -82,7 +85,9 @@ def forms_of(
         name: str, inner: Callable[[Maker], Expr], wealth: Symbol | None, is_scale: bool = True
     ) -> Form:
         def build(make: Maker, basis: Sequence[Expr]) -> Expr:
-            return weight * inner(make) * factor(make, basis, is_scale) + (make() if has_constant else 0)
+            return weight * merged(inner(make) * factor(make, basis, is_scale)) + (
+                make() if has_constant else 0
+            )
 
         return Form(name, build, "times", wealth)
 

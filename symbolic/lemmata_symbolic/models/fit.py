@@ -6,6 +6,7 @@ from typing import Any
 
 from sympy import Basic, Expr, Pow, S, Symbol, exp, log
 
+from lemmata_symbolic.algebra.tidy import size
 from lemmata_symbolic.core.errors import ControlError, NotClosed
 from lemmata_symbolic.models.ansatz import cancelled_where_defined, match_equation, match_terminal
 from lemmata_symbolic.models.coefficients import (
@@ -17,7 +18,7 @@ from lemmata_symbolic.models.coefficients import (
 )
 from lemmata_symbolic.models.context import Context
 from lemmata_symbolic.models.groups import Namer
-from lemmata_symbolic.models.monomials import Monomial, collected, monomials
+from lemmata_symbolic.models.monomials import Monomial, collected, monomials, total
 from lemmata_symbolic.models.optimiser import Optimiser, Optimum
 from lemmata_symbolic.models.optimum import leading_minors
 from lemmata_symbolic.models.problem import Problem
@@ -73,6 +74,7 @@ class Fit:
             each(old.defined),
             each(old.implicit),
             old.bounded,
+            [*map(change, old.known)],
             each(old.conditions),
         )
         positive = tuple(map(change, self.positive))
@@ -164,6 +166,9 @@ class Fitting:
             head: value.xreplace({t: t + int(sde.moves.is_discrete)}) for head, value in frozen.items()
         }
         self.frozen = frozen
+        for power in sorted(problem.payoff.atoms(Pow) | next(iter(frozen.values())).atoms(Pow), key=str):
+            if power.base in self.states and power.exp.is_Integer and power.exp < 0:
+                self.region.require(power.base)
         constraints = [self._inward(each) for each in problem.constraints]
         optimiser = Optimiser(
             self.region, self.states, constraints, self._fresh, problem.parts, by_cases=by_cases
@@ -207,16 +212,29 @@ class Fitting:
 
     def fit(self, ends: Mapping[Expr, Expr]) -> Fit:
         slopes = self._steps() if self.problem.sde.moves.is_discrete else self._slopes()
-        thaw, context = self._thaw(), self.region.context
-        variables = [*self.marks.values()]
+        thaw = self._thaw()
         rules = {u: self._short(rule) for u, rule in self.optimum.rules.items()}
-        optimum = replace(self.optimum, rules=rules)
-        short = {y: collected(slope, variables, context) for y, slope in slopes.items()}
+        optimum = replace(self.optimum, rules=rules, curvatures=[*map(self._bend, self.optimum.curvatures)])
+        short = {y: self._neat(slope, y) for y, slope in slopes.items()}
         positive = (*self.region.needs, *self.shift.bases)
         fit = Fit(self.trial, {}, {}, positive, optimum).changed(thaw)
         return replace(
             fit, trial=self.trial, slopes={y: thaw(slope) for y, slope in short.items()}, ends=ends
         )
+
+    def _neat(self, slope: Expr, y: Expr) -> Expr:
+        """Write it term by term, unless the unknowns stand in a sum below the line."""
+        region, marks = self.region, [*self.marks.values()]
+        forms = [region.plain(collected(slope, marks, region.context))]
+        if any(each.base.is_Add and each.exp == -1 and each.has(*marks) for each in slope.atoms(Pow)):
+            own = self.marks[y]
+            forms += [region.context.cancel(slope), own + region.context.cancel(slope - own)]
+        return min(forms, key=size)
+
+    def _bend(self, curvature: Expr) -> Expr:
+        region = self.region
+        terms = monomials(region.plain(curvature), region.moving, region.context)
+        return total(terms) if len(terms) == 1 else curvature
 
     def _short(self, rule: Expr) -> Expr:
         region = self.region

@@ -8,9 +8,12 @@ from typing import Any
 from sympy import Add, Basic, Derivative, Expr, Integral, Mul, Pow, S, Symbol, default_sort_key, exp, log
 from sympy.core.function import AppliedUndef
 
+from lemmata_symbolic.algebra.factors import factor_plainly
+from lemmata_symbolic.algebra.polynomials import spread
 from lemmata_symbolic.algebra.tidy import size
 from lemmata_symbolic.models.context import Context
-from lemmata_symbolic.models.monomials import monomials, total
+from lemmata_symbolic.models.monomials import collected, monomials, total
+from lemmata_symbolic.models.short_forms import with_a_square
 from lemmata_symbolic.models.unknowns import applied
 from lemmata_symbolic.notation import Expectation, function, symbol
 
@@ -19,6 +22,7 @@ ROOTS = ("h", "omega", "ell")
 FUNCTIONS = ("A", "B", "C", "D", "F", "G", "H", "J", "K", "L", "M", "N", "P", "Q", "R")
 PARTS = ("D", "F", "G", "H", "M", "N", "Q", "R")
 LONG_WEIGHT = 9  # symbols, numbers and sums, above which a coefficient gets a name
+SHORT_WEIGHT = 6
 LEAST_SAVING = 5
 MOST_NAMES = 8
 
@@ -46,18 +50,33 @@ class Coefficients:
     What is proved of the equations in these names holds whatever the names stand for.
     """
 
-    def __init__(self, namer: Namer, context: Context) -> None:
-        self.namer, self.context = namer, context
+    def __init__(self, namer: Namer, context: Context, optima: Collection[Expr] = ()) -> None:
+        self.namer, self.context, self.optima = namer, context, optima
         self.meanings: dict[Expr, Expr] = {}
 
     def named(self, expr: Expr, variables: Collection[Expr]) -> Expr:
+        """The coefficients of an equation that is not linear come back in its solution more often."""
         terms = monomials(expr, variables, self.context)
-        return total({key: self.weight(weight) for key, weight in terms.items()})
+        is_linear = all(len(key) < 2 and all(power == 1 for _, power in key) for key in terms)
+        longest = LONG_WEIGHT if is_linear else SHORT_WEIGHT
+        return total({key: self._weight(weight, longest) for key, weight in terms.items()})
 
-    def weight(self, expr: Expr) -> Expr:
+    def _neat(self, expr: Expr) -> Expr:
+        """What holds an optimum that has a name is best read term by term."""
+        if not expr.has(*self.optima):
+            return self.context.neat(expr)
+        top, bottom = expr.as_numer_denom()
+        powers = [
+            each for each in expr.atoms(Pow, log, Expectation) if not (each.is_Pow and each.exp.is_Integer)
+        ]
+        terms = spread(top * Mul(*(1 / each for each in Mul.make_args(bottom))), powers)
+        plain = collected(terms.pop(S.One, S.Zero), self.optima, self.context)
+        return plain + Add(*(shape * factor_plainly(w) for shape, w in terms.items()))
+
+    def _weight(self, expr: Expr, longest: int) -> Expr:
         context = self.context
-        short = context.compact(expr)
-        if size(short) <= LONG_WEIGHT or short.has(AppliedUndef):
+        short = self._neat(expr)
+        if size(short) <= longest or short.has(AppliedUndef):
             return short
         for name, meaning in self.meanings.items():
             ratio = context.cancel(expr / meaning)
@@ -66,13 +85,16 @@ class Coefficients:
             for factor in (1, -1):
                 if size(rest := context.cancel(expr - factor * meaning)) <= 3:
                     return factor * name + rest
-        number, short = short.as_coeff_Mul() if not short.has(Pow) or short.is_Mul else (S.One, short)
-        number = number if abs(number) != 1 else S.One
-        short, sign = context.compact(expr / number), context.sign(context.cancel(expr / number))
-        if sign in ("-", "0-"):
-            number, short = -number, context.compact(-short)
+        sign = context.sign(context.cancel(expr), thorough=size(short) < 40)
+        number = (
+            short.as_content_primitive()[0]
+            if short.is_Mul or (sign and not short.has(*self.optima))
+            else S.One
+        )
+        is_turned = sign in ("-", "0-") or (sign is None and size(self._neat(-expr)) < size(short))
+        number = -number if is_turned else number
         name = symbol(self.namer(CONSTANTS))
-        self.meanings[name] = short
+        self.meanings[name] = self._neat(expr / number)
         if sign in ("+", "-"):
             self.context = context.also_positive([name])
         elif sign in ("0+", "0-"):
@@ -99,14 +121,22 @@ def recurring(
     for _ in range(MOST_NAMES):
         counts = Counter(part for each in (*formulas, *names.values()) for part in _groups(each, ()))
         savings = {part: (n - 1) * size(part) - n for part, n in counts.items() if n > 1}
-        savings = {part: saving + 4 * _is_root(part) for part, saving in savings.items() if size(part) > 3}
+        savings = {
+            part: saving + 4 * _is_root(part)
+            for part, saving in savings.items()
+            if size(part) > 3 and not (isinstance(part, exp) and size(part) < 10)
+        }
         best = max(sorted(savings, key=default_sort_key), key=savings.__getitem__, default=None)
         if best is None or savings[best] < LEAST_SAVING:
             break
         head = head_for(best, namer, time, states)
         formulas = [replaced(each, best, head) for each in formulas]
-        names = {name: replaced(body, best, head) for name, body in names.items()} | {head: best}
+        names = {name: replaced(body, best, head) for name, body in names.items()} | {head: _squared_up(best)}
     return formulas, in_order(names)
+
+
+def _squared_up(part: Expr) -> Expr:
+    return Pow(with_a_square(part.base, factor_plainly), S.Half, evaluate=False) if _is_root(part) else part
 
 
 def head_for(part: Expr, namer: Namer, time: Symbol | None, states: Collection[Symbol]) -> Expr:

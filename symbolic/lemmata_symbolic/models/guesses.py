@@ -12,7 +12,7 @@ from lemmata_symbolic.models.ansatz import degree_of
 from lemmata_symbolic.models.families import Form, additive, forms_of, polynomial, utility_of
 from lemmata_symbolic.models.fit import Fit, Leftover, Trial, after_ansatz, through_reduced
 from lemmata_symbolic.models.groups import FUNCTIONS, Namer
-from lemmata_symbolic.models.monomials import Monomial, monomials, times, written
+from lemmata_symbolic.models.monomials import Monomial, merged, monomials, times, written
 from lemmata_symbolic.models.problem import Problem
 from lemmata_symbolic.models.region import Region
 from lemmata_symbolic.models.unknowns import applied, marks_for
@@ -77,6 +77,8 @@ def _forms(problem: Problem) -> Iterator[Form]:
     else:
         used = [u for u in own.controls if running.has(u)]
         x = next((x for x in states if running.has(x) or sde.drift[x].has(*used)), states[0])
+        consumed = Add(*(term for term in Add.make_args(running) if term.has(*used)))
+        running = consumed if used and not (value and running.has(value)) else running
         utility = utility_of(running, used, x, value, context)
     scaled = [*forms_of(utility, states, context, has_regimes)]
     if not own.sense and isinstance(shape := utility.as_independent(*states, as_Add=False)[1], exp):
@@ -89,7 +91,7 @@ def _forms(problem: Problem) -> Iterator[Form]:
             else ()
         )
         yield from scaled
-        yield from [additive(own.payoff)] * (not is_logarithm)
+        yield from [additive(own.payoff)] * (not (scaled and problem.controls))
         return
     is_scaled_first = own.discount.has(*states) or own.variance.has(*states)
     yield from scaled[:1] if is_scaled_first else [additive(own.payoff)] * (has_regimes and degree == 1)
@@ -101,7 +103,7 @@ def _forms(problem: Problem) -> Iterator[Form]:
 
 def _times(form: Form, shape: Expr) -> Form:
     """For a mean of an exponential, keep the payoff as it is, and multiply it."""
-    return replace(form, build=lambda make, basis: form.build(make, basis) * shape)
+    return replace(form, build=lambda make, basis: merged(form.build(make, basis) * shape))
 
 
 def _trial(problem: Problem, form: Form, basis: Sequence[Expr]) -> Trial:
@@ -160,9 +162,15 @@ def _grown(
             tuple(pair for pair in times(key, own, context, -1) if not pair[0].is_Dummy) for key in shapes
         ]
     found = {part for key in shapes if _is_usable(key, form, problem) for part in _divisors(key)}
-    found -= {*basis, S.One, *(Add.make_args(problem.payoff) if form.wealth else ())}
+    is_in_exponent = problem.sense and form.name == "exponential-affine"
+    found -= {*basis, S.One, *(x for x in sde.states if is_in_exponent and _is_weighed(trial, x))}
     more = sorted([*basis, *found], key=lambda each: (each.count_ops(), default_sort_key(each)))
     return more[::-1] if found and len(more) <= MOST_SHAPES else None
+
+
+def _is_weighed(trial: Trial, x: Expr) -> bool:
+    exponents = (each.exp for each in next(iter(trial.values.values())).atoms(exp))
+    return any(not each.diff(x).has(x) and each.diff(x).has(*trial.unknowns) for each in exponents)
 
 
 def _is_usable(key: Monomial, form: Form, problem: Problem) -> bool:

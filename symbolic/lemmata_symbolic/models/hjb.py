@@ -29,6 +29,12 @@ class HJB(Problem):
     """
 
     step = "stating the problem"
+    _parent: "HJB | None" = None
+
+    def _note(self, step: str) -> None:
+        self.step = step
+        if self._parent is not None:
+            self._parent._note(step)
 
     def match(self, ansatz: Expr | None = None, *, terminal: Mapping[Expr, Any] | None = None) -> System:
         """Return the equations that the unknown functions of `ansatz` must solve, without solving them."""
@@ -45,7 +51,7 @@ class HJB(Problem):
 
         own = self.criterion
         if own.has_boundary:
-            self.step = "solving for the boundary"
+            self._note("solving for the boundary")
             return boundaries.solve(self)
         if own.commits:
             target = symbol(Namer(self.taken)(("G", "gamma", "K", "M")))
@@ -56,24 +62,26 @@ class HJB(Problem):
             softened = self._like(penalised(own, weight), [weight > 0])
             return Pinned(self, softened, softened._fit(ansatz, terminal), weight)
         if not own.sense and ansatz is None and kinks.has_kink(own.payoff, self.sde.states):
-            self.step = "taking the mean of a payoff with a kink"
+            self._note("taking the mean of a payoff with a kink")
             return kinks.Option(self, lambda payoff: self._like(replace(own, payoff=payoff), ()).solve())
         fit = self._fit(ansatz, terminal)
-        self.step = f"solving the equations for {', '.join(map(str, fit.slopes))}"
+        self._note(f"solving the equations for {', '.join(map(str, fit.slopes))}")
         return Value(self, fit)
 
     def _like(self, criterion: Criterion, assume: Sequence[Basic]) -> "HJB":
         stated = self.context.conditions_on(
             [*{s for part in self.parts for s in part.free_symbols}], self.parts
         )
-        return HJB(self.sde, criterion, self.head, [*stated, *assume], self.reserved)
+        other = HJB(self.sde, criterion, self.head, [*stated, *assume], self.reserved)
+        other._parent = self
+        return other
 
     def _fit(self, ansatz: Expr | None, terminal: Mapping[Expr, Any]) -> Fit:
         """Where a bound binds in some states and not in others, the free optimum is left, with its condition."""
 
         def attempt(by_cases: bool) -> Fit:
             if ansatz is None and not terminal:
-                return find(self, lambda step: setattr(self, "step", step), by_cases=by_cases)
+                return find(self, self._note, by_cases=by_cases)
             return fitted(self, self._given(ansatz, terminal), by_cases=by_cases)
 
         try:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 
-from sympy import Add, Expr, Mul, S, default_sort_key, exp, log
+from sympy import Add, Expr, Mul, S, default_sort_key, exp, log, sift
 
 from lemmata_symbolic.algebra.polynomials import MOST_TERMS, spread
 from lemmata_symbolic.core.errors import NotClosed
@@ -93,3 +93,9 @@ def _product(factors: list[dict[Monomial, Expr]], context: Context) -> dict[Mono
             for b, v in factor.items()
         )
     return terms
+
+
+def merged(product: Expr) -> Expr:
+    """Write the exponentials of a product as one."""
+    powers, others = sift(Mul.make_args(product), lambda each: isinstance(each, exp), binary=True)
+    return Mul(*others) * exp(Add(*(each.exp for each in powers)))

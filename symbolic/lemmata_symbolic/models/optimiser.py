@@ -7,14 +7,16 @@ profile, or that profile is concave, so the second derivative makes it the optim
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from sympy import Basic, Expr, Ge, Le, Matrix, Max, Min, Mul, Piecewise, S, Symbol
+from sympy import Basic, Expr, Ge, Le, Matrix, Max, Min, Mul, Piecewise, Pow, S, Symbol
 
+from lemmata_symbolic.algebra.factors import factor_plainly
 from lemmata_symbolic.core.errors import ControlError, NotClosed
 from lemmata_symbolic.models.context import Context
 from lemmata_symbolic.models.monomials import monomials, times, total
 from lemmata_symbolic.models.optimum import leading_minors
 from lemmata_symbolic.models.region import Region
 from lemmata_symbolic.models.roots import Root, roots_of
+from lemmata_symbolic.notation import Expectation
 
 Bounds = tuple[list[Expr], list[Expr]]
 
@@ -31,6 +33,7 @@ class Optimum:
     defined: dict[Symbol, Expr] = field(default_factory=dict)
     implicit: dict[Symbol, Expr] = field(default_factory=dict)
     bounded: list[Basic] = field(default_factory=list)
+    known: list[Expr] = field(default_factory=list)  # what is proved positive of the new symbols
     conditions: dict[Symbol, Expr] = field(default_factory=dict)  # the first-order ones, after the ansatz
 
 
@@ -53,6 +56,15 @@ class Optimiser:
 
     def choose(self, objective: Expr, senses: Mapping[Symbol, int]) -> None:
         left, profile = dict(senses), self.region.plain(objective)
+        for power in sorted(profile.atoms(Pow), key=str):  # a utility such as −1/c is of something positive
+            if power.exp.is_Integer and power.exp < 0 and power.base.has(*senses):
+                for factor in Mul.make_args(factor_plainly(power.base)):
+                    if (
+                        factor.has(*senses)
+                        and not factor.has(Expectation)
+                        and not self.region.context.sign(factor)
+                    ):
+                        self.region.require(self.region.turned(factor.as_base_exp()[0]))
         while left:
             sense = next(iter(left.values()))
             group = [u for u in left if left[u] == sense]
@@ -72,7 +84,12 @@ class Optimiser:
         def put(expr: Expr) -> Expr:
             return region.plain(expr.xreplace(rules)) if expr.has(*rules) else expr
 
-        region.needs = [each.xreplace(rules) for each in region.needs]
+        moved = (
+            region.context.cancel(each.xreplace(rules)) if each.has(*rules) else each for each in region.needs
+        )
+        region.needs = [
+            each for each in moved if not any(region.context.is_zero(each - k) for k in found.known)
+        ]
         found.rules = {u: put(rule) for u, rule in found.rules.items()} | dict(rules)
         found.curvatures = [each.xreplace(rules) for each in found.curvatures]
 
@@ -131,14 +148,22 @@ class Optimiser:
         scale, rest = self._scaled(turning[0].value)
         if rest.has(*region.controls, *self.states):
             return turning[0].value
-        return scale * self._define(u, rest, scale)
+        z = self._define(u, rest, scale)
+        (other,) = [each.value / scale for each in roots if each not in turning][:1]
+        for need in [each for each in region.needs if each.has(z) and not each.diff(z).has(z)]:
+            here, there = (need.xreplace({z: each}) for each in (rest, other))
+            signs = [region.sign(region.context.tidy(each)) for each in (here * there, here - there)]
+            if signs == ["-", "+"] or (signs[0] == "-" and region.sign(here - there) in ("+", "0+")):
+                region.needs.remove(need)
+                self.found.known.append(need)
+        return scale * z
 
     def _turns(self, root: Root, sense: int) -> bool:
         return self.region.sign(sense * root.slope) not in ("-", "0-", "0")
 
     def _check(self, slope: Expr, u: Symbol, value: Expr) -> None:
         residual = self.region.plain(slope.xreplace({u: value}))
-        if not self.region.context.is_zero(residual):
+        if not self.region.is_zero(residual):
             raise NotClosed(f"{u} = {value} could not be proved to meet its first-order condition")
 
     def _core(self, slope: Expr, u: Symbol) -> Expr:

@@ -1,22 +1,26 @@
 """A process with controls and an objective, and its Hamilton–Jacobi–Bellman equation."""
 
 from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
 from typing import Any
 
-from sympy import Add, Basic, Dummy, Eq, Expr, ImmutableMatrix, S, Symbol, Tuple, exp
+from sympy import Add, Basic, Dummy, Eq, Expr, ImmutableMatrix, Pow, S, Symbol, Tuple, exp, log
 from sympy.core.function import AppliedUndef
 
 from lemmata_symbolic.core.errors import ControlError
+from lemmata_symbolic.models.coefficients import needs_positive_base
 from lemmata_symbolic.models.context import Context
 from lemmata_symbolic.models.criterion import Criterion
 from lemmata_symbolic.models.inputs import distinct_names
+from lemmata_symbolic.models.monomials import collected
 from lemmata_symbolic.models.moves import Regimes
 from lemmata_symbolic.models.optimum import stationary_point
 from lemmata_symbolic.models.process import Process
 from lemmata_symbolic.models.record import Derived, Line, equation
+from lemmata_symbolic.models.region import Region
 from lemmata_symbolic.models.trust import EMBEDDING, EQUILIBRIUM, FEYNMAN_KAC, VERIFICATION, Trust, rely_on
 from lemmata_symbolic.models.unknowns import jets, marks_for, reverse
 from lemmata_symbolic.notation import Expectation, Infimum, Supremum, function, symbol
@@ -296,7 +300,21 @@ class Problem(Derived):
             return
         caption = "Their solution" + ", where no constraint binds" * bool(self.constraints)
         yield from ((caption, equation(u, rule)) for u, rule in control.items())
-        yield "At that control the HJB equation becomes", self.reduced
+        yield "At that control the HJB equation becomes", self._with_plain_powers(self.reduced)
+
+    def _with_plain_powers(self, relation: Eq) -> Eq:
+        marks = marks_for(jets(relation.lhs, [self.value]))
+        frozen = relation.lhs.xreplace(marks)
+        if not any(
+            part.args[0].has(*marks.values()) for part in filter(needs_positive_base, frozen.atoms(Pow, log))
+        ):
+            return relation
+        region = Region(self.context, marks.values())
+        with suppress(ControlError):
+            return equation(
+                collected(region.plain(frozen), region.moving, region.context).xreplace(reverse(marks))
+            )
+        return relation
 
     def _is_local(self, objective: Expr) -> bool:
         return not any(call.has(*self.controls) for call in objective.atoms(AppliedUndef, Expectation))

@@ -26,8 +26,8 @@ def solve_recursions(
         value = solver.solve(step, y, ends[y])
         if value is not None and solver.meets(value, step.xreplace({y: value}), ends[y]):
             values[y] = value
-    powers = {mark: context.compact(ratio) ** to_go for mark, ratio in solver.ratios.items()}
     short = {y: solver.short(value) for y, value in values.items()}
+    powers = {mark: context.compact(ratio) ** to_go for mark, ratio in solver.ratios.items()}
     excluded = [each for each in context.excluded(short.values()) if not each.has(solver.k, *powers)]
     return Solution(
         {y: value.xreplace(powers | {solver.k: to_go}) for y, value in short.items()},
@@ -65,7 +65,13 @@ class _Solver:
         return all(not gap.has(S.NaN, S.ComplexInfinity) and self.context.is_zero(gap) for gap in gaps)
 
     def short(self, value: Expr) -> Expr:
-        return self.context.compact(value, by=[self.k, *self.ratios])
+        """Give each product of geometric terms one ratio."""
+        context = self.context
+        terms = monomials(value, [*self.ratios], context)
+        if not all(base in self.ratios for key in terms for base, _ in key):
+            return context.compact(value)
+        ratios = {key: context.cancel(written(key).xreplace(self.ratios)) for key in terms}
+        return Add(*(context.compact(weight) * self.power(ratios[key]) for key, weight in terms.items()))
 
     def solve(self, step: Expr, y: Symbol, end: Expr) -> Expr | None:
         context = self.context

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from sympy import Add, Basic, Dummy, Expr, Integral, Max, Min, Mul, Piecewise, S, Symbol, exp, log
+from sympy import Abs, Add, Basic, Dummy, Expr, Integral, Max, Min, Mul, Piecewise, Pow, S, Symbol, exp, log
 
 from lemmata_symbolic.algebra.factors import factor_plainly
 from lemmata_symbolic.algebra.polynomials import spread
@@ -10,8 +10,9 @@ from lemmata_symbolic.algebra.signs import Sign
 from lemmata_symbolic.core.errors import NotClosed
 from lemmata_symbolic.models.coefficients import needs_positive_base
 from lemmata_symbolic.models.context import Context
-from lemmata_symbolic.models.monomials import monomials, total, written
+from lemmata_symbolic.models.monomials import monomials, times, total, written
 from lemmata_symbolic.models.shocks import Average, Shocks
+from lemmata_symbolic.models.short_forms import with_a_square
 from lemmata_symbolic.notation import Expectation
 
 _NO_SHOCKS = Shocks()
@@ -46,7 +47,14 @@ class Region:
             raise NotClosed(f"{expr} would have to be positive")
         if sign != "+":
             self.needs.append(expr)
-            self.context = self.context.also_positive([expr])
+            self.context = self.context.also_positive([expr, *self._unsigned(expr)])
+
+    def _unsigned(self, positive: Expr) -> list[Expr]:
+        """Return the one factor of something positive that had no sign, turned so that it is positive too."""
+        signs = {each: self.context.sign(each) for each in Mul.make_args(factor_plainly(positive))}
+        open_ = [each.as_base_exp() for each, sign in signs.items() if sign not in ("+", "-")]
+        is_one = len(open_) == 1 and open_[0][1] in (1, -1)
+        return [(-1) ** [*signs.values()].count("-") * open_[0][0]] if is_one else []
 
     def plain(self, expr: Expr) -> Expr:
         """Take each real power and logarithm factor by factor, and work out the means over the shocks."""
@@ -61,7 +69,11 @@ class Region:
                 if isinstance(new, Expectation):
                     new = self.shocks.mean(new.args[0], self.context, self.require)
                     new = walk(new) if self.shocks.tables and not new.has(Average) else new
-                elif needs_positive_base(new) and new.args[0].has(*self.moving):
+                elif isinstance(new, Abs) and (sign := self.context.sign(new.args[0])) in ("+", "-"):
+                    new = new.args[0] if sign == "+" else -new.args[0]
+                elif isinstance(new, exp) and new.exp.has(log):
+                    new = Mul(*map(_as_power, Add.make_args(new.exp)))
+                elif needs_positive_base(new) and (new.args[0].has(*self.moving) or _has_powers(new.args[0])):
                     new = self.split(new)
                 known[part] = new
             return known[part]
@@ -93,7 +105,7 @@ class Region:
             elif power.is_even and not base.is_Symbol:
                 powers.append((base**2, power / 2))
             else:
-                unsigned.append((self._turned(base), power))
+                unsigned.append((self.turned(base), power))
                 constant *= S.NegativeOne**power if unsigned[-1][0] != base else 1
         odd = next((place for place, (_, power) in enumerate(unsigned) if power.is_odd), None)
         if odd is not None and self.context.sign(constant) == "-":
@@ -102,11 +114,28 @@ class Region:
             self.require(each)
         return [*powers, *unsigned, *[(constant, S.One)] * (constant != 1)]
 
-    def _turned(self, base: Expr) -> Expr:
+    def turned(self, base: Expr) -> Expr:
         idle = base.xreplace(dict.fromkeys(self.controls, S.Zero))
         sign = self.context.sign(idle) if base.is_Add else "+"
         is_turned = sign in ("-", "0-") or (sign is None and idle.could_extract_minus_sign())
         return -base if is_turned else base
+
+    def is_zero(self, expr: Expr) -> bool:
+        """Long bases get names while their powers cancel. Powers that differ by a whole number share one."""
+        if self.context.is_zero(expr):
+            return True
+        powers = [each for each in expr.atoms(Pow) if not (each.exp.is_Rational or each.base.is_Symbol)]
+        marks = {each.base: Dummy("p", positive=True) for each in powers}
+        if not marks or any(base.has(*powers) for base in marks):
+            return False
+        back = {mark: base for base, mark in marks.items()}
+        named = self.plain(expr).xreplace({each: marks[each.base] ** each.exp for each in powers})
+        inner = Region(self.context, back)
+        terms = monomials(inner.plain(named), back, self.context)
+        gaps = [times(key, next(iter(terms)), self.context, -1) for key in terms]
+        is_whole = all(power.is_Integer for key in gaps for _, power in key)
+        rest = Add(*(weight * written(key) for key, weight in zip(gaps, terms.values(), strict=True)))
+        return is_whole and self.context.is_zero(rest.xreplace(back))
 
     def sign(self, expr: Expr) -> Sign:
         """Return a sign that the whole shows, or all its terms do. A mean has the sign of what it is of."""
@@ -117,8 +146,17 @@ class Region:
                 return inner
         expr = expr.xreplace({m: Dummy(positive=True) for m in means if self.context.sign(m.args[0]) == "+"})
         found = self.context.sign(expr) or self.context.sign(factor_plainly(expr))
+        roots = [each for each in expr.atoms(Pow) if each.base.is_Add and abs(each.exp) == S.Half]
+        if found in ("0+", "0-") and roots:
+            found = (
+                self.context.sign(
+                    expr.xreplace({r: with_a_square(r.base, factor_plainly) ** r.exp for r in roots})
+                )
+                or found
+            )
         if found is None and expr.is_Add:
             found = _of_sum([self.context.sign(factor_plainly(term)) for term in expr.args])
+            found = found or self.context.sign(with_a_square(expr, factor_plainly))
         if found is None:
             terms = monomials(expr, self.moving, self.context)
             found = _of_sum([self.context.sign(weight * written(key)) for key, weight in terms.items()])
@@ -130,3 +168,13 @@ def _of_sum(signs: list[Sign]) -> Sign:
     if seen <= {"+", "0+"}:
         return "+" if "+" in seen else "0+" if seen else "0"
     return ("-" if "-" in seen else "0-") if seen <= {"-", "0-"} else None
+
+
+def _as_power(term: Expr) -> Expr:
+    """Return e^term, as a power if the term is a multiple of a logarithm."""
+    logs = [each for each in Mul.make_args(term) if isinstance(each, log)]
+    return logs[0].args[0] ** (term / logs[0]) if len(logs) == 1 else exp(term)
+
+
+def _has_powers(product: Expr) -> bool:
+    return any(each.is_Pow and not each.exp.is_Rational for each in Mul.make_args(product))

@@ -21,6 +21,7 @@ class Root:
 
     value: Expr
     slope: Expr
+    sign: int = 0  # of the value, where the coefficients show it
 
 
 def roots_of(expr: Expr, u: Symbol, region: Region) -> list[Root] | None:
@@ -33,11 +34,18 @@ def roots_of(expr: Expr, u: Symbol, region: Region) -> list[Root] | None:
     if not terms:
         return None
     common = tuple((b, e) for b, e in next(iter(terms)) if isinstance(b, exp) or not e.is_Integer)
+    shared = [
+        (b, [dict(key).get(b, S.Zero) for key in terms]) for b, e in next(iter(terms)) if (b, e) not in common
+    ]
+    common += tuple(
+        (b, min(e)) for b, e in shared if all(n.is_Integer and n > 0 for n in e) and context.sign(b) == "+"
+    )
     terms = {times(key, common, context, -1): weight for key, weight in terms.items()}
     powers = [pair for key in terms for pair in key]
-    if all(power.is_Integer and base.is_polynomial(u) for base, power in powers):
+    is_fraction = all(power.is_Integer and base.is_polynomial(u) for base, power in powers)
+    if is_fraction and not _is_balance(terms, context):
         return _of_fraction(total(terms), u, context)
-    if len(terms) == 2 and not any(isinstance(base, log) for base, _ in powers):
+    if len(terms) == 2 and all(isinstance(base, exp) or base.is_polynomial(u) for base, _ in powers):
         inner = _balanced(terms, region)
     else:
         inner = _through_one_function(terms, u, region)
@@ -47,6 +55,13 @@ def roots_of(expr: Expr, u: Symbol, region: Region) -> list[Root] | None:
     if any(each is None for each in found):
         return None
     return [Root(root.value, expr.diff(u)) for each in found for root in each or ()]
+
+
+def _is_balance(terms: dict[Monomial, Expr], context: Context) -> bool:
+    """Whether it says that a whole power of something positive has a value, as with c⁻⁴ = V′."""
+    ratio = times(*terms, context, -1) if len(terms) == 2 else ()  # type: ignore[arg-type, misc]
+    sizes = {abs(power) for _, power in ratio}
+    return len(sizes) == 1 and sizes != {1} and all(context.sign(base) == "+" for base, _ in ratio)
 
 
 def _of_fraction(expr: Expr, u: Symbol, context: Context) -> list[Root] | None:
@@ -61,7 +76,7 @@ def _of_fraction(expr: Expr, u: Symbol, context: Context) -> list[Root] | None:
         roots = _of_polynomial({degree(key): weight for key, weight in terms.items()}, u, context)
         if roots is None:
             return None
-        found += [Root(root.value, root.slope * product / base) for root in roots]
+        found += [Root(root.value, root.slope * product / base, root.sign) for root in roots]
     return found
 
 
@@ -75,7 +90,9 @@ def _of_polynomial(weights: dict[int, Expr], u: Symbol, context: Context) -> lis
         if context.sign(square) == "-":
             return []
         root = context.root(square)
-        return [Root((side * root - b) / (2 * a), side * root) for side in (1, -1)]
+        signs = [{"+": 1, "0+": 1, "-": -1, "0-": -1}.get(context.sign(each) or "", 0) for each in (a, root)]
+        apart = signs[0] * signs[1] * (context.sign(context.cancel(a * c)) == "-")
+        return [Root((side * root - b) / (2 * a), side * root, side * apart) for side in (1, -1)]
     slope = Add(*(n * weight * u ** (n - 1) for n, weight in weights.items()))
     if len(weights) == 2 and context.sign(ratio := context.cancel(-c / weights[top])) == "+":
         return [Root(side * ratio ** (S.One / top), slope) for side in ((1,) if top % 2 else (1, -1))]
@@ -96,9 +113,7 @@ def _balanced(terms: dict[Monomial, Expr], region: Region) -> list[Expr] | None:
         return []
     if all(isinstance(base, exp) for base, _ in ratio):
         return [Add(*(base.exp * power for base, power in ratio)) - region.split(log(level, evaluate=False))]
-    unit = next((power for _, power in ratio if not power.is_Integer), None)
-    if unit is None:
-        return None
+    unit = next((power for _, power in ratio if not power.is_Integer), ratio[0][1])
     whole = tuple((base, context.cancel(power / unit)) for base, power in ratio)
     if any(isinstance(base, exp) or not power.is_Integer for base, power in whole):
         return None
@@ -111,6 +126,8 @@ def _through_one_function(terms: dict[Monomial, Expr], u: Symbol, region: Region
     if len({base for base, _ in powers}) != 1:
         return None
     base, g = powers[0][0], Dummy("g", real=True)
+    if not (isinstance(base, exp | log) or base.is_polynomial(u)):
+        return None
     for _, unit in powers:
         steps = {key: context.cancel(key[0][1] / unit) if key else S.Zero for key in terms}
         if all(each.is_Integer for each in steps.values()) and (unit == 1 or not isinstance(base, log)):
@@ -143,10 +160,12 @@ def solutions(equations: Sequence[Expr], unknowns: Sequence[Symbol], region: Reg
         left = [u for u in unknowns if u not in found]
         try:
             put = (here.plain(each.xreplace(found)) for each in equations)
-            open_ = [each for each in put if not here.context.is_zero(each)]
+            open_ = [each for each in put if not here.is_zero(each)]
         except NotClosed:
             continue
-        if any(not total(monomials(each, left, here.context)).has(*left) for each in open_):
+        if spent := [each for each in open_ if not total(monomials(each, left, here.context)).has(*left)]:
+            if not any(is_apart(each, here) for each in spent):
+                return None
             continue
         if not left:
             done += [(found, here)] * (not any(each.has(S.NaN, S.ComplexInfinity) for each in found.values()))
@@ -154,17 +173,28 @@ def solutions(equations: Sequence[Expr], unknowns: Sequence[Symbol], region: Reg
         step = _step(open_, left, here)
         if step is None:
             return None
-        u, values, here = step
-        for value in values:
-            if here.context.sign(u) != "+" or here.sign(value) not in ("-", "0-", "0"):
-                more = {v: each.xreplace({u: value}) for v, each in found.items()} | {u: value}
-                pending.append((more, here.branch()))
+        u, roots, here = step
+        for root in roots:
+            if here.context.sign(u) != "+" or (
+                root.sign >= 0 and here.sign(root.value) not in ("-", "0-", "0")
+            ):
+                more = {v: each.xreplace({u: root.value}) for v, each in found.items()} | {u: root.value}
+                branch = here.branch()
+                branch.context = branch.context.also_positive([root.sign * root.value])
+                pending.append((more, branch))
     return None
+
+
+def is_apart(expr: Expr, region: Region) -> bool:
+    """Whether something is not identically zero: it has a sign, or is a rational function that does not cancel."""
+    if expr.has(S.NaN, S.ComplexInfinity):
+        return True
+    return region.sign(expr) in ("+", "-") or bool(expr.is_rational_function())
 
 
 def _step(
     equations: list[Expr], left: list[Symbol], region: Region
-) -> tuple[Symbol, list[Expr], Region] | None:
+) -> tuple[Symbol, list[Root], Region] | None:
     """Prefer an equation in one unknown. Any other must be linear, with a weight that cannot vanish unseen."""
     context = region.context
     short = sorted(
@@ -188,5 +218,5 @@ def _step(
                 except NotClosed:
                     found = []
                 if found is not None:
-                    return u, [*dict.fromkeys(root.value for root in found)], here
+                    return u, [*{root.value: root for root in found}.values()], here
     return None

@@ -5,6 +5,7 @@ Each rewrite only regroups a sum. `tidy` is passed in, so that it works under th
 
 from collections import defaultdict
 from collections.abc import Callable
+from itertools import combinations
 
 from sympy import Add, Expr, Mul, S, exp
 
@@ -13,6 +14,7 @@ from lemmata_symbolic.algebra.tidy import size
 Tidy = Callable[[Expr], Expr]
 
 LARGEST = 150
+MOST_MERGED = 8
 WORTH_A_PRODUCT = 0.8  # a product that hides the terms of a sum must be this much shorter
 
 
@@ -64,3 +66,25 @@ def _by_exponential(expr: Expr) -> dict[Expr, Expr] | None:
             return None
         like[Add(*(factor.exp for factor in factors if isinstance(factor, exp))).expand()] += weight
     return like
+
+
+def merged_terms(expr: Expr, cancel: Tidy) -> Expr:
+    """Join the terms of a sum in pairs, while that makes it shorter."""
+    terms = [*Add.make_args(expr)]
+    while 1 < len(terms) <= MOST_MERGED:
+        sums = {(a, b): cancel(a + b) for a, b in combinations(terms, 2)}
+        a, b = min(sums, key=lambda pair: size(sums[pair]) - sum(map(size, pair)))
+        if sums[a, b].is_Add or size(sums[a, b]) > size(a) + size(b) - 2:
+            break
+        terms = [*(term for term in terms if term not in (a, b)), sums[a, b]]
+    return Add(*terms)
+
+
+def with_a_square(expr: Expr, cancel: Tidy) -> Expr:
+    """Complete a square in one letter, if that makes a sum shorter: (a − b)² + 4c."""
+    forms = [expr]
+    for x in sorted(expr.free_symbols, key=str) if expr.is_Add and size(expr) <= LARGEST else ():
+        if expr.is_polynomial(x) and (bend := cancel(expr.diff(x, 2) / 2)) != 0 and not bend.has(x):
+            square = cancel(expr.diff(x) ** 2 / (4 * bend))
+            forms.append(square + cancel(expr - square))
+    return min(forms, key=size)

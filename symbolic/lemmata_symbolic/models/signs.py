@@ -32,53 +32,34 @@ class Signs:
         own = [*solution.positive, *solution.lasting, *closed.stable]
         self.kept = [] if fit.is_classical and not problem.constraints else self._kept_positive()
         self.region = closed.context.also_positive([*own, *self.kept])
-        limits = [
-            each
-            for each in solution.positive
-            if not (unit and each.has(unit, *(n for n, m in closed.names.items() if m.has(unit))))
-        ]
+        complex_ = [name for name, meaning in table.items() if unit and meaning.has(unit)]
+        limits = [each for each in solution.positive if not (unit and each.has(unit, *complex_))]
         self.limits = tuple(self._unproved(limits, closed.context))
         needed = self._unproved(closed.stable, closed.context)
-        needed += self._unproved([*fit.positive, *fit.trial.scales] * (unit is None), self.region)
+        for each in () if unit else _for_each_value([*fit.trial.scales, *fit.positive], problem):
+            needed += self._unproved([each], self.region.also_positive(needed))
         open_ = self._curvatures()
         self.is_convex = not open_
         self.loose: list[Basic] = []
         signs = (Gt(each, 0, evaluate=False) for each in dict.fromkeys([*needed, *open_]))
         self.needs = (*signs, *self._constraints())
-        self.excluded = tuple(
-            dict.fromkeys(
-                factor
-                for each in solution.excluded
-                for factor in (
-                    problem.context.excluded([1 / self._full(each)])
-                    if each.has(*closed.names) and size(self._full(each)) < 12
-                    else [each]
-                )
-            )
-        )
-        self.excluded = tuple(
-            self._full(each) for each in self.excluded if self._sign(each, closed.context) not in ("+", "-")
-        )
+        divisors = (closed.context.cancel(each) for each in solution.excluded)
+        self.excluded = tuple(each for each in divisors if self._sign(each, self.region) not in ("+", "-"))
 
     def _full(self, expr: Expr) -> Expr:
         return applied(expr, self.table)
 
     def _sign(self, expr: Expr, context: Context) -> Sign:
         """Try it as it stands, with the unknowns put in, and with all names written out."""
-        closed, problem = self.closed, self.problem
-        solved = applied(expr, closed.values)
-        for form in dict.fromkeys([expr, solved, self._full(expr)]):
-            if found := context.sign(form) or (
-                not self.fit.is_classical and Region(context, (), (), problem.sde.moves.shocks).sign(form)
-            ):
+        problem, full = self.problem, self._full(expr)
+        if self.fit.is_classical:
+            return context.sign(applied(expr, self.closed.values)) or context.sign(full)
+        region = Region(context, (), (), problem.sde.moves.shocks)
+        for form in dict.fromkeys([expr, applied(expr, self.closed.values), full]):
+            if (found := region.sign(form)) in ("+", "-", "0"):
                 return found
-        full = self._full(expr)
         is_constant = not full.has(problem.sde.time, *problem.sde.states, *self.fit.optimum.implicit)
-        return (
-            context.sign(full, thorough=True)
-            if is_constant and size(full) <= LONGEST_SEARCHED and not self.fit.is_classical
-            else None
-        )
+        return context.sign(full, thorough=True) if is_constant and size(full) <= LONGEST_SEARCHED else None
 
     def _unproved(self, exprs: Iterable[Expr], context: Context) -> list[Expr]:
         signs = {each: self._sign(each, context) for each in dict.fromkeys(exprs)}
@@ -167,7 +148,9 @@ class Signs:
         problem, fit = self.problem, self.fit
         unsettled: list[Basic] = []
         guards = [each for each in fit.positive if not each.has(*problem.controls)]
-        region = self.region.without(problem.controls).also_positive([*guards, *fit.trial.scales])
+        region = self.region.without(problem.controls).also_positive(
+            [*guards, *fit.optimum.known, *fit.trial.scales]
+        )
         for constraint in problem.constraints:
             if constraint in fit.optimum.bounded:
                 continue
@@ -195,3 +178,10 @@ class Signs:
             unsettled.append(relation(gap, 0, evaluate=False))
             self.loose += [constraint] * (gap.has(*problem.sde.states) and relation is not Ne)
         return unsettled
+
+
+def _for_each_value(exprs: list[Expr], problem: Problem) -> list[Expr]:
+    """Write out what must hold whichever value a shock takes."""
+    for y, rows in problem.sde.moves.shocks.tables.items():
+        exprs = [each.xreplace({y: value}) for each in exprs for value, _ in rows]
+    return [*dict.fromkeys(exprs)]

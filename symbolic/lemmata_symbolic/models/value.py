@@ -4,12 +4,12 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
-from sympy import Basic, Expr, Gt, Integral, S, Symbol
+from sympy import Basic, Expr, Gt, Ne, S, Symbol
 
+from lemmata_symbolic.algebra.tidy import size
 from lemmata_symbolic.core.errors import ControlError
 from lemmata_symbolic.models.answer import Answer, Equations, defined
 from lemmata_symbolic.models.closed_forms import ClosedForms, closed_forms
-from lemmata_symbolic.models.context import provided
 from lemmata_symbolic.models.fit import Fit
 from lemmata_symbolic.models.groups import Namer, in_order, recurring
 from lemmata_symbolic.models.problem import Problem
@@ -28,6 +28,7 @@ class System(Derived):
 
     def __init__(self, problem: Problem, fit: Fit) -> None:
         self.problem, self.family, self.trusted = problem, fit.trial.family, problem.trusted
+        self._working = problem  # whose equations are shown
         self._idle = fit.idle(problem.sde.time, problem.is_endless)
         self._whole = self._fit = _steady(problem, fit)
         if self._idle:
@@ -49,7 +50,7 @@ class System(Derived):
 
     def _lines(self, slopes: Mapping[Expr, Expr], names: Mapping[Expr, Expr]) -> Iterable[Line]:
         fit, optimum = self._fit, self._fit.optimum
-        yield from self.problem.lines()
+        yield from self._working.lines()
         yield from defined(
             "Try" if self.family == "given" else f"Try the {self.family} form", fit.trial.values
         )
@@ -91,14 +92,16 @@ class Value(System, Answer):
         own = (*self._whole.trial.unknowns, *optimum.defined, *optimum.implicit)
         self._namer = Namer({*problem.taken, *(each.name for each in own)})
         self._closed = closed = self._solve()
-        self._names = in_order({**closed.names, **optimum.defined, **closed.values})
+        self._names = in_order({**closed.names, **closed.solution.roots, **optimum.defined, **closed.values})
         worths = {head: applied(worth, fit.trial.values) for head, worth in problem.worths.items()}
-        self._worths, self._rules = {**worths, **fit.trial.values}, optimum.rules
+        self._worths = {**worths, **fit.trial.values}
+        self._rules = {u: optimum.rules[u] for u in problem.controls}
         signs = Signs(problem, fit, closed, self._table)
         self.convexity = tuple(Gt(each, 0, evaluate=False) for each in optimum.curvatures)
         self.convex, self._needs, self._limits = signs.is_convex, signs.needs, signs.limits
-        self._loose = signs.loose
-        self.excluded = signs.excluded
+        self.loose = signs.loose
+        self._excluded = signs.excluded
+        self.excluded = tuple(map(self._full, signs.excluded))
         guards = tuple(each for each in fit.positive if each.has(*optimum.implicit))
         self._equations = Equations(closed.slopes, fit.ends, optimum.implicit, guards, fit.trial.scales)
         ending = "." if problem.is_endless else " up to the horizon."
@@ -132,7 +135,7 @@ class Value(System, Answer):
         else:
             rules = {u: closed.context.put(rule, closed.values) for u, rule in self._rules.items()}
         rules = {u: rule.xreplace(sde.origin) for u, rule in rules.items()}
-        if closed.names or any(len(y.args) > 1 for y in self._fit.slopes):
+        if closed.names or closed.solution.roots or any(len(y.args) > 1 for y in self._fit.slopes):
             return rules
         return {u: closed.context.compact(rule, by=states) for u, rule in rules.items()}
 
@@ -157,21 +160,28 @@ class Value(System, Answer):
         closed, (values, groups, limits) = self._closed, self._shown
         yield from self._lines(closed.slopes, closed.names)
         yield from self._before_solution()
-        yield from defined("The solution, checked by substitution" + provided(self.excluded), values)
-        yield from defined("where", groups)
+        yield from defined("The solution, checked by substitution", values)
+        yield from defined("where", {**closed.solution.roots, **groups})
+        yield from (("provided that", Ne(each, 0, evaluate=False)) for each in self._excluded)
         if left := [y.name for y in closed.slopes if y not in values]:
             yield (
                 f"No closed form was found for {', '.join(left)}: the equations above are solved in numbers",
                 None,
             )
-        caption = "The transversality condition holds, so that the discounted value tends to zero, if"
-        yield from ((caption, Gt(each, 0, evaluate=False)) for each in closed.stable)
+        caption = "The discounted value of the optimal path tends to zero (the transversality condition)"
+        unproved = [each for each in self._needs if each.lhs in closed.stable]
+        yield from ((f"{caption} if", each) for each in unproved)
+        if self.problem.is_endless and not unproved:
+            yield f"{caption}{', at the root that a long horizon tends to' if left else ''}", None
         caption = "The second-order condition " + ("holds" if self.convex else "is assumed")
-        yield from ((caption, each) for each in self.convexity)
+        yield from ((caption, each) for each in self.convexity if each.lhs.free_symbols)
+        if self.convexity and not any(each.lhs.free_symbols for each in self.convexity):
+            yield caption, None
         yield from self._condition_lines(limits, closed.stable)
-        policy = self._short_policy
-        is_short = all(rule.count_ops() < 24 and not rule.has(Integral) for rule in policy.values())
-        rules = policy if is_short or self.problem.sde.origin else self._rules
+        rules = {
+            u: whole if size(whole) <= size(rule) + 6 or self.problem.sde.origin else rule
+            for (u, rule), whole in zip(self._rules.items(), self._short_policy.values(), strict=True)
+        }
         yield from defined("The optimal policy", rules)
 
     def _before_solution(self) -> Iterable[Line]:

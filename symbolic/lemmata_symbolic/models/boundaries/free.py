@@ -159,7 +159,14 @@ class Boundary(Answer):
             raise ControlError("the value function could not be proved to take its boundary values")
         value = self._form.xreplace(self._weights)
         pasting = [self._gap(value, edge, max(edge.targets)) for edge in self.edges if edge.is_free]
-        short = context.compact(value) if self._constants[1:] else value
+        opposite = self._constants[1:] and context.is_zero(Add(*self._weights.values()))
+        first, *others = self._constants
+        form = self._form - self._general.particular
+        short = (
+            value
+            if not opposite
+            else self._general.particular + self._weights[first] * form.xreplace({first: 1, others[0]: -1})
+        )
         return short, [context.cancel(context.tidy(each)).as_numer_denom()[0] for each in pasting]
 
     def _pasted(self, levels: list[Symbol], pasting: list[Expr]) -> None:
@@ -190,7 +197,7 @@ class Boundary(Answer):
     def _beyond(self, edge: Edge) -> Expr:
         if edge.push is None:
             return self.problem.payoff
-        there = self._region.context.compact(self._inside.xreplace({self._x: edge.level}))
+        there = self._inside.xreplace({self._x: edge.level})
         return there + edge.targets[1] * (self._x - edge.level)
 
     def _verify(self, edge: Edge) -> None:

@@ -132,7 +132,8 @@ class SteeredExit(Answer):
         """Return the signs that were not proved. A control is held at a bound only if its free optimum is past it."""
         region = Region(here.context.without([*point]), here.moving)
         rate = next(iter(self._constants.values()))
-        for each in (*here.needs, rate, *signed):
+        is_signed = here.context.sign(point[rate]) == "+"
+        for each in (*here.needs, *[rate] * (not is_signed), *signed):
             region.require(region.context.compact(each.xreplace(point)))
         inner = Region(here.context.also_positive(signed), [*here.moving, *self.problem.sde.states])
         for each in bends:

@@ -5,13 +5,14 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from sympy import Expr, Integral, Tuple
+from sympy import Basic, Dummy, Expr, Integral, Tuple, exp, log
 
 from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_symbolic.models.answer import Answer
 from lemmata_symbolic.models.groups import resolved
 from lemmata_symbolic.models.numbers.formulas import Array, compiled
 from lemmata_symbolic.models.unknowns import applied
+from lemmata_symbolic.notation import Expectation
 
 TOLERANCE = 1e-12
 HUGE = 1e28
@@ -53,6 +54,11 @@ class Computed:
     @property
     def is_closed(self) -> bool:
         return not (self.roots or self.unknowns)
+
+    def is_random(self, expr: Basic) -> bool:
+        return bool(
+            expr.xreplace({each: Dummy() for each in expr.atoms(Expectation)}).has(*self.shocks.names)
+        )
 
     def numbered(self, expr: Any) -> Any:
         return expr.xreplace(
@@ -116,7 +122,9 @@ class Computed:
     @cached_property
     def _gaps(self) -> Callable[..., list[Any]]:
         own = self.answer._equations
-        guards = [each for each in own.guards if not each.has(*self.states, *self.shocks.names)]
+        # The geometric mean of a guard has a value only if it is positive for every shock.
+        guards = [exp(Expectation(log(each))) if self.is_random(each) else each for each in own.guards]
+        guards = [each for each in guards if not each.has(*self.states)]
         return compiled([*map(self.put, (*own.implicit.values(), *guards))], self._variables, self.shocks)
 
     def _with_roots(self, time: float, unknowns: Array) -> list[float]:

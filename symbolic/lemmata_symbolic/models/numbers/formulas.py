@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sympy import Dummy, Expr, S, Symbol, Tuple
+from sympy import Basic, Dummy, Expr, S, Symbol, Tuple
 
 from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_numeric.evaluation.vectorised import vectorise
@@ -51,7 +51,7 @@ def _rule(low: float, high: float, is_discrete: bool) -> tuple[Array, Array]:
 def compiled(exprs: Sequence[Expr], variables: Sequence[Expr], shocks: Shocks) -> Callable[..., list[Any]]:
     """Return a function of `variables`, which may be unknown functions. Where it has no real value, it is NaN."""
     names = [Dummy(real=True) for _ in variables]
-    whole = Tuple(*exprs).xreplace(dict(zip(variables, names, strict=True)))
+    whole = _with_floats(Tuple(*exprs).xreplace(dict(zip(variables, names, strict=True))))
     means = {each: Dummy(real=True) for each in sorted(whole.atoms(Expectation), key=str)}
     inner = [_mean(each.args[0], names, shocks) for each in means]
     outer = vectorise([*whole.xreplace(means)], [*names, *means.values()])
@@ -62,6 +62,14 @@ def compiled(exprs: Sequence[Expr], variables: Sequence[Expr], shocks: Shocks) -
             return outer(*arrays, *(mean(arrays) for mean in inner))
 
     return function
+
+
+def _with_floats(expr: Basic) -> Basic:
+    """Round each constant that is no small fraction: exact parameters give whole numbers that NumPy cannot hold."""
+    if isinstance(expr, Expr) and expr.is_number and expr.is_finite and not expr.has(Expectation):
+        return expr if expr.is_Rational and abs(expr.p) < 2**53 > expr.q else expr.evalf(17)
+    args = tuple(map(_with_floats, expr.args))
+    return expr if args == expr.args else expr.func(*args)
 
 
 def _mean(expr: Expr, names: Sequence[Symbol], shocks: Shocks) -> Callable[[Sequence[Array]], Any]:

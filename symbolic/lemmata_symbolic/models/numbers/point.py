@@ -34,13 +34,13 @@ def letters_of(problem: Problem) -> set[str]:
     return {each.name for each in whole.free_symbols - others} - {problem.name}
 
 
-def point_of(problem: Problem, given: Mapping[Any, Any], more: set[str] | None = None) -> dict[str, Expr]:
+def point_of(problem: Problem, given: Mapping[Any, Any], answer: Answer | None = None) -> dict[str, Expr]:
     """Return exact values by plain name, and refuse a point that lacks one, or breaks an assumption."""
     point = {
         _plain(name): exact(value, f"the value of {name}")
         for name, value in by_name(given, "the point").items()
     }
-    wanted, regimes = letters_of(problem) | (more or set()), problem.sde.moves.regimes
+    wanted, regimes = letters_of(problem), problem.sde.moves.regimes
     wanted = {_plain(name) for name in wanted}
     if missing := wanted - point.keys():
         raise InputError(f"the point needs a value for {', '.join(sorted(missing))}")
@@ -50,6 +50,14 @@ def point_of(problem: Problem, given: Mapping[Any, Any], more: set[str] | None =
         each for part in problem.parts for each in part.atoms(AppliedUndef) if each.has(problem.sde.time)
     } - {problem.head}:
         raise InputError(f"{min(map(str, calls))} has no numerical value: give its closed form in the model")
+    own, shocks = problem.criterion, problem.sde.moves.shocks
+    spare = {
+        *(each.name for each in (*shocks.names, *own.controls, *own.against, *problem.controls)),
+        problem.name,
+    }
+    spare |= {each.name for each in (*answer.where, *answer.unsolved)} if answer else set()
+    point = {name: value for name, value in point.items() if name not in spare and symbol(name) != own.unit}
+    point = {x0.name: point[_plain(x.name)] for x, x0 in getattr(answer, "starts", {}).items()} | point
     point.setdefault(problem.sde.time.name, S.Zero)
     point |= {name: point[_plain(name)] for name in letters_of(problem)}
     if regimes and point.get(regimes.index.name, regimes.labels[0]) not in regimes.labels:
@@ -70,12 +78,7 @@ def _plain(name: str) -> str:
 
 def numbers_at(answer: Answer, given: Mapping[Any, Any]) -> dict[str, Estimate]:
     problem, sde = answer.problem, answer.problem.sde
-    starts = getattr(answer, "starts", {})
-    given = {
-        **{x0.name: v for x, x0 in starts.items() for k, v in given.items() if str(k) == x.name},
-        **given,
-    }
-    point = point_of(problem, given)
+    point = point_of(problem, given, answer)
     moving = (sde.time, *sde.states)
     values = {name: value for name, value in point.items() if name not in {each.name for each in moving}}
     where = {each: point[each.name] for each in moving}
@@ -148,7 +151,7 @@ def _require(answer: Answer, computed: Computed, where: Mapping[Symbol, Expr]) -
         else np.linspace(since, computed.end, 9)[:-1]
     )
     for need in answer._needs:
-        if need.has(*computed.shocks.names):
+        if computed.is_random(_gap(need)):
             continue
         try:
             function = computed.function([_gap(need)])

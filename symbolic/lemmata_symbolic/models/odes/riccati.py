@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from sympy import Dummy, Expr, S, Symbol, cos, exp, log, sin
 
+from lemmata_symbolic.algebra.tidy import size
 from lemmata_symbolic.models.context import Context
 
 
@@ -36,11 +37,8 @@ def solve_riccati(a: Expr, b: Expr, c: Expr, s: Symbol, start: Expr, context: Co
         below, above, shift = cos(w * s / 2) - g * sin(w * s / 2) / w, 2 * f * sin(w * s / 2) / w, g / 2
     else:
         d, roots = _root(discriminant, context)
-        below, above, shift = (
-            (d - g + (d + g) * exp(-d * s)) / (2 * d),
-            f * (1 - exp(-d * s)) / d,
-            (d + g) / 2,
-        )
+        roots = {mark: min(square, b**2 - 4 * a * c, key=size) for mark, square in roots.items()}
+        below, above, shift = (d - g + (d + g) * exp(-d * s)) / d / 2, f * (1 - exp(-d * s)) / d, (d + g) / 2
     value = start + above / below
     first = start * s - (log(below) + shift * s) / a
     second = (value - start - b * first - c * s) / a

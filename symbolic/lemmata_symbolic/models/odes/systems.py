@@ -1,11 +1,12 @@
 """Systems of first-order ODEs, solved block by block and checked before they are returned."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from sympy import Add, Dummy, Expr, Function, Integral, Matrix, Mul, Pow, Symbol, sqrt
+from sympy import Abs, Add, Dummy, Expr, Function, Integral, Matrix, Mul, Pow, Symbol, sqrt
 from sympy.utilities.iterables import strongly_connected_components
 
+from lemmata_symbolic.algebra.tidy import size
 from lemmata_symbolic.core.binders import diff
 from lemmata_symbolic.core.errors import ControlError
 from lemmata_symbolic.models.context import Context
@@ -27,15 +28,22 @@ class Solution:
     positive: tuple[Expr, ...] = ()
     lasting: tuple[Expr, ...] = ()
     excluded: tuple[Expr, ...] = ()
+    roots: Mapping[Expr, Expr] = field(default_factory=dict)  # the square roots that they hold by name
 
     def joined(self, other: "Solution", values: Mapping[Expr, Expr]) -> "Solution":
         """Return `values`, under the conditions of both."""
         excluded = tuple(dict.fromkeys(self.excluded + other.excluded))
-        return Solution(values, self.positive + other.positive, self.lasting + other.lasting, excluded)
+        return Solution(
+            values,
+            self.positive + other.positive,
+            self.lasting + other.lasting,
+            excluded,
+            {**self.roots, **other.roots},
+        )
 
     def with_conditions(self, change: Callable[[Expr], Expr]) -> "Solution":
         groups = (self.positive, self.lasting, self.excluded)
-        return Solution(self.values, *(tuple(map(change, group)) for group in groups))
+        return Solution(self.values, *(tuple(map(change, group)) for group in groups), self.roots)  # type: ignore[misc]
 
 
 def solve_odes(
@@ -49,13 +57,14 @@ def solve_odes(
     compact: bool = True,
     partly: bool = False,
     layout: Matrix | None = None,
+    name: Callable[[], Symbol] | None = None,
 ) -> Solution:
     """Solve y′(time) = slopes[y] with y(at) = boundary[y], for applied functions y.
 
     The methods work in s, the distance from the boundary, so that e^(−r(T−t)) stays whole.
     Without `compact`, a linear solution is left as one term for each exponential. With `partly`, an
     unknown is left out if it has no closed form, or is only an integral of others. `layout` says how the
-    unknowns of a matrix Riccati equation stand in its matrix.
+    unknowns of a matrix Riccati equation stand in its matrix. With `name`, a root keeps a name of its own.
     """
     s, direction = Dummy("s"), -1 if backward else 1
     marks = {y: Dummy(str(y.func)) for y in slopes}
@@ -98,6 +107,8 @@ def solve_odes(
 
     def in_time(expr: Expr) -> Expr:
         restored = _restore(expr, s, time, at, direction)
+        if compact and name and (restored.has(*known.roots) or expr in known.roots.values()):
+            return min(restored, context.compact(restored), key=size)
         return context.compact(restored) if compact else restored
 
     values = {y: in_time(known.values[mark]) for y, mark in marks.items() if mark in known.values}
@@ -112,9 +123,14 @@ def solve_odes(
     excluded = [
         f for f in context.excluded(values.values()) if not (f.has(time) and (f in covered or f.is_Pow))
     ]
-    roots = {mark: sqrt(context.compact(square)) for mark, square in known.roots.items()}
+    roots = {
+        mark: sqrt(min(square, context.compact(square), key=size)) for mark, square in known.roots.items()
+    }
+    roots = {mark: context.compact(root) if root.has(Abs) else root for mark, root in roots.items()}
+    names = {mark: name() for mark in roots} if name else {}
+    meanings, roots = {names[mark]: roots[mark] for mark in names}, names or roots
     closed = {y: value.xreplace(roots) for y, value in values.items()}
-    solution = Solution(closed, tuple(positive), tuple(lasting), tuple(excluded))
+    solution = Solution(closed, tuple(positive), tuple(lasting), tuple(excluded), meanings)
     return solution.with_conditions(lambda each: each.xreplace(roots))
 
 

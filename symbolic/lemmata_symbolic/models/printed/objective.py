@@ -4,9 +4,10 @@ import re
 from collections.abc import Collection
 from dataclasses import replace
 
-from sympy import Add, Dummy, Expr, Integral, Mul, S, Sum, Symbol, Tuple, exp, log
+from sympy import Add, Dummy, Expr, Integral, Max, Min, Mul, Piecewise, S, Sum, Symbol, Tuple, exp, log, sift
 from sympy.core.function import AppliedUndef
 
+from lemmata_symbolic.algebra.tidy import size
 from lemmata_symbolic.core.errors import ControlError
 from lemmata_symbolic.core.opaque import opaque_terms
 from lemmata_symbolic.latex.parser.model_names import CONDITIONAL, PRICING
@@ -15,7 +16,7 @@ from lemmata_symbolic.latex.plain_names import name_latex
 from lemmata_symbolic.models.context import Context
 from lemmata_symbolic.models.criterion import Criterion, Exit
 from lemmata_symbolic.models.printed.dynamics import Printed
-from lemmata_symbolic.models.printed.spelling import CHANCE, GROUP, NAME, SCRIPT, SPACE, D
+from lemmata_symbolic.models.printed.spelling import CHANCE, GROUP, NAME, SCRIPT, D
 from lemmata_symbolic.notation import Expectation, Variance, symbol
 
 SOONER = "varkappa"  # stands for T ∧ τ
@@ -60,11 +61,13 @@ class Objective:
         if found := _CHANCE.fullmatch(body):
             return self._chance(found[1], start)
         bare = _INDICATOR.sub(lambda each: " " if "tau" in each[1] else each[0], body)
+        has_indicators = bare != body
+        bare = _INDICATOR.sub(_as_cases, bare)
         expr = self.printed.own(self.facts.expression(self._pushed(self.printed.untimed(bare))))
         if opaque_terms(expr):
             raise ControlError(f"the objective {body} has a term that is not worked out")
         total, variance = self._unwrapped(expr)
-        return self._parted(total, replace(start, variance=variance), has_indicators=bare != body)
+        return self._parted(total, replace(start, variance=variance), has_indicators)
 
     def _chance(self, event: str, start: Criterion) -> Criterion:
         """The chance of reaching a level, ever or before something else, is the mean of 1 at that exit."""
@@ -127,13 +130,17 @@ class Objective:
                 "t" if re.search(r"\bt\b", body) else "s",
             )
             body = re.sub(step, lambda _, own=f" {letter} d{clock} ": own, body)  # type: ignore[misc]
-        for found in (
-            [*re.finditer(r"([(\[])((?:[^()\[\]]|\([^()]*\))*)([)\]])", body)][::-1] if self.steps else ()
-        ):
-            clocks = re.findall(rf"{SPACE}{D}([stu])\b", found[2])
-            if clocks and r"\int" not in found[2]:
-                inner = re.sub(rf"{D}[stu]\b", r" \\cdot 1 ", found[2])
-                body = f"{body[: found.start()]} \\cdot {found[1]}{inner}{found[3]} d{clocks[0]} {body[found.end() :]}"
+        groups = r"(\()((?:[^()]|\([^()]*\))*)(\))|(\[)([^\[\]]*)(\])"
+
+        def with_one_step(found: re.Match[str]) -> str:
+            opening, inner, closing = (each for each in found.groups() if each is not None)
+            clocks = re.findall(rf"{D}([stu])\b", inner)
+            if not clocks or r"\int" in inner:
+                return opening + re.sub(groups, with_one_step, inner) + closing
+            inner = re.sub(rf"{D}[stu]\b", r" \\cdot 1 ", inner)
+            return rf" \cdot {opening}{inner}{closing} d{clocks[0]} "
+
+        body = re.sub(groups, with_one_step, body) if self.steps else body
         return body
 
     def _unwrapped(self, expr: Expr) -> tuple[Expr, Expr]:
@@ -234,6 +241,7 @@ class Objective:
     def _discounted(self, terms: dict[Expr, Expr], low: Expr) -> tuple[Expr, dict[Expr, Expr]]:
         """Return the rate of discount, and each reward as it is seen at its own time."""
         t = self.t
+        terms = {when: _with_exponentials(each, (when, t)) for when, each in terms.items()}
         if low == 0 and terms:
             when, first = next(iter(terms.items()))
             exponent = _time_exponent(first, when)
@@ -256,7 +264,9 @@ class Objective:
         rewards = {}
         for when, each in terms.items():
             empty = [part for part in each.atoms(Integral) if part.limits[0][1:] == (t, when)]
-            rewards[when] = each.xreplace(dict.fromkeys(empty, S.Zero)).xreplace({t: when}).powsimp()
+            rewards[when] = _with_one_exponential(
+                each.xreplace(dict.fromkeys(empty, S.Zero)).xreplace({t: when})
+            )
             if any(part.has(*self.states) for part in rewards[when].atoms(Integral)):
                 raise ControlError(
                     "the payoff depends on the whole path: give its integral a state of its own"
@@ -307,6 +317,18 @@ class Objective:
         return replace(found, exits=self._sided(exits))
 
 
+def _as_cases(indicator: re.Match[str]) -> str:
+    event = re.sub(r"^\s*\\\{|\\\}\s*$", "", indicator[1][1:-1])
+    return rf" \cdot \begin{{cases}} 1 & {event} \\ 0 & \text{{otherwise}} \end{{cases}} "
+
+
+def _with_exponentials(expr: Expr, times: tuple[Expr, Expr]) -> Expr:
+    """Write a factor βⁿ as e^(n ln β)."""
+    if expr.is_Add or expr.is_Mul:
+        return expr.func(*(_with_exponentials(each, times) for each in expr.args))
+    return exp(expr.exp * log(expr.base)) if expr.is_Pow and expr.exp.has(*times) else expr
+
+
 def _time_exponent(expr: Expr, time: Expr) -> Expr:
     """Return the logarithm of the factor of a reward that discounts it."""
     factors = (
@@ -323,7 +345,20 @@ def _time_exponent(expr: Expr, time: Expr) -> Expr:
 
 
 def _rate(expr: Expr, time: Symbol) -> Expr:
+    expr = expr.xreplace({each: Dummy() for each in expr.atoms(Piecewise, Max, Min) if not each.has(time)})
     slope = expr.diff(time).replace(
         lambda part: isinstance(part, Integral) and part.function == 0, lambda _: S.Zero
     )
     return _ALGEBRA.cancel(_ALGEBRA.tidy(slope / expr)) if slope != 0 else S.Zero
+
+
+def _with_one_exponential(expr: Expr) -> Expr:
+    """Let a discount cancel against its inverse, term by term."""
+    if not expr.has(exp):
+        return expr
+    powers, others = sift(Mul.make_args(expr), lambda each: isinstance(each, exp), binary=True)
+    sums = [each for each in others if each.is_Add and each.has(exp)]
+    if powers and len(sums) == 1:
+        return Add(*(_with_one_exponential(term * expr / sums[0]) for term in sums[0].args))
+    exponent = Add(*(each.exp for each in powers))
+    return Mul(*others) * exp(min(exponent, exponent.expand(), key=size))

@@ -5,12 +5,14 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
-from sympy import Basic, S, Symbol, Tuple, exp
+from sympy import Basic, Expr, S, Symbol, Tuple, exp
 from sympy.core.function import AppliedUndef
 
 from lemmata_symbolic.core.errors import ControlError
 from lemmata_symbolic.latex.parser.model_letters import uses
 from lemmata_symbolic.latex.parser.model_names import untimed
+from lemmata_symbolic.latex.parser.reader import read_expression
+from lemmata_symbolic.latex.parser.scope import Scope
 from lemmata_symbolic.models.context import Context
 from lemmata_symbolic.models.criterion import Criterion
 from lemmata_symbolic.models.hjb import HJB
@@ -18,7 +20,7 @@ from lemmata_symbolic.models.printed.dynamics import Printed
 from lemmata_symbolic.models.printed.heading import Heading, heading_of
 from lemmata_symbolic.models.printed.objective import Objective, prepared
 from lemmata_symbolic.models.sde import SDE
-from lemmata_symbolic.notation import symbol
+from lemmata_symbolic.notation import function, symbol
 
 CUSTOMARY_CONTROLS = ("u", "y", "pi", "c")
 
@@ -128,3 +130,17 @@ def _about(sde: SDE, criterion: Criterion, conditions: Sequence[Basic]) -> list[
     kept = [each for each in conditions if {name.name for name in each.atoms(Symbol, AppliedUndef)} <= known]
     Context().assuming(kept, [whole])
     return [each for each in kept if not (regimes and each.has(regimes.index))]
+
+
+def read_ansatz(latex: str, problem: HJB) -> Expr:
+    """Read a form of the value function, with or without V(t, x) = before it."""
+    own = {each.name: each for part in problem.parts for each in part.free_symbols}
+    time, body = problem.sde.time, heading_of(latex).body
+    calls = {
+        use.name.plain(): function(use.name.plain())
+        for use in uses(body)
+        if [time.name] == [item.text for part in use.arguments for item in part]
+    }
+    return read_expression(
+        body, Scope(own, {name: each(time) for name, each in calls.items() if name not in own})
+    ).expr
