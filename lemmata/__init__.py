@@ -31,7 +31,6 @@ if TYPE_CHECKING:
     from lemmata.findings.result import Derivation as Derivation
     from lemmata.findings.result import PrintedTable as PrintedTable
     from lemmata.findings.result import Result as Result
-    from lemmata.formulas import latex as latex
     from lemmata.formulas import parse as parse
     from lemmata.kernels.builder import kernel as kernel
     from lemmata.kernels.kernel import Kernel as Kernel
@@ -41,6 +40,7 @@ if TYPE_CHECKING:
     from lemmata.numerical.simulation import Simulation as Simulation
     from lemmata.numerical.simulation import simulate as simulate
     from lemmata.reports.figures import Figure as Figure
+    from lemmata.reports.formulas.fitted import latex as latex
     from lemmata_numeric.errors import InputError as InputError
     from lemmata_numeric.errors import OutOfReach as OutOfReach
     from lemmata_numeric.estimate import Estimate as Estimate
@@ -111,7 +111,7 @@ _EXPORTS = {
     "derive": "lemmata.api.derivations",
     "frontier": "lemmata_symbolic.models",
     "kernel": "lemmata.kernels.builder",
-    "latex": "lemmata.formulas",
+    "latex": "lemmata.reports.formulas.fitted",
     "maximize": "lemmata_symbolic.models",
     "minimize": "lemmata_symbolic.models",
     "parse": "lemmata.formulas",

@@ -1,5 +1,6 @@
-"""LaTeX to SymPy and back, in the caller's own symbols."""
+"""LaTeX to SymPy, in the caller's own symbols."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -11,8 +12,10 @@ from lemmata_numeric.errors import InputError
 from lemmata_symbolic.latex.parser.names import plain_name
 from lemmata_symbolic.latex.parser.reader import read_expression
 from lemmata_symbolic.latex.parser.scope import Scope
-from lemmata_symbolic.latex.printer.latex import write
 from lemmata_symbolic.notation import function, symbol
+
+_STACKED = re.compile(r"\\begin\{aligned\}\n& ")
+_WHERE = re.compile(r"\\\\\n& \\text\{(?:where|and) \}")
 
 
 def parse(latex: str, symbols: Iterable[Any] | str = (), functions: Iterable[Any] | str = ()) -> Expr:
@@ -28,20 +31,21 @@ def parse(latex: str, symbols: Iterable[Any] | str = (), functions: Iterable[Any
     called = _by_name(map(_function, _listed(functions)))
     arguments = {s for call in called.values() if isinstance(call, Expr) for s in call.free_symbols}
     named = _by_name([*named.items(), *map(_symbol, arguments)])
-    return read_expression(latex, Scope(named, called)).expr
+    scope = Scope(named, called)
+    body, *definitions = _WHERE.split(latex) if isinstance(latex, str) and _STACKED.match(latex) else [latex]
+    if not definitions:
+        return read_expression(latex, scope).expr
+    pairs = [_on_one_row(text).split("=", 1) for text in definitions]
+    groups = {plain_name(head.strip()): text for head, text in pairs}
+    scope = scope.also({name: symbol(name) for name in groups})
+    expr = read_expression(_on_one_row(body), scope).expr
+    for name, text in groups.items():
+        expr = expr.xreplace({symbol(name): read_expression(text, scope).expr})
+    return expr
 
 
-def latex(expr: Basic) -> str:
-    """Write an expression or a relation as a person would. `parse` reads an expression back.
-
-    >>> r, T = sympy.symbols("r T")
-    >>> print(latex((sympy.exp(r * T) - 1) / r))
-    \\frac{e^{rT} - 1}{r}
-    """
-    try:
-        return write(sympy.sympify(expr, strict=True))
-    except sympy.SympifyError:
-        raise InputError(f"latex takes a SymPy expression or a number, not {type(expr).__name__}") from None
+def _on_one_row(latex: str) -> str:
+    return re.sub(r"\\(?:begin|end)\{aligned\}|\\\\\s*&\s*\\quad|&", " ", latex)
 
 
 def _listed(names: Iterable[Any] | str) -> Iterable[Any]:

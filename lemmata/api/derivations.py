@@ -14,11 +14,17 @@ from lemmata_symbolic.latex.parser.names import plain_name
 from lemmata_symbolic.models.answer import Answer
 from lemmata_symbolic.models.hjb import HJB
 from lemmata_symbolic.models.inputs import several
-from lemmata_symbolic.models.printed.problem import read_ansatz, read_problem
+from lemmata_symbolic.models.printed.problem import read_ansatz, read_stated
 
 SECONDS = 30
 
 Model = str | Sequence[str] | PathLike[str]
+
+
+def names_in(controls: str) -> list[str]:
+    if not isinstance(controls, str):
+        raise InputError(f'controls takes names with spaces between them, such as "y c", not {controls!r}')
+    return [plain_name(name) for name in controls.replace(",", " ").split()]
 
 
 def pose(model: Model, objective: str | None = None, *, assume: Any = (), controls: str = "") -> HJB:
@@ -30,21 +36,21 @@ def pose(model: Model, objective: str | None = None, *, assume: Any = (), contro
     >>> pose(r"dx = u dt + dW", r"\inf_u E[x_T^2 + \int_t^T u^2 ds]").control
     {u: -Derivative(V(t, x), x)/2}
     """
-    names = [plain_name(name.rstrip(",")) for name in controls.split()]
+    names = names_in(controls)
     if objective is None:
-        from lemmata.derivation.statement import problem_in
+        from lemmata.derivation.solved.statement import stated_in
 
         if not isinstance(model, str | PathLike) or "=" in str(model):
             raise InputError(
                 "give the objective after the model, or else the path of a document that states both"
             )
-        return problem_in(model, several(assume), names)
+        return stated_in(model, several(assume), names)[0].problem
     formulas = several(model)
     if not all(isinstance(each, str) for each in (*formulas, objective)):
         raise InputError(
             "the model and the objective are LaTeX. For an SDE in SymPy, use minimize or maximize"
         )
-    return read_problem(formulas, objective, several(assume), names)
+    return read_stated(formulas, objective, several(assume), names)[0]
 
 
 def derive(

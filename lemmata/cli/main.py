@@ -20,6 +20,7 @@ COMMANDS = {
     "export": "write a paper's kernels as Python or C",
     "report": "write an audit as HTML, LaTeX, Markdown or a notebook",
     "scan": "check what a document alone determines, with no set-up",
+    "derive": "solve the model that a document states, and write the worked derivation",
     "init": "draft an audit file from a document",
 }
 ERROR = 2

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from lemmata.documents.displays import INLINE, Display, Part
+from lemmata.documents.displays import INLINE, Display, Part, Prose
 from lemmata.documents.rows import RELATION
 from lemmata.inference import cues
 from lemmata.inference.cues import Cues
@@ -24,6 +24,8 @@ GIVEN_ROLES = (
     "ansatz",
 )
 _STEP = re.compile(r"(?<![a-zA-Z\\])(?:d|\\(?:math|text)[a-z]*\s*\{\s*d\s*\}|\{\\rm d\})\s*\{?[tsuWBZz]")
+_OTHER_STEP = re.compile(r"\\dot|'\s*\(t\)\s*&?=|[_(]\{?\s*[a-z]\s*\+\s*1\s*[})]\s*&?=")
+_AIM = re.compile(r"\\(?:sup|inf|max|min)(?![a-z])\s*(?:\\limits\s*)?_|(?:max|min)imi[sz]e")
 _CORRELATION = re.compile(r"\s*(\\(?:var)?rho(?:_\w|_\{[^{}]*\})?)\s*(?:$|\\in)")
 
 
@@ -49,12 +51,14 @@ class Line:
     section: tuple[int, ...] = ()
     stated: Literal["given", "claim", None] = None
     role: str | None = None
+    words: str = field(default="", compare=False)  # the prose before it, with its formulas in dollar signs
 
 
 def lines_of(displays: Sequence[Display], given: Given) -> list[Line]:
-    """Return the formulas that may bear on a model, or none if the document prints no differential."""
-    texts = (text for each in displays for text in (each.text.latex, *each.before.formulas))
-    if not any(map(_STEP.search, texts)):
+    """Return the formulas that may bear on a model, or none if the document prints no dynamics."""
+    texts = [text for each in displays for text in (each.text.latex, *each.before.formulas)]
+    has_aim = any(_AIM.search(text) for text in (*texts, *(each.before.words for each in displays)))
+    if not any(_STEP.search(text) or (has_aim and _OTHER_STEP.search(text)) for text in texts):
         return []
     formulas = Formulas(displays, given)
     lines = [Line(text, f"${text}$", -1, is_inline=True, stated="given") for text in given.texts]
@@ -83,9 +87,15 @@ def lines_of(displays: Sequence[Display], given: Given) -> list[Line]:
                             section=_section(display.within),
                             has_arrays=cues.has_arrays(display),
                             has_jumps=cues.has_jumps(around),
+                            words=spelled(prose),
                         )
                     )
     return lines
+
+
+def spelled(prose: Prose) -> str:
+    """Return prose with its formulas back in it."""
+    return INLINE.sub(lambda mark: f"${''.join(prose.formulas[int(mark[1]) :][:1])}$", prose.words)
 
 
 def _inline(formulas: Formulas, index: int, explains: bool) -> Iterator[Line]:

@@ -24,8 +24,12 @@ class Merged:
             followed = Followed(notes=(f"Its derivation was not followed. {followed.reason}",))
         keys = [(place, blank.printed) for place, (blank, _) in zip(plan.places, plan.items, strict=True)]
         blanks = {key: blank for key, (blank, _) in zip(keys, plan.items, strict=True)}
-        # An objective is one statement, however many links it is printed in.
-        whole = {place: pair for (place, _), pair in followed.findings.items() if pair[0].role == "objective"}
+        # An objective or a stopping rule is one statement, however many links it is printed in.
+        whole = {
+            key[0]: pair
+            for key, pair in followed.findings.items()
+            if pair[0].role == "objective" or not key[1]
+        }
         found = []
         for key, (blank, _) in zip(keys, plan.items, strict=True):
             finding, roots = followed.findings.get(key) or whole.get(key[0]) or (None, ())

@@ -63,6 +63,7 @@ def follow(
     """Infer a document's model, if it has one, and follow its derivation."""
     from lemmata.derivation import parts
     from lemmata.derivation.lines import lines_of
+    from lemmata.derivation.solved.scan import joined
     from lemmata.derivation.summary import summary
     from lemmata.documents.loader import load
     from lemmata.inference.given import Given
@@ -83,7 +84,9 @@ def follow(
         for line, failure in follower.failures
     )
     models = tuple(model for follower in followers for model in summary(follower.model))
-    return Followed(findings, models, tuple(notes))
+    with precision():
+        whole = joined(lines, findings)
+    return Followed(whole.findings, (*models, *whole.models), (*notes, *whole.notes))
 
 
 def _undefined(commands: Sequence[str], absent: Sequence[str]) -> Iterator[str]:

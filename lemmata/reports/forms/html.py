@@ -29,7 +29,8 @@ from lemmata.reports.formulas.tree import NotTypeset, Row, parse
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 
 
-def to_html(report: Report) -> str:
+def to_html(report: Report, kind: str = "audit") -> str:
+    """Only an audit has contents, and a filter for its findings."""
     page = _Page()
     style = files(__package__).joinpath("page.css").read_text(encoding="utf-8")
     for verdict, _ in report.counts:
@@ -47,11 +48,12 @@ def to_html(report: Report) -> str:
     )
     body = "\n".join(
         [
-            f'<header>\n<p class="minor">A Lemmata audit</p>\n<h1>{page.phrase(prose(report.title))}</h1>',
+            f'<header>\n<p class="minor">A Lemmata {kind}</p>\n<h1>{page.phrase(prose(report.title))}</h1>',
             f"<p>{page.phrase(prose(report.source))}</p>\n</header>\n<main>",
             opening,
-            f'<nav aria-label="Contents">{" ".join(contents)}</nav>',
-            f'<div class="filter" role="radiogroup" aria-label="Show findings by verdict">{"".join(buttons)}</div>',
+            (kind == "audit") * f'<nav aria-label="Contents">{" ".join(contents)}</nav>',
+            (kind == "audit")
+            * f'<div class="filter" role="radiogroup" aria-label="Show findings by verdict">{"".join(buttons)}</div>',
             '<div class="findings">',
             *sections,
             "</div>\n</main>",
@@ -62,7 +64,7 @@ def to_html(report: Report) -> str:
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        f"<title>Audit: {escape(report.title)}</title>\n<style>\n{style}</style>\n</head>\n"
+        f"<title>{kind.capitalize()}: {escape(report.title)}</title>\n<style>\n{style}</style>\n</head>\n"
         f"<body>\n{body}\n</body>\n</html>\n"
     )
 

@@ -86,14 +86,14 @@ def to_latex(report: Report, pictures: Mapping[str, str], body_only: bool = Fals
     ]
     parts.append(_phrase(prose(report.source)))
     for section in report.sections:
-        parts += [f"\\{heading}{{{_text(section.title)}}}", _blocks(section.blocks, pictures)]
+        parts += [f"\\{heading}{{{escaped(section.title)}}}", _blocks(section.blocks, pictures)]
     body = _MACROS + "\n\n".join(parts) + "\n\n\\endgroup\n"
     if body_only:
         return f"% The document that inputs this needs \\usepackage{{{_PACKAGES}}}.\n{body}"
     return f"{_PREAMBLE}{body}\\end{{document}}\n"
 
 
-def _text(text: str) -> str:
+def escaped(text: str) -> str:
     def word(match: re.Match[str]) -> str:
         letters = [_letter(letter) for letter in match[0]]
         return "\\allowbreak{}".join(letters) if len(letters) > 24 else "".join(letters)
@@ -108,17 +108,17 @@ def _letter(letter: str) -> str:
         return f"\\ensuremath{{{COMMAND_OF[letter]}}}"
     kind, plain = unicodedata.decomposition(letter), unicodedata.normalize("NFKD", letter)
     if kind.startswith(("<super>", "<sub>")):
-        return f"\\text{'super' if 'super' in kind else 'sub'}script{{{_text(plain)}}}"
+        return f"\\text{'super' if 'super' in kind else 'sub'}script{{{escaped(plain)}}}"
     if len(plain) == 2 and plain[0].isascii() and plain[0].isalpha() and plain[1] in _ACCENTS:
         return f"\\{_ACCENTS[plain[1]]}{{{plain[0]}}}"
-    return _text(plain) if plain != letter and plain.isascii() else f"{{[}}U+{ord(letter):04X}{{]}}"
+    return escaped(plain) if plain != letter and plain.isascii() else f"{{[}}U+{ord(letter):04X}{{]}}"
 
 
 def _math(math: Math, piece: str) -> list[str]:
     try:
         found = lines(parse(math.latex, math.mark))
     except NotTypeset:
-        return [f"\\texttt{{{_text(math.latex)}}}"]
+        return [f"\\texttt{{{escaped(math.latex)}}}"]
     marker = "\\lemmatamark"
     return ["%\n  ".join(piece % to_tex(row, marker) for row in line) for line in found]
 
@@ -129,11 +129,11 @@ def _phrase(content: Phrase) -> str:
 
 def _inline(inline: Inline) -> str:
     if isinstance(inline, str):
-        return _text(inline)
+        return escaped(inline)
     if isinstance(inline, Math):
         return " ".join(_math(inline, "\\protect\\lemmatafit{$%s$}\\penalty500\\relax{}"))
     wrapper = {"strong": "\\textbf{%s}", "marked": "\\lemmatafit{\\lemmatabox{%s}}", "link": "%s"}
-    return wrapper[inline.style] % _text(inline.text)
+    return wrapper[inline.style] % escaped(inline.text)
 
 
 def _blocks(blocks: Iterable[Block], pictures: Mapping[str, str]) -> str:
@@ -150,11 +150,11 @@ def _block(block: Block, pictures: Mapping[str, str]) -> str:
             )
         case Display(math, caption):
             rows = enumerate(_math(math, "\\lemmatapiece{%s}"))
-            body = "\n".join(f"\\lemmataline{{{'' if k else _text(caption)}}}{{{row}}}" for k, row in rows)
+            body = "\n".join(f"\\lemmataline{{{'' if k else escaped(caption)}}}{{{row}}}" for k, row in rows)
             return f"{{\\colorlet{{lemmatamark}}{{lemmataright}}{body}}}" if caption == "Corrected" else body
         case Code(source):
             code = (
-                "\\mbox{}" + "~" * (len(line) - len(line.lstrip())) + _text(line.strip())
+                "\\mbox{}" + "~" * (len(line) - len(line.lstrip())) + escaped(line.strip())
                 for line in source.splitlines()
             )
             return (
@@ -172,16 +172,16 @@ def _block(block: Block, pictures: Mapping[str, str]) -> str:
         case Picture(figure):
             file = pictures[figure.title]
             image = f"\\includegraphics[width=.8\\linewidth]{{{file}}}"
-            image = f"\\IfFileExists{{{file}}}{{{image}}}{{(No file {_text(file)}.)}}"
+            image = f"\\IfFileExists{{{file}}}{{{image}}}{{(No file {escaped(file)}.)}}"
             caption = f"\\textbf{{{_phrase(prose(figure.title))}.}} {_phrase(prose(figure.caption))}"
             inner = f"\\raggedright\n{image}\n\n{{\\small {caption}\\par}}\n"
             return f"\\begin{{minipage}}{{\\linewidth}}{inner}\\end{{minipage}}\\medskip"
         case Aside(title, blocks):
-            return f"\\textit{{{_text(title)}.}}\\par\\nobreak\n{_blocks(blocks, pictures)}"
+            return f"\\textit{{{escaped(title)}.}}\\par\\nobreak\n{_blocks(blocks, pictures)}"
         case Card(title, blocks, badge, verdicts):
             holds = verdicts and set(verdicts) <= {"proved", "supported"}
             colour = "lemmatawrong" if "refuted" in verdicts else "lemmataright" if holds else "lemmatasoft"
-            return f"\\lemmatacard{{{_phrase(title)}}}{{{colour}}}{{{_text(badge)}}}\n{_blocks(blocks, pictures)}"
+            return f"\\lemmatacard{{{_phrase(title)}}}{{{colour}}}{{{escaped(badge)}}}\n{_blocks(blocks, pictures)}"
 
 
 def _wrapping_table(table: Table) -> str:

@@ -20,7 +20,7 @@ from lemmata.reports.content.blocks import (
     Table,
     prose,
 )
-from lemmata.reports.formulas.line_breaks import PAGE, lines, width
+from lemmata.reports.formulas.line_breaks import filled, lines
 from lemmata.reports.formulas.tex import to_tex
 from lemmata.reports.formulas.tree import NotTypeset, Row, parse
 
@@ -73,14 +73,9 @@ def _tex(row: Row) -> str:
 
 def _display(math: Math) -> str:
     try:
-        found = lines(parse(math.latex, math.mark))
+        rows = filled(parse(math.latex, math.mark))
     except NotTypeset:
         return _code(math.latex, "text")
-    rows: list[Row] = []
-    for first, *others in found:
-        rows.append(first)
-        for piece in others:
-            rows[-1:] = [rows[-1], piece] if width(rows[-1] + piece) > PAGE else [rows[-1] + piece]
     if len(rows) == 1:
         return f"$$\n{{{_tex(rows[0])}}}\n$$"
     body = " \\\\\n".join(f"& {_tex(row)}" for row in rows)

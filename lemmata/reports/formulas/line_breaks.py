@@ -34,13 +34,25 @@ def is_operator(node: Node) -> bool:
     return node.kind == "atom" and (node.name in words.BINARY or node.name in words.RELATIONS)
 
 
-def lines(row: Row) -> list[list[Row]]:
+def lines(row: Row, page: float = PAGE) -> list[list[Row]]:
     """Return each line as its pieces, which are cut inside brackets only if they would fill a page."""
-    found = (pieces(tuple(n for n in line if n != TAB), 0.8 * PAGE) for line in split(_opened(row), NEWLINE))
+    found = (
+        pieces(tuple(n for n in line if n != TAB), 0.8 * page) for line in split(_opened(row, page), NEWLINE)
+    )
     kept = [line for line in found if any(line)]
     for line in kept[1:]:
         line[0] = (EMPTY, *line[0]) if _starts_with_operator(line[0]) else line[0]
     return kept
+
+
+def filled(row: Row, page: float = PAGE) -> list[Row]:
+    """Return the lines of a display, each with as many pieces as fit."""
+    rows: list[Row] = []
+    for first, *others in lines(row, page):
+        rows.append(first)
+        for piece in others:
+            rows[-1:] = [rows[-1], piece] if width(rows[-1] + piece) > page else [rows[-1] + piece]
+    return rows
 
 
 def pieces(row: Row, widest: float = PIECE) -> list[Row]:
@@ -56,40 +68,40 @@ def _starts_with_operator(row: Row) -> bool:
     )
 
 
-def _opened(row: Row) -> Row:
+def _opened(row: Row, page: float) -> Row:
     """Replace each wide construct by an equal one that can wrap."""
     opened: list[Node] = []
     for place, node in enumerate(row):
         scripted = place + 1 < len(row) and row[place + 1].kind == "script"
-        opened += _open(node, scripted) if _width(node) > PIECE or node.name in words.STACKS else [node]
+        opened += _open(node, scripted, page) if _width(node) > PIECE or node.name in words.STACKS else [node]
     return tuple(opened)
 
 
-def _open(node: Node, scripted: bool) -> Row:
+def _open(node: Node, scripted: bool, page: float) -> Row:
     body = node.parts[0] if node.parts else ()
     if node.kind == "group" and not scripted:
-        return _opened(body)
+        return _opened(body, page)
     if node.kind == "mark":
-        return tuple(part if part in (NEWLINE, TAB) else _mark(part) for part in _opened(body))
-    if node.kind == "fence" and not any(part.kind == "grid" and _width(part) <= PAGE for part in body):
-        return _bracketed(node.name, body, node.detail)
+        return tuple(part if part in (NEWLINE, TAB) else _mark(part) for part in _opened(body, page))
+    if node.kind == "fence" and not any(part.kind == "grid" and _width(part) <= page for part in body):
+        return _bracketed(node.name, body, node.detail, page)
     if node.kind == "grid" and node.name in words.STACKS:
-        return _opened(body)
-    if _width(node) <= PAGE:
+        return _opened(body, page)
+    if _width(node) <= page:
         return (node,)
     if node.kind == "grid" and node.name in ("cases", "dcases", "array"):
         return (
             NEWLINE,
-            *_opened(tuple(Node("atom", "\\;") if part == TAB else part for part in body)),
+            *_opened(tuple(Node("atom", "\\;") if part == TAB else part for part in body), page),
             NEWLINE,
         )
     if node.name == "\\frac" and not scripted:
         top, bottom = node.parts
-        if width(bottom) <= PAGE:
-            return (Node("call", "\\frac", ((Node("atom", "1"),), bottom)), *_bracketed("[", top, "]"))
-        return (*_bracketed("[", top, "]"), *_bracketed("[", bottom, "]"), _power("-1"))
+        if width(bottom) <= page:
+            return (Node("call", "\\frac", ((Node("atom", "1"),), bottom)), *_bracketed("[", top, "]", page))
+        return (*_bracketed("[", top, "]", page), *_bracketed("[", bottom, "]", page), _power("-1"))
     if node.name == "\\sqrt" and len(node.parts) == 1 and not scripted:
-        return (*_bracketed("[", body, "]"), _power("1/2"))
+        return (*_bracketed("[", body, "]", page), _power("1/2"))
     return (node,)
 
 
@@ -103,10 +115,10 @@ def _power(text: str) -> Node:
     return Node("script", "^", (tuple(Node("atom", glyph) for glyph in text),))
 
 
-def _bracketed(opening: str, body: Row, closing: str) -> Row:
+def _bracketed(opening: str, body: Row, closing: str, page: float) -> Row:
     size = "\\bigg" if _tall(body) else "\\big"
     ends = [() if end == "." else (Node("sized", end, detail=size),) for end in (opening, closing)]
-    return (*ends[0], *_opened(body), *ends[1])
+    return (*ends[0], *_opened(body, page), *ends[1])
 
 
 def _tall(row: Row) -> bool:

@@ -18,6 +18,7 @@ from lemmata_symbolic.latex.plain_names import name_latex
 from lemmata_symbolic.latex.printer import constructs
 from lemmata_symbolic.latex.printer.constructs import TALL, bracket, unbracketed
 from lemmata_symbolic.latex.printer.order import OPERATORS, Product, product_of, terms_of
+from lemmata_symbolic.notation import function
 
 _CONSTANTS = {
     sympy.oo: r"\infty",
@@ -34,7 +35,26 @@ def write(expr: Basic, scope: Scope | None = None) -> str:
 
     Under a scope, a function of several arguments is written as a paper does: V and V_{zz}.
     """
-    return Writer(sympy.sympify(expr, strict=True), scope or Scope())(expr)
+    whole = sympy.sympify(expr, strict=True)
+    writer = Writer(whole, scope or Scope())
+    return writer(whole if "Phi" in writer.taken or not whole.has(sympy.erf) else with_normal_law(whole))
+
+
+def with_normal_law(expr: Basic) -> Basic:
+    """Write k + k·erf(d/√2) as 2k·Φ(d), in each sum that has both terms."""
+    if not expr.has(sympy.erf):
+        return expr
+    args = [with_normal_law(each) for each in expr.args]
+    for term in [*args] if expr.is_Add else ():
+        for factor in (each for each in sympy.Mul.make_args(term) if isinstance(each, sympy.erf)):
+            weight, place = term / factor, sympy.sqrt(2) * factor.args[0]
+            side = next((side for side in (1, -1) if side * weight in args), None)
+            if side and term in args and factor.args[0].has(sympy.sqrt(2)) and not place.has(sympy.sqrt(2)):
+                args = [each for each in args if each not in (term, side * weight)]
+                args.append(2 * side * weight * function("Phi")(side * place))
+    if args == [*expr.args]:
+        return expr
+    return expr.func(*args, evaluate=False) if expr.is_Relational else expr.func(*args)
 
 
 class Writer:

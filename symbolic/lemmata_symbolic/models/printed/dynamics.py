@@ -109,10 +109,10 @@ class Printed:
         )
         model = replace(model, ends=frozenset(ends), steps=self.is_discrete)
         self.scope = Scope({self.clock: _t, "Delta": symbol("Delta")}, habits=Habits(), model=model)
-        self.facts, self._correlations = Facts(self.scope), dict[frozenset[Expr], Expr]()
+        self.facts, self.correlations = Facts(self.scope), dict[frozenset[Expr], Expr]()
         for text in others:
             if pair := correlation_in(text, drivers, self.scope):
-                self._correlations[pair[0]] = pair[1]
+                self.correlations[pair[0]] = pair[1]
             else:
                 self.facts.take(self._this_step(text, shocks), counters)
         self._increments: dict[Symbol, Increment] = {}
@@ -182,7 +182,7 @@ class Printed:
 
     def _renaming(self, states: Collection[str]) -> dict[Expr, Expr]:
         parts = (part for each in self._increments.values() for part in each.parts)
-        whole = Tuple(*parts, *self._increments, *self._correlations.values())
+        whole = Tuple(*parts, *self._increments, *self.correlations.values())
         printed = {each.name for each in (*whole.free_symbols, *whole.atoms(AppliedUndef))}
         given = self._given | {"t": self.time}
         given |= {
@@ -213,7 +213,7 @@ class Printed:
             w: self._rate(w) for w in self._drivers if any(symbol(w) in each.shocks for each in kept.values())
         }
         noises = [symbol(w) for w, rate in rates.items() if rate is None and is_brownian(w)]
-        mixing = mixing_of(noises, self._correlations)
+        mixing = mixing_of(noises, self.correlations)
         drift = {x: each.drift for x, each in kept.items()}
         jumps, pushes = [], {}
         for name, rate in rates.items():

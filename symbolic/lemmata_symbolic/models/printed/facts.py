@@ -16,7 +16,7 @@ from lemmata_symbolic.latex.parser.reader import read, read_conditions, read_exp
 from lemmata_symbolic.latex.parser.scope import Scope
 from lemmata_symbolic.models.context import Context
 from lemmata_symbolic.models.moves import Regimes
-from lemmata_symbolic.models.printed.spelling import CHANCE, EQUALS, GROUP, LETTER, NAME, D
+from lemmata_symbolic.models.printed.spelling import CHANCE, EQUALS, GROUP, LETTER, NAME, D, plainly
 from lemmata_symbolic.models.shocks import Shocks
 from lemmata_symbolic.notation import Covariance, Differential, Expectation, Variance, symbol
 
@@ -31,6 +31,10 @@ _FIRST_TIME = re.compile(
 )
 _INTENSITY = re.compile(
     rf"\s*({NAME}){_TIMED}\s*\\text\s*\{{[^{{}}]*Poisson[^{{}}]*(?:intensity|rate)\s*\}}(.*)"
+)
+_MATRIX = re.compile(rf"\s*({NAME})\s*{EQUALS}\s*(\\begin\{{[pb]matrix\}}.*)", re.DOTALL)
+_OF_NOISES = re.compile(
+    rf"[^=]*(?:E\}}?\s*[(\[]\s*{D}\s*N|\\langle\s*[WBZ]|{D}\s*[WBZ][^=]*{D}\s*[WBZ])[^=]*="
 )
 _RELATION = re.compile(r"<|>|\\(?:[lg]eq?|neq?|in|[lg]eqslant)(?![a-z])")
 
@@ -54,6 +58,31 @@ def shock_names(text: str) -> set[str]:
         for name in re.findall(NAME, found[1])
         if name not in ("e", r"\ln", r"\log", r"\exp")
     }
+
+
+def first_time_in(text: str) -> str | None:
+    """Return the event of τ = inf{t : event}. The time may have a star."""
+    found = _FIRST_TIME.fullmatch(
+        re.sub(r"\^\s*(?:\*|\{\s*(?:\*|\\ast|\\star)\s*\})(?=\s*&?:?=)", "", plainly(text), count=1)
+    )
+    return found and found[2]
+
+
+def is_condition(text: str) -> bool:
+    """Whether a statement is an inequality, or puts something in a set, and is no equation."""
+    first, *others = _RELATION.split(text)
+    return (
+        bool(others)
+        and "=" not in first
+        and not re.search(r"\\(?:sup|inf|max|min)\s*_|" + CHANCE + r"\s*\(", first)
+    )
+
+
+def is_fact(text: str) -> bool:
+    """Whether a statement gives a time, a rate, a law, a moment, a correlation or the matrix of some regimes."""
+    is_listed = any(each.fullmatch(text) for each in (_FIRST_TIME, _INTENSITY, _LAW, _EVENT, _MATRIX))
+    is_moment = bool(shock_names(text)) and not re.search(r"_\{?T|\(T\)|\\int", text.partition("=")[0])
+    return is_listed or is_moment or bool(_OF_NOISES.match(text))
 
 
 @dataclass
@@ -86,9 +115,9 @@ class Facts:
             self._law(stem(plain_name(found[1])), found[2].rstrip(" ,."), counters)
         elif found := _EVENT.fullmatch(text):
             self._chance(found[1].strip(), self.expression(re.sub(r"\+\s*o\s*\([^()]*\)", "", found[2])))
-        elif found := re.fullmatch(rf"\s*({NAME})\s*{EQUALS}\s*(\\begin\{{[pb]matrix\}}.*)", text, re.DOTALL):
+        elif found := _MATRIX.fullmatch(text):
             self.matrices[plain_name(found[1])] = read_expression(found[2].rstrip(" ,."), Scope()).expr
-        elif _RELATION.search(text) and not re.match(rf"[^<>]*?{EQUALS}", re.split(_RELATION, text)[0]):
+        elif is_condition(text):
             self.conditions += read_conditions(text, self.scope)
         else:
             self._equation(text)

@@ -25,7 +25,7 @@ from lemmata_symbolic.notation import function, symbol
 CUSTOMARY_CONTROLS = ("u", "y", "pi", "c")
 
 
-def read_problem(
+def read_stated(
     model: Sequence[str],
     objective: str,
     assume: Sequence[Any] = (),
@@ -34,8 +34,8 @@ def read_problem(
     sense: int = 0,
     commits: bool | None = None,
     reserved: Collection[str] = (),
-) -> HJB:
-    """`controls` and `sense` stand in for a supremum that the objective lacks.
+) -> tuple[HJB, Printed]:
+    """Return the problem, and its model as printed. `controls` and `sense` stand in for a supremum that the objective lacks.
 
     A variance is that of time 0, so that the choice `commits`, unless it is conditional on the present.
     """
@@ -80,7 +80,8 @@ def read_problem(
     is_taken = any(
         each.name == name for each in Tuple(*sde.parts, criterion.payoff).atoms(Symbol, AppliedUndef)
     )
-    return HJB(sde, criterion, "J" if is_taken else name, stated, reserved)
+    problem = HJB(sde, criterion, "J" if is_taken else name, stated, reserved)
+    return problem, printed
 
 
 def _has_a_choice(heading: Heading) -> bool:

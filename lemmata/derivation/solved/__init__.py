@@ -1,0 +1,1 @@
+"""Read a document's problem whole, solve it, and hold what the document prints against that solution."""
