@@ -49,7 +49,6 @@ if TYPE_CHECKING:
     from lemmata_numeric.pde.solver import Solution as Solution
     from lemmata_numeric.pde.strategies import Level as Level
     from lemmata_numeric.simulation.paths import History as History
-    from lemmata_symbolic.algebra.equations import solve as solve
     from lemmata_symbolic.core.arrays import transpose as transpose
     from lemmata_symbolic.core.errors import ControlError as ControlError
     from lemmata_symbolic.core.steps import Step as Step
@@ -59,6 +58,7 @@ if TYPE_CHECKING:
     from lemmata_symbolic.models import maximize as maximize
     from lemmata_symbolic.models import minimize as minimize
     from lemmata_symbolic.models.answer import Answer as Answer
+    from lemmata_symbolic.models.equations import solve as solve
     from lemmata_symbolic.models.expectation import FeynmanKac as FeynmanKac
     from lemmata_symbolic.models.frontier import Frontier as Frontier
     from lemmata_symbolic.models.hjb import HJB as HJB
@@ -120,7 +120,7 @@ _EXPORTS = {
     "scan": "lemmata.api.documents",
     "simplify": "lemmata.api.simplification",
     "simulate": "lemmata.numerical.simulation",
-    "solve": "lemmata_symbolic.algebra.equations",
+    "solve": "lemmata_symbolic.models.equations",
     "solve_hjb": "lemmata.numerical.grid_solution",
     "transpose": "lemmata_symbolic.core.arrays",
     "verify": "lemmata.api.claims",

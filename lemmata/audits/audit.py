@@ -19,6 +19,7 @@ from lemmata.audits.model import Model
 from lemmata.audits.numbers import NumberClaims
 from lemmata.audits.record import KernelRecipe, Record, Source
 from lemmata.audits.references import require_kinds, with_names_of
+from lemmata.audits.solutions import Derived, formulas_of, kernels_of, solved_conditions
 from lemmata.audits.stated import Stated
 from lemmata.paper.definitions import define, mean
 from lemmata.paper.paper import Paper
@@ -27,6 +28,8 @@ from lemmata_symbolic.core.arrays import array
 from lemmata_symbolic.core.conversion import adopt, exact
 from lemmata_symbolic.latex.parser.names import plain_name
 from lemmata_symbolic.latex.parser.scope import Scope
+from lemmata_symbolic.models.answer import Answer
+from lemmata_symbolic.models.regulator import Regulator
 from lemmata_symbolic.notation import function, symbol
 from lemmata_symbolic.theories.existence import require_consistent
 
@@ -241,6 +244,48 @@ class Audit(NumberClaims, Figures):
         `controls` names those that no supremum or infimum does, in LaTeX, with spaces between them.
         """
         return Model(self.name, self.add, _text, _names(controls) if controls else ())
+
+    def determine(
+        self, label: str, conditions: str | Sequence[str], unknowns: Any, *, assume: Sequence[Any] = ()
+    ) -> dict[Symbol, Expr]:
+        """Record printed conditions, such as smooth pasting, and let `unknowns` stand for their one solution.
+
+        `assume` tells that solution from any other. Later claims are checked against it, and it is returned.
+        """
+        texts = [_text("a condition", each) for each in _items(conditions)]
+        names = [adopt(each)[0] for each in _items(unknowns)]
+        found = solved_conditions(self.context.assuming(_items(assume)), texts, names)
+        for number, text in enumerate(texts, 1):
+            self.state(label, text, part=f"condition {number}" if texts[1:] else None)
+        for unknown, value in found.items():
+            self.let(unknown, value)
+        return found
+
+    def solution(self, answer: Answer) -> None:
+        """Publish a solved problem: its derivation, its formulas by the labels "value", "policy" and "where", and
+        a kernel for each. Its letters are declared, and its controls and values stand for their optimum.
+        """
+        if not isinstance(answer, Answer) or isinstance(answer, Regulator):
+            raise InputError(
+                f"solution takes what derive or solve returns for scalar states, not {type(answer).__name__}"
+            )
+        problem, meanings = answer.problem, {**answer.where, **answer.formulas}
+        full = {head: answer[head] for head in meanings if head not in answer.unsolved}
+        letters = sympy.Tuple(*problem.parts, *answer.unsolved, *full, *full.values())
+        self._declare(
+            {each.name: adopt(each)[0] for each in letters.free_symbols},
+            {each.name: adopt(each)[0] for each in (*full, *answer.unsolved) if each.args},
+        )
+        self.assume(*problem.context.without(problem.controls).domain.conditions)
+        self.assume(*(each for each in answer.conditions if not each.has(sympy.I)), added=True)
+        self.derivation("The solution", answer)
+        for each in kernels_of(answer):
+            self.kernel(each.name, each.formula, each.args, assume=each.assume, label=each.label)
+        for label, part, latex in formulas_of(answer):
+            self.add(Derived(self.name, label, part, latex, self.context))
+        for head, value in full.items():
+            if not value.has(sympy.I):
+                self.let(head, value)
 
     def derivation(self, title: str, work: Any) -> None:
         """Show the steps of one of the engine's results in the reports."""

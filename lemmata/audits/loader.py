@@ -12,7 +12,7 @@ from pathlib import Path
 from types import ModuleType
 
 from lemmata.audits.audit import Audit
-from lemmata.audits.registry import NO_AUDIT, locate, papers
+from lemmata.audits.registry import NO_AUDIT, installed, locate
 from lemmata.cache.engine import PACKAGES, source_digest, sources_of
 from lemmata_numeric.errors import InputError
 from lemmata_symbolic.models.trust import ledger
@@ -28,9 +28,9 @@ def load(target: str | os.PathLike[str]) -> Audit:
 def load_with_digest(location: str, name: str) -> tuple[Audit, str]:
     """Return the audit at a place that `locate` gave, and the digest of its files. Errors call it `name`."""
     ledger.clear()
-    if location in papers():
-        digest = _as_imported(papers()[location].partition(".")[0])
-        module = importlib.import_module(papers()[location])
+    if location in installed():
+        digest = _as_imported(installed()[location].partition(".")[0])
+        module = importlib.import_module(installed()[location])
     elif not os.path.isfile(location):
         raise InputError(f"a worker cannot see {location}: put the audit where the whole cluster can read it")
     else:

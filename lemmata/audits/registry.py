@@ -9,6 +9,7 @@ from lemmata.cache.engine import source_digest, sources_of
 from lemmata_numeric.errors import InputError
 
 GROUP = "lemmata.audits"
+GALLERY = "lemmata.gallery"
 NO_AUDIT = "no audit: write paper = Audit(...)"
 
 
@@ -17,9 +18,18 @@ def papers() -> dict[str, str]:
     return {name: module for point in entry_points(group=GROUP) for name, module in point.load().items()}
 
 
+def gallery() -> dict[str, str]:
+    """Return the module of each standard model. These are audits too, but no bare `lemmata audit` runs them."""
+    return {name: module for point in entry_points(group=GALLERY) for name, module in point.load().items()}
+
+
+def installed() -> dict[str, str]:
+    return gallery() | papers()
+
+
 def built_in_digest(location: str) -> str | None:
     """Return the digest of a paper that ships with Lemmata. Such a paper reads nothing but its own source."""
-    for point in entry_points(group=GROUP):
+    for point in (*entry_points(group=GROUP), *entry_points(group=GALLERY)):
         if point.dist and point.dist.name == "lemmata" and location in point.load():
             return source_digest(sources_of(point.module.partition(".")[0]))
     return None
@@ -27,7 +37,7 @@ def built_in_digest(location: str) -> str | None:
 
 def locate(target: str | os.PathLike[str]) -> str:
     """Return the name of an installed paper, or the absolute path of an audit file."""
-    known = papers()
+    known = installed()
     if isinstance(target, str) and target in known:
         return target
     path = Path(target)
@@ -45,4 +55,4 @@ def locate(target: str | os.PathLike[str]) -> str:
     close = difflib.get_close_matches(str(target), known, n=1)
     close = [f"{target}.py"] if os.path.isfile(f"{target}.py") else close
     hint = f"did you mean {close[0]}? " if close else ""
-    raise InputError(f"unknown paper {str(target)!r}: {hint}the installed papers are {', '.join(known)}")
+    raise InputError(f"unknown paper {str(target)!r}: {hint}the installed papers are {', '.join(papers())}")

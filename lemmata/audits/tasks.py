@@ -11,7 +11,7 @@ from lemmata.audits.claims import Claim
 from lemmata.audits.definitions import Definition
 from lemmata.audits.entry import Answer, Heading, Options, Outline
 from lemmata.audits.loader import load_with_digest
-from lemmata.audits.registry import papers
+from lemmata.audits.registry import installed
 from lemmata.audits.stated import Stated, on_trust
 from lemmata.cache.engine import running_engine
 from lemmata.cache.fingerprint import Fingerprints
@@ -42,7 +42,7 @@ class _Loaded:
 
     def __init__(self, location: str, name: str) -> None:
         self.name = name
-        self.is_fresh = papers().get(location) not in sys.modules  # or its functions may have memoised
+        self.is_fresh = installed().get(location) not in sys.modules  # or its functions may have memoised
         self.paper, self.source = load_with_digest(location, name)
         self.record = self.paper.record
         self.fingerprints = Fingerprints(apart=[self.record], ignored=[(Claim, "place")])
@@ -133,7 +133,7 @@ def _derivation(title: str, work: Any) -> Derivation:
 @lru_cache(maxsize=8)
 def _loaded(location: str, name: str, run: str) -> _Loaded:
     """`run` differs from one run to the next, so that a file is read again after an edit."""
-    return _installed(location) if location in papers() else _Loaded(location, name)
+    return _installed(location) if location in installed() else _Loaded(location, name)
 
 
 @cache

@@ -3,7 +3,7 @@
 import argparse
 
 from lemmata.audits.entry import Options
-from lemmata.audits.registry import papers
+from lemmata.audits.registry import gallery, papers
 from lemmata.audits.runner import run_audits
 from lemmata.cli import options as shared
 from lemmata.cli.terminal import describe_results
@@ -18,7 +18,9 @@ def describe(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--only", metavar="LABEL", help="check one equation or table alone")
     shared.add_run_options(parser)
     shared.add_effort_options(parser)
-    parser.epilog = f"Installed papers: {', '.join(papers())}."
+    parser.epilog = (
+        f"Installed papers: {', '.join(papers())}. Standard models, run only by name: {', '.join(gallery())}."
+    )
 
 
 def run(options: argparse.Namespace) -> int:

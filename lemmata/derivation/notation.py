@@ -182,7 +182,9 @@ class Notation:
         states = [self._state(each, latex, letters) for each in letters if each not in times and is_valued]
         if name in self.processes or self._is_marked(name) or process_name(use.name).stem in self.controls:
             return
-        if is_valued and all(states) and (times[:1] not in (["T"], ["0"]) or name not in self.functions):
+        is_reordered = name in self.functions and {*self.functions[name].args} == {t, *states}
+        is_general = times[:1] not in (["T"], ["0"]) or name not in self.functions or is_reordered
+        if is_valued and all(states) and is_general:
             clock = tau if times == ["tau"] else t
             parameters = (clock if each in times else self._state(each, latex, letters) for each in letters)
             self.functions[name] = function(name)(*parameters)

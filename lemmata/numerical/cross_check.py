@@ -77,6 +77,7 @@ def cross_check(
             f"cross_check takes a solved problem, from solve() or derive(), not {type(answer).__name__}"
         )
     run = whole(paths, "paths", 100, 10**8), whole(steps, "steps", 2, 10**8), whole(seed, "seed", 0, 2**64)
+    answer, at = answer.concrete(at)
     posed, problem = Posed.of(answer, at, None), answer.problem
     numbers = answer.at(
         {**at, **({problem.sde.moves.regimes.index: posed.label} if problem.sde.moves.regimes else {})}

@@ -15,6 +15,7 @@ from lemmata_symbolic.models.numbers.computed import Computed
 from lemmata_symbolic.models.numbers.formulas import compiled
 from lemmata_symbolic.models.numbers.point import point_of
 from lemmata_symbolic.models.problem import Problem
+from lemmata_symbolic.models.regulator import MatrixProblem
 
 
 @dataclass(frozen=True)
@@ -27,8 +28,16 @@ class Posed:
 
     @classmethod
     def of(cls, model: Problem | Answer, at: Any, start: Any) -> "Posed":
-        problem, answer = (model.problem, model) if isinstance(model, Answer) else (model, None)
-        given = by_name({} if at is None else at, "at") | by_name({} if start is None else start, "start")
+        given: Any = by_name({} if at is None else at, "at") | by_name(
+            {} if start is None else start, "start"
+        )
+        if isinstance(model, MatrixProblem):
+            raise InputError(
+                "a problem in matrices is simulated from its solution, or with its entries stated"
+            )
+        answer, given = model.concrete(given) if isinstance(model, Answer) else (None, given)
+        problem = answer.problem if answer else model
+        assert isinstance(problem, Problem)
         return cls(problem, answer, point_of(problem, given, answer))
 
     @property

@@ -102,15 +102,8 @@ def least_variation() -> Any:
 
 @cache
 def time_consistent() -> Any:
-    """Solve the extended HJB equation, whose risk is the variance of dG, where G = E_t[W(T)].
-
-    G's slope is that under an amount free of wealth. The amount found is one, so it is an equilibrium.
-    """
-    slope = wealth.under({p: q / w}).expectation(w, horizon=T).value.diff(w)
-    risk = slope**2 * variance_rate(wealth)
-    return maximize(w, wealth, control=p, horizon=T, running=-lam * risk, assume=[lam > 0]).solve(
-        ansatz=A * w + B
-    )
+    """Solve the extended HJB system, for the value and for the conditional mean of the final wealth."""
+    return maximize(w, wealth, control=p, horizon=T, variance=-lam, assume=[lam > 0]).solve()
 
 
 @cache

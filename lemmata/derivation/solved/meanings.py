@@ -279,6 +279,15 @@ def _put(expr: Expr, table: Mapping[Expr, Expr]) -> Expr:
         return table[expr]
     if not expr.args:
         return expr
+    if isinstance(expr, Derivative) and any(
+        x in table for x in expr.variables
+    ):  # V′(L), at a level that is known
+        inner = {key: each for key, each in table.items() if key not in expr.variables}
+        return (
+            _put(expr.expr, inner)
+            .diff(*expr.variables)
+            .xreplace({x: table.get(x, x) for x in expr.variables})
+        )
     args = [_put(each, table) for each in expr.args]
     if isinstance(expr, AppliedUndef) and (expr in table or expr.func in heads):
         head = expr if expr in table else heads[expr.func]

@@ -61,7 +61,7 @@ class Results:
         self.printed = [each for line in (*earlier, *self.own) for each in self._links(line)]
         self.definitions = [each for each in self.printed if self._is_definition(each)]
         self.failed: list[Comparison] = []
-        self.confirmed = 0
+        self.confirmed: list[Comparison] = []
 
     def _links(self, line: Line) -> Iterator[Printed]:
         scope = self.meanings.scope
@@ -157,7 +157,7 @@ class Results:
             return
         if finding := comparison.proof():
             self._keep(each.key, replace(finding, role=comparison.role, using=self.stated.labels))
-            self.confirmed += finding.verdict == "proved" and comparison.is_telling
+            self.confirmed += [comparison] * (finding.verdict == "proved" and comparison.is_telling)
         elif comparison.differs:
             self.failed.append(comparison)
 

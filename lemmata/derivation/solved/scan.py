@@ -3,10 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from sympy import Max, Min, Piecewise
-
 from lemmata.derivation.lines import Line
 from lemmata.derivation.outcomes import cite
+from lemmata.derivation.solved.matrices import results_of
 from lemmata.derivation.solved.results import Key, Result, Results
 from lemmata.derivation.solved.statement import Stated, Statements
 from lemmata.derivation.summary import TITLE
@@ -18,10 +17,16 @@ from lemmata.workers.tasks import Failure
 from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_symbolic.models.answer import Answer
 from lemmata_symbolic.models.kinks import has_kink
+from lemmata_symbolic.models.regulator import MatrixProblem, Regulator
 
 SECONDS_TO_READ = 5.0
 SECONDS_TO_SOLVE = 10.0
 MOST_PROBLEMS = 6
+WELL_FOLLOWED = 12  # links that the follower has decided, after which a problem is not solved again
+
+_AS_STATED = Finding(
+    None, None, "definition", "", reason="It is taken as a part of the problem.", role="model"
+)
 
 Findings = Mapping[Key, tuple[Finding, tuple[Key, ...]]]
 
@@ -44,11 +49,8 @@ def joined(lines: Sequence[Line], followed: Findings) -> Joined:
             line.place for line in lines[stated.objective.index : stated.last] if line.place is not None
         }
         is_own = _is_beyond_the_follower(stated)
-        if not is_own and any(
-            key[0] in places and each.verdict in DECIDED
-            for key, (each, _) in followed.items()
-            if each.using and each.role != "objective" and "policy" in (each.role or "")
-        ):
+        seen = [each.verdict for key, (each, _) in followed.items() if key[0] in places and each.using]
+        if not is_own and sum(verdict in DECIDED for verdict in seen) >= WELL_FOLLOWED:
             continue
         answer, found = _solved(stated, lines, notes)
         is_own = is_own and (answer is None or _binds(stated, answer))
@@ -66,6 +68,14 @@ def joined(lines: Sequence[Line], followed: Findings) -> Joined:
             or (findings[key][0].verdict not in DECIDED and each.finding.verdict in DECIDED)
         }
         findings |= {key: (each.finding, each.roots) for key, each in new.items()}
+        if is_own and answer and new:
+            judged = {place for (place, _), (each, _) in findings.items() if each.verdict != "undecided"}
+            taken = (
+                piece
+                for piece in (*stated.pieces, stated.objective)
+                if piece.line.place not in (None, *judged)
+            )
+            findings |= {(piece.line.place, ""): (_AS_STATED, ()) for piece in taken}
         if answer and any(each.finding.verdict in DECIDED for each in new.values()):
             models.append(_summary(stated, answer))
     return Joined(findings, tuple(models), tuple(notes))
@@ -88,6 +98,9 @@ def _solved(
     try:
         with deadline(SECONDS_TO_SOLVE):
             answer = stated.problem.solve()
+        if isinstance(answer, Regulator):
+            with deadline(SECONDS_TO_SOLVE):
+                return answer, results_of(stated, answer, lines)
         return (None, {}) if answer.loose else (answer, Results(stated, answer, lines).follow().found)
     except (InputError, OutOfReach, Overdue, RecursionError):
         return None, {}
@@ -105,17 +118,16 @@ def _is_beyond_the_follower(stated: Stated) -> bool:
     )
     is_bounded = any(each.rel_op in ("<=", ">=") for each in problem.constraints)
     is_unusual = not problem.sde.moves.is_empty or problem.is_recursive or stated.printed.facts.hazards
-    return bool(is_other or is_bounded or is_unusual or has_kink(own.payoff, problem.sde.states))
+    return isinstance(problem, MatrixProblem) or bool(
+        is_other or is_bounded or is_unusual or has_kink(own.payoff, problem.sde.states)
+    )
 
 
 def _binds(stated: Stated, answer: Answer) -> bool:
     """Whether it is beyond the follower by more than bounds that turn out to be slack."""
     problem, own = stated.problem, stated.problem.criterion
     is_plain = problem.is_plain and not (own.ends or own.has_boundary or stated.printed.facts.hazards)
-    bounds = {side for each in problem.constraints for side in each.args}
-    return not is_plain or any(
-        rule in bounds or rule.has(Min, Max, Piecewise) for rule in answer.policy.values()
-    )
+    return not is_plain or isinstance(answer, Regulator) or answer.is_bounded
 
 
 def _rests_on_the_problem(finding: Finding, stated: Stated) -> bool:

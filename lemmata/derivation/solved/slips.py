@@ -5,10 +5,11 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
-from sympy import Expr, S
+from sympy import Derivative, Expr, S
 
 from lemmata.derivation.edits import MOST_REWORDINGS, Edit, Link, aimed, measuring, points_for
 from lemmata.derivation.outcomes import COSTLIEST, SLIGHT, listed
+from lemmata.derivation.solved import wording
 from lemmata.derivation.solved.comparison import Comparison, Printed
 from lemmata.derivation.solved.meanings import Reading
 from lemmata.derivation.solved.statement import Stated
@@ -26,17 +27,25 @@ _RESULTS = ("optimal policy", "value function", "threshold")
 def blamed(
     comparison: Comparison,
     stated: Stated,
-    confirmed: int,
+    proved: Sequence[Comparison],
     earlier: Mapping[Key, Finding],
     failed: Sequence[Comparison],
 ) -> Blamed | None:
     """Return the findings of a slip, or None unless the evidence is enough.
 
-    A model that was read whole, or that `confirmed` other results, may accuse what one small edit mends. With no
+    A model that was read whole, or that `proved` other results, may accuse what one small edit mends. With no
     such edit it must be read whole, and the link must be the only one of its kind, and be called optimal.
     """
     printed, role, cues = comparison.printed, comparison.role, comparison.printed.line.cues
     is_hedged = cues.denied or cues.approximate or cues.hypothesis or cues.special or cues.rough
+    confirmed, is_known = len(proved), any(each.printed.head == printed.head for each in proved)
+    if comparison.meanings.answer.is_bounded:  # it may be a step that leaves the bounds for later
+        is_step = role not in _RESULTS or printed.sides.has(Derivative) or is_known
+        is_hedged = (
+            is_hedged
+            or (is_step and not printed.sides.has(Infimum, Supremum))
+            or wording.is_unconstrained(printed.line.words)
+        )
     if is_hedged or not (stated.is_whole or confirmed) or comparison.failing is None:
         return None
     refutation = replace(comparison.failing.refutation, read_as=None, verified=None, role=role)
@@ -51,7 +60,7 @@ def blamed(
         ):
             return [_inherited(printed, suspect, each)]
     alike = [each for each in failed if each.printed.head == printed.head and each.role == role]
-    is_first = alike[0].printed == printed and not earlier
+    is_first = alike[0].printed == printed and not (earlier or is_known)
     for each in (printed, *comparison.used):
         edit = _mended(comparison, each) if each.line.place is not None else None
         if edit and (edit.candidate.cost <= SLIGHT or (stated.is_whole and is_first) or confirmed > 1):

@@ -27,6 +27,7 @@ from lemmata_symbolic.models.printed.facts import first_time_in, is_condition, i
 from lemmata_symbolic.models.printed.heading import Heading, heading_of
 from lemmata_symbolic.models.printed.problem import read_stated
 from lemmata_symbolic.models.printed.spelling import CHANCE, as_differential, finite_sets, plainly, statements
+from lemmata_symbolic.models.regulator import MatrixProblem
 
 NEAR = 4  # displays after an objective that may still state its model
 _MEAN = re.compile(rf"(?<![A-Za-z\\])E(?![a-z])|{CHANCE}\s*(?:_\S+?)?[(\[]")
@@ -189,7 +190,9 @@ class Statements:
             self.controls,
             sense=line.sense,
             commits=wording.commits(words),
-            reserved={name for each in before for name in _letters(each.latex)},
+            reserved={
+                name for each in before if not _bounds_a_state(each, motions) for name in _letters(each.latex)
+            },
         )
         unread = [
             each
@@ -201,7 +204,9 @@ class Statements:
             and each not in self.motions
         ]
         is_whole = (
-            not unread and wording.features(words) <= _features(problem, printed) and not line.has_arrays
+            not unread
+            and wording.features(words) <= _features(problem, printed)
+            and (isinstance(problem, MatrixProblem) or bool(printed.facts.matrices) or not line.has_arrays)
         )
         return Stated(problem, printed, objective, tuple(kept), first, len(self.lines), is_whole)
 
@@ -272,6 +277,11 @@ def _letters(latex: str) -> set[str]:
         each for use in uses(latex) for each in (use.name, process_name(use.name), untimed(use.name, "nk")[0])
     )
     return {name.plain() for name in names}
+
+
+def _bounds_a_state(piece: Piece, motions: dict[str, Piece]) -> bool:
+    """Whether it is a condition such as S ≥ L, whose L is best kept for the threshold."""
+    return is_condition(piece.latex) and bool(motions.keys() & _letters(piece.latex))
 
 
 def _is_of_the_model(piece: Piece, motions: dict[str, Piece]) -> bool:

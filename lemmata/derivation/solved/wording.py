@@ -77,3 +77,13 @@ def names_a_threshold(words: str, latex: str) -> bool:
 def as_prose(latex: str) -> str:
     """Turn a formula with words in it inside out."""
     return re.sub(r"\\text\w*\s*\{([^{}]*)\}", r"$ \1 $", f"${latex}$").replace("$$", "")
+
+
+def is_unconstrained(words: str) -> bool:
+    return bool(
+        re.search(
+            r"unconstrained|interior|without (?:the )?(?:constraint|bound)|not bind|no constraint",
+            words[-300:],
+            re.IGNORECASE,
+        )
+    )

@@ -1,5 +1,6 @@
 """A worked derivation as a text: each step's words once, and then its formulas."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
@@ -8,6 +9,7 @@ from lemmata.reports.content.blocks import Bullets, Display, Math, Report, Secti
 from lemmata.reports.formulas.tex import to_tex
 from lemmata.reports.formulas.tree import NotTypeset, parse
 from lemmata_symbolic.latex.parser.scope import Scope
+from lemmata_symbolic.latex.printer.constructs import TALL
 from lemmata_symbolic.latex.printer.latex import write
 from lemmata_symbolic.models.answer import Answer
 from lemmata_symbolic.models.trust import BRANCH, THEOREMS
@@ -66,6 +68,12 @@ def _passages(answer: Answer, objective: str) -> Iterator[Passage]:
 
 def _set_again(latex: str) -> list[str]:
     try:
-        return [to_tex(parse(latex), "")]
+        return [to_tex(parse(_grown(latex)), "")]
     except NotTypeset:
         return []
+
+
+def _grown(latex: str) -> str:
+    """Let the outer brackets of a mean grow with what they hold."""
+    mean = re.fullmatch(r"(.*?E\}?\s*(?:_\w)?\s*)\[([^\[\]]*)\]\s*", latex, re.DOTALL)
+    return rf"{mean[1]}\left[{mean[2]}\right]" if mean and TALL.search(mean[2]) else latex

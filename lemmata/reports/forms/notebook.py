@@ -6,7 +6,7 @@ from pathlib import Path
 
 import nbformat
 
-from lemmata.audits.registry import papers
+from lemmata.audits.registry import installed
 from lemmata.findings.result import Result
 from lemmata.reports.content.blocks import Bullets, prose
 from lemmata.reports.content.evidence import named
@@ -18,7 +18,7 @@ Cell = tuple[str, str]  # "markdown" or "code", and the source
 def to_notebook(result: Result, figures: Iterable[str], folder: Path) -> str:
     """`figures` are titles. An audit file is named by its path from `folder`, where the notebook runs."""
     target = result.target or result.paper
-    if target not in papers():
+    if target not in installed():
         target = Path(os.path.relpath(os.path.abspath(target), os.path.abspath(folder))).as_posix()
     return notebook_of(_cells(result, target, list(figures)))
 

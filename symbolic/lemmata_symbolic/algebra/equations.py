@@ -1,4 +1,4 @@
-"""Solve one equation for one symbol."""
+"""Solve an equation that is linear in one symbol."""
 
 from typing import Any
 
@@ -13,15 +13,15 @@ from lemmata_symbolic.core.conversion import adopt
 from lemmata_symbolic.core.domain import Domain
 
 
-def solve(equation: Any, unknown: Symbol) -> Expr:
+class NotLinear(InputError):
+    """An equation that is not linear in its unknown, even with denominators cleared."""
+
+
+def solve_linear(equation: Any, unknown: Symbol) -> Expr:
     """Return the one value of `unknown` that makes an expression zero, or an `Eq` true, in a compact form.
 
     Once denominators are cleared, exactly one factor may hold the unknown, and linearly. That makes
     the solution unique wherever the other factors do not vanish.
-
-    >>> a, x = sympy.symbols("a x")
-    >>> solve(sympy.Eq(1 / (x + 1), a), x)
-    (1 - a)/a
     """
     gap = equation.lhs - equation.rhs if isinstance(equation, sympy.Equality) else equation
     (plain, flags), (name, _) = adopt(gap), adopt(unknown)
@@ -34,7 +34,7 @@ def solve(equation: Any, unknown: Symbol) -> Expr:
         raise InputError(f"cannot solve for {unknown}: {error}") from None
     holding = [factor for factor in factors if factor.has(name)]
     if len(holding) != 1 or (slope := holding[0].diff(name)).has(name) or slope == 0:
-        raise InputError(
+        raise NotLinear(
             f"cannot solve for {unknown}: with denominators cleared, the equation must be linear in it"
         )
     value = tidy(-holding[0].xreplace({name: 0}) / slope, domain)

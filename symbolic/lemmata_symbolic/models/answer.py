@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from sympy import Basic, Eq, Expr, Gt, I, Piecewise, S, Symbol
+from sympy import Basic, Eq, Expr, Gt, I, Max, Min, Piecewise, S, Symbol
 
 from lemmata_numeric.estimate import Estimate
 from lemmata_symbolic.models.groups import resolved
@@ -62,6 +62,12 @@ class Answer(Derived):
         own = self._equations
         return tuple(y for y in (*own.implicit, *own.slopes) if y not in self._names)
 
+    @property
+    def is_bounded(self) -> bool:
+        """Whether a control lies at one of its bounds, for some values of the parameters or for all."""
+        bounds = {side for each in self.problem.constraints for side in each.args}
+        return any(rule in bounds or rule.has(Min, Max, Piecewise) for rule in self.policy.values())
+
     @cached_property
     def _table(self) -> Mapping[Expr, Expr]:
         return resolved(self._names)
@@ -112,6 +118,10 @@ class Answer(Derived):
         from lemmata_symbolic.models.numbers.point import numbers_at
 
         return numbers_at(self, {**(point or {}), **values})
+
+    def concrete(self, point: Mapping[Any, Any]) -> tuple["Answer", Mapping[Any, Any]]:
+        """Return it with scalar states, and the point in those. Only a problem in matrices changes."""
+        return self, point
 
     def _condition_lines(self, limits: Iterable[Expr], shown: Collection[Expr] = ()) -> Iterable[Line]:
         t = self.problem.sde.time

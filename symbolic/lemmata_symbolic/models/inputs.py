@@ -19,7 +19,7 @@ from lemmata_symbolic.notation import symbol
 def expression(value: Any, place: str) -> Expr:
     """Return `value` as a finite scalar expression, with decimals exact. Text is never evaluated."""
     try:
-        result = sympify(value, strict=True)
+        result = sympify(value[0] if getattr(value, "shape", None) == (1, 1) else value, strict=True)
     except SympifyError:
         result = None
     if not isinstance(result, Expr) or result.is_Matrix or not result.is_commutative:

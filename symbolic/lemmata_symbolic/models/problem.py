@@ -1,6 +1,6 @@
 """A process with controls and an objective, and its Hamilton–Jacobi–Bellman equation."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -75,6 +75,7 @@ class Problem(Derived):
         if not self.is_endless:
             self.context = self.context.also_nonnegative(self.horizon - t)
         self.reserved = {*reserved, *(w.name for w in sde.noise if w.is_Symbol), *self.context.names}
+        self.spare: Sequence[Basic] = ()  # stated conditions on letters that it does not have
         self.equations: list[Equation] = []
         self.choices: list[Choice] = []
         self.worths: dict[Expr, Expr] = {}

@@ -72,7 +72,7 @@ class Region:
                 elif isinstance(new, Abs) and (sign := self.context.sign(new.args[0])) in ("+", "-"):
                     new = new.args[0] if sign == "+" else -new.args[0]
                 elif isinstance(new, exp) and new.exp.has(log):
-                    new = Mul(*map(_as_power, Add.make_args(new.exp)))
+                    new = Mul(*map(_as_power, Add.make_args(_by_logarithm(new.exp))))
                 elif needs_positive_base(new) and (new.args[0].has(*self.moving) or _has_powers(new.args[0])):
                     new = self.split(new)
                 known[part] = new
@@ -168,6 +168,13 @@ def _of_sum(signs: list[Sign]) -> Sign:
     if seen <= {"+", "0+"}:
         return "+" if "+" in seen else "0+" if seen else "0"
     return ("-" if "-" in seen else "0-") if seen <= {"-", "0-"} else None
+
+
+def _by_logarithm(exponent: Expr) -> Expr:
+    terms = spread(exponent, exponent.atoms(log))
+    return Add(
+        *(shape * (weight if shape == 1 else factor_plainly(weight)) for shape, weight in terms.items())
+    )
 
 
 def _as_power(term: Expr) -> Expr:

@@ -147,7 +147,11 @@ class Value(System, Answer):
     @cached_property
     def _shown(self) -> tuple[dict[Expr, Expr], dict[Expr, Expr], list[Expr]]:
         """Return the closed forms, the groups that recur in them, and their limits in those groups."""
-        values, sde = self._closed.values, self.problem.sde
+        sde, firsts = self.problem.sde, {body: y for y, body in reversed([*self._closed.values.items()])}
+        values = {
+            y: body if firsts[body] == y or size(body) < 8 else firsts[body]
+            for y, body in self._closed.values.items()
+        }
         short, groups = recurring([*values.values(), *self._limits], self._namer, sde.time, sde.states)
         return dict(zip(values, short, strict=False)), groups, short[len(values) :]
 
@@ -174,9 +178,8 @@ class Value(System, Answer):
         if self.problem.is_endless and not unproved:
             yield f"{caption}{', at the root that a long horizon tends to' if left else ''}", None
         caption = "The second-order condition " + ("holds" if self.convex else "is assumed")
-        yield from ((caption, each) for each in self.convexity if each.lhs.free_symbols)
-        if self.convexity and not any(each.lhs.free_symbols for each in self.convexity):
-            yield caption, None
+        shown = [each for each in self.convexity if self._fit.is_classical and each.lhs.free_symbols]
+        yield from ((caption, each) for each in shown or [None] * bool(self.convexity))
         yield from self._condition_lines(limits, closed.stable)
         rules = {
             u: whole if size(whole) <= size(rule) + 6 or self.problem.sde.origin else rule

@@ -66,6 +66,13 @@ def _when(parser: Parser, model: ModelNames, items: Tokens) -> tuple[Node, ...] 
     """Return the time that these tokens are, or nothing for the present, or None if they are no time."""
     if len(items) == 3 and items[0].text in model.now and items[1].text == "=":
         items = items[2:]
+    if (
+        model.steps
+        and len(items) == 3
+        and items[0].text in model.now
+        and (items[1].text, items[2].text) == ("+", "1")
+    ):
+        return (parser.expression(items),)
     if len(items) != 1 or not (items[0].text in (*_times(parser, model), "0") or items[0].is_sign("·")):
         return None
     (item,) = items

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
-from sympy import Basic, Expr, S, Symbol, Tuple, exp
+from sympy import Basic, Expr, Matrix, S, Symbol, Tuple, exp
 from sympy.core.function import AppliedUndef
 
 from lemmata_symbolic.core.errors import ControlError
@@ -19,6 +19,8 @@ from lemmata_symbolic.models.hjb import HJB
 from lemmata_symbolic.models.printed.dynamics import Printed
 from lemmata_symbolic.models.printed.heading import Heading, heading_of
 from lemmata_symbolic.models.printed.objective import Objective, prepared
+from lemmata_symbolic.models.printed.spelling import without_transposes
+from lemmata_symbolic.models.regulator import MatrixProblem, Weights
 from lemmata_symbolic.models.sde import SDE
 from lemmata_symbolic.notation import function, symbol
 
@@ -39,6 +41,8 @@ def read_stated(
 
     A variance is that of time 0, so that the choice `commits`, unless it is conditional on the present.
     """
+    if (scalar := without_transposes(objective)) is not None:
+        return _in_matrices(model, scalar, assume, controls, sense, reserved)
     heading = heading_of(objective)
     body, ends = prepared(heading.body)
     texts = [*model, *heading.bounds, *(each for each in assume if isinstance(each, str))]
@@ -81,7 +85,30 @@ def read_stated(
         each.name == name for each in Tuple(*sde.parts, criterion.payoff).atoms(Symbol, AppliedUndef)
     )
     problem = HJB(sde, criterion, "J" if is_taken else name, stated, reserved)
+    problem.spare = [each for each in printed.conditions if each not in stated]
     return problem, printed
+
+
+def _in_matrices(
+    model: Sequence[str],
+    objective: str,
+    assume: Sequence[Any],
+    controls: Sequence[str],
+    sense: int,
+    reserved: Collection[str],
+) -> tuple[HJB, Printed]:
+    """Read a linear-quadratic problem as if it were 1×1, and give it its shapes back."""
+    scalar = [each for each in assume if not (isinstance(each, str) and re.search(r"\\succ|\\times", each))]
+    texts = [each for each in model if not re.search(r"\\succ|\\times", each)]
+    problem, printed = read_stated(texts, objective, scalar, controls, sense=sense, reserved=reserved)
+    weights = Weights.of(problem)
+    matrices = {name: Matrix([[*row] for row in each.args]) for name, each in printed.facts.matrices.items()}
+    if all(letter is None or letter.name in matrices for _, letter in weights.parts.values()):
+        return weights.entry_by_entry(matrices), printed
+    stated = problem.context.without(
+        [letter for _, letter in weights.parts.values() if letter]
+    ).domain.conditions
+    return MatrixProblem(problem.sde, problem.criterion, problem.name, stated, reserved), printed
 
 
 def _has_a_choice(heading: Heading) -> bool:

@@ -86,3 +86,21 @@ def statements(formulas: Iterable[str]) -> Iterator[str]:
             is_listed = bool(joined) and re.fullmatch(rf"{NAME}(?:, {NAME})*", joined[-1])
             joined[-1:] = [f"{joined[-1]}, {text}"] if is_listed else [*joined[-1:], text]
         yield from (text.strip() for text in joined if re.search(r"\w", text))
+
+
+_TURNED = r"\s*(?:\^\s*(?:T|\\top|\\intercal|\{\s*(?:T|\\top|\\intercal|\\math(?:sf|rm)\s*\{?T\}?)\s*\})|')"
+_WHEN = rf"(?:\s*_\s*{SCRIPT}|\s*\(\s*[A-Za-z]\s*\))"
+_FORM = re.compile(
+    rf"({LETTER})({_WHEN}?){_TURNED}({_WHEN}?){SPACE}((?:{NAME}{SPACE})??(?:\1|[a-z]){_WHEN}?)(?![A-Za-z])"
+)
+
+
+def without_transposes(latex: str) -> str | None:
+    """Write each quadratic form xᵀQx as if it were 1×1. Return None if there is none."""
+    plain = re.sub(r"\\(?:mathbf|boldsymbol|bm)\s*\{\s*(\\?[A-Za-z]+)\s*\}", r" \1 ", latex)
+    found = [
+        each
+        for each in _FORM.finditer(plain)
+        if re.search(rf"(?<![A-Za-z\\]){re.escape(each[1])}(?![a-z])", each[4])
+    ]
+    return _FORM.sub(lambda each: f"{each[1]}{each[2]}{each[3]} {each[4]}", plain) if found else None
