@@ -93,7 +93,9 @@ def run(options: argparse.Namespace) -> int:
     if len(problems) > 1:
         complain(f"it states {len(problems)} problems, and this is number {options.problem}: see --problem")
     if not stated.is_whole:
-        complain("the document may say more of its model than was read: compare the model shown with it")
+        complain(
+            f"{stated.doubt or 'the document may say more than was read'}: compare the model shown with it"
+        )
     return 0
 
 
@@ -126,11 +128,12 @@ def _listed(numbers: dict[str, "Estimate"]) -> Iterator[str]:
 def _as_json(answer: "Answer", working: "Working", numbers: dict[str, "Estimate"]) -> dict[str, Any]:
     from lemmata_symbolic.latex.printer.latex import write
 
-    problem = answer.problem
     return {
         "format": FORMAT,
         "family": answer.family,
-        "value": {write(head): write(answer.formulas[head]) for head in problem.worths},
+        "value": {
+            write(head): write(body) for head, body in answer.formulas.items() if head not in answer.policy
+        },
         "policy": {write(u): write(answer.formulas[u]) for u in answer.policy},
         "where": {write(head): write(body) for head, body in answer.where.items()},
         "unsolved": [write(each) for each in answer.unsolved],

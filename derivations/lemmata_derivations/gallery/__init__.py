@@ -1,8 +1,10 @@
-"""The field's standard models, each derived from its statement. `MODELS` is what the `lemmata.gallery` entry point offers.
+"""The field's standard models, each derived from its statement. The `lemmata.gallery` entry point offers `MODELS`.
 
-A claim with the label "known" is the formula that its source is known for, held against the derivation.
+A claim with the label "known" is a formula that the model's source is known for, held against the derivation.
 """
 
-from pkgutil import iter_modules
+from pathlib import Path
 
-MODELS = {each.name.replace("_", "-"): f"{__name__}.{each.name}" for each in iter_modules(__path__)}
+_FILES = sorted(Path(__file__).parent.glob("[a-z]*.py"))
+
+MODELS = {file.stem.replace("_", "-"): f"{__name__}.{file.stem}" for file in _FILES}

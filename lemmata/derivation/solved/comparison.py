@@ -12,6 +12,7 @@ from sympy.core.function import AppliedUndef
 from lemmata.derivation.edits import Link
 from lemmata.derivation.lines import Line
 from lemmata.derivation.posed import Posed
+from lemmata.derivation.solved import wording
 from lemmata.derivation.solved.meanings import Foreign, Meanings, Reading
 from lemmata.derivation.solved.proofs import proved, with_like_roots
 from lemmata.findings.finding import Finding
@@ -20,6 +21,8 @@ from lemmata_symbolic.latex.printer.latex import write
 from lemmata_symbolic.models.record import equation
 from lemmata_symbolic.notation import Infimum, Supremum
 from lemmata_symbolic.search.instances import frozen
+
+RESULTS = ("optimal policy", "value function", "threshold")
 
 
 @dataclass(frozen=True)
@@ -97,6 +100,17 @@ class Comparison:
     def is_telling(self) -> bool:
         """Whether its truth shows that the model was read as the author meant it."""
         return self.role != "terminal condition" and self.printed.link.size > 4
+
+    @property
+    def may_be_a_step(self) -> bool:
+        """Whether it may be a step towards a bounded optimum, which leaves the bounds for later."""
+        sides = self.printed.sides
+        is_free = (
+            self.role not in RESULTS
+            or sides.has(Derivative)
+            or wording.is_unconstrained(self.printed.line.words)
+        )
+        return self.meanings.answer.is_bounded and is_free and not sides.has(Infimum, Supremum)
 
     @property
     def is_on_the_wrong_side(self) -> bool:

@@ -40,8 +40,11 @@ Key = tuple[int | None, str]  # a formula's place and a link's print, which is e
 
 @dataclass(frozen=True)
 class Result:
+    """`is_contradicted` says that the solution is against a result, whether or not that is reported."""
+
     finding: Finding
     roots: tuple[Key, ...] = ()
+    is_contradicted: bool = False
 
 
 class Results:
@@ -304,7 +307,8 @@ class Results:
         )
         if found is None:
             reason = f"It is not the {role} that the inferred model gives, and is taken as printed."
-            self._keep(key, Finding(None, None, "undecided", "", reason=reason, role=role))
+            unsure = Finding(None, None, "undecided", key[1], reason=reason, role=role)
+            self.found[key] = Result(unsure, (), not comparison.may_be_a_step)
             return
         for own, finding, causes in found:
             self._keep(own, replace(finding, using=self.stated.labels), causes)

@@ -17,12 +17,13 @@ from lemmata.workers.tasks import Failure
 from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_symbolic.models.answer import Answer
 from lemmata_symbolic.models.kinks import has_kink
+from lemmata_symbolic.models.problem import Problem
 from lemmata_symbolic.models.regulator import MatrixProblem, Regulator
 
 SECONDS_TO_READ = 5.0
 SECONDS_TO_SOLVE = 10.0
 MOST_PROBLEMS = 6
-WELL_FOLLOWED = 12  # links that the follower has decided, after which a problem is not solved again
+WELL_FOLLOWED = 25  # links that the follower has decided, after which a problem is not solved again
 
 _AS_STATED = Finding(
     None, None, "definition", "", reason="It is taken as a part of the problem.", role="model"
@@ -41,44 +42,48 @@ class Joined:
 def joined(lines: Sequence[Line], followed: Findings) -> Joined:
     """The follower goes step by step, and knows diffusions with free controls. There, it is only added to.
 
-    For any other kind of problem its model is the wrong one, so it accuses nobody, and its proofs give way.
+    For any other kind of problem its model is the wrong one: it accuses nobody, and its verdicts give way.
     """
-    findings, models, notes = dict(followed), [], []
+    findings, models, notes = dict(followed), [], list[str]()
     for stated in _problems(lines, notes):
         places = {
             line.place for line in lines[stated.objective.index : stated.last] if line.place is not None
         }
-        is_own = _is_beyond_the_follower(stated)
         seen = [each.verdict for key, (each, _) in followed.items() if key[0] in places and each.using]
-        if not is_own and sum(verdict in DECIDED for verdict in seen) >= WELL_FOLLOWED:
-            continue
-        answer, found = _solved(stated, lines, notes)
-        is_own = is_own and (answer is None or _binds(stated, answer))
-        if is_own:
+        is_own = _is_beyond_the_follower(stated.problem) or bool(stated.printed.facts.hazards)
+        is_done = (
+            sum(verdict in DECIDED for verdict in seen) >= WELL_FOLLOWED and not stated.problem.constraints
+        )
+        answer, found = (
+            (None, {}) if stated.doubt or (is_done and not is_own) else _solved(stated, lines, notes)
+        )
+        if is_own := is_own or bool(answer and answer.is_bounded):
             findings = {
                 key: pair
                 for key, pair in findings.items()
-                if not (key[0] in places and _rests_on_the_problem(pair[0], stated))
+                if key[0] not in places or pair[0].verdict != "suspect"
             }
         new = {
             key: each
             for key, each in found.items()
-            if is_own
-            or key not in findings
-            or (findings[key][0].verdict not in DECIDED and each.finding.verdict in DECIDED)
+            if _is_better(each, findings.get(key, (None,))[0], is_own)
         }
         findings |= {key: (each.finding, each.roots) for key, each in new.items()}
-        if is_own and answer and new:
+        if answer and any(each.finding.verdict in DECIDED for each in new.values()):
             judged = {place for (place, _), (each, _) in findings.items() if each.verdict != "undecided"}
             taken = (
-                piece
-                for piece in (*stated.pieces, stated.objective)
-                if piece.line.place not in (None, *judged)
+                each for each in (*stated.pieces, stated.objective) if each.line.place not in (None, *judged)
             )
             findings |= {(piece.line.place, ""): (_AS_STATED, ()) for piece in taken}
-        if answer and any(each.finding.verdict in DECIDED for each in new.values()):
-            models.append(_summary(stated, answer))
+            models += [_summary(stated, answer)] * (is_own or not seen)
     return Joined(findings, tuple(models), tuple(notes))
+
+
+def _is_better(new: Result, old: Finding | None, is_own: bool) -> bool:
+    is_decided = new.finding.verdict in DECIDED
+    if old is None or old.verdict not in DECIDED:
+        return is_decided or old is None or (is_own and old.verdict != "definition")
+    return is_own and (is_decided or new.is_contradicted)
 
 
 def _problems(lines: Sequence[Line], notes: list[str]) -> list[Stated]:
@@ -111,27 +116,13 @@ def _solved(
         return None, {}
 
 
-def _is_beyond_the_follower(stated: Stated) -> bool:
-    problem, own = stated.problem, stated.problem.criterion
+def _is_beyond_the_follower(problem: Problem) -> bool:
+    own = problem.criterion
     is_other = (
         own.against or own.ends or own.has_boundary or own.unit or (own.variance != 0 and not own.commits)
     )
-    is_bounded = any(each.rel_op in ("<=", ">=") for each in problem.constraints)
-    is_unusual = not problem.sde.moves.is_empty or problem.is_recursive or stated.printed.facts.hazards
-    return isinstance(problem, MatrixProblem) or bool(
-        is_other or is_bounded or is_unusual or has_kink(own.payoff, problem.sde.states)
-    )
-
-
-def _binds(stated: Stated, answer: Answer) -> bool:
-    """Whether it is beyond the follower by more than bounds that turn out to be slack."""
-    problem, own = stated.problem, stated.problem.criterion
-    is_plain = problem.is_plain and not (own.ends or own.has_boundary or stated.printed.facts.hazards)
-    return not is_plain or isinstance(answer, Regulator) or answer.is_bounded
-
-
-def _rests_on_the_problem(finding: Finding, stated: Stated) -> bool:
-    return finding.verdict == "suspect" or stated.objective.line.label in finding.using
+    is_unusual = not problem.sde.moves.is_empty or problem.is_recursive or isinstance(problem, MatrixProblem)
+    return bool(is_other or is_unusual or has_kink(own.payoff, problem.sde.states))
 
 
 def _summary(stated: Stated, answer: Answer) -> Derivation:

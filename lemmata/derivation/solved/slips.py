@@ -5,12 +5,11 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
-from sympy import Derivative, Expr, S
+from sympy import Expr, S
 
 from lemmata.derivation.edits import MOST_REWORDINGS, Edit, Link, aimed, measuring, points_for
 from lemmata.derivation.outcomes import COSTLIEST, SLIGHT, listed
-from lemmata.derivation.solved import wording
-from lemmata.derivation.solved.comparison import Comparison, Printed
+from lemmata.derivation.solved.comparison import RESULTS, Comparison, Printed
 from lemmata.derivation.solved.meanings import Reading
 from lemmata.derivation.solved.statement import Stated
 from lemmata.findings.finding import Finding, Repair
@@ -20,8 +19,6 @@ from lemmata_symbolic.repair.search import rewordings
 
 Key = tuple[int | None, str]
 Blamed = list[tuple[Key, Finding, tuple[Key, ...]]]  # each finding, with the slips that it inherits
-
-_RESULTS = ("optimal policy", "value function", "threshold")
 
 
 def blamed(
@@ -39,13 +36,7 @@ def blamed(
     printed, role, cues = comparison.printed, comparison.role, comparison.printed.line.cues
     is_hedged = cues.denied or cues.approximate or cues.hypothesis or cues.special or cues.rough
     confirmed, is_known = len(proved), any(each.printed.head == printed.head for each in proved)
-    if comparison.meanings.answer.is_bounded:  # it may be a step that leaves the bounds for later
-        is_step = role not in _RESULTS or printed.sides.has(Derivative) or is_known
-        is_hedged = (
-            is_hedged
-            or (is_step and not printed.sides.has(Infimum, Supremum))
-            or wording.is_unconstrained(printed.line.words)
-        )
+    is_hedged = is_hedged or comparison.may_be_a_step or (is_known and comparison.meanings.answer.is_bounded)
     if is_hedged or not (stated.is_whole or confirmed) or comparison.failing is None:
         return None
     refutation = replace(comparison.failing.refutation, read_as=None, verified=None, role=role)
@@ -87,7 +78,7 @@ def blamed(
         and is_first
         and len(alike) == 1
         and is_offered
-        and role in _RESULTS
+        and role in RESULTS
         and printed.link.size > 3
     ):
         reason = f"It is not the {role} that follows from {listed(stated.labels)}."
@@ -103,7 +94,7 @@ def _inherited(printed: Printed, suspect: Finding, root: Printed) -> tuple[Key, 
 def _may_follow(comparison: Comparison, earlier: Mapping[Key, Finding], failed: Sequence[Comparison]) -> bool:
     """After a slip in an equation, a closed form may be wrong only because it solves that equation."""
     return any(
-        each.printed.key in earlier and each.role not in _RESULTS for each in failed if each != comparison
+        each.printed.key in earlier and each.role not in RESULTS for each in failed if each != comparison
     )
 
 
@@ -120,7 +111,7 @@ def _mended(comparison: Comparison, printed: Printed) -> Edit | None:
             measure = measuring(lambda expr, reading=reading: _put(comparison, expr, reading), points)
             pairs = [
                 (link.right, printed.head),
-                *[(link.left, link.right.expr)] * (comparison.role not in _RESULTS),
+                *[(link.left, link.right.expr)] * (comparison.role not in RESULTS),
             ]
             edit = aimed(link, measure, ((side, measure(other)) for side, other in pairs), accepts)
             if (
@@ -131,7 +122,7 @@ def _mended(comparison: Comparison, printed: Printed) -> Edit | None:
                 return edit
     for side in (
         link.right,
-        *[link.left] * (printed == comparison.printed and comparison.role not in _RESULTS),
+        *[link.left] * (printed == comparison.printed and comparison.role not in RESULTS),
     ):
         for candidate in islice(rewordings(link.text, side.tree, link.scope), MOST_REWORDINGS):
             with suppress(InputError, OutOfReach):

@@ -49,7 +49,8 @@ class Piece:
 class Stated:
     """A problem, read from `pieces`. Its results may stand in the lines from `first` on, and before `last`.
 
-    It `is_whole` if every display of its statement was understood, and the words add nothing to it.
+    It `is_whole` if every display of its statement was understood, and the words add nothing to it. A `doubt`
+    says why it may be another problem than the author's.
     """
 
     problem: HJB
@@ -59,6 +60,7 @@ class Stated:
     first: int
     last: int
     is_whole: bool
+    doubt: str
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -203,12 +205,21 @@ class Statements:
             and not (heads_of(each.latex) or first_time_in(each.latex))
             and each not in self.motions
         ]
-        is_whole = (
-            not unread
-            and wording.features(words) <= _features(problem, printed)
-            and (isinstance(problem, MatrixProblem) or bool(printed.facts.matrices) or not line.has_arrays)
+        unsaid = wording.features(words) - _features(problem, printed)
+        is_scalar = isinstance(problem, MatrixProblem) or bool(printed.facts.matrices) or not line.has_arrays
+        own = {each.name for each in (*problem.sde.states, *problem.criterion.controls)}
+        doubts = [
+            f"the words speak of {name}, and no formula that was read does"
+            for name in sorted(unsaid - {"constraints"})
+        ]
+        doubts += [
+            f"{cite(each.line.label)} was not understood" for each in unread if own & _letters(each.latex)
+        ]
+        doubts += ["its letters may be vectors"] * (not is_scalar)
+        is_whole = not (unread or unsaid or doubts)
+        return Stated(
+            problem, printed, objective, tuple(kept), first, len(self.lines), is_whole, next(iter(doubts), "")
         )
-        return Stated(problem, printed, objective, tuple(kept), first, len(self.lines), is_whole)
 
     def _first_result(self, objective: Piece, heading: Heading, limit: int) -> int:
         """Return the line at which the statement ends: the first that says something of the value or a control."""
@@ -313,8 +324,11 @@ def _features(problem: HJB, printed: Printed) -> set[str]:
         "jumps": moves.jumps or moves.regimes,
         "regimes": moves.regimes,
         "constraints": problem.constraints or problem.criterion.ends or moves.regimes,
-        "correlation": printed.correlations or any("rho" in each.name for each in rows.free_symbols),
-        "lifetime": printed.facts.hazards or problem.criterion.discount.is_Add,
+        "a ban": problem.constraints or problem.criterion.exits,
+        "a correlation": printed.correlations
+        or len(problem.sde.noise) < 2
+        or any("rho" in each.name for each in rows.free_symbols),
+        "a lifetime": printed.facts.hazards or problem.criterion.discount.is_Add,
     }
     return {name for name, found in has.items() if found}
 

@@ -13,17 +13,17 @@ _LIFETIME = re.compile(rf"\$(\\tau[^$=]*)\$[^$.]{{0,80}}?exponential[^$.]{{0,30}
 _EQUILIBRIUM = re.compile(r"time[- ]consistent|equilibrium", re.IGNORECASE)
 _COMMITMENT = re.compile(r"pre-?commit", re.IGNORECASE)
 # What may change a model, and is read only from formulas.
+_BANNED = r"short[- ]?s(?:elling|ales?)|shorting|borrowing|bankruptcy|leverage"
 _FEATURES = {
-    "jumps": re.compile(r"\bjump|Poisson|L[ée]vy", re.IGNORECASE),
-    "regimes": re.compile(r"\bregime|Markov chain", re.IGNORECASE),
-    "constraints": re.compile(
-        r"short[- ]?s(?:ell|ale)|shorting|borrowing|constrain|prohibit|not allowed", re.IGNORECASE
-    ),
-    "correlation": re.compile(r"(?<!un)correlat", re.IGNORECASE),
-    "lifetime": re.compile(r"\bdeath|\bdies\b|mortality", re.IGNORECASE),
-    "other": re.compile(
-        r"transaction cost|partial(?:ly)? (?:observ|inform)|\bdelay|\btax|fractional", re.IGNORECASE
-    ),
+    "jumps": r"\bjump|Poisson|L[ée]vy",
+    "regimes": r"\bregime|Markov chain",
+    "constraints": r"(?<!un)(?<!budget )(?<!no )constrain",
+    "a ban": rf"\bno[- ](?:{_BANNED})|(?:{_BANNED})[^.]{{0,30}}(?:prohibit|not (?:allowed|permitted)|forbid|ruled out|constraint)"
+    r"|(?:cannot|can not|may not|not allowed to) (?:short|borrow|sell short)",
+    "a correlation": r"(?<!un)correlat",
+    "a lifetime": r"\bdeath|\bdies\b|mortality",
+    "a friction": r"transaction cost|\bdelay|\btax(?:es|ed|ation)?\b",
+    "another noise": r"fractional|stable (?:process|noise)|partial(?:ly)? (?:observ|inform)|unobserv|not observ",
 }
 _THRESHOLD = r"threshold|barrier|boundary|trigger|critical|\blevel|above|below|exceed"
 
@@ -64,7 +64,7 @@ def commits(words: str) -> bool | None:
 
 
 def features(words: str) -> set[str]:
-    return {name for name, pattern in _FEATURES.items() if pattern.search(words)}
+    return {name for name, pattern in _FEATURES.items() if re.search(pattern, words, re.IGNORECASE)}
 
 
 def names_a_threshold(words: str, latex: str) -> bool:

@@ -9,12 +9,14 @@ from sympy.core.function import AppliedUndef
 
 from lemmata.reports.formulas.line_breaks import filled, width
 from lemmata.reports.formulas.tex import to_tex
-from lemmata.reports.formulas.tree import EMPTY, NotTypeset, parse
+from lemmata.reports.formulas.tree import EMPTY, NotTypeset, Row, parse
 from lemmata_numeric.errors import InputError
+from lemmata_symbolic.algebra.tidy import size
 from lemmata_symbolic.latex.printer.latex import with_normal_law, write
 from lemmata_symbolic.models.answer import Answer
 from lemmata_symbolic.models.groups import Namer, recurring
 from lemmata_symbolic.models.record import equation
+from lemmata_symbolic.notation import function, symbol
 
 LINE = 52  # letters: the text width of LaTeX's article class, less room for a number
 
@@ -39,17 +41,24 @@ def latex(expr: Any, *, one_line: bool = False) -> str:
         formulas = [_formula(expr)]
     texts = [write(each) for each in formulas]
     if not (one_line or names or all(map(_fits, texts))) and all(map(_is_plain, formulas)):
-        whole = sympy.Tuple(*formulas)
-        taken = {each.name for each in whole.atoms(sympy.Symbol, AppliedUndef)}
-        short, names = recurring(
-            [each if "Phi" in taken else with_normal_law(each) for each in formulas], Namer(taken)
-        )
+        short, names = _with_names(formulas)
         texts = [write(each) for each in short]
     texts += [
         rf"\text{{{'and' if place else 'where'} }} {write(equation(head, body))}"
         for place, (head, body) in enumerate(reversed([*names.items()]))
     ]
     return r", \quad ".join(texts) if one_line else stacked(texts)
+
+
+def _with_names(formulas: Sequence[Basic]) -> tuple[list[Basic], dict[Any, Any]]:
+    """Name the groups that recur, and the long arguments of the normal distribution function."""
+    taken = {each.name for each in sympy.Tuple(*formulas).atoms(sympy.Symbol, AppliedUndef)}
+    whole, namer = sympy.Tuple(*formulas), Namer({*taken, "d"})
+    whole = whole if "Phi" in taken else with_normal_law(whole)
+    places = sorted((each.args[0] for each in whole.atoms(function("Phi")) if size(each) > 10), key=str)
+    named = {place: symbol(namer(("d",))) for place in places}
+    short, groups = recurring([*(each.xreplace(named) for each in whole), *places], namer)
+    return short[: len(whole)], groups | dict([*zip(named.values(), short[len(whole) :], strict=True)][::-1])
 
 
 def _formula(expr: Any) -> Basic:
@@ -72,6 +81,12 @@ def _fits(text: str, line: float = LINE) -> bool:
         return True
 
 
+def _set(row: Row) -> str:
+    """The pieces of a row are joined again, so the empty groups between them go, but for one under a script."""
+    bare = zip(row, (*row[1:], EMPTY), strict=True)
+    return to_tex(tuple(node for node, later in bare if node != EMPTY or later.kind == "script"), "")
+
+
 def stacked(texts: Sequence[str]) -> str:
     """Return formulas as the rows of one display. A row that goes on is indented."""
     rows = []
@@ -80,7 +95,7 @@ def stacked(texts: Sequence[str]) -> str:
             rows.append(text)
             continue
         first, *others = filled(parse(text), LINE - 3)
-        rows += [to_tex(first, ""), *(r"\quad " + to_tex(row[row[:1] == (EMPTY,) :], "") for row in others)]
+        rows += [_set(first), *(r"\quad " + _set(row) for row in others)]
     if len(rows) == 1:
         return rows[0]
     return "\\begin{aligned}\n" + " \\\\\n".join(f"& {row}" for row in rows) + "\n\\end{aligned}"

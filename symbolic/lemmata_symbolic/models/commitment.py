@@ -6,11 +6,12 @@ from dataclasses import replace
 from sympy import Gt, S, Symbol
 
 from lemmata_symbolic.core.errors import ControlError
-from lemmata_symbolic.models.answer import Answer, defined
+from lemmata_symbolic.models.answer import Answer
 from lemmata_symbolic.models.criterion import Criterion
 from lemmata_symbolic.models.groups import Namer, in_order
 from lemmata_symbolic.models.problem import Problem
 from lemmata_symbolic.models.record import Line
+from lemmata_symbolic.models.solved import defined
 from lemmata_symbolic.models.trust import EMBEDDING, rely_on
 from lemmata_symbolic.models.unknowns import applied, value_at
 from lemmata_symbolic.notation import symbol

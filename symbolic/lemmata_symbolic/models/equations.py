@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from sympy import Basic, Equality, Expr, Ne, Symbol, Tuple
+from sympy import Basic, Equality, Expr, Ne, S, Symbol, Tuple
 
 from lemmata_numeric.errors import InputError
 from lemmata_symbolic.algebra.equations import NotLinear, solve_linear
@@ -12,7 +12,7 @@ from lemmata_symbolic.core.errors import NotClosed
 from lemmata_symbolic.models.context import Context
 from lemmata_symbolic.models.inputs import expression, several, variable
 from lemmata_symbolic.models.region import Region
-from lemmata_symbolic.models.roots import solutions
+from lemmata_symbolic.models.roots import Branch, solutions
 
 _BROKEN = {">": ("-", "0-", "0"), ">=": ("-",), "!=": ("0",)}
 
@@ -70,6 +70,7 @@ def determined(
             f"cannot solve for {', '.join(map(str, unknowns))}: with denominators cleared, each equation in turn must"
             " be linear or quadratic in one unknown, or balance two powers of it, and together they must determine all"
         )
+    found += _on_an_edge(gaps, unknowns, region.needs, context)
     stated = context.conditions_on(unknowns, [Tuple(*gaps, *unknowns)])
     kept = []
     for point, here in found:
@@ -77,6 +78,24 @@ def determined(
         if not any(_is_broken(each, point, plain) for each in stated if each.is_Relational):
             kept.append({u: plain.context.compact(point[u]) for u in unknowns})
     return kept
+
+
+def _on_an_edge(
+    gaps: Sequence[Expr], unknowns: Sequence[Symbol], bases: Sequence[Expr], context: Context
+) -> list[Branch]:
+    """Return the solutions at which the base of a power is zero, as x = 0 is for √x = x."""
+    found = []
+    for base in (each for each in bases if each.has(*unknowns)):
+        for point, here in (
+            solutions([base], [u for u in unknowns if base.has(u)][:1], Region(context, ())) or ()
+        ):
+            rest = [each.xreplace(point) for each in gaps]
+            if not Tuple(*rest).has(S.NaN, S.ComplexInfinity):
+                others = solutions(rest, [u for u in unknowns if u not in point], here) or ()
+                found += [
+                    ({u: each.xreplace(more) for u, each in point.items()} | more, at) for more, at in others
+                ]
+    return found
 
 
 def _is_broken(condition: Basic, point: dict[Symbol, Expr], region: Region) -> bool:

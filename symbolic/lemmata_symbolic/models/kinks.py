@@ -12,13 +12,14 @@ from sympy import Abs, Add, Dummy, Expr, Heaviside, Max, Min, Mul, Piecewise, S,
 from lemmata_symbolic.core.errors import ControlError, NotClosed
 from lemmata_symbolic.latex.parser.scope import NORMAL_CDF, NORMAL_DENSITY
 from lemmata_symbolic.models.ansatz import degree_of
-from lemmata_symbolic.models.answer import Answer, defined
+from lemmata_symbolic.models.answer import Answer
 from lemmata_symbolic.models.context import provided
 from lemmata_symbolic.models.groups import Namer
 from lemmata_symbolic.models.monomials import monomials, written
 from lemmata_symbolic.models.problem import Problem
 from lemmata_symbolic.models.record import Line
 from lemmata_symbolic.models.region import Region
+from lemmata_symbolic.models.solved import defined
 from lemmata_symbolic.models.trust import FEYNMAN_KAC, Trust, rely_on
 from lemmata_symbolic.models.unknowns import applied, value_at
 from lemmata_symbolic.notation import symbol

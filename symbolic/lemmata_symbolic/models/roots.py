@@ -153,7 +153,7 @@ def solutions(equations: Sequence[Expr], unknowns: Sequence[Symbol], region: Reg
     """
     pending: list[Branch] = [({}, region)]
     done: list[Branch] = []
-    for _ in range(MOST_BRANCHES * len(unknowns) + 1):
+    for _ in range(MOST_BRANCHES * (len(unknowns) + 1)):
         if not pending:
             return done
         found, here = pending.pop()

@@ -8,13 +8,14 @@ from sympy import Basic, Expr, Gt, Ne, S, Symbol
 
 from lemmata_symbolic.algebra.tidy import size
 from lemmata_symbolic.core.errors import ControlError
-from lemmata_symbolic.models.answer import Answer, Equations, defined
+from lemmata_symbolic.models.answer import Answer
 from lemmata_symbolic.models.closed_forms import ClosedForms, closed_forms
 from lemmata_symbolic.models.fit import Fit
 from lemmata_symbolic.models.groups import Namer, in_order, recurring
 from lemmata_symbolic.models.problem import Problem
 from lemmata_symbolic.models.record import Derived, Line, equation
 from lemmata_symbolic.models.signs import Signs
+from lemmata_symbolic.models.solved import Equations, defined
 from lemmata_symbolic.models.trust import BRANCH, Trust, rely_on
 from lemmata_symbolic.models.unknowns import applied
 from lemmata_symbolic.notation import symbol

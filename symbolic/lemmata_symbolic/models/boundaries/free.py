@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from sympy import Add, Basic, Dummy, Expr, Ge, Gt, Le, Max, Piecewise, S, Subs, Symbol
 
 from lemmata_symbolic.core.errors import ControlError, NotClosed
-from lemmata_symbolic.models.answer import Answer, Equations, defined
+from lemmata_symbolic.models.answer import Answer
 from lemmata_symbolic.models.boundaries.general import General
 from lemmata_symbolic.models.coefficients import solve_linear_system
 from lemmata_symbolic.models.groups import Namer, in_order
@@ -19,6 +19,7 @@ from lemmata_symbolic.models.problem import Problem
 from lemmata_symbolic.models.record import Line, equation
 from lemmata_symbolic.models.region import Region
 from lemmata_symbolic.models.roots import solutions
+from lemmata_symbolic.models.solved import Equations, defined
 from lemmata_symbolic.models.trust import Trust, rely_on
 from lemmata_symbolic.models.unknowns import applied
 from lemmata_symbolic.notation import FirstTime, symbol

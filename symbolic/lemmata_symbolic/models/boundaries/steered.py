@@ -11,7 +11,7 @@ from dataclasses import replace
 from sympy import Basic, Expr, Ge, Gt, Le, S, Symbol, exp
 
 from lemmata_symbolic.core.errors import ControlError, NotClosed
-from lemmata_symbolic.models.answer import Answer, defined
+from lemmata_symbolic.models.answer import Answer
 from lemmata_symbolic.models.fit import Fitting, Trial
 from lemmata_symbolic.models.groups import Namer
 from lemmata_symbolic.models.monomials import monomials
@@ -19,6 +19,7 @@ from lemmata_symbolic.models.problem import Problem
 from lemmata_symbolic.models.record import Line, equation
 from lemmata_symbolic.models.region import Region
 from lemmata_symbolic.models.roots import solutions
+from lemmata_symbolic.models.solved import defined
 from lemmata_symbolic.models.trust import Trust, rely_on
 from lemmata_symbolic.notation import function, symbol
 

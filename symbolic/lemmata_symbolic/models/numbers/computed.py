@@ -8,9 +8,9 @@ import numpy as np
 from sympy import Basic, Dummy, Expr, Integral, Tuple, exp, log
 
 from lemmata_numeric.errors import InputError, OutOfReach
-from lemmata_symbolic.models.answer import Answer
 from lemmata_symbolic.models.groups import resolved
 from lemmata_symbolic.models.numbers.formulas import Array, compiled
+from lemmata_symbolic.models.solved import Solved
 from lemmata_symbolic.models.unknowns import applied
 from lemmata_symbolic.notation import Expectation
 
@@ -24,7 +24,7 @@ class Computed:
     """`values` gives the parameters by name. The unknowns are known from the time `since` to the horizon."""
 
     def __init__(
-        self, answer: Answer, values: Mapping[str, Expr], since: float, tolerance: float = TOLERANCE
+        self, answer: Solved, values: Mapping[str, Expr], since: float, tolerance: float = TOLERANCE
     ) -> None:
         self.answer, self.values, self.since, self.tolerance = answer, values, since, tolerance
         problem, own = answer.problem, answer._equations

@@ -13,11 +13,11 @@ from lemmata_numeric.evaluation.balls import settle
 from lemmata_symbolic.core.domain import holds
 from lemmata_symbolic.latex.parser.errors import ParseError
 from lemmata_symbolic.latex.parser.names import plain_name
-from lemmata_symbolic.models.answer import Answer
 from lemmata_symbolic.models.groups import resolved
 from lemmata_symbolic.models.inputs import by_name, exact
 from lemmata_symbolic.models.numbers.computed import TOLERANCE, Computed
 from lemmata_symbolic.models.problem import Problem
+from lemmata_symbolic.models.solved import Solved
 from lemmata_symbolic.models.unknowns import applied
 from lemmata_symbolic.notation import Expectation, symbol
 
@@ -34,7 +34,7 @@ def letters_of(problem: Problem) -> set[str]:
     return {each.name for each in whole.free_symbols - others} - {problem.name}
 
 
-def point_of(problem: Problem, given: Mapping[Any, Any], answer: Answer | None = None) -> dict[str, Expr]:
+def point_of(problem: Problem, given: Mapping[Any, Any], answer: Solved | None = None) -> dict[str, Expr]:
     """Return exact values by plain name, and refuse a point that lacks one, or breaks an assumption."""
     point = {
         _plain(name): exact(value, f"the value of {name}")
@@ -76,7 +76,7 @@ def _plain(name: str) -> str:
         return name
 
 
-def numbers_at(answer: Answer, given: Mapping[Any, Any]) -> dict[str, Estimate]:
+def numbers_at(answer: Solved, given: Mapping[Any, Any]) -> dict[str, Estimate]:
     problem, sde = answer.problem, answer.problem.sde
     point = point_of(problem, given, answer)
     moving = (sde.time, *sde.states)
@@ -142,7 +142,7 @@ def _enclosed(
     return {}
 
 
-def _require(answer: Answer, computed: Computed, where: Mapping[Symbol, Expr]) -> None:
+def _require(answer: Solved, computed: Computed, where: Mapping[Symbol, Expr]) -> None:
     """Refuse a point at which a condition fails, now or at some later time."""
     since, *states = map(float, where.values())
     times = (

@@ -22,7 +22,7 @@ from lemmata_symbolic.models.printed.objective import Objective, prepared
 from lemmata_symbolic.models.printed.spelling import without_transposes
 from lemmata_symbolic.models.regulator import MatrixProblem, Weights
 from lemmata_symbolic.models.sde import SDE
-from lemmata_symbolic.notation import function, symbol
+from lemmata_symbolic.notation import Expectation, function, symbol
 
 CUSTOMARY_CONTROLS = ("u", "y", "pi", "c")
 
@@ -155,6 +155,12 @@ def _about(sde: SDE, criterion: Criterion, conditions: Sequence[Basic]) -> list[
     for m in regimes.labels if regimes else ():
         assert regimes is not None
         known |= {each.name for each in regimes.at(whole, m).free_symbols}
+    ends = {x.name for x in sde.states}
+    for each in conditions:
+        if any(call.name in ends and call.args != (0,) for call in each.atoms(AppliedUndef)) or each.has(
+            Expectation
+        ):
+            raise ControlError(f"{each} constrains the path, and only the controls may be constrained")
     kept = [each for each in conditions if {name.name for name in each.atoms(Symbol, AppliedUndef)} <= known]
     Context().assuming(kept, [whole])
     return [each for each in kept if not (regimes and each.has(regimes.index))]
