@@ -181,7 +181,8 @@ def runs_on(previous: str, latex: str) -> bool:
     """Whether a display is the rest of the formula in the one just above it, as scans often have it."""
     if previous.endswith((",", ".", ";")) or not re.search(RELATION, previous):
         return False
-    return _continues(previous, latex)
+    is_objective = re.match(r"\s*\\(?:sup|inf|max|min)\s*_", latex) and not _UNFINISHED.search(previous[-12:])
+    return not is_objective and _continues(previous, latex)
 
 
 def _continues(previous: str, row: str) -> bool:

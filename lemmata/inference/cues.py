@@ -54,7 +54,9 @@ _SPECIAL = _stems(
     " generali[sz] exten(d|sion) modif alternativ whereas converse revers steady long.run caso# cas# fall#"
 )
 _SETTING = re.compile(
-    r"\W*(with|for|in|on|under|if|when|at)\b(?![^,]*(\$|ref|\(|\bth(is|ese|at)\b))[^,]{0,60},", re.I
+    r"\W*(with|for|in|on|under|if|when|at)\b(?![^,]*(\$|ref|\(|\bth(is|ese|at)\b))[^,]{0,60},"
+    r"|\W*for (the |an? )?(?!th(is|ese|at)\b)[a-z-]+ [a-z]+ the\b",
+    re.I,
 )
 _GUESS = _stems("try trial guess ansatz conjectur look_for seek postulat candidate undetermined")
 _OPTIMAL = _stems(

@@ -60,8 +60,7 @@ class Comparison:
         meanings, problem = self.meanings, self.meanings.answer.problem
         controls = (*problem.controls, *problem.criterion.controls, *problem.criterion.against)
         own = {*meanings.heads, *meanings.matched, *(u.name for u in controls)}
-        label = problem.sde.moves.regimes and problem.sde.moves.regimes.labels[0]
-        names = meanings.in_regime(self._plain, label).atoms(Symbol, AppliedUndef) | self._plain.atoms(
+        names = Tuple(self._plain, meanings.in_regime(self._plain, meanings.first_label)).atoms(
             Symbol, AppliedUndef
         )
         return any(each.name in own for each in names)
@@ -69,12 +68,13 @@ class Comparison:
     @cached_property
     def role(self) -> str:
         problem, head, sides = self.meanings.answer.problem, self.printed.head, self.printed.sides
-        name = getattr(head, "name", "")
+        name = getattr(self.meanings.indexed(head), "name", "")
+        regimes = problem.sde.moves.regimes
         stem = problem.labels.get(head, (name,))[0]
         controls = {u.name for u in (*problem.criterion.controls, *problem.criterion.against)}
         if sides.has(Infimum, Supremum):
             return "Bellman equation" if problem.sde.moves.is_discrete else "HJB equation"
-        if stem in controls or (name.endswith("_i") and name[:-2] in controls):
+        if stem in controls or (regimes and name.removesuffix(f"_{regimes.index}") in controls):
             return "optimal policy"
         if name in self.meanings.heads:
             return (
@@ -121,7 +121,9 @@ class Comparison:
     def readings(self) -> list[Reading]:
         link, time = self.printed.link, self.meanings.answer.problem.sde.time.name
         is_timed = re.search(rf"[_(,]\s*\{{?\s*[t{time}]\b", link.text[slice(*link.left.span)])
-        return [*self.meanings.readings(link.right.expr, bool(is_timed))]
+        is_value = self.printed.head == self.meanings.answer.problem.head and not link.right.expr.is_Piecewise
+        found = self.meanings.readings(link.right.expr, bool(is_timed))
+        return [each for each in found if is_value or not each.beyond]
 
     def posed(self, reading: Reading) -> list[Posed]:
         """Return the pairs that must all agree under a reading."""
@@ -213,7 +215,8 @@ class Comparison:
     @property
     def _is_of_each_regime(self) -> bool:
         regimes = self.meanings.answer.problem.sde.moves.regimes
-        return bool(regimes) and any(self._plain.has(each) for each in regimes.table(self._plain, S.One))  # type: ignore[union-attr]
+        plain = self.meanings.indexed(self._plain)
+        return regimes is not None and plain.has(*regimes.table(plain, S.One))
 
     @cached_property
     def agreeing(self) -> list[tuple[Reading, list[Posed]]]:
@@ -245,7 +248,8 @@ class Comparison:
         )
         if regimes and not (self._is_of_each_regime or is_named):
             assumed.append(write(equation(regimes.index, reading.label)))
-        reason = f"It holds for the solution of the stated problem{', in money of time 0' * reading.in_first_money}."
+        where = ", in money of time 0" * reading.in_first_money + ", beyond the threshold" * reading.beyond
+        reason = f"It holds for the solution of the stated problem{where}."
         return replace(
             finding, reason=reason, assumptions=(*assumed, *finding.assumptions), read_as=None, verified=None
         )

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from sympy import Derivative, Expr, I, Piecewise, S, Subs, Symbol, Tuple, exp, expand_mul
+from sympy import Abs, Derivative, Expr, I, Piecewise, S, Subs, Symbol, Tuple, exp, expand_mul
 from sympy.core.function import AppliedUndef
 
 from lemmata.derivation.solved.statement import Stated
@@ -22,6 +22,7 @@ from lemmata_symbolic.models.unknowns import marks_for, reverse
 from lemmata_symbolic.notation import function, symbol
 
 DEEPEST = 12  # definitions within definitions
+THRESHOLD_MARKS = ("^*", "bar", "hat")  # on the letter of a state
 
 
 class Foreign(OutOfReach):
@@ -30,11 +31,12 @@ class Foreign(OutOfReach):
 
 @dataclass(frozen=True)
 class Reading:
-    """A formula may be of one regime, of the time 0, or of the value in money of that time."""
+    """A formula may be of one regime, of the time 0, in money of that time, or of the far side of a threshold."""
 
     label: Any = None
     at_start: bool = False
     in_first_money: bool = False
+    beyond: bool = False
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,8 @@ class Meanings:
         )
         grown = {name: getattr(scope.model, name) | controls for name in ("processes", "steered", "controls")}
         normal = {name: NORMAL_CDF for name in ("Phi", "N") if name not in self.letters}
+        stems = [*self.aliases, *(x.name for x in problem.sde.states)] if self.edges else []
+        constants |= {f"{stem}{mark}" for stem in stems for mark in THRESHOLD_MARKS}
         scope = scope.also(
             {name: symbol(name) for name in constants} | dict(self.aliases), {**normal, **self.heads}
         )
@@ -94,10 +98,13 @@ class Meanings:
 
     @cached_property
     def domain(self) -> Domain:
-        """The assumptions, with the conditions under which the solution is the optimum."""
+        """The assumptions, and the conditions under which the solution is the optimum. A volatility is positive."""
         problem = self.answer.problem
         plain = [each for each in self.answer.conditions if not each.has(I, *self.answer.unsolved)]
-        return problem.context.without(problem.controls).domain.also(*plain)
+        sizes = {each.args[0] for each in Tuple(*self.values.values()).atoms(Abs)}
+        noise = Tuple(*(entry for row in problem.sde.diffusion.values() for entry in row)).free_symbols
+        signs = sorted((sizes & noise) - {*problem.sde.states}, key=str)
+        return problem.context.without(problem.controls).domain.also(*plain, *(each > 0 for each in signs))
 
     def readings(self, expr: Expr, is_timed: bool) -> Iterator[Reading]:
         problem, regimes = self.answer.problem, self.answer.problem.sde.moves.regimes
@@ -112,6 +119,7 @@ class Meanings:
             yield Reading(label)
             yield from [Reading(label, at_start=True)] * is_timeless
             yield from [Reading(label, in_first_money=True)] * (is_discounted and not is_timeless)
+        yield from [Reading(beyond=True)] * (len(self.edges) == 1)
 
     def written_out(self, expr: Expr) -> Expr:
         """Put in the document's definitions."""
@@ -140,12 +148,29 @@ class Meanings:
                 )
         return expr.xreplace(table) if table else expr
 
+    @property
+    def first_label(self) -> Any:
+        regimes = self.answer.problem.sde.moves.regimes
+        return regimes and regimes.labels[0]
+
+    def indexed(self, expr: Expr) -> Expr:
+        """Write μ_i and π_i^* with the index of the regimes, whatever its letter."""
+        regimes = self.answer.problem.sde.moves.regimes
+        if regimes is None:
+            return expr
+        index, table = regimes.index, {}
+        for each in expr.free_symbols:
+            found = re.fullmatch(rf"(?:(.+)_)?(?:{re.escape(index.name)}|i)(?:\^\*)?", each.name)
+            if found and each.name not in self.letters:
+                table[each] = symbol(f"{found[1]}_{index.name}") if found[1] else index
+        return expr.xreplace(table)
+
     def in_regime(self, expr: Expr, label: Any) -> Expr:
         problem, regimes = self.answer.problem, self.answer.problem.sde.moves.regimes
         if regimes is None:
             return expr
         own = {name: head for head, (name, each) in problem.labels.items() if each == label}
-        expr = regimes.at(expr, label)
+        expr = regimes.at(self.indexed(expr), label)
         controls = {each: own[each.name] for each in expr.free_symbols if each.name in own}
         calls = {
             each: own[each.name].func(*each.args) for each in expr.atoms(AppliedUndef) if each.name in own
@@ -165,6 +190,10 @@ class Meanings:
             raise Foreign(f"it has {', '.join(sorted(odd))}, which the model does not")
         money = exp(-problem.criterion.discount * t) if reading.in_first_money else S.One
         values = {head: money * each for head, each in self.values.items()}
+        if reading.beyond:
+            values = {problem.head: self._beyond}
+        if any(call.name in self._processes for call in expr.atoms(AppliedUndef)):
+            raise Foreign("it is of another time than the present")
         if any(len(call.args) != len(head.args) for head in values for call in expr.atoms(head.func)):
             raise Foreign("its value function has other arguments")
         uses = (each for each in expr.atoms(AppliedUndef) | expr.free_symbols if each.name in self.matched)
@@ -181,6 +210,17 @@ class Meanings:
             head: each.args[-1][0] if isinstance(each, Piecewise) and self.edges else each
             for head, each in full.items()
         }
+
+    @property
+    def _beyond(self) -> Expr:
+        (edge,), value = self.edges, self.answer.value
+        if not isinstance(value, Piecewise) or len(value.args) != 2:
+            raise Foreign("the solution has other cases")
+        return self.answer._payoff if edge.push is None else value.args[0][0]
+
+    @property
+    def _processes(self) -> set[str]:
+        return {each.name for each in (*self.answer.problem.sde.states, *self.answer.problem.controls)}
 
     @property
     def edges(self) -> list[Any]:

@@ -14,7 +14,7 @@ from lemmata.derivation.edits import Link
 from lemmata.derivation.lines import Line
 from lemmata.derivation.solved import wording
 from lemmata.derivation.solved.comparison import Comparison, Printed
-from lemmata.derivation.solved.meanings import Meanings, Reading, aliases_of
+from lemmata.derivation.solved.meanings import THRESHOLD_MARKS, Meanings, Reading, aliases_of
 from lemmata.derivation.solved.slips import Blamed, blamed
 from lemmata.derivation.solved.statement import Stated
 from lemmata.findings.finding import Finding
@@ -84,7 +84,10 @@ class Results:
     def _is_definition(self, each: Printed) -> bool:
         head, meanings = each.link.left.expr, self.meanings
         is_name = head.is_Symbol or (isinstance(head, AppliedUndef) and all(x.is_Symbol for x in head.args))
-        is_new = is_name and head.name not in {*meanings.letters, *meanings.heads}
+        is_new = is_name and not {head.name, str(meanings.in_regime(head, meanings.first_label))} & {
+            *meanings.letters,
+            *meanings.heads,
+        }
         is_general = (
             is_new
             and self.problem.horizon not in head.args
@@ -121,6 +124,7 @@ class Results:
 
     def follow(self) -> "Results":
         self._name_the_price()
+        self._name_the_greeks()
         self._name_the_threshold()
         end = time.process_time() + SECONDS_A_PROBLEM
         for each in self.printed:
@@ -232,9 +236,17 @@ class Results:
                 states = self._at(each.line)[0].written_out(each.link.right.expr).has(*problem.sde.states)
                 if states and {*each.head.args} <= {symbol("t"), problem.horizon, *problem.sde.states}:
                     self._name(each.head, value)
-        for each in self.definitions if not problem.sense and len(problem.sde.states) == 1 else ():
-            if each.head.name in GREEKS and each.line in self.own and meanings.answer.family == "normal":
-                self._name(each.head, value.diff(*problem.sde.states, GREEKS[each.head.name]))
+
+    def _name_the_greeks(self) -> None:
+        """They are those of an option's price, until another price is printed."""
+        problem, meanings = self.problem, self.meanings
+        if problem.sense or len(problem.sde.states) != 1 or meanings.answer.family != "normal":
+            return
+        for each in (each for each in self.definitions if each.line in self.own):
+            if each.head.name in {*PRICES} - {*meanings.matched}:
+                return
+            if order := GREEKS.get(each.head.name):
+                self._name(each.head, meanings.values[problem.head].diff(*problem.sde.states, order))
 
     def _name_the_threshold(self) -> None:
         """It is what a stopping time waits for, or what the words call one, or where the value is pasted."""
@@ -316,7 +328,7 @@ class Results:
 
 def _is_threshold(definition: Printed, words: str, x: Symbol) -> bool:
     name = definition.head.name
-    is_marked = bool(re.fullmatch(rf"{re.escape(x.name)}(?:\^\*|bar|hat)", name, re.IGNORECASE))
+    is_marked = name.lower() in (f"{x.name.lower()}{mark}" for mark in THRESHOLD_MARKS)
     is_announced = wording.names_a_threshold(f"{definition.line.words.rstrip(' :')[-60:]} $L$", "L")
     return (
         is_marked

@@ -1,7 +1,8 @@
 """Solve each problem that a document states, and join what that shows to what the follower found."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from lemmata.derivation.lines import Line
 from lemmata.derivation.outcomes import cite
@@ -25,6 +26,7 @@ SECONDS_TO_SOLVE = 10.0
 MOST_PROBLEMS = 6
 WELL_FOLLOWED = 25  # links that the follower has decided, after which a problem is not solved again
 
+_OPEN = "It rests on a formula that is of another problem than the one that was read."
 _AS_STATED = Finding(
     None, None, "definition", "", reason="It is taken as a part of the problem.", role="model"
 )
@@ -69,6 +71,9 @@ def joined(lines: Sequence[Line], followed: Findings) -> Joined:
             if _is_better(each, findings.get(key, (None,))[0], is_own)
         }
         findings |= {key: (each.finding, each.roots) for key, each in new.items()}
+        findings |= _second_thoughts(
+            stated, lines, {key: findings[key] for key in findings if key[0] in places}, is_done
+        )
         if answer and any(each.finding.verdict in DECIDED for each in new.values()):
             judged = {place for (place, _), (each, _) in findings.items() if each.verdict != "undecided"}
             taken = (
@@ -77,6 +82,30 @@ def joined(lines: Sequence[Line], followed: Findings) -> Joined:
             findings |= {(piece.line.place, ""): (_AS_STATED, ()) for piece in taken}
             models += [_summary(stated, answer)] * (is_own or not seen)
     return Joined(findings, tuple(models), tuple(notes))
+
+
+def _second_thoughts(stated: Stated, lines: Sequence[Line], findings: Findings, is_sure: bool) -> Findings:
+    """Change the verdicts that rest on what the document left open: a bound, or whether a choice commits."""
+    problem, changed = stated.problem, {}
+    for key, (each, _) in findings.items():
+        is_bounded = each.verdict == "suspect" and re.search(r"\\(?:max|min)\s*(?:\\left\s*)?\\?[({]", key[1])
+        is_banned = (
+            each.verdict in DECIDED and stated.has_a_ban and "policy" in (each.role or "") and not is_sure
+        )
+        if each.using and not problem.constraints and (is_bounded or is_banned):
+            reason = "The document seems to bound the controls, and no formula that was read does."
+            changed[key] = Finding(None, None, "undecided", key[1], reason=reason, role=each.role), ()
+    accused = {key for key, (each, _) in findings.items() if each.verdict == "suspect"}
+    if accused and stated.other and not stated.doubt:
+        notion = "with commitment" if stated.other.criterion.commits else "in the time-consistent sense"
+        for key, new in _solved(replace(stated, problem=stated.other), lines, [])[1].items():
+            if key in accused and new.finding.verdict == "proved":
+                reason = f"It holds for the solution {notion}. The document does not say which it seeks."
+                changed[key] = replace(new.finding, reason=reason), ()
+    for key, (each, roots) in findings.items():
+        if key not in changed and roots and changed.keys() >= {*roots}:
+            changed[key] = Finding(None, None, "undecided", key[1], reason=_OPEN, role=each.role), ()
+    return changed
 
 
 def _is_better(new: Result, old: Finding | None, is_own: bool) -> bool:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -50,7 +51,8 @@ class Stated:
     """A problem, read from `pieces`. Its results may stand in the lines from `first` on, and before `last`.
 
     It `is_whole` if every display of its statement was understood, and the words add nothing to it. A `doubt`
-    says why it may be another problem than the author's.
+    says why it may be another problem than the author's. Where the words leave open whether a mean-variance
+    choice commits, `other` is the problem under the other notion.
     """
 
     problem: HJB
@@ -61,6 +63,8 @@ class Stated:
     last: int
     is_whole: bool
     doubt: str
+    has_a_ban: bool = False
+    other: HJB | None = None
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -185,17 +189,22 @@ class Statements:
             with suppress(InputError, OutOfReach):
                 Printed([each.latex for each in (*motions.values(), piece)], controls=heading.controls)
                 kept.append(piece)
-        problem, printed = read_stated(
-            [each.latex for each in kept],
+        reserved = {
+            name for each in before if not _bounds_a_state(each, motions) for name in _letters(each.latex)
+        }
+        texts, commits = [each.latex for each in kept], wording.commits(words)
+        read = partial(
+            read_stated,
+            texts,
             objective.latex,
             self.assume,
             self.controls,
             sense=line.sense,
-            commits=wording.commits(words),
-            reserved={
-                name for each in before if not _bounds_a_state(each, motions) for name in _letters(each.latex)
-            },
+            reserved=reserved,
         )
+        problem, printed = read(commits=commits)
+        is_open = commits is None and problem.criterion.variance != 0
+        other = read(commits=not problem.criterion.commits)[0] if is_open else None
         unread = [
             each
             for each in before
@@ -218,7 +227,16 @@ class Statements:
         doubts += ["its letters may be vectors"] * (not is_scalar)
         is_whole = not (unread or unsaid or doubts)
         return Stated(
-            problem, printed, objective, tuple(kept), first, len(self.lines), is_whole, next(iter(doubts), "")
+            problem,
+            printed,
+            objective,
+            tuple(kept),
+            first,
+            len(self.lines),
+            is_whole,
+            next(iter(doubts), ""),
+            "a ban" in unsaid,
+            other,
         )
 
     def _first_result(self, objective: Piece, heading: Heading, limit: int) -> int:
