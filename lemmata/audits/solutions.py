@@ -56,7 +56,7 @@ class Recipe(NamedTuple):
 
 
 def formulas_of(answer: Answer) -> list[tuple[str, str, str]]:
-    """Return the label, the part and the LaTeX of each formula: the value, the policy, and where their names come from."""
+    """Return the label, the part and the LaTeX of the value, the policy, and the names in them."""
     found = [
         ("policy" if head in answer.policy else "value", head, body) for head, body in answer.formulas.items()
     ]
@@ -72,7 +72,10 @@ def kernels_of(answer: Answer) -> Iterator[Recipe]:
     problem = answer.problem
     moving = (problem.sde.time, *problem.sde.states)
     for head in answer.formulas:
-        body, inside = answer.policy[head] if head in answer.policy else answer[head], []
+        body, inside = (
+            answer.policy[head] if isinstance(head, Symbol) and head in answer.policy else answer[head],
+            [],
+        )
         if problem.criterion.has_boundary and isinstance(body, Piecewise):
             body, inside = body.args[-1][0], [when.reversed.func(*when.args) for _, when in body.args[:-1]]
         args = sorted(
@@ -100,4 +103,4 @@ def solved_conditions(
             )
         gap = resolver(link.left.expr - link.right.expr)
         gaps.append(gap.replace(lambda part: isinstance(part, Derivative | Subs), lambda part: part.doit()))
-    return only(determined(gaps, unknowns, Context(paper.domain)), unknowns)  # type: ignore[no-any-return]
+    return only(determined(gaps, unknowns, Context(paper.domain)), unknowns)

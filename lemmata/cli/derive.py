@@ -76,7 +76,8 @@ def run(options: argparse.Namespace) -> int:
         assumed = [*options.assume]
         model = "".join(f"    {piece.latex!r},\n" for piece in stated.pieces)
         controls = " ".join(u.name for u in stated.problem.criterion.controls)
-        call = f"lemmata.derive(model, {_aimed(stated)!r}, assume={assumed!r}, controls={controls!r}, ansatz={options.ansatz!r})"
+        keywords = f"assume={assumed!r}, controls={controls!r}, ansatz={options.ansatz!r}"
+        call = f"lemmata.derive(model, {_aimed(stated)!r}, {keywords})"
         write_derivation(
             working, options.output, f"import lemmata\n\nmodel = [\n{model}]\n{call}", body_only=options.body
         )

@@ -46,7 +46,7 @@ class Controlled:
         self.problem, self.numbered, self.strategy, self.since = problem, numbered, strategy, since
         sde, own = problem.sde, problem.criterion
         self.moves, self.size = sde.moves, len(sde.states)
-        self.labels = [*sde.moves.regimes.labels] if sde.moves.regimes else [None]
+        self.labels: list[Any] = [*sde.moves.regimes.labels] if sde.moves.regimes else [None]
         self.first = self.labels.index(label) if label is not None else 0
         self.shocks = sde.moves.shocks.changed(numbered)
         self.draws = {y: _sampler(self.shocks, y) for y in self.shocks.names}

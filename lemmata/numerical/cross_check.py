@@ -178,7 +178,7 @@ def _is_allowed(posed: Posed, strategy: Strategy) -> bool:
     )
     for time in (posed.since, end):
         values = [time, *posed.start, *map(float, strategy.controls(time, *posed.start))]
-        point = dict(zip((sde.time, *sde.states, *problem.controls), values, strict=True))
+        point = dict(zip((sde.time, *sde.states, *problem.controls), map(S, values), strict=True))
         gaps = (each.func(*map(posed.numbered, each.args), evaluate=False) for each in problem.constraints)
         if any(holds(each, point) is False for each in gaps):
             return False

@@ -74,7 +74,7 @@ def simulate(
 def _with_no_objective(sde: SDE, horizon: Any, policy: Any) -> Problem:
     own = {each.name: each for part in sde.parts for each in part.free_symbols}
     controls = tuple(own[name] for name in by_name(policy or {}, "policy") if name in own)
-    return Problem(sde, Criterion(int(bool(controls)), S.Zero, exact(horizon, "horizon"), controls))
+    return Problem(sde, Criterion(int(bool(controls)), S.Zero, S(exact(horizon, "horizon")), controls))
 
 
 def run_problem(

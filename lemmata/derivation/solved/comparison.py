@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 from sympy import Derivative, Expr, Max, Min, Piecewise, Rel, S, Symbol, Tuple
 from sympy.core.function import AppliedUndef
@@ -27,7 +28,7 @@ RESULTS = ("optimal policy", "value function", "threshold")
 
 @dataclass(frozen=True)
 class Printed:
-    """A link, and the first side of its chain. A stopping rule has a `level`: its side, the true side, the true level."""
+    """A link, and the first side of its chain. A stopping rule's `level` is its side, the true side and level."""
 
     line: Line
     link: Link
@@ -185,7 +186,7 @@ class Comparison:
         (x,), derived = problem.sde.states, meanings.answer.value
         if len(printed.args) != 2 or len(derived.args) != 2 or self.printed.head != problem.head:
             raise Foreign("its cases are not those of the solution")
-        (edge,), sides = meanings.edges, []
+        (edge,), sides = meanings.edges, list[Any]()
         for value, when in printed.args:
             gaps = [
                 meanings.put(each.gts - each.lts, reading) for each in when.atoms(Rel) if hasattr(each, "gts")
@@ -198,7 +199,7 @@ class Comparison:
             yield from ((x - meanings.answer.policy[edge.level], side * gap) for gap in gaps)
             own, here = derived.args[0 if side == edge.side else 1][0], meanings.put(value, reading)
             is_plain = side == edge.side and edge.push is None and not here.has(Max)
-            yield (meanings.answer._payoff if is_plain else own), here
+            yield (meanings.beyond if is_plain else own), here
 
     @cached_property
     def _tried(self) -> list[tuple[Reading, list[Posed]]]:

@@ -45,7 +45,7 @@ def results_of(stated: Stated, answer: Regulator, lines: Sequence[Line]) -> dict
     }
     if len(letters) != 1 or answer.weights.parts.get("Q", (0, None))[1] is None:
         return {}
-    paper, found = _paper(answer, letters.pop().lstrip("\\")), {}
+    paper, results = _paper(answer, letters.pop().lstrip("\\")), {}
     for text in gains.values():
         with suppress(InputError, OutOfReach, NonConforming):
             paper = define(with_shape_of_head(paper, text), text, "")[0]
@@ -58,8 +58,8 @@ def results_of(stated: Stated, answer: Regulator, lines: Sequence[Line]) -> dict
             and len(findings) == len(claims)
             and (worst.verdict == "proved" or (worst.verdict == "refuted" and stated.is_whole))
         ):
-            found[line.place, ""] = Result(_worded(worst, stated, answer))
-    return found
+            results[line.place, ""] = Result(_worded(worst, stated, answer))
+    return results
 
 
 def _bare(latex: str, answer: Regulator) -> str:

@@ -16,6 +16,7 @@ from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.latex.parser.scope import NORMAL_CDF, Scope
 from lemmata_symbolic.models.ansatz import match_terminal
 from lemmata_symbolic.models.answer import Answer
+from lemmata_symbolic.models.boundaries.free import Boundary
 from lemmata_symbolic.models.coefficients import solve_linear_system
 from lemmata_symbolic.models.numbers.point import letters_of
 from lemmata_symbolic.models.unknowns import marks_for, reverse
@@ -191,7 +192,7 @@ class Meanings:
         money = exp(-problem.criterion.discount * t) if reading.in_first_money else S.One
         values = {head: money * each for head, each in self.values.items()}
         if reading.beyond:
-            values = {problem.head: self._beyond}
+            values = {problem.head: self.beyond}
         if any(call.name in self._processes for call in expr.atoms(AppliedUndef)):
             raise Foreign("it is of another time than the present")
         if any(len(call.args) != len(head.args) for head in values for call in expr.atoms(head.func)):
@@ -212,9 +213,10 @@ class Meanings:
         }
 
     @property
-    def _beyond(self) -> Expr:
+    def beyond(self) -> Expr:
+        """The value on the far side of the one threshold."""
         (edge,), value = self.edges, self.answer.value
-        if not isinstance(value, Piecewise) or len(value.args) != 2:
+        if not (isinstance(self.answer, Boundary) and value.is_Piecewise and len(value.args) == 2):
             raise Foreign("the solution has other cases")
         return self.answer._payoff if edge.push is None else value.args[0][0]
 

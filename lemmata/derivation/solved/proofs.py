@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from sympy import Add, Eq, Expr, Gt, Integral, Mul, Pow, S, Symbol, Tuple, exp, log
+from sympy import Add, Basic, Eq, Expr, Gt, Integral, Mul, Pow, S, Symbol, Tuple, exp, log
 
 from lemmata.derivation.posed import Posed
 from lemmata.findings.finding import Finding
@@ -36,7 +36,7 @@ def with_like_roots(left: Expr, right: Expr, context: Context) -> tuple[Expr, Ex
     return left.xreplace(table), right.xreplace(table)
 
 
-def _roots(expr: Expr) -> list[Expr]:
+def _roots(expr: Basic) -> list[Expr]:
     return [each for each in expr.atoms(Pow) if (2 * each.exp).is_odd and each.base.has(Add)]
 
 

@@ -102,7 +102,7 @@ class Results:
             name.name.partition("_")[0] if own != getattr(head, "name", "") or "+" in name.name else name.name
             for name in each.link.right.expr.atoms(Symbol, AppliedUndef)
         }
-        return (
+        return bool(
             is_general
             and own not in used
             and not each.link.right.expr.has(Differential)
@@ -230,12 +230,11 @@ class Results:
                 for each in self.definitions
                 if each.line in self.own and each.head.name in {*PRICES} - used
             ]
-        value = meanings.values.get(problem.head)
         for each in leaves[:1]:
             with suppress(InputError, OutOfReach):
                 states = self._at(each.line)[0].written_out(each.link.right.expr).has(*problem.sde.states)
                 if states and {*each.head.args} <= {symbol("t"), problem.horizon, *problem.sde.states}:
-                    self._name(each.head, value)
+                    self._name(each.head, meanings.values[problem.head])
 
     def _name_the_greeks(self) -> None:
         """They are those of an option's price, until another price is printed."""

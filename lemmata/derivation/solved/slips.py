@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 
 from sympy import Expr, S
@@ -108,7 +109,7 @@ def _mended(comparison: Comparison, printed: Printed) -> Edit | None:
     if printed == comparison.printed and comparison.failing and not printed.sides.has(Infimum, Supremum):
         points = points_for(comparison.failing)
         for reading in comparison.readings[:2]:
-            measure = measuring(lambda expr, reading=reading: _put(comparison, expr, reading), points)
+            measure = measuring(partial(_put, comparison, reading=reading), points)
             pairs = [
                 (link.right, printed.head),
                 *[(link.left, link.right.expr)] * (comparison.role not in RESULTS),

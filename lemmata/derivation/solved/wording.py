@@ -18,7 +18,8 @@ _FEATURES = {
     "jumps": r"\bjump|Poisson|L[ée]vy",
     "regimes": r"\bregime|Markov chain",
     "constraints": r"(?<!un)(?<!budget )(?<!no )constrain",
-    "a ban": rf"\bno[- ](?:{_BANNED})|(?:{_BANNED})[^.]{{0,30}}(?:prohibit|not (?:allowed|permitted)|forbid|ruled out|constraint)"
+    "a ban": rf"\bno[- ](?:{_BANNED})"
+    rf"|(?:{_BANNED})[^.]{{0,30}}(?:prohibit|not (?:allowed|permitted)|forbid|ruled out|constraint)"
     r"|(?:cannot|can not|may not|not allowed to) (?:short|borrow|sell short)",
     "a correlation": r"(?<!un)correlat",
     "a lifetime": r"\bdeath|\bdies\b|mortality",

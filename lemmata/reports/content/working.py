@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
+from typing import Any
 
 from lemmata.reports.content.blocks import Bullets, Display, Math, Report, Section, paragraph
 from lemmata.reports.formulas.tex import to_tex
@@ -32,7 +33,7 @@ class Working:
     trusted: tuple[str, ...]
 
     def report(self) -> Report:
-        blocks = [
+        blocks: list[Any] = [
             block
             for each in self.passages
             for block in (paragraph(each.text), *(Display(Math(latex)) for latex in each.formulas))

@@ -57,11 +57,11 @@ def _with_names(formulas: Sequence[Basic]) -> tuple[list[Basic], dict[Any, Any]]
     whole = whole if "Phi" in taken else with_normal_law(whole)
     places = sorted((each.args[0] for each in whole.atoms(function("Phi")) if size(each) > 10), key=str)
     named = {place: symbol(namer(("d",))) for place in places}
-    short, groups = recurring([*(each.xreplace(named) for each in whole), *places], namer)
+    short, groups = recurring([*(each.xreplace(named) for each in whole.args), *places], namer)
     return short[: len(whole)], groups | dict([*zip(named.values(), short[len(whole) :], strict=True)][::-1])
 
 
-def _formula(expr: Any) -> Basic:
+def _formula(expr: Any) -> Any:
     try:
         return sympy.sympify(expr, strict=True)
     except sympy.SympifyError:

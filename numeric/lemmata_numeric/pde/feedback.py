@@ -1,8 +1,8 @@
 """Policy iteration for any rewards and any number of controls, where the optimum has a formula in V's slopes.
 
 The compiled scheme is monotone, and so takes only what is quadratic in one control. This one takes the rest
-of the smooth problems, by central differences on an even grid, or upwind where drift outweighs noise. Its ends go on geometrically, which is exact
-for powers, exponentials and logarithms.
+of the smooth problems, by central differences on an even grid, or upwind where drift outweighs noise. Its
+ends go on geometrically, which is exact for powers, exponentials and logarithms.
 """
 
 from collections.abc import Callable, Sequence
@@ -25,9 +25,10 @@ DEVIATIONS = 5.0
 
 @dataclass(frozen=True)
 class Feedback:
-    """`rule(t, x, V, V′, V″)` lists the controls, and `terms(t, x, V, *controls)` gives drift, variance, reward, discount.
+    """`rule(t, x, V, V′, V″)` lists the controls.
 
-    `walls` are fixed ends, by side, each with its level and value. `act(x, V)` stops or pushes where that pays.
+    `terms(t, x, V, *controls)` gives the drift, variance, reward and discount. `walls` are fixed ends, by side,
+    each with its level and value. `act(x, V)` stops or pushes where that pays.
     """
 
     rule: Callable[..., Sequence[Any]]

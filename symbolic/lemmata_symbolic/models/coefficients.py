@@ -76,7 +76,7 @@ def make_positive(
                 forward[u], back[p] = side * p, side * u
     for base in bases:
         held = [x for x in states if base.has(x)]
-        held.sort(key=lambda x, base=base: not base.diff(x).is_number)
+        held = sorted(held, key={x: not base.diff(x).is_number for x in held}.__getitem__)
         if held and not any(x in forward or base.diff(x).has(*held) for x in held):
             x, p = held[0], Dummy("p", positive=True)
             forward[x], back[p] = ((p - base.xreplace({x: S.Zero})) / base.diff(x)).xreplace(forward), base

@@ -51,7 +51,7 @@ class Committed(Answer):
         level = context.compact(-gap.xreplace({target: S.Zero}) / slope)
         best = context.compact((target - 1 / (4 * aversion) - aversion * least).xreplace({target: level}))
         self._own = {target: level}
-        self._names = in_order({**self._own, **quadratic._names})
+        self._names = in_order(dict([*self._own.items(), *quadratic._names.items()]))
         self._worths = dict.fromkeys(problem.worths, best)
         self._rules, self._limits, self.excluded = quadratic._rules, quadratic._limits, quadratic.excluded
         self.loose = quadratic.loose

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
-from typing import Literal, Protocol
+from typing import Any, Literal, Protocol
 
 from sympy import Add, Expr, S, Symbol, exp, log
 
@@ -62,7 +62,9 @@ def forms_of(
     """Yield the forms in which a utility keeps its shape, scaled and shifted, the simplest first."""
     base, power = utility.as_independent(*states, as_Add=False)[1].as_base_exp()
     is_power = base.is_Add and power != 1 and degree_of([base], states, context) == 1
-    terms = {((base, power),): utility / base**power} if is_power else monomials(utility, states, context)
+    terms: dict[Any, Expr] = (
+        {((base, power),): utility / base**power} if is_power else monomials(utility, states, context)
+    )
     has_constant = len(terms) > 1 and terms.pop((), S.Zero) != 0
     if len(terms) != 1:
         return
@@ -104,7 +106,7 @@ def forms_of(
     else:
         yield scaled("power", lambda _: shape, x)
         for shifts in _shifts(x, states) if len(key) == 1 and not key[0][0].diff(x).has(x) else ():
-            yield scaled("shifted power", _shifted(*key[0], shifts), x)
+            yield scaled("shifted power", _shifted(key[0][0], key[0][1], shifts), x)
 
 
 def _shifts(x: Symbol | None, states: Sequence[Symbol]) -> list[list[Expr]]:

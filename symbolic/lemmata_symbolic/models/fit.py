@@ -78,7 +78,7 @@ class Fit:
             each(old.conditions),
         )
         positive = tuple(map(change, self.positive))
-        new = Trial(trial.family, values, *kept)
+        new = Trial(trial.family, values, kept[0], kept[1])
         return replace(
             self,
             trial=new,
@@ -272,9 +272,10 @@ class Fitting:
             weights = [w for each in residuals for w in coefficients(each, self.states, context).values()]
             found, left = solve_linear_system(weights, [*rates.values()], context)
         if left := [each for each in left if not context.is_zero(each)]:
+            shortest = self._thaw()(min(left, key=lambda each: each.count_ops()))
             error = Leftover(
                 "the ansatz does not close: whatever the time derivatives of its unknown functions are, "
-                f"{self._thaw()(min(left, key=lambda each: each.count_ops())).xreplace({r: y.diff(t) for y, r in rates.items()})}"
+                f"{shortest.xreplace({r: y.diff(t) for y, r in rates.items()})}"
                 " would have to vanish too"
             )
             error.shapes = [*terms[0]]

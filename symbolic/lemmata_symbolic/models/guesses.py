@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
+from typing import Any
 
 from sympy import Add, Expr, Mul, Pow, S, default_sort_key, exp, log
 
@@ -117,7 +118,7 @@ def _trial(problem: Problem, form: Form, basis: Sequence[Expr]) -> Trial:
         return y
 
     built: dict[str, Expr] = {}
-    values, unknowns = {}, {}
+    values, unknowns = {}, dict[Any, Any]()
     for each in problem.equations:
         name, label = problem.labels.get(each.value, (each.value.name, None))
         if name not in built:
@@ -227,9 +228,9 @@ def _inverse(backward: Callable[[Expr], Expr], end: Expr) -> Expr:
     return S.Zero if value.is_Pow and value.base == 0 else value
 
 
-def _changes(slopes: dict[Expr, Expr], scales: Sequence[Expr], problem: Problem) -> Iterator[Change]:
+def _changes(slopes: dict[Any, Expr], scales: Sequence[Expr], problem: Problem) -> Iterator[Change]:
     """A term f^(1+e) in the slope of f suggests f = v^(−1/e), and a term e^(ah) in that of h, h = −ln(v)/a."""
-    context, seen = problem.context, set()
+    context, seen = problem.context, set[Any]()
     for y, slope in slopes.items():
         if y in scales and problem.sde.moves.is_discrete:
             powers = [1 / each.exp for each in slope.atoms(Pow) if each.base == y and not each.exp.is_Integer]

@@ -134,7 +134,7 @@ class Option(Answer):
         problem, region = self.problem, self._region
         context, t, states = region.context, problem.sde.time, problem.sde.states
         z = symbol(self._namer(("z", "zeta", "omega")))
-        level, moving = line.as_independent(*states, as_Add=True)
+        _, moving = line.as_independent(*states, as_Add=True)
         tilt = Mul(*(written(key) for key in monomials(exp(z * moving), states, context)))
         tilted = self._mean(shape * tilt)
         self._namer.taken.discard(z.name)

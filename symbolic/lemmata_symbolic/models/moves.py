@@ -38,7 +38,7 @@ class Regimes:
     labels: tuple[Expr, ...]
     rates: Mapping[tuple[Expr, Expr], Expr] = field(default_factory=dict)
 
-    def name(self, name: str, label: Expr) -> str:
+    def name(self, name: str, label: Any) -> str:
         """Return the name that a value function, a control or an unknown has in one regime."""
         stem, _, below = name.partition("_")
         own = ",".join(filter(None, (below.removeprefix("{").removesuffix("}"), str(label))))
@@ -46,7 +46,7 @@ class Regimes:
 
     def table(self, expr: Any, label: Expr) -> dict[Expr, Expr]:
         """Return what the index, and each name that holds it, stand for in one regime."""
-        ending, found = f"_{self.index.name}", {self.index: label}
+        ending, found = f"_{self.index.name}", dict[Expr, Expr]({self.index: label})
         for each in expr.atoms(Symbol, AppliedUndef):
             stem = each.name.removesuffix(ending)
             if each.is_Symbol and stem != each.name:
@@ -56,7 +56,7 @@ class Regimes:
                 found[each] = function(name)(*rest) if rest else symbol(name)
         return found
 
-    def at(self, expr: Any, label: Expr) -> Any:
+    def at(self, expr: Any, label: Any) -> Any:
         return expr.xreplace(self.table(expr, label))
 
     def after(self, label: Expr, jump: Jump) -> Expr | None:

@@ -30,8 +30,8 @@ class Optimum:
 
     rules: dict[Symbol, Expr] = field(default_factory=dict)
     curvatures: list[Expr] = field(default_factory=list)
-    defined: dict[Symbol, Expr] = field(default_factory=dict)
-    implicit: dict[Symbol, Expr] = field(default_factory=dict)
+    defined: dict[Expr, Expr] = field(default_factory=dict)
+    implicit: dict[Expr, Expr] = field(default_factory=dict)
     bounded: list[Basic] = field(default_factory=list)
     known: list[Expr] = field(default_factory=list)  # what is proved positive of the new symbols
     conditions: dict[Symbol, Expr] = field(default_factory=dict)  # the first-order ones, after the ansatz
@@ -199,7 +199,7 @@ class Optimiser:
         return z
 
     def _bounds(self, u: Symbol) -> Bounds:
-        lows, highs = [], []
+        lows, highs = list[Expr](), list[Expr]()
         context = self._free()
         for each in self.constraints:
             if isinstance(each, Ge | Le) and [v for v in self.region.controls if each.has(v)] == [u]:
@@ -215,7 +215,7 @@ class Optimiser:
 
     def _clipped(self, root: Expr, u: Symbol) -> Expr:
         """On an interval, the optimum of a unimodal profile is the nearest point to its free optimum."""
-        context, open_ = self._free(), ([], [])
+        context, open_ = self._free(), (list[Expr](), list[Expr]())
         for side, ends, kept in zip((1, -1), self._bounds(u), open_, strict=True):
             for end in ends:
                 sign = context.sign(context.cancel(side * (root - end)), thorough=True)
@@ -264,7 +264,8 @@ class Optimiser:
             slopes = [trial.plain(profile.diff(u).xreplace({v: scale * v for v in group})) for u in group]
             terms = [monomials(each, outer, trial.context) for each in slopes]
             if all(
-                len(each) == 1 and not Mul(*(Mul(*pair) for pair in [*each][0])).has(*group) for each in terms
+                len(each) == 1 and not Mul(*(Mul(*pair) for pair in next(iter(each)))).has(*group)
+                for each in terms
             ):
                 break
         else:
@@ -272,7 +273,7 @@ class Optimiser:
         own = {u: self._stand_in(u, scale) for u in group}
         rules = {u: scale * z for u, z in own.items()}
         for z, each in zip(own.values(), terms, strict=True):
-            self.found.implicit[z] = self._core(region.plain([*each.values()][0].xreplace(own)), z)
+            self.found.implicit[z] = self._core(region.plain(next(iter(each.values())).xreplace(own)), z)
         hessian = Matrix([[sense * profile.diff(u).diff(v) for v in group] for u in group])
         if len(group) > 1 or region.sign(hessian[0, 0]) not in ("+", "0+"):
             minors = leading_minors(hessian.applyfunc(region.plain), region.context)

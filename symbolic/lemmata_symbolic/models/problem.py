@@ -224,7 +224,9 @@ class Problem(Derived):
         self.equations += [
             Equation(each.value, put(each.hamiltonian), put(each.payoff)) for each in equations
         ]
-        senses = {own[u]: sense for u, sense in choice.senses.items() if objective.has(own[u])}
+        senses: dict[Any, int] = {
+            own[u]: sense for u, sense in choice.senses.items() if objective.has(own[u])
+        }
         self.choices.append(Choice(objective, senses))
 
     def _written(self, each: Equation) -> Eq:

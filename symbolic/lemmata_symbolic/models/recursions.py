@@ -104,7 +104,7 @@ class _Solver:
                 and all(b in self.ratios and e.is_Integer for b, e in powers.items())
             ):
                 return None
-            ratio = Mul(*(self.ratios[base] ** power for base, power in powers.items()))
+            ratio = Mul(*(ratio ** powers[base] for base, ratio in self.ratios.items() if base in powers))
             lowest = int(context.is_zero(ratio - rate))
             weights = [Dummy("c", real=True) for _ in range(degree + 1)]
             trial = Add(*(each * k ** (n + lowest) for n, each in enumerate(weights)))

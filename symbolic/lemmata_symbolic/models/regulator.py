@@ -86,7 +86,8 @@ class Weights:
             shape, full[name] = full[name].shape, number * (given[name] if letter else eye(full[name].rows))
             if full[name].shape != shape:
                 raise ControlError(
-                    f"{letter or 'the identity'} is {full[name].rows}×{full[name].cols}, and must be {shape[0]}×{shape[1]}"
+                    f"{letter or 'the identity'} is {full[name].rows}×{full[name].cols},"
+                    f" and must be {shape[0]}×{shape[1]}"
                 )
         x, u = (
             Matrix(_entries(name, sizes[size]))
@@ -128,9 +129,9 @@ class Regulator(Answer):
         self.weights, self.problem = weights, weights.problem
         problem, sde, namer = self.problem, self.problem.sde, Namer(self.problem.taken)
         (state,), (control,), scale = sde.states, problem.criterion.controls, weights.parts["R"][0]
-        is_square = weights.parts["B"][1] is None
+        m = "n" if weights.parts["B"][1] is None else "m"
         self.arrays = {
-            name: array(name, *(size.replace("m", "n" if is_square else "m") for size in shape), kind)
+            name: array(name, shape[0].replace("m", m), shape[1].replace("m", m), kind)
             for name, shape, kind in self._shapes()
         }
         self.x, self.u = x, u = self.arrays[state.name], self.arrays[control.name]
@@ -211,7 +212,7 @@ class Regulator(Answer):
         is_discrete = sde.moves.is_discrete
 
         def at(of: Any, when: str) -> Expr:
-            return array(f"{of.name}_{when}", *of.shape, of.form)
+            return array(f"{of.name}_{when}", of.shape[0], of.shape[1], of.form)
 
         if is_discrete:
             now = {each: at(each, str(t)) for each in (self.x, self.u)}
@@ -237,7 +238,7 @@ class Regulator(Answer):
                 equation(self.riccati, p if is_discrete else S.Zero),
             )
         else:
-            left = at(p, str(t)) if is_discrete else -array(f"{p.name}dot", *p.shape, p.form)
+            left = at(p, str(t)) if is_discrete else -array(f"{p.name}dot", p.shape[0], p.shape[1], p.form)
             yield "So it solves the Riccati equation", equation(left, self.riccati.xreplace(later))
             yield "At the horizon", equation(at(p, str(problem.horizon)), self._end)
         if self._constant != 0:

@@ -59,7 +59,7 @@ def roots_of(expr: Expr, u: Symbol, region: Region) -> list[Root] | None:
 
 def _is_balance(terms: dict[Monomial, Expr], context: Context) -> bool:
     """Whether it says that a whole power of something positive has a value, as with c⁻⁴ = V′."""
-    ratio = times(*terms, context, -1) if len(terms) == 2 else ()  # type: ignore[arg-type, misc]
+    ratio = times(next(iter(terms)), [*terms][1], context, -1) if len(terms) == 2 else ()
     sizes = {abs(power) for _, power in ratio}
     return len(sizes) == 1 and sizes != {1} and all(context.sign(base) == "+" for base, _ in ratio)
 

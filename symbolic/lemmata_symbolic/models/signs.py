@@ -171,8 +171,8 @@ class Signs:
                 continue
             if sign == "0" or (sign == "-" and not isinstance(constraint, Ne)):
                 raise ControlError(
-                    f"the stationary point {dict(fit.optimum.rules)} breaks the constraint {constraint}, so the optimum "
-                    "lies on a bound: write the constraint with ≤ or ≥, or use solve_hjb with `bounds`"
+                    f"the stationary point {dict(fit.optimum.rules)} breaks the constraint {constraint}, so the "
+                    "optimum lies on a bound: write the constraint with ≤ or ≥, or use solve_hjb with `bounds`"
                 )
             relation = Ne if isinstance(constraint, Ne) else Ge if "0" in met else Gt
             unsettled.append(relation(gap, 0, evaluate=False))

@@ -49,7 +49,7 @@ class Solved(Derived):
     @property
     def formulas(self) -> Mapping[Expr, Expr]:
         """The value functions and the policy, in the names of `where`."""
-        return {**self._worths, **self._rules}
+        return dict([*self._worths.items(), *self._rules.items()])
 
     @property
     def unsolved(self) -> tuple[Expr, ...]:
@@ -112,5 +112,5 @@ class Solved(Derived):
         yield from (("This is assumed, and was not proved", each) for each in dict.fromkeys(rest))
 
 
-def defined(caption: str, definitions: Mapping[Expr, Expr]) -> Iterable[Line]:
+def defined(caption: str, definitions: Mapping[Any, Expr]) -> Iterable[Line]:
     return ((caption, equation(head, body)) for head, body in definitions.items())

@@ -7,6 +7,7 @@ of the φ vanish in the limit exactly when J is stable: that is the transversali
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from sympy import Dummy, Expr, Matrix, Poly, S, Symbol, eye
 
@@ -30,7 +31,7 @@ class Rest:
     positive: tuple[Expr, ...]
 
 
-def rest_point(gaps: Mapping[Symbol, Expr], context: Context, is_discrete: bool) -> Rest:
+def rest_point(gaps: Mapping[Any, Expr], context: Context, is_discrete: bool) -> Rest:
     """Solve gaps[y] = 0, where y would move by gaps[y] as the horizon recedes.
 
     A block is left out, with all that need it, if it has no closed form or signs do not tell its roots apart.

@@ -48,7 +48,7 @@ def reverse(marks: Mapping[Expr, Expr]) -> dict[Expr, Expr]:
     return {mark: part for part, mark in marks.items()}
 
 
-def applied(expr: Any, values: Mapping[Expr, Expr]) -> Any:
+def applied(expr: Any, values: Mapping[Any, Expr]) -> Any:
     """Substitute for unknown functions wherever they are called, as in V(t, x + k) or B(s)."""
     heads = {head.func: head for head in values if isinstance(head, AppliedUndef)}
     calls = {

@@ -6,6 +6,8 @@ So the sign of its curvature at that level, and a drift that keeps its sign beyo
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
 
 from sympy import Add, Basic, Dummy, Expr, Ge, Gt, Le, Max, Piecewise, S, Subs, Symbol
 
@@ -50,7 +52,7 @@ class Boundary(Answer):
         self._general = general = General(problem, region, self._namer)
         self._open: list[Basic] = []
         self.edges = self._edges()
-        levels = [edge.level for edge in self.edges if edge.is_free]
+        levels: list[Any] = [edge.level for edge in self.edges if edge.is_free]
         region.moving += levels
         for each in self._order():
             region.require(each)
@@ -118,7 +120,7 @@ class Boundary(Answer):
         """Return what is positive when the levels are in order, and where the base of the powers is."""
         levels, base = [edge.level for edge in self.edges], self._general.base
         inside = [] if base.is_Function else [base.xreplace({self._x: each}) for each in levels]
-        return [*inside, *(high - low for low, high in zip(levels, levels[1:], strict=False))]
+        return [*inside, *(high - low for low, high in pairwise(levels))]
 
     def _ansatz(self) -> tuple[list[Symbol], Expr]:
         """On a side with no boundary, the solution that grows towards it is left out."""
@@ -161,16 +163,16 @@ class Boundary(Answer):
         value = self._form.xreplace(self._weights)
         pasting = [self._gap(value, edge, max(edge.targets)) for edge in self.edges if edge.is_free]
         opposite = self._constants[1:] and context.is_zero(Add(*self._weights.values()))
-        first, *others = self._constants
+        one, *others = self._constants
         form = self._form - self._general.particular
         short = (
             value
             if not opposite
-            else self._general.particular + self._weights[first] * form.xreplace({first: 1, others[0]: -1})
+            else self._general.particular + self._weights[one] * form.xreplace({one: 1, others[0]: -1})
         )
         return short, [context.cancel(context.tidy(each)).as_numer_denom()[0] for each in pasting]
 
-    def _pasted(self, levels: list[Symbol], pasting: list[Expr]) -> None:
+    def _pasted(self, levels: list[Any], pasting: list[Expr]) -> None:
         region = self._region
         found = solutions(pasting, levels, region.branch()) if levels else [({}, region)]
         found = found and [
@@ -189,7 +191,7 @@ class Boundary(Answer):
         point, here = found[0]
         region.needs = here.needs
         self._names = in_order(
-            self._names | {level: region.context.compact(each) for level, each in point.items()}
+            {**self._names} | {level: region.context.compact(each) for level, each in point.items()}
         )
 
     def _past(self, edge: Edge) -> Basic:

@@ -77,8 +77,8 @@ class General:
         middle = region.context.compact(-b / (2 * a))
         spread = sqrt(middle**2 + region.context.compact(-c / a))
         roots = {}
-        for side, sign in ((1, "+"), (-1, "-")):
-            root = signs[sign] if {"+", "-"} <= signs.keys() else middle + side * spread
+        for side in (1, -1):
+            root = signs["+" if side > 0 else "-"] if {"+", "-"} <= signs.keys() else middle + side * spread
             if not region.context.is_zero(self.characteristic.xreplace({self.p: root})):
                 raise ControlError(f"{root} could not be proved to be a root of {self.characteristic}")
             if not root.is_Rational:

@@ -7,8 +7,9 @@ fix its scale.
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
-from sympy import Basic, Expr, Ge, Gt, Le, S, Symbol, exp
+from sympy import Add, Basic, Expr, Ge, Gt, Le, S, Symbol, exp
 
 from lemmata_symbolic.core.errors import ControlError, NotClosed
 from lemmata_symbolic.models.answer import Answer
@@ -50,13 +51,15 @@ def _trials(problem: Problem) -> Iterator[Trial]:
     """Yield the forms that rise the way that the payoffs do, and that fade on a side with no exit."""
     (x,), t, namer = problem.sde.states, problem.sde.time, Namer(problem.taken)
     exits = problem.criterion.exits
-    rise = {"+": 1, "-": -1}.get(problem.context.sign(sum(each.side * each.payoff for each in exits)) or "")
+    rise = {"+": 1, "-": -1}.get(
+        problem.context.sign(Add(*(each.side * each.payoff for each in exits))) or ""
+    )
     if rise is None:
         raise ControlError("the assumptions must say which exit pays more")
     rate, power, shift = (
         function(namer(names))(t) for names in (("R", "alpha"), ("p", "beta"), ("b", "c", "m"))
     )
-    forms = [("exponential", way, exp(way * rate * x), (rate,)) for way in (1, -1)]
+    forms: list[Any] = [("exponential", way, exp(way * rate * x), (rate,)) for way in (1, -1)]
     forms += [
         ("shifted power", way * sign, (shift + way * x) ** (sign * power), (power, shift))
         for way in (1, -1)
@@ -153,8 +156,8 @@ class SteeredExit(Answer):
                     raise NotClosed("the stationary point is of the wrong kind")
                 region.require(left)
         needs: list[Basic] = [Gt(each, 0, evaluate=False) for each in region.needs]
-        for each in self.problem.constraints:
-            gap = each.gts - each.lts
+        for bound in self.problem.constraints:
+            gap = bound.gts - bound.lts
             is_held = gap.has(*fixed) and gap.xreplace(fixed) == 0
             gap = region.context.compact(
                 (-gap.xreplace(best) if is_held else gap.xreplace(rules)).xreplace(point)

@@ -170,7 +170,7 @@ class Computed:
             found = solve_ivp(self._slopes, (self.end, self.since), self._ends, "DOP853", **options)
         if not found.success or not np.isfinite(found.y).all():
             raise self._blow_up(found.t[-1], found.y[:, -1])
-        return found.sol  # type: ignore[no-any-return]
+        return found.sol
 
     @cached_property
     def _steps(self) -> list[Array]:

@@ -62,7 +62,7 @@ def point_of(problem: Problem, given: Mapping[Any, Any], answer: Solved | None =
     point |= {name: point[_plain(name)] for name in letters_of(problem)}
     if regimes and point.get(regimes.index.name, regimes.labels[0]) not in regimes.labels:
         raise InputError(f"{regimes.index} is one of {', '.join(map(str, regimes.labels))}")
-    numbers = {symbol(name): value for name, value in point.items()}
+    numbers: dict[Symbol, Any] = {symbol(name): value for name, value in point.items()}
     for each in problem.context.without(problem.controls).domain.conditions:
         if each.free_symbols <= numbers.keys() and holds(each, numbers) is False:
             raise InputError(f"the point breaks the assumption {each}")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from sympy import Abs, Add, Dummy, Expr, Function, Integral, Matrix, Mul, Pow, Symbol, sqrt
 from sympy.utilities.iterables import strongly_connected_components
@@ -24,11 +25,11 @@ class Solution:
     Each of `lasting` is known to stay positive.
     """
 
-    values: Mapping[Expr, Expr]
+    values: Mapping[Any, Expr]
     positive: tuple[Expr, ...] = ()
     lasting: tuple[Expr, ...] = ()
     excluded: tuple[Expr, ...] = ()
-    roots: Mapping[Expr, Expr] = field(default_factory=dict)  # the square roots that they hold by name
+    roots: Mapping[Any, Expr] = field(default_factory=dict)  # the square roots that they hold by name
 
     def joined(self, other: "Solution", values: Mapping[Expr, Expr]) -> "Solution":
         """Return `values`, under the conditions of both."""
@@ -42,8 +43,10 @@ class Solution:
         )
 
     def with_conditions(self, change: Callable[[Expr], Expr]) -> "Solution":
-        groups = (self.positive, self.lasting, self.excluded)
-        return Solution(self.values, *(tuple(map(change, group)) for group in groups), self.roots)  # type: ignore[misc]
+        positive, lasting, excluded = (
+            tuple(map(change, each)) for each in (self.positive, self.lasting, self.excluded)
+        )
+        return Solution(self.values, positive, lasting, excluded, self.roots)
 
 
 def solve_odes(
@@ -86,7 +89,7 @@ def solve_odes(
                     None,
                     None,
                 )
-                known.positive += [below] * (below is not None)
+                known.positive += [] if below is None else [below]
         else:
             value = solve_scalar(in_s[block[0]], block[0], s, start[block[0]], known, context)
             proposed = None if value is None else {block[0]: value}

@@ -88,15 +88,15 @@ class Printed:
         texts = [self.untimed(as_differential(text)) for text in statements(rest)]
         steps = {text: each for text in texts if (each := recursion_in(text))}
         self.is_discrete, self.clock = bool(steps), next((each[1] for each in steps.values()), "t")
-        found_ = {} if steps else self._motions(texts)
-        states = [each[0] for each in steps.values()] or [each.state for each in found_.values()]
+        motions = {} if steps else self._motions(texts)
+        states = [each[0] for each in steps.values()] or [each.state for each in motions.values()]
         if not states or len(set(states)) < len(states):
             raise ControlError(
                 f"an SDE needs one equation for each state, such as dX_t = a dt + b dW_t, not {' '.join(formulas)}"
             )
-        others = [text for text in texts if text not in steps and text not in found_]
+        others = [text for text in texts if text not in steps and text not in motions]
         drivers = [
-            *dict.fromkeys(name for each in found_.values() for name in each.drivers if name not in states)
+            *dict.fromkeys(name for each in motions.values() for name in each.drivers if name not in states)
         ]
         counters = {name.replace("tilde", "") for name in drivers}
         shocks = {name for text in others for name in shock_names(text)} - counters - {*states}
@@ -116,8 +116,8 @@ class Printed:
             else:
                 self.facts.take(self._this_step(text, shocks), counters)
         self._increments: dict[Symbol, Increment] = {}
-        for text, each in found_.items():
-            self._increments[symbol(each.state)] = self._increment(text, each, drivers)
+        for text, motion in motions.items():
+            self._increments[symbol(motion.state)] = self._increment(text, motion, drivers)
         for state, _, right in steps.values():
             self._increments[symbol(state)] = Increment(self.facts.expression(self._this_step(right, shocks)))
         self._definitions = resolved(in_order(self.facts.definitions))
@@ -131,9 +131,9 @@ class Printed:
         for latex, _ in self._sets.values():
             text = re.sub(
                 rf"(?<![A-Za-z\\]){re.escape(latex)}(?:\s*_\s*\{{?[tsn]\}}?|\s*\(\s*[tsn]\s*\))(?=\s*[)}},])",
-                lambda _, own=latex: own,
+                latex.replace("\\", "\\\\"),
                 text,
-            )  # type: ignore[misc]
+            )
         return text
 
     def _motions(self, texts: Sequence[str]) -> dict[str, Differentials]:
@@ -227,7 +227,7 @@ class Printed:
                 pushes[w] = {x: self.own(size) for x, size in sizes.items()}
         regimes = self._regimes(kept, jumps)
         states = [x for x in kept if not regimes or self.own(x) != regimes.index]
-        rows = {
+        rows: dict[Symbol, Any] = {
             x: Matrix([[kept[x].shocks.get(w, S.Zero) for w in noises]]) * mixing if noises else []
             for x in states
         }

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
-from sympy import Basic, Dummy, Expr, S, Symbol
+from sympy import Add, Basic, Dummy, Expr, S, Symbol
 from sympy.core.function import AppliedUndef
 
 from lemmata_symbolic.core import laws
@@ -219,18 +219,18 @@ class Facts:
             moments[first * second] = value + moments[first] * moments[second]
         tables = {y: tuple(rows) for y, rows in self.tables.items()}
         for y, rows in tables.items():
-            if not Context().is_zero(put(sum(chance for _, chance in rows) - 1)):
+            if not Context().is_zero(put(Add(*(chance for _, chance in rows), -1))):
                 raise ControlError(f"the chances of the values of {y} do not add up to 1")
         return Shocks(tuple(names), self.laws, tables, moments).changed(put)
 
     def regimes(self, index: Symbol, labels: tuple[Expr, ...], is_discrete: bool) -> Regimes:
         """Take the rates from a generator or a transition matrix, or from the chances of switching."""
-        plain, rates = Regimes(index, labels), {}
+        plain, rates = Regimes(index, labels), dict[tuple[Expr, Expr], Expr]()
         pairs = [(a, b) for a in labels for b in labels if a != b]
         for matrix in self.matrices.values():
             rows = [[*row] for row in matrix.args] if isinstance(matrix, Explicit) else []
             if len(rows) == len(labels) and all(
-                Context().is_zero(sum(row) - int(is_discrete)) for row in rows
+                Context().is_zero(Add(*row) - int(is_discrete)) for row in rows
             ):
                 rates |= {(a, b): rows[labels.index(a)][labels.index(b)] for a, b in pairs}
         for first, second, rate in self.switches:

@@ -37,9 +37,10 @@ def read_stated(
     commits: bool | None = None,
     reserved: Collection[str] = (),
 ) -> tuple[HJB, Printed]:
-    """Return the problem, and its model as printed. `controls` and `sense` stand in for a supremum that the objective lacks.
+    """Return the problem, and its model as printed.
 
-    A variance is that of time 0, so that the choice `commits`, unless it is conditional on the present.
+    `controls` and `sense` stand in for a supremum that the objective lacks. A variance is that of time 0, so
+    that the choice `commits`, unless it is conditional on the present.
     """
     if (scalar := without_transposes(objective)) is not None:
         return _in_matrices(model, scalar, assume, controls, sense, reserved)
