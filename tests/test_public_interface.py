@@ -43,11 +43,12 @@ def test_a_recorded_flag_is_still_offered(command, flags, capsys):
 
 def test_each_returned_type_is_exported_and_has_its_recorded_attributes():
     values = [*runpy.run_path(STORED / "returned.py")["returned_values"](), lemmata.Place({})]
-    values.append(lemmata.Audit("a").model())
-    assert sorted(type(value).__name__ for value in values) == sorted(INTERFACE["attributes"])
-    for value in values:
-        name = type(value).__name__
-        assert type(value) is getattr(lemmata, name)
+    answer = lemmata.derive(r"\dot x = u", r"\min_u \int_0^\infty (x^2 + u^2) dt")
+    values += [lemmata.Audit("a").model(), lemmata.cross_check(answer, {"x": 1}, paths=100, steps=10)]
+    named = [*((type(value).__name__, value) for value in values), ("Answer", answer)]
+    assert sorted(name for name, _ in named) == sorted(INTERFACE["attributes"])
+    for name, value in named:
+        assert isinstance(value, getattr(lemmata, name))
         assert [each for each in INTERFACE["attributes"][name].split() if not hasattr(value, each)] == [], (
             name
         )

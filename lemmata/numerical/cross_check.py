@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from sympy import S
 
 from lemmata.numerical.controlled import Strategy
 from lemmata.numerical.grid_solution import solve_posed

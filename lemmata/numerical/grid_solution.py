@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from math import inf
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from sympy import Add, Expr, Pow, Symbol, expand_mul, log, oo
@@ -118,7 +118,7 @@ def solve_posed(
         )
     (u,) = problem.controls
     found = solve_hjb(
-        problem.sde.changed(lambda each: each.xreplace({t: t + posed.point[t.name]})),
+        cast(SDE, problem.sde).changed(lambda each: each.xreplace({t: t + posed.point[t.name]})),
         ("pre-commitment" if own.commits else "time-consistent") if weight != 0 else gain * own.payoff,
         control=u,
         start={x: posed.point[x.name]},

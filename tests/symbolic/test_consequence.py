@@ -40,5 +40,5 @@ def test_an_unrelated_premise_leaves_the_question_open():
 def test_solve_returns_the_callers_symbols_and_refuses_what_is_not_unique():
     p, q = Symbol("p", positive=True), Symbol("q")
     assert lemmata.solve(Eq(1 / (q + 1), p), q).equals(1 / p - 1)
-    with pytest.raises(lemmata.InputError, match="linear"):
+    with pytest.raises(lemmata.InputError, match="several solutions"):
         lemmata.solve(q**2 - p**2, q)

@@ -3,8 +3,11 @@
 A claim with the label "known" is a formula that the model's source is known for, held against the derivation.
 """
 
-from pathlib import Path
+_NAMES = """
+    black-scholes cev-portfolio cir-bond dividends epstein-zin heston-portfolio heston-transform
+    jumps-log jumps-power kim-omberg least-ruin life-insurance liquidation market-making
+    merton-consumption merton-forever multi-period no-shorting noisy-regulator option-to-invest
+    perpetual-put regulator reinsurance robust-portfolio time-consistent two-regimes vasicek-bond
+"""
 
-_FILES = sorted(Path(__file__).parent.glob("[a-z]*.py"))
-
-MODELS = {file.stem.replace("_", "-"): f"{__name__}.{file.stem}" for file in _FILES}
+MODELS = {name: f"{__name__}.{name.replace('-', '_')}" for name in _NAMES.split()}

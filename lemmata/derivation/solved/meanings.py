@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import permutations
+from operator import contains
 from typing import Any
 
 from sympy import Abs, Derivative, Expr, I, Piecewise, S, Subs, Symbol, Tuple, exp, expand_mul
@@ -132,9 +134,28 @@ class Meanings:
                     head, body = (self._timed(each) for each in self.defined[use.name])
                     table[use] = _used(use, head, body, t)
             if not table:
-                return _taken(expr)
+                return _taken(self._ordered(expr))
             expr = _put(expr, table)
         raise Foreign("its definitions go round in a circle")
+
+    def _ordered(self, expr: Expr) -> Expr:
+        """Write V(x, t) as V(t, x). Each argument goes to the place of the variable that it holds."""
+        problem, table = self.answer.problem, {}
+        times = (problem.sde.time, symbol("t"), problem.horizon)
+        for call in expr.atoms(AppliedUndef):
+            head = self.heads.get(call.name)
+            if head is None or len(call.args) != len(head.args) or len(head.args) < 2:
+                continue
+            slots = [times if x in times else (x,) for x in head.args]
+            owners = [
+                [k for k, slot in enumerate(slots) if arg.has(*slot)] or [*range(len(slots))]
+                for arg in call.args
+            ]
+            fits = [order for order in permutations(range(len(slots))) if all(map(contains, owners, order))]
+            if not fits:
+                raise Foreign("its value function has other arguments")
+            table[call] = call.func(*(call.args[fits[0].index(k)] for k in range(len(slots))))
+        return expr.xreplace(table)
 
     def _timed(self, expr: Expr) -> Expr:
         """In discrete time, write A_{n+1} and V_{n+1}(x) as A(n + 1) and V(n + 1, x)."""

@@ -110,6 +110,8 @@ def _second_thoughts(stated: Stated, lines: Sequence[Line], findings: Findings, 
 
 def _is_better(new: Result, old: Finding | None, is_own: bool) -> bool:
     is_decided = new.finding.verdict in DECIDED
+    if old and old.verdict == "definition" and "ansatz" in (old.role or "") and not is_own:
+        return False
     if old is None or old.verdict not in DECIDED:
         return is_decided or old is None or (is_own and old.verdict != "definition")
     return is_own and (is_decided or new.is_contradicted)

@@ -36,6 +36,7 @@ def blamed(
     """
     printed, role, cues = comparison.printed, comparison.role, comparison.printed.line.cues
     is_hedged = cues.denied or cues.approximate or cues.hypothesis or cues.special or cues.rough
+    is_hedged = is_hedged or (cues.guess and role == "value function" and not comparison.meanings.edges)
     confirmed, is_known = len(proved), any(each.printed.head == printed.head for each in proved)
     is_hedged = is_hedged or comparison.may_be_a_step or (is_known and comparison.meanings.answer.is_bounded)
     if is_hedged or not (stated.is_whole or confirmed) or comparison.failing is None:

@@ -4,7 +4,7 @@ import pickle
 
 import mpmath
 import pytest
-from sympy import Function, Matrix, Rational, exp, log, oo, sqrt, symbols, tanh
+from sympy import Function, Matrix, Rational, atan, exp, log, oo, sqrt, symbols, tanh
 
 from lemmata import SDE, InputError, frontier, maximize, minimize
 from lemmata_symbolic.models.context import Context
@@ -195,10 +195,10 @@ def test_a_wrong_ansatz_is_refused(ansatz, terminal, message):
         (lambda: minimize(x**2, fund, control=x, horizon=T), "the time or a state"),
         (lambda: minimize(y * x, fund, control=y, horizon=T), "cannot depend on the control"),
         (lambda: minimize(fund, x**2, control=y, horizon=T), "must be an SDE"),
-        (lambda: minimize(x**2, fund, control=y, horizon=oo), "not finite"),
+        (lambda: minimize(x**2, fund, control=y, horizon=oo), "no terminal cost"),
         (lambda: minimize(x**2, fund, control=y, horizon=T, value=A), "applied to"),
         (lambda: minimize(x**2, fund, control=c, horizon=T).control, "linear in c"),
-        (lambda: maximize(log(x), fund, control=y, horizon=T).solve(), "needs an ansatz"),
+        (lambda: maximize(atan(x), fund, control=y, horizon=T).solve(), "ansatz"),
     ],
 )
 def test_bad_input_is_named(build, message):
@@ -216,12 +216,13 @@ def test_a_power_of_a_shortfall_is_read_below_the_target():
         maximize((gamma - x) ** g, merton, control=y, horizon=T, assume=[g > 1]).solve(B * (A - x) ** g)
 
 
-def test_coupled_riccati_equations_are_derived_but_not_solved():
+def test_coupled_riccati_equations_are_derived_and_solved_in_numbers():
     hjb = minimize(0, SDE({x: z, z: u}, {z: [1]}, t), control=u, horizon=T, running=x**2 + u**2)
     system = hjb.match(A * x**2 + B * x * z + C * z**2 + Function("D")(t))
     assert is_zero(system.odes[A].rhs - (B**2 / 4 - 1)) and is_zero(system.odes[C].rhs - (C**2 - B))
-    with pytest.raises(InputError, match="no closed form"):
-        hjb.solve()
+    value = hjb.solve()
+    assert value.unsolved
+    assert value.at(x=1, z=0.5, T=40)["u"].value == pytest.approx(-1 - 0.5 * 2**0.5, rel=1e-8)
 
 
 def test_results_can_be_sent_to_another_process():

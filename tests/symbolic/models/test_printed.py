@@ -35,7 +35,7 @@ def test_correlated_noises_give_the_mixed_term():
     ("latex", "cause"),
     [
         ("x = 1", "one equation for each state"),
-        ("dX = X dt + dN", "Brownian motion"),
+        ("dX = X dt + dN", "no equation, and no rate"),
         (r"dX = X + \sigma dW", "one differential"),
         (r"dX = a^\top b dt + dW", "vectors"),
     ],

@@ -55,17 +55,23 @@ def investor(premium, *assume):
     return maximize(-(w**-3) / 3, market, control=y, horizon=T, assume=assume).solve(-A * w**-3 / 3)
 
 
-@pytest.mark.parametrize(("premium", "constraint"), [(-2, y >= 0), (-2, "y > 0"), (32, y <= 1), (0, y > 0)])
-def test_a_stationary_point_that_breaks_a_constraint_is_refused(premium, constraint):
+@pytest.mark.parametrize(("premium", "constraint"), [(-2, "y > 0"), (0, y > 0)])
+def test_a_stationary_point_that_breaks_a_strict_constraint_is_refused(premium, constraint):
     with pytest.raises(ControlError, match="breaks the constraint"):
         investor(premium, constraint)
 
 
-def test_a_constraint_is_proved_slack_or_becomes_a_condition():
-    slack, unknown = investor(2, y >= 0, y <= 1), investor(a, y >= 0)
+@pytest.mark.parametrize(("premium", "constraint", "best"), [(-2, y >= 0, 0), (32, y <= 1, 1)])
+def test_a_bound_that_binds_is_the_policy(premium, constraint, best):
+    assert investor(premium, constraint).policy == {y: best}
+
+
+def test_a_constraint_is_proved_slack_or_taken_by_cases_or_becomes_a_condition():
+    slack, unknown, strict = investor(2, y >= 0, y <= 1), investor(a, y >= 0), investor(a, y > 0)
     assert slack.policy == {y: Rational(1, 8)} and not any(each.has(y) for each in slack.conditions)
-    assert (a / 16 >= 0) in unknown.conditions
-    assert "a/16 >= 0" in unknown.trusted[-1]
+    assert [unknown.policy[y].subs(a, each) for each in (-2, 2)] == [0, Rational(1, 8)]
+    assert (a / 16 > 0) in strict.conditions
+    assert "a/16 > 0" in strict.trusted[-1]
 
 
 def test_a_mean_reverting_sharpe_ratio_is_solved_with_symbolic_parameters():

@@ -227,7 +227,10 @@ class Boundary(Answer):
         problem, general = self.problem, self._general
         levels = {head: body for head, body in self._names.items() if head not in general.names}
         constants = [each for each in self._region.needs if not each.has(*self._names, *self.unsolved)]
-        known = Region(self._region.context.without([*levels]), self._region.moving)
+        known = Region(
+            self._region.context.without([each for each in levels if isinstance(each, Symbol)]),
+            self._region.moving,
+        )
         for each in dict.fromkeys(needed):
             if each in constants:
                 sign = problem.context.sign(each)

@@ -66,7 +66,7 @@ def point_of(problem: Problem, given: Mapping[Any, Any], answer: Solved | None =
     for each in problem.context.without(problem.controls).domain.conditions:
         if each.free_symbols <= numbers.keys() and holds(each, numbers) is False:
             raise InputError(f"the point breaks the assumption {each}")
-    return point
+    return {name: S(value) for name, value in point.items()}
 
 
 def _plain(name: str) -> str:
