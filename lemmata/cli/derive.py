@@ -2,6 +2,8 @@
 
 import argparse
 import json
+import shutil
+import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 SECONDS = 30.0
+WIDEST = 120
 
 
 def describe(parser: argparse.ArgumentParser) -> None:
@@ -115,10 +118,23 @@ def _point(text: str) -> dict[str, str]:
 
 
 def _as_text(working: "Working") -> Iterator[str]:
+    width = min(WIDEST, shutil.get_terminal_size((WIDEST, 0)).columns)
+
+    def rows(text: str, indent: int) -> list[str]:
+        margins = " " * indent, " " * 2 * indent
+        return textwrap.wrap(
+            text,
+            width,
+            initial_indent=margins[0],
+            subsequent_indent=margins[1],
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+
     for each in working.passages:
-        yield each.text
-        yield from (f"    {latex}" for latex in each.formulas)
-    yield from ("", "Taken on trust", *(f"    {text}" for text in working.trusted))
+        yield from rows(each.text, 0)
+        yield from (row for latex in each.formulas for row in rows(latex, 4))
+    yield from ("", "Taken on trust", *(row for text in working.trusted for row in rows(text, 4)))
 
 
 def _listed(numbers: dict[str, "Estimate"]) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 import re
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import takewhile
@@ -27,6 +27,7 @@ from lemmata_symbolic.latex.parser.reader import read_partly
 from lemmata_symbolic.latex.plain_names import name_latex
 from lemmata_symbolic.models.answer import Answer
 from lemmata_symbolic.models.printed.facts import first_time_in
+from lemmata_symbolic.models.printed.heading import heading_of
 from lemmata_symbolic.notation import Differential, Expectation, symbol
 
 SECONDS_A_FORMULA = 8.0
@@ -48,10 +49,12 @@ class Result:
 
 
 class Results:
-    """`found` has a finding for each link that says something of the solution."""
+    """`found` has a finding for each link that says something of the solution, and is not `proved` already."""
 
-    def __init__(self, stated: Stated, answer: Answer, lines: Sequence[Line]) -> None:
-        self.stated, self.problem = stated, answer.problem
+    def __init__(
+        self, stated: Stated, answer: Answer, lines: Sequence[Line], proved: Collection[Key] = ()
+    ) -> None:
+        self.stated, self.problem, self.proved = stated, answer.problem, proved
         self.lines = [line for line in lines[: stated.last] if not line.is_case]
         self.own = [line for line in lines[stated.objective.index : stated.last] if not line.is_case][
             :MOST_FORMULAS
@@ -162,7 +165,9 @@ class Results:
         comparison = Comparison(each, meanings, definitions)
         if not comparison.is_about_the_solution:
             return
-        if finding := comparison.proof():
+        if each.key in self.proved:
+            self.confirmed += [comparison] * bool(comparison.agreeing and comparison.is_telling)
+        elif finding := comparison.proof():
             self._keep(each.key, replace(finding, role=comparison.role, using=self.stated.labels))
             self.confirmed += [comparison] * (finding.verdict == "proved" and comparison.is_telling)
         elif comparison.differs:
@@ -213,11 +218,12 @@ class Results:
     def _name_the_price(self) -> None:
         """The mean of an objective with no name is the customary letter that is defined, and used in no formula."""
         problem, meanings = self.problem, self.meanings
-        if problem.sde.moves.regimes or any(
+        is_named = heading_of(self.stated.objective.latex).name is not None or any(
             getattr(each.head, "name", "") == problem.name
             for each in self.printed
             if not self._is_stated(each)
-        ):
+        )
+        if problem.sde.moves.regimes or is_named:
             leaves = []
         else:
             used = {

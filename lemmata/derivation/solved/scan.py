@@ -1,7 +1,7 @@
 """Solve each problem that a document states, and join what that shows to what the follower found."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from lemmata.derivation.lines import Line
@@ -53,11 +53,14 @@ def joined(lines: Sequence[Line], followed: Findings) -> Joined:
         }
         seen = [each.verdict for key, (each, _) in followed.items() if key[0] in places and each.using]
         is_own = _is_beyond_the_follower(stated.problem) or bool(stated.printed.facts.hazards)
+        proved = {key for key, (each, _) in followed.items() if each.verdict == "proved"}
         is_done = (
             sum(verdict in DECIDED for verdict in seen) >= WELL_FOLLOWED and not stated.problem.constraints
         )
         answer, found = (
-            (None, {}) if stated.doubt or (is_done and not is_own) else _solved(stated, lines, notes)
+            (None, {})
+            if stated.doubt or (is_done and not is_own)
+            else _solved(stated, lines, notes, () if is_own else proved)
         )
         if is_own := is_own or bool(answer and answer.is_bounded):
             findings = {
@@ -129,7 +132,7 @@ def _problems(lines: Sequence[Line], notes: list[str]) -> list[Stated]:
 
 
 def _solved(
-    stated: Stated, lines: Sequence[Line], notes: list[str]
+    stated: Stated, lines: Sequence[Line], notes: list[str], proved: Collection[Key] = ()
 ) -> tuple[Answer | None, Mapping[Key, Result]]:
     try:
         with deadline(SECONDS_TO_SOLVE):
@@ -137,7 +140,9 @@ def _solved(
         if isinstance(answer, Regulator):
             with deadline(SECONDS_TO_SOLVE):
                 return answer, results_of(stated, answer, lines)
-        return (None, {}) if answer.loose else (answer, Results(stated, answer, lines).follow().found)
+        if answer.loose:
+            return None, {}
+        return answer, Results(stated, answer, lines, () if answer.is_bounded else proved).follow().found
     except (InputError, OutOfReach, Overdue, RecursionError):
         return None, {}
     except Exception as error:

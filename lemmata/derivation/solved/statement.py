@@ -244,7 +244,8 @@ class Statements:
         own = {heading.name or "V", *heading.controls} - {"tau"}
         reach = objective.line.display + NEAR
         for piece in self.pieces:
-            if objective.index < piece.index < limit and not piece.line.is_inline and not piece.line.explains:
+            is_aside = piece.line.is_inline or (piece.line.explains and not piece.latex.endswith("= 0"))
+            if objective.index < piece.index < limit and not is_aside:
                 is_model = (
                     piece in self.motions
                     or is_fact(piece.latex)

@@ -319,7 +319,7 @@ class Objective:
 
 def _as_cases(indicator: re.Match[str]) -> str:
     event = re.sub(r"^\s*\\\{|\\\}\s*$", "", indicator[1][1:-1])
-    return rf" \cdot \begin{{cases}} 1 & {event} \\ 0 & \text{{otherwise}} \end{{cases}} "
+    return rf" \, \begin{{cases}} 1 & {event} \\ 0 & \text{{otherwise}} \end{{cases}} "
 
 
 def _with_exponentials(expr: Expr, times: tuple[Expr, Expr]) -> Expr:
