@@ -1,4 +1,4 @@
-"""Regenerate the notebooks: one for each built-in paper, and the tutorial from tutorial.md.
+"""Regenerate the notebooks: one for each built-in paper, and one from each Markdown file here.
 
 python notebooks/build.py [NAME ...]             write them
 python notebooks/build.py --execute [NAME ...]   run every cell of each, and write nothing
@@ -18,19 +18,20 @@ from lemmata.reports.output import write_report
 
 HERE = Path(__file__).resolve().parent
 SECONDS = 1200
+WRITTEN = ("tutorial", "gallery")
 
 
-def tutorial() -> str:
-    """Each block of Python in tutorial.md is a code cell, and what lies between is Markdown."""
-    parts = re.split(r"^```python\n(.*?)^```$", (HERE / "tutorial.md").read_text("utf-8"), flags=re.S | re.M)
+def from_markdown(name: str) -> str:
+    """Each block of Python in the file is a code cell, and what lies between is Markdown."""
+    parts = re.split(r"^```python\n(.*?)^```$", (HERE / f"{name}.md").read_text("utf-8"), flags=re.S | re.M)
     return notebook_of(
         (("markdown", "code")[k % 2], part.strip()) for k, part in enumerate(parts) if part.strip()
     )
 
 
 def regenerate(name: str) -> None:
-    if name == "tutorial":
-        write_whole(HERE / "tutorial.ipynb", tutorial())
+    if name in WRITTEN:
+        write_whole(HERE / f"{name}.ipynb", from_markdown(name))
     else:
         write_report(lemmata.audit(name, timeout=600), HERE / f"{name}.ipynb")
 
@@ -50,7 +51,7 @@ def execute(name: str) -> None:
 
 
 def main() -> None:
-    known = ["tutorial", *papers()]
+    known = [*WRITTEN, *papers()]
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )

@@ -44,14 +44,14 @@ class Merged:
     def open_cases(self) -> Iterator[tuple[Finding, bytes]]:
         """Yield the links that are still to be judged alone."""
         for (blank, case), finding in zip(self.plan.items, self.followed, strict=True):
-            if case is not None and not _is_decided(finding):
+            if case is not None and not _is_settled(finding):
                 yield blank, case
 
     def findings(self, verdicts: Iterator[Finding | Failure]) -> tuple[Finding, ...]:
         """Return the findings, given a verdict for each open case in turn."""
         found = []
         for (blank, case), finding in zip(self.plan.items, self.followed, strict=True):
-            alone = blank if case is None or _is_decided(finding) else next(verdicts)
+            alone = blank if case is None or _is_settled(finding) else next(verdicts)
             alone = replace(blank, reason=alone.reason) if isinstance(alone, Failure) else alone
             is_better = _is_decided(alone) or alone.outcome == "internal error" or not self.model
             found.append(alone if finding is None or (is_better and not _is_decided(finding)) else finding)
@@ -60,3 +60,10 @@ class Merged:
 
 def _is_decided(finding: Finding | None) -> bool:
     return finding is not None and finding.verdict in DECIDED
+
+
+def _is_settled(finding: Finding | None) -> bool:
+    """An ansatz is a guess, which nothing before it implies."""
+    return _is_decided(finding) or (
+        finding is not None and (finding.verdict, finding.role) == ("definition", "ansatz")
+    )

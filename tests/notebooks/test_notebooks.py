@@ -19,9 +19,10 @@ def test_the_notebook_of_a_paper_is_current(paper, audited, tmp_path):
     assert (NOTEBOOKS / f"{paper}.ipynb").read_bytes() == (tmp_path / "fresh.ipynb").read_bytes(), STALE
 
 
-def test_the_tutorial_is_current():
-    fresh = runpy.run_path(NOTEBOOKS / "build.py")["tutorial"]()
-    assert (NOTEBOOKS / "tutorial.ipynb").read_text("utf-8") == fresh, STALE
+@pytest.mark.parametrize("name", ["tutorial", "gallery"])
+def test_a_written_notebook_is_current(name):
+    fresh = runpy.run_path(NOTEBOOKS / "build.py")["from_markdown"](name)
+    assert (NOTEBOOKS / f"{name}.ipynb").read_text("utf-8") == fresh, STALE
 
 
 def test_the_tutorial_finds_what_it_says(tmp_path):
