@@ -172,15 +172,24 @@ def _nudges(
 
 
 def _is_allowed(posed: Posed, strategy: Strategy) -> bool:
-    """Whether the constraints hold at the start, and at the last time."""
+    """Whether the constraints hold, and no jump leaves the states' range, at the start and at the last time."""
     problem, sde = posed.problem, posed.problem.sde
+    ranges = [
+        each for each in problem.context.domain.conditions if each.is_Relational and each.has(*sde.states)
+    ]
+    landings = [{x: x + size for x, size in jump.sizes.items()} for jump in sde.moves.jumps]
+    needed = [*problem.constraints, *(each.xreplace(moved) for each in ranges for moved in landings)]
     end = (
         posed.since if problem.is_endless else float(posed.numbered(problem.horizon)) - sde.moves.is_discrete
     )
     for time in (posed.since, end):
         values = [time, *posed.start, *map(float, strategy.controls(time, *posed.start))]
         point = dict(zip((sde.time, *sde.states, *problem.controls), map(S, values), strict=True))
-        gaps = (each.func(*map(posed.numbered, each.args), evaluate=False) for each in problem.constraints)
-        if any(holds(each, point) is False for each in gaps):
+        gaps = (
+            each.func(*map(posed.numbered, each.args), evaluate=False)
+            for each in needed
+            if each.is_Relational
+        )
+        if any(each.free_symbols <= point.keys() and holds(each, point) is False for each in gaps):
             return False
     return True

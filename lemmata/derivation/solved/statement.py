@@ -24,7 +24,7 @@ from lemmata_symbolic.latex.parser.model_letters import is_brownian, process_nam
 from lemmata_symbolic.latex.parser.model_names import untimed
 from lemmata_symbolic.models.hjb import HJB
 from lemmata_symbolic.models.printed.dynamics import Printed, motion_in, recursion_in
-from lemmata_symbolic.models.printed.facts import first_time_in, is_condition, is_fact
+from lemmata_symbolic.models.printed.facts import first_time_in, is_condition, is_fact, shock_names, stem
 from lemmata_symbolic.models.printed.heading import Heading, heading_of
 from lemmata_symbolic.models.printed.problem import read_stated
 from lemmata_symbolic.models.printed.spelling import CHANCE, as_differential, finite_sets, plainly, statements
@@ -32,6 +32,7 @@ from lemmata_symbolic.models.regulator import MatrixProblem
 
 NEAR = 4  # displays after an objective that may still state its model
 _MEAN = re.compile(rf"(?<![A-Za-z\\])E(?![a-z])|{CHANCE}\s*(?:_\S+?)?[(\[]")
+_AIM = re.compile(r"(\\text\s*\{\s*[Mm](?:ax|in)imi[sz]e\s*\})(?:[\s&]|\\q?quad)+")
 _SUBJECT = re.compile(
     r"\\(?:text|mathrm|mbox|textrm)\s*\{\s*(?:s\.\s?t\.|subject to|where|with|and)\s*:?\s*\}"
 )
@@ -94,6 +95,9 @@ class Statements:
             except (InputError, OutOfReach) as error:
                 self.failures.append(f"{cite(piece.line.label)}: {getattr(error, 'reason', None) or error}")
                 continue
+            chosen = {u.name for each in found for u in each.problem.criterion.controls}
+            if not stated.problem.sense and any(chosen & _letters(each.latex) for each in stated.pieces):
+                continue  # a moment under a policy, which is a result of the problem before it
             if not (
                 found
                 and found[-1].problem.parts == stated.problem.parts
@@ -129,6 +133,8 @@ class Statements:
         found: list[Piece] = []
         for piece in self.pieces:
             heading = heading_of(piece.latex)
+            if not heading.body:
+                continue
             body = next(iter(_sides(heading.body)))
             call = re.fullmatch(r"(\\?[A-Za-z]+)(?:\s*[_^]\s*(?:\{[^{}]*\}|\\?\w+))*\s*(?:\(.*\))?", body)
             lead = plainly(piece.latex).partition(heading.body)[0]
@@ -179,6 +185,8 @@ class Statements:
         ]
         is_stopped = any(name.startswith("tau") for name in heading.controls)
         facts = [each for each in facts if not (is_stopped and first_time_in(each.latex))]
+        shocks = {stem(name) for each in (*motions.values(), objective) for name in _letters(each.latex)}
+        facts = [each for each in facts if _is_of(shock_names(each.latex), shocks - {*motions})]
         facts += self._correlation(before, motions) + _definitions(
             before,
             [*motions.values(), objective, *(each for each in facts if not is_condition(each.latex))],
@@ -211,7 +219,7 @@ class Statements:
             if each not in kept
             and each.line.display >= since
             and not each.line.is_inline
-            and not (heads_of(each.latex) or first_time_in(each.latex))
+            and not (heads_of(each.latex) or first_time_in(each.latex) or _is_a_start(each, motions))
             and each not in self.motions
         ]
         unsaid = wording.features(words) - _features(problem, printed)
@@ -273,9 +281,11 @@ class Statements:
 
 
 def _parts(line: Line) -> list[str]:
-    text = _SUBJECT.sub(r" \\qquad ", plain(line.latex))
+    text = _SUBJECT.sub(r" \\qquad ", _AIM.sub(r"\1 ", plain(line.latex)))
     rest, sets = finite_sets(text)
-    listed = [rf"{latex} \in \{{{', '.join(map(str, labels))}\}}" for latex, labels in sets.values()]
+    listed = [
+        rf"{latex} \in \{{{', '.join(map(str, labels))}\}}" for latex, labels in sets.values() if latex != "t"
+    ]
     return [*statements([rest]), *listed]
 
 
@@ -318,6 +328,16 @@ def _is_of_the_model(piece: Piece, motions: dict[str, Piece]) -> bool:
     end = re.match(r"\s*(\\?[A-Za-z]+)\s*(?:_\s*\{?T\}?|\(\s*T\s*\))\s*=", piece.latex)
     is_end = bool(end) and end[1].lstrip("\\") in motions  # type: ignore[index]
     return is_end or is_fact(piece.latex) or is_condition(piece.latex) or bool(finite_sets(piece.latex)[1])
+
+
+def _is_of(named: set[str], shocks: set[str]) -> bool:
+    """A moment of a state is a result, and says nothing of the model."""
+    return not named or bool(named & shocks)
+
+
+def _is_a_start(piece: Piece, motions: dict[str, Piece]) -> bool:
+    start = re.match(r"[\s&]*\\?([A-Za-z]+)\s*(?:_\s*\{?0\}?|\(\s*0\s*\))[\s&]*=", piece.latex)
+    return start is not None and start[1] in motions
 
 
 def _definitions(before: Sequence[Piece], users: Sequence[Piece], own: set[Any]) -> list[Piece]:

@@ -17,9 +17,18 @@ from lemmata_symbolic.models.unknowns import applied, value_at
 from lemmata_symbolic.notation import symbol
 
 
+def _sign(criterion: Criterion) -> int:
+    """The target is one for X, also where −X is made least."""
+    return -1 if criterion.payoff.could_extract_minus_sign() else 1
+
+
 def embedded(criterion: Criterion, target: Symbol) -> Criterion:
     return replace(
-        criterion, sense=1, payoff=(criterion.payoff - target) ** 2, variance=S.Zero, commits=False
+        criterion,
+        sense=1,
+        payoff=(_sign(criterion) * criterion.payoff - target) ** 2,
+        variance=S.Zero,
+        commits=False,
     )
 
 
@@ -42,14 +51,16 @@ class Committed(Answer):
         }
         aversion = -own.variance
         least = value_at(quadratic.value, sde.time, S.Zero).xreplace(self.starts)
-        gap = least.diff(target) - 1 / aversion
+        gap = _sign(own) * least.diff(target) - 1 / aversion
         slope = context.cancel(gap.diff(target))
         if slope.has(target) or context.is_zero(slope):
             raise ControlError(
                 f"the least value of the quadratic problem does not determine its target {target}"
             )
         level = context.compact(-gap.xreplace({target: S.Zero}) / slope)
-        best = context.compact((target - 1 / (4 * aversion) - aversion * least).xreplace({target: level}))
+        best = context.compact(
+            (_sign(own) * target - 1 / (4 * aversion) - aversion * least).xreplace({target: level})
+        )
         self._own = {target: level}
         self._names = in_order(dict([*self._own.items(), *quadratic._names.items()]))
         self._worths = dict.fromkeys(problem.worths, best)

@@ -6,6 +6,8 @@ from typing import Any
 from sympy import Derivative, Dummy, Expr, Integral, S, Symbol, default_sort_key
 from sympy.core.function import AppliedUndef
 
+from lemmata_symbolic.core.errors import ControlError
+
 
 def substitute(expr: Expr, values: Mapping[Expr, Expr]) -> Expr:
     """Replace all at once, and differentiate whatever takes the place of an unknown function."""
@@ -51,6 +53,9 @@ def reverse(marks: Mapping[Expr, Expr]) -> dict[Expr, Expr]:
 def applied(expr: Any, values: Mapping[Any, Expr]) -> Any:
     """Substitute for unknown functions wherever they are called, as in V(t, x + k) or B(s)."""
     heads = {head.func: head for head in values if isinstance(head, AppliedUndef)}
+    for call in expr.atoms(AppliedUndef):
+        if call.func in heads and len(call.args) != len(heads[call.func].args):
+            raise ControlError(f"{call} has other arguments than {heads[call.func]}, which is defined")
     calls = {
         call: values[heads[call.func]].xreplace(dict(zip(heads[call.func].args, call.args, strict=True)))
         for call in expr.atoms(AppliedUndef)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
-from sympy import Basic, Expr, Gt, Ne, S, Symbol
+from sympy import Basic, Expr, Gt, Ne, S, Symbol, Tuple
 
 from lemmata_symbolic.algebra.tidy import size
 from lemmata_symbolic.core.errors import ControlError
@@ -12,6 +12,7 @@ from lemmata_symbolic.models.answer import Answer
 from lemmata_symbolic.models.closed_forms import ClosedForms, closed_forms
 from lemmata_symbolic.models.fit import Fit
 from lemmata_symbolic.models.groups import Namer, in_order, recurring
+from lemmata_symbolic.models.growth import martingale_trust
 from lemmata_symbolic.models.problem import Problem
 from lemmata_symbolic.models.record import Derived, Line, equation
 from lemmata_symbolic.models.signs import Signs
@@ -105,6 +106,13 @@ class Value(System, Answer):
         self.excluded = tuple(map(self._full, signs.excluded))
         guards = tuple(each for each in fit.positive if each.has(*optimum.implicit))
         self._equations = Equations(closed.slopes, fit.ends, optimum.implicit, guards, fit.trial.scales)
+        for each in (
+            () if problem.sense else martingale_trust(problem.sde, Tuple(*self._worths.values()).free_symbols)
+        ):
+            if each.objection:
+                raise ControlError(
+                    f"a solution of the backward equation need not be the mean: {each.objection}"
+                )
         ending = "." if problem.is_endless else " up to the horizon."
         unproved = (Trust(f"{each}{ending}") for each in self.conditions)
         self.trusted = rely_on(problem.theorem, *[BRANCH] * bool(problem.criterion.unit), *unproved)

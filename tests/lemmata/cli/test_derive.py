@@ -91,3 +91,9 @@ def test_latex_names_recurring_groups_and_reads_back():
 
 def test_latex_writes_the_normal_law_as_it_was_read():
     assert lemmata.latex(lemmata.parse(r"\Phi(d)")).replace(" ", "") == r"\Phi(d)"
+
+
+@pytest.mark.parametrize("name", ["hojgaard-vigna-2007", "vigna-2011"])
+def test_a_published_paper_is_derived_from_its_text(shared, name):
+    answer = lemmata.derive(shared / "papers" / f"{name}.md")
+    assert answer.problem.criterion.commits and [u.name for u in answer.policy] == ["y"]

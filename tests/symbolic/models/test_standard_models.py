@@ -151,6 +151,12 @@ def test_a_blow_up_before_the_horizon_is_named():
             answer.at(x=1, T=horizon)
 
 
+def test_a_point_beyond_an_exit_is_refused():
+    model, objective, assume, more, _ = KNOWN["an exit time"]
+    with pytest.raises(InputError, match="beyond the exit at x = b"):
+        derive(model, objective, assume=assume).at(AT | more | {"x": 4})
+
+
 def test_a_value_that_is_infinite_gives_no_numbers():
     answer = derive(
         SPENT, r"\sup_{y,c} E \int_0^\infty e^{-\beta t} 2 \sqrt{c} dt", assume=r"w > 0, \sigma > 0"
@@ -170,6 +176,7 @@ def test_a_value_that_is_infinite_gives_no_numbers():
         (FUND + " + w dN", POWER, {}, "no rate"),
         ([FUND, r"w_T \ge 1"], POWER, {"assume": CRRA}, "constrains the path"),
         (STOCK, r"\sup_\tau E[e^{-r \tau} \sin S_\tau]", {"assume": "r > 0, S > 0"}, "stopping|slope|sin"),
+        ("dx = x^2 dW", "E[x_T]", {"assume": "x > 0"}, "need not be the mean"),
         (FUND, 3, {}, "LaTeX"),
     ],
 )

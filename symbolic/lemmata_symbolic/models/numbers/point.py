@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from sympy import Basic, Expr, I, Ne, S, Symbol, Tuple
+from sympy import Basic, Expr, Gt, I, Ne, S, Symbol, Tuple
 from sympy.core.function import AppliedUndef
 
 from lemmata_numeric.errors import InputError, OutOfReach
@@ -66,6 +66,10 @@ def point_of(problem: Problem, given: Mapping[Any, Any], answer: Solved | None =
     for each in problem.context.without(problem.controls).domain.conditions:
         if each.free_symbols <= numbers.keys() and holds(each, numbers) is False:
             raise InputError(f"the point breaks the assumption {each}")
+    for end in problem.criterion.exits:
+        (x,) = problem.sde.states
+        if holds(Gt(end.side * (x - end.level), 0, evaluate=False), numbers):
+            raise InputError(f"the point lies beyond the exit at {x} = {end.level}")
     return {name: S(value) for name, value in point.items()}
 
 

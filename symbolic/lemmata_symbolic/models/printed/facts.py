@@ -16,7 +16,7 @@ from lemmata_symbolic.latex.parser.reader import read, read_conditions, read_exp
 from lemmata_symbolic.latex.parser.scope import Scope
 from lemmata_symbolic.models.context import Context
 from lemmata_symbolic.models.moves import Regimes
-from lemmata_symbolic.models.printed.spelling import CHANCE, EQUALS, GROUP, LETTER, NAME, D, plainly
+from lemmata_symbolic.models.printed.spelling import CHANCE, EQUALS, GROUP, LETTER, NAME, D, is_name, plainly
 from lemmata_symbolic.models.shocks import Shocks
 from lemmata_symbolic.notation import Covariance, Differential, Expectation, Variance, symbol
 
@@ -46,18 +46,18 @@ def stem(name: str) -> str:
 
 def shock_names(text: str) -> set[str]:
     """Return the name that a statement gives a law, a chance or a moment."""
+    return {stem(plain_name(name)) for name in _shocks_in(text) if is_name(name)}
+
+
+def _shocks_in(text: str) -> list[str]:
     if (found := _LAW.fullmatch(text)) and "dt" not in text:
-        return {stem(plain_name(found[1]))}
+        return [found[1]]
     if (found := _EVENT.fullmatch(text)) and (value := re.fullmatch(rf"\s*({NAME})\s*=[^=|]*", found[1])):
-        return {stem(plain_name(value[1]))} if not re.match(rf"\s*{D}", found[1]) else set()
+        return [] if re.match(rf"\s*{D}", found[1]) else [value[1]]
     found = re.match(r"\s*(?:\\\w+\s*\{?\s*)?(?:E|Var|Cov)\s*\}?\s*[(\[](.*?)[)\]][^()\[\]=]*=", text)
     if not found or re.match(rf"\s*{D}\s*[A-Z]", found[1]):
-        return set()
-    return {
-        stem(plain_name(name))
-        for name in re.findall(NAME, found[1])
-        if name not in ("e", r"\ln", r"\log", r"\exp")
-    }
+        return []
+    return [name for name in re.findall(NAME, found[1]) if name != "e"]
 
 
 def first_time_in(text: str) -> str | None:

@@ -1,6 +1,7 @@
 """What stands before an objective: the name of its value, and its suprema and infima with their controls."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from lemmata_symbolic.latex.parser.errors import ParseError
@@ -9,7 +10,7 @@ from lemmata_symbolic.latex.parser.model_letters import names_among, process_nam
 from lemmata_symbolic.latex.parser.model_names import untimed
 from lemmata_symbolic.latex.parser.names import plain_name
 from lemmata_symbolic.latex.parser.tokens import Tokens
-from lemmata_symbolic.models.printed.spelling import EQUALS, GROUP, LETTER, SCRIPT, SPACE, plainly
+from lemmata_symbolic.models.printed.spelling import EQUALS, GROUP, LETTER, SCRIPT, SPACE, is_name, plainly
 
 _HEAD = re.compile(
     rf"[\s&]*({LETTER})(?:\s*[_^]\s*(?:{SCRIPT}|\*))*\s*(?:\((?:[^()]|\([^()]*\))*\))?[\s&]*{EQUALS}"
@@ -41,7 +42,7 @@ def heading_of(latex: str) -> Heading:
     text = _UNDERSET.sub(lambda found: f"{found[2]}_{found[1]}", plainly(latex)).strip().rstrip(",.; ")
     heading = Heading(text)
     while True:
-        if head := _HEAD.match(text):
+        if (head := _HEAD.match(text)) and is_name(head[1]):
             heading.name, text = heading.name or plain_name(head[1]), text[head.end() :]
         elif found := _OPTIMUM.match(text):
             sense = 1 if (found[1] or found[2]).lower() in ("inf", "min") else -1
@@ -49,6 +50,8 @@ def heading_of(latex: str) -> Heading:
             text = text[found.end() :]
         elif (inner := re.fullmatch(r"\s*\\\{(.*)\\\}\s*", text, re.DOTALL)) and _OPTIMUM.match(inner[1]):
             text = inner[1]
+        elif heading.levels and (named := re.match(r"[^=]*?\\equiv(?![a-z])", text)):
+            text = text[named.end() :]
         else:
             heading.body = text.strip()
             return heading
@@ -72,7 +75,8 @@ def _controls(script: str, bounds: list[str]) -> list[str]:
             if len(sides) == 3 or (len(sides) == 2 and not re.search("[A-Za-z]", sides[0]))
             else sides[0]
         )
-        names += _named(nest(re.split(r"\\in(?![a-z])", subject)[0]))
+        with suppress(ParseError):
+            names += _named(nest(re.split(r"\\in(?![a-z])", subject)[0]))
     return [*dict.fromkeys(names)]
 
 

@@ -42,8 +42,8 @@ MOST_LABELS = 41
 
 
 def plainly(latex: str) -> str:
-    """Drop left limits and the sizes of brackets."""
-    return _LEFT_LIMIT.sub(r"\1", _SIZES.sub("", latex))
+    """Drop left limits, the sizes of brackets, and a space that opens a group."""
+    return _LEFT_LIMIT.sub(r"\1", _SIZES.sub("", re.sub(r"\{\s*\\[,!]", "{", latex)))
 
 
 def as_differential(latex: str) -> str:
@@ -104,3 +104,11 @@ def without_transposes(latex: str) -> str | None:
         if re.search(rf"(?<![A-Za-z\\]){re.escape(each[1])}(?![a-z])", each[4])
     ]
     return _FORM.sub(lambda each: f"{each[1]}{each[2]}{each[3]} {each[4]}", plain) if found else None
+
+
+def is_name(latex: str) -> bool:
+    """Whether it is a letter with its scripts, and no other command."""
+    try:
+        return bool(plain_name(latex))
+    except ParseError:
+        return False
