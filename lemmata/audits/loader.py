@@ -28,9 +28,9 @@ def load(target: str | os.PathLike[str]) -> Audit:
 def load_with_digest(location: str, name: str) -> tuple[Audit, str]:
     """Return the audit at a place that `locate` gave, and the digest of its files. Errors call it `name`."""
     ledger.clear()
-    if location in installed():
-        digest = _as_imported(installed()[location].partition(".")[0])
-        module = importlib.import_module(installed()[location])
+    if dotted := installed().get(location):
+        digest = _as_imported(dotted.partition(".")[0])
+        module = importlib.import_module(dotted)
     elif not os.path.isfile(location):
         raise InputError(f"a worker cannot see {location}: put the audit where the whole cluster can read it")
     else:

@@ -13,14 +13,18 @@ GALLERY = "lemmata.gallery"
 NO_AUDIT = "no audit: write paper = Audit(...)"
 
 
+def _offered(group: str) -> dict[str, str]:
+    return {name: module for point in entry_points(group=group) for name, module in point.load().items()}
+
+
 def papers() -> dict[str, str]:
     """Return the module of each installed paper, by the paper's name."""
-    return {name: module for point in entry_points(group=GROUP) for name, module in point.load().items()}
+    return _offered(GROUP)
 
 
 def gallery() -> dict[str, str]:
     """Return the module of each standard model. These are audits too, but no bare `lemmata audit` runs them."""
-    return {name: module for point in entry_points(group=GALLERY) for name, module in point.load().items()}
+    return _offered(GALLERY)
 
 
 def installed() -> dict[str, str]:

@@ -64,7 +64,7 @@ def lines_of(displays: Sequence[Display], given: Given) -> list[Line]:
     lines = [Line(text, f"${text}$", -1, is_inline=True, stated="given") for text in given.texts]
     explains = False
     for index, prose in enumerate(formulas.proses):
-        words = prose.words
+        words, spoken = prose.words, spelled(prose)
         explains = bool(index) and (cues.explains(words) or (explains and cues.goes_on(words)))
         lines += _inline(formulas, index, explains)
         explains &= "." not in words
@@ -87,7 +87,7 @@ def lines_of(displays: Sequence[Display], given: Given) -> list[Line]:
                             section=_section(display.within),
                             has_arrays=cues.has_arrays(display),
                             has_jumps=cues.has_jumps(around),
-                            words=spelled(prose),
+                            words=spoken,
                         )
                     )
     return lines

@@ -25,6 +25,8 @@ from lemmata_symbolic.search.instances import frozen
 
 RESULTS = ("optimal policy", "value function", "threshold")
 
+Key = tuple[int | None, str]  # a formula's place and a link's print, which is empty for all its links
+
 
 @dataclass(frozen=True)
 class Printed:
@@ -36,7 +38,7 @@ class Printed:
     level: tuple[int, int, Expr] | None = None
 
     @property
-    def key(self) -> tuple[int | None, str]:
+    def key(self) -> Key:
         return self.line.place, self.link.text
 
     @property

@@ -7,7 +7,8 @@ from dataclasses import replace
 
 from lemmata.derivation.lines import Line
 from lemmata.derivation.outcomes import listed
-from lemmata.derivation.solved.results import Key, Result
+from lemmata.derivation.solved.comparison import Key
+from lemmata.derivation.solved.results import Result
 from lemmata.derivation.solved.statement import Stated
 from lemmata.documents.document import plain
 from lemmata.findings.finding import Finding

@@ -13,7 +13,7 @@ from sympy.core.function import AppliedUndef
 from lemmata.derivation.edits import Link
 from lemmata.derivation.lines import Line
 from lemmata.derivation.solved import wording
-from lemmata.derivation.solved.comparison import Comparison, Printed
+from lemmata.derivation.solved.comparison import Comparison, Key, Printed
 from lemmata.derivation.solved.meanings import THRESHOLD_MARKS, Meanings, Reading, aliases_of
 from lemmata.derivation.solved.slips import Blamed, blamed
 from lemmata.derivation.solved.statement import Stated
@@ -35,8 +35,6 @@ SECONDS_A_PROBLEM = 20.0
 MOST_FORMULAS = 120
 PRICES = ("V", "J", "P", "C", "F", "p", "c", "u", "phi", "varphi", "psi", "Phi", "Psi", "v", "f", "B")
 GREEKS = {"Delta": 1, "Gamma": 2}
-
-Key = tuple[int | None, str]  # a formula's place and a link's print, which is empty for all its links
 
 
 @dataclass(frozen=True)

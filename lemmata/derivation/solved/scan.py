@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 
 from lemmata.derivation.lines import Line
 from lemmata.derivation.outcomes import cite
+from lemmata.derivation.solved.comparison import Key
 from lemmata.derivation.solved.matrices import results_of
-from lemmata.derivation.solved.results import Key, Result, Results
+from lemmata.derivation.solved.results import Result, Results
 from lemmata.derivation.solved.statement import Stated, Statements
 from lemmata.derivation.summary import TITLE
 from lemmata.findings.finding import DECIDED, Finding
@@ -47,13 +48,13 @@ def joined(lines: Sequence[Line], followed: Findings) -> Joined:
     For any other kind of problem its model is the wrong one: it accuses nobody, and its verdicts give way.
     """
     findings, models, notes = dict(followed), [], list[str]()
+    proved = {key for key, (each, _) in followed.items() if each.verdict == "proved"}
     for stated in _problems(lines, notes):
         places = {
             line.place for line in lines[stated.objective.index : stated.last] if line.place is not None
         }
         seen = [each.verdict for key, (each, _) in followed.items() if key[0] in places and each.using]
         is_own = _is_beyond_the_follower(stated.problem) or bool(stated.printed.facts.hazards)
-        proved = {key for key, (each, _) in followed.items() if each.verdict == "proved"}
         is_done = (
             sum(verdict in DECIDED for verdict in seen) >= WELL_FOLLOWED and not stated.problem.constraints
         )

@@ -10,7 +10,7 @@ from sympy import Expr, S
 
 from lemmata.derivation.edits import MOST_REWORDINGS, Edit, Link, aimed, measuring, points_for
 from lemmata.derivation.outcomes import COSTLIEST, SLIGHT, listed
-from lemmata.derivation.solved.comparison import RESULTS, Comparison, Printed
+from lemmata.derivation.solved.comparison import RESULTS, Comparison, Key, Printed
 from lemmata.derivation.solved.meanings import Reading
 from lemmata.derivation.solved.statement import Stated
 from lemmata.findings.finding import Finding, Repair
@@ -18,7 +18,6 @@ from lemmata_numeric.errors import InputError, OutOfReach
 from lemmata_symbolic.notation import Infimum, Supremum
 from lemmata_symbolic.repair.search import rewordings
 
-Key = tuple[int | None, str]
 Blamed = list[tuple[Key, Finding, tuple[Key, ...]]]  # each finding, with the slips that it inherits
 
 

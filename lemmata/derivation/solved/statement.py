@@ -153,50 +153,12 @@ class Statements:
         first = self._first_result(
             objective, heading, min((k for k in starts if k > objective.index), default=len(self.lines))
         )
-        motions: dict[str, Piece] = {}
-        for piece, state in self.motions.items():
-            is_steered = {*heading.controls} & _letters(piece.latex) or state not in motions
-            if piece.index < first and (
-                is_steered or not {*heading.controls} & _letters(motions[state].latex)
-            ):
-                motions[state] = piece
-        if not motions:
-            raise InputError("no dynamics stand before its results")
-        before = [
-            piece
-            for piece in self.pieces
-            if (piece.index < first and piece.index != objective.index)
-            or (
-                piece.index == objective.index
-                and piece.latex not in objective.latex
-                and not heading_of(piece.latex).levels
-                and not _is_objective(heading_of(piece.latex), piece.latex)
-            )
-        ]
+        motions, before = self._dynamics(heading, first), self._before(objective, first)
         since = min(each.line.display for each in (*motions.values(), objective))
         words = " ".join(
             dict.fromkeys(each.words for each in self.lines[: first + 1] if each.display >= since)
         )
-        said = [
-            Piece(text, replace(line, is_inline=True), objective.index) for text in wording.facts_in(words)
-        ]
-        facts = [
-            each for each in (*before, *said) if each not in self.motions and _is_of_the_model(each, motions)
-        ]
-        is_stopped = any(name.startswith("tau") for name in heading.controls)
-        facts = [each for each in facts if not (is_stopped and first_time_in(each.latex))]
-        shocks = {stem(name) for each in (*motions.values(), objective) for name in _letters(each.latex)}
-        facts = [each for each in facts if _is_of(shock_names(each.latex), shocks - {*motions})]
-        facts += self._correlation(before, motions) + _definitions(
-            before,
-            [*motions.values(), objective, *(each for each in facts if not is_condition(each.latex))],
-            {*motions, *heading.controls, heading.name},
-        )
-        kept = [*motions.values()]
-        for piece in facts:
-            with suppress(InputError, OutOfReach):
-                Printed([each.latex for each in (*motions.values(), piece)], controls=heading.controls)
-                kept.append(piece)
+        kept = self._model(objective, heading, motions, before, words)
         reserved = {
             name for each in before if not _bounds_a_state(each, motions) for name in _letters(each.latex)
         }
@@ -246,6 +208,59 @@ class Statements:
             "a ban" in unsaid,
             other,
         )
+
+    def _dynamics(self, heading: Heading, first: int) -> dict[str, Piece]:
+        """Return the latest equation of each state. One with a control in it gives way only to another such."""
+        motions: dict[str, Piece] = {}
+        for piece, state in self.motions.items():
+            is_steered = {*heading.controls} & _letters(piece.latex) or state not in motions
+            if piece.index < first and (
+                is_steered or not {*heading.controls} & _letters(motions[state].latex)
+            ):
+                motions[state] = piece
+        if not motions:
+            raise InputError("no dynamics stand before its results")
+        return motions
+
+    def _before(self, objective: Piece, first: int) -> list[Piece]:
+        return [
+            piece
+            for piece in self.pieces
+            if (piece.index < first and piece.index != objective.index)
+            or (
+                piece.index == objective.index
+                and piece.latex not in objective.latex
+                and not heading_of(piece.latex).levels
+                and not _is_objective(heading_of(piece.latex), piece.latex)
+            )
+        ]
+
+    def _model(
+        self, objective: Piece, heading: Heading, motions: dict[str, Piece], before: list[Piece], words: str
+    ) -> list[Piece]:
+        """Return the dynamics, with each fact and definition of theirs that can be read."""
+        said = [
+            Piece(text, replace(objective.line, is_inline=True), objective.index)
+            for text in wording.facts_in(words)
+        ]
+        facts = [
+            each for each in (*before, *said) if each not in self.motions and _is_of_the_model(each, motions)
+        ]
+        is_stopped = any(name.startswith("tau") for name in heading.controls)
+        facts = [each for each in facts if not (is_stopped and first_time_in(each.latex))]
+        shocks = {stem(name) for each in (*motions.values(), objective) for name in _letters(each.latex)}
+        facts = [each for each in facts if _is_of(shock_names(each.latex), shocks - {*motions})]
+        facts += self._correlation(before, motions) + _definitions(
+            before,
+            [*motions.values(), objective, *(each for each in facts if not is_condition(each.latex))],
+            {*motions, *heading.controls, heading.name},
+        )
+        kept = [*motions.values()]
+        for piece in facts:
+            with suppress(InputError, OutOfReach):
+                Printed([each.latex for each in (*motions.values(), piece)], controls=heading.controls)
+                kept.append(piece)
+        return kept
 
     def _first_result(self, objective: Piece, heading: Heading, limit: int) -> int:
         """Return the line at which the statement ends: the first that says something of the value or a control."""

@@ -77,8 +77,9 @@ def _over_tower(expr: Expr) -> Expr:
 
 def where_real(expr: Expr, domain: Domain) -> Domain:
     """Add to the domain what must hold for the roots and logarithms in `expr` to be real."""
-    needs = [c for c in _needs(expr, set()) if c.is_Relational and sign(c.lhs, domain) is None]
-    sums = (c.lhs for c in _needs(expr, set()) if isinstance(c, sympy.Ge) and c.lhs.has(Add))
+    found = [*_needs(expr, set())]
+    needs = [c for c in found if c.is_Relational and sign(c.lhs, domain) is None]
+    sums = (c.lhs for c in found if isinstance(c, sympy.Ge) and c.lhs.has(Add))
     return domain.also(*needs, *(each for base in sums for each in _multiplied_out(base, domain)))
 
 
