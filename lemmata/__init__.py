@@ -33,6 +33,8 @@ if TYPE_CHECKING:
     from lemmata.findings.result import Result as Result
     from lemmata.formulas import parse as parse
     from lemmata.kernels.builder import kernel as kernel
+    from lemmata.kernels.comparison.result import Comparison as Comparison
+    from lemmata.kernels.comparison.search import compare as compare
     from lemmata.kernels.kernel import Kernel as Kernel
     from lemmata.numerical.cross_check import CrossCheck as CrossCheck
     from lemmata.numerical.cross_check import cross_check as cross_check
@@ -71,6 +73,7 @@ _EXPORTS = {
     "Answer": "lemmata_symbolic.models.answer",
     "Audit": "lemmata.audits.audit",
     "Cell": "lemmata.findings.finding",
+    "Comparison": "lemmata.kernels.comparison.result",
     "ControlError": "lemmata_symbolic.core.errors",
     "CrossCheck": "lemmata.numerical.cross_check",
     "Derivation": "lemmata.findings.result",
@@ -107,6 +110,7 @@ _EXPORTS = {
     "Witness": "lemmata.findings.finding",
     "audit": "lemmata.audits.runner",
     "check": "lemmata.api.claims",
+    "compare": "lemmata.kernels.comparison.search",
     "cross_check": "lemmata.numerical.cross_check",
     "derive": "lemmata.api.derivations",
     "frontier": "lemmata_symbolic.models",

@@ -30,8 +30,8 @@ class KernelRecipe:
 
     @cached_property
     def kernel(self) -> Any:
-        """Definitions are put in, but for those of the arguments."""
-        from lemmata.kernels.builder import kernel
+        """Definitions are put in, but for those of the arguments. The audit's assumptions on those are kept."""
+        from lemmata.kernels.builder import kernel_under
 
         expr = self.expr() if callable(self.expr) and not isinstance(self.expr, sympy.Basic) else self.expr
         context = derive(self.deferred, self.context)
@@ -41,7 +41,10 @@ class KernelRecipe:
         conditions = Paper(context.scope).assuming(self.assume).conditions
         resolver, kept = Resolver(context.definitions), frozenset(args)
         value, guards = resolver(side.expr, kept), [resolver.guard(guard, kept) for guard in side.guards]
-        return kernel(Side(value, (*guards, *resolver.guards)), args, assume=conditions)
+        whole = Side(value, (*guards, *resolver.guards))
+        return kernel_under(
+            whole, args, conditions, [resolver(each, kept) for each in context.stated.conditions]
+        )
 
 
 @dataclass

@@ -28,8 +28,7 @@ class Cache:
 
     def __init__(self, enabled: bool = True) -> None:
         self.engine = engine_digest() if enabled else ""
-        root = _root() if enabled else None
-        self._folder = root and root / f"engine-{self.engine[:16]}"
+        self._folder = folder_of(self.engine) if enabled else None
 
     def read(self, key: str, kind: Any) -> Any:
         """Return the value of type `kind` that is stored under `key`, or None."""
@@ -44,9 +43,7 @@ class Cache:
         """Store each value that JSON gives back unchanged, unless the engine was edited meanwhile."""
         if not self._folder or not values or engine_digest() != self.engine:
             return
-        with suppress(OSError):
-            self._folder.mkdir(parents=True)
-            _prune(self._folder.parent)
+        make_folder(self._folder)
         for key, value in values.items():
             with suppress(InputError, *_DAMAGE):
                 text = json.dumps(value, default=asdict)
@@ -62,6 +59,18 @@ class Cache:
     def _checksum(self, key: str, text: str) -> str:
         """It covers the key, so a file that is moved to another's name is damaged too."""
         return hashlib.sha256(ascii((self.engine, key, text)).encode()).hexdigest()
+
+
+def folder_of(engine: str) -> Path | None:
+    root = _root()
+    return root and root / f"engine-{engine[:16]}"
+
+
+def make_folder(folder: Path) -> None:
+    """Make an engine's folder, if it is new and that can be done."""
+    with suppress(OSError):
+        folder.mkdir(parents=True)
+        _prune(folder.parent)
 
 
 def _root() -> Path | None:

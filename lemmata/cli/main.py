@@ -17,7 +17,7 @@ COMMANDS = {
     "audit": "check what papers printed against their re-derived mathematics",
     "check": "decide one claim, given in LaTeX",
     "latex": "print the verified form of one equation",
-    "export": "write a paper's kernels as Python or C",
+    "export": "write a paper's kernels, or one formula, as Python or C",
     "report": "write an audit as HTML, LaTeX, Markdown or a notebook",
     "scan": "check what a document alone determines, with no set-up",
     "derive": "solve the model that a document states, and write the worked derivation",

@@ -11,6 +11,7 @@ from typing import Any
 from lemmata.workers.cluster import run_on_cluster
 from lemmata.workers.tasks import Progress, Task
 from lemmata.workers.worker import INSIDE, Worker
+from lemmata_numeric.processor import usable_cores
 
 MOST_WORKERS = 16
 
@@ -20,8 +21,7 @@ _lock = threading.Lock()
 
 def cores() -> int:
     """Return the number of workers that a run may use."""
-    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(usable or 1, MOST_WORKERS)
+    return min(usable_cores(), MOST_WORKERS)
 
 
 def run_tasks(

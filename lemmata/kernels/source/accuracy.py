@@ -7,52 +7,73 @@ from typing import Any
 
 import numpy as np
 
+from lemmata.kernels.comparison.search import compared
 from lemmata.kernels.kernel import Kernel
 from lemmata.kernels.source import python
 from lemmata.kernels.source.plan import Plan
+from lemmata_numeric.errors import InputError
 from lemmata_numeric.evaluation.precision import precision
-from lemmata_numeric.kernels.edges.table import PROMISE, UNDEFINED, relative_error
-from lemmata_numeric.kernels.formula import Point
-from lemmata_numeric.kernels.samples import ORDINARY, WIDE, sample
+from lemmata_numeric.kernels.edges.table import UNDEFINED, relative_error
+from lemmata_numeric.kernels.formula import PROMISE
+from lemmata_numeric.kernels.samples import sample
 
 POINTS = 100
+EFFORT = 0.3
 # An integral that the vectorised quadrature misses takes the kernel a large part of a second at each point.
 FEW_POINTS = 5
 
 
-def measured_error(kernel: Kernel, plan: Plan) -> str:
-    """Return a sentence that gives the greatest error found, and names each edge that misses the promise."""
+def measured(kernel: Kernel, plan: Plan) -> tuple[list[str], str]:
+    """Return the sentences that say where the source holds, and a warning if it fails somewhere.
+
+    They give the greatest error found, name each edge that misses the promise, and report what `compare` found.
+    """
     function = loaded(plan, len(kernel.args))
     rows = kernel.edges().rows
     found = _at(function, [row.point for row in rows])
     edges = [(relative_error(value, row.reference), row) for value, row in zip(found, rows, strict=True)]
-    ordinary = [error for error, _ in _errors(kernel, function, ORDINARY)]
+    ordinary = _ordinary_errors(kernel, function)
     kept = [error for error, _ in edges if error <= PROMISE]
     where = f"{len(ordinary)} ordinary points and {len(kept)} edges"
     text = f"Measured relative error: at most {_bound(kept + ordinary)} at {where}"
     missed = [f"{_bound([error])} at {row.where} ({row.kind})" for error, row in edges if error > PROMISE]
-    far = _errors(kernel, function, WIDE)
-    if far and (worst := max(far))[0] > PROMISE:
-        place = ", ".join(f"{name} = {x:.3g}" for name, x in zip(kernel.args, worst[1], strict=True))
-        missed.append(f"{_bound([worst[0]])} near {place} (the worst of {len(far)} points from 1e-6 to 1e6)")
-    return "; ".join([text, *missed]) + "."
+    holds, fails = _compared(kernel, function)
+    return [
+        "; ".join([text, *missed]) + ".",
+        " ".join(filter(None, [holds, fails and f"WARNING: it {fails}."])),
+    ], fails
 
 
-def _errors(
-    kernel: Kernel, function: Callable[..., Any], sizes: tuple[float, float]
-) -> list[tuple[float, Point]]:
-    """Compare with the kernel at points of these sizes. At ordinary ones, compare with ball arithmetic."""
+def _compared(kernel: Kernel, function: Callable[..., Any]) -> tuple[str, str]:
+    try:
+        found = compared(function, kernel, PROMISE, EFFORT)
+    except InputError as error:
+        return "", f"could not be compared with its formula: {error}"
+    holds = ""
+    if found.safe_decades:
+        sizes = f"1e-{found.safe_decades} to 1e{found.safe_decades}"
+        holds = f"It holds to {PROMISE:g} where each argument is 0 or of a size from {sizes}, as far as a search found."
+    if found.holds:
+        return holds, ""
+    place = ", ".join(f"{name} = {x:.6g}" for name, x in found.worst.items())
+    return holds, (
+        f"fails at {found.failures} of {found.points} points that were tried, and gives "
+        f"{found.value:.15g} for {found.expected:.15g} near {place}"
+    )
+
+
+def _ordinary_errors(kernel: Kernel, function: Callable[..., Any]) -> list[float]:
+    """Compare with ball arithmetic, or with the kernel if it has an integral."""
     cascade = kernel.cascade
-    columns = sample(cascade.conditions, POINTS, sizes)
-    if cascade.quadratures and columns:
-        hard = cascade.stages[0](cascade.extended(columns), np.empty(len(columns[0])))
-        columns = [np.delete(column, hard[FEW_POINTS * (sizes == ORDINARY) :]) for column in columns]
+    columns = sample(cascade.conditions, POINTS)
+    if cascade.binders and columns:
+        (hard,) = cascade.careful[0](cascade.extended(columns), np.empty(len(columns[0])))
+        columns = [np.delete(column, hard[FEW_POINTS:]) for column in columns]
     points = [tuple(map(float, x)) for x in zip(*columns, strict=True)]
     with precision(), warnings.catch_warnings(action="ignore"):
-        finest = sizes == ORDINARY and not cascade.quadratures
-        exact = [cascade.exactly(point)[0] for point in points] if finest else _at(kernel, points)
+        exact = _at(kernel, points) if cascade.binders else [cascade.exactly(point)[0] for point in points]
     texts = [UNDEFINED if math.isnan(value) else f"{value:.25g}" for value in exact]
-    return list(zip(map(relative_error, _at(function, points), texts), points, strict=True))
+    return list(map(relative_error, _at(function, points), texts))
 
 
 def loaded(plan: Plan, arity: int) -> Callable[..., Any]:
@@ -65,7 +86,7 @@ def loaded(plan: Plan, arity: int) -> Callable[..., Any]:
     )
     source = python.function("measured", [f"x{k}" for k in range(arity)], unnamed, ["Measured."])
     space: dict[str, Any] = {}
-    exec(python.module(["Measured."], [source], [], plan.operations), space)
+    exec(python.module(["Measured."], [source], [], [plan]), space)
     return space["measured"]
 
 

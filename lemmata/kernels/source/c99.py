@@ -1,18 +1,20 @@
 """Exported kernels as C99 that needs only <math.h>."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from lemmata.kernels.source.names import lines_of
-from lemmata.kernels.source.plan import Plan
+from lemmata.kernels.source.plan import Plan, routines_of
 from lemmata.kernels.source.statements import Dialect, Statements
-from lemmata_numeric.kernels.graphs.node import Node
+from lemmata_numeric.kernels.graphs.node import BINDERS, Node, in_order
 
 _DIALECT = Dialect(
     long=lambda text: f"{text}L" if "." in text else f"{text}.0L",
     library=lambda name: f"{name}l",
     functions={"and": "&&", "or": "||", "not": "!", "abs": "fabsl", "least": "fminl"}
+    | {"cases": "lm_where", "select": "lm_where", "true": "1", "nan": "NAN", "inf": "INFINITY"}
     | {name: f"lm_{name}" for name in ("phi", "pick", "min", "max")},
+    prefix="lm_",
 )
 
 _HELPERS = {
@@ -40,8 +42,20 @@ static lm_real lm_phi(int order, lm_real z)
 """,
     "min": "static lm_real lm_min(lm_real a, lm_real b) { return a < b || isnan(a) ? a : b; }",
     "max": "static lm_real lm_max(lm_real a, lm_real b) { return a > b || isnan(a) ? a : b; }",
+    "where": "static lm_real lm_where(int condition, lm_real a, lm_real b) { return condition ? a : b; }",
+    "height": "typedef lm_real (*lm_height)(const lm_real *inputs, lm_real x);",
+    "series": """
+/* Add or multiply the terms from low to high. NAN unless those are whole, and the terms are 0 or more. */
+static lm_real lm_series(int multiply, lm_height term, const lm_real *inputs, lm_real low, lm_real high)
+{
+    lm_real total = multiply;
+    if (!(low == floorl(low) && high == floorl(high) && high - low >= -1 && high - low < 1e6)) return NAN;
+    for (long k = 0; k <= high - low; k++)
+        total = multiply ? total * term(inputs, low + k) : total + term(inputs, low + k);
+    return total;
+}
+""",
     "integral": """
-typedef lm_real (*lm_height)(const lm_real *inputs, lm_real x);
 typedef struct { lm_real low, high, total, error, mass; } lm_part;
 
 /* The tanh-sinh rule's value, its difference from the rule with half the nodes, and its size. */
@@ -80,6 +94,8 @@ static lm_real lm_integrate(lm_height height, const lm_real *inputs, lm_real low
 """,
 }
 
+_BINDERS = {"integrate": "lm_integrate(", "sum": "lm_series(0, ", "product": "lm_series(1, "}
+_SERVES = {"where": {"cases", "select"}, "height": BINDERS}
 _HEIGHT = """
 static lm_real {call}_at(const lm_real *inputs, lm_real x)
 {{
@@ -89,14 +105,21 @@ static lm_real {call}_at(const lm_real *inputs, lm_real x)
 """
 _INTEGRAL = """
     const lm_real lm_inputs[] = {{{inputs}0}};
-    return lm_integrate({call}_at, lm_inputs, {low}, {high});
+    return {binder}{call}_at, lm_inputs, {low}, {high});
 """
 
 
 def module(
-    header: Sequence[str], functions: Sequence[str], names: Sequence[str], operations: Iterable[str]
+    header: Sequence[str], functions: Sequence[str], names: Sequence[str], plans: Sequence[Plan]
 ) -> str:
-    helpers = [text for name, text in _HELPERS.items() if name in set(operations)]
+    routines = routines_of(plans)
+    operations = {part.op for part in in_order(*(each.program for each in routines))}
+    operations = operations.union(*(plan.operations for plan in plans))
+    helpers = [text for name, text in _HELPERS.items() if operations & _SERVES.get(name, {name})]
+    for name, program in routines:
+        written = Statements([program], ["x"], _DIALECT, {})
+        steps = [f"    const lm_real {target} = {text};" for target, text in written.assignments]
+        helpers.append(_static(f"lm_{name}", ["x"], [*steps, f"    return {written.results[0]};"]))
     parts = (_comment(header), "#include <math.h>", "typedef long double lm_real;", *helpers, *functions)
     return "\n\n".join(part.strip("\n") for part in parts) + "\n"
 
@@ -119,7 +142,13 @@ def function(name: str, args: Sequence[str], plan: Plan, description: Sequence[s
         parts.append(
             _HEIGHT.format(call=call, inputs="".join(f"inputs[{k}], " for k in range(len(args)))).strip()
         )
-        loop = _INTEGRAL.format(call=call, low=low, high=high, inputs="".join(f"{arg}, " for arg in args))
+        loop = _INTEGRAL.format(
+            binder=_BINDERS[integral.kind],
+            call=call,
+            low=low,
+            high=high,
+            inputs="".join(f"{arg}, " for arg in args),
+        )
         parts.append(_static(call, args, [*steps, loop.strip("\n")]))
     special = [part for limit in plan.limits for part in (limit.where, limit.value)]
     steps, (value, *rest) = body([plan.value, *special, *(check for _, check in plan.checks)])

@@ -11,13 +11,23 @@ import numpy as np
 import sympy
 from sympy import Expr
 
+from lemmata.kernels.source.routines import plainly
 from lemmata_numeric.functions.table import BY_NAME
 from lemmata_numeric.kernels.conditions import Conditions
 from lemmata_numeric.kernels.functions import Best
 from lemmata_numeric.kernels.graphs.interpreter import in_numpy
-from lemmata_numeric.kernels.graphs.node import Node, constant, equal, in_order, node, rebuilt, select
+from lemmata_numeric.kernels.graphs.node import (
+    BINDERS,
+    Node,
+    constant,
+    equal,
+    in_order,
+    node,
+    rebuilt,
+    select,
+)
 from lemmata_numeric.kernels.graphs.numbers import in_doubles
-from lemmata_numeric.kernels.graphs.translation import lower
+from lemmata_numeric.kernels.graphs.translation import BOUND, lower
 from lemmata_numeric.kernels.samples import ORDINARY, WIDE, sample
 
 # A form is dropped if doing without it costs no point more than this factor in accuracy.
@@ -33,19 +43,36 @@ def with_choices(program: Node) -> tuple[Node, Node]:
     def size(part: Node) -> Node:
         return sizes[part] or _magnitude(values[part])
 
-    for part in in_order(program):
+    def term(part: Node) -> Node:
+        """A remainder of Taylor's counts as all error."""
+        return size(part) * 2.0**60 if part in rough else size(part)
+
+    rough: set[Node] = set()
+    for part in in_order(program := plainly(program)):
         a, b = (*part.inputs, None, None)[:2]
         value = node(part.op, *(values[used] for used in part.inputs), detail=part.detail)
         own = None
-        if a is not None and b is not None:
+        if part.op == "rough" or any(used in rough for used in part.inputs):
+            is_settled = part.op == "best" or (part.op in ("add", "sub") and not _is_remainder(part, rough))
+            rough |= set() if is_settled else {part}
+        if part.op == "rough":
+            value = value.inputs[0]
+        elif part.op == "cases":
+            condition, then, otherwise = part.inputs
+            own = (
+                select(values[condition], size(then), size(otherwise))
+                if sizes[then] or sizes[otherwise]
+                else None
+            )
+        elif a is not None and b is not None:
             cancels = sizes[a] or sizes[b]
             if part.op == "best":
                 value, own = (
-                    node("pick", values[a], size(a), values[b], size(b)),
-                    node("least", size(a), size(b)),
+                    node("pick", values[a], term(a), values[b], term(b)),
+                    node("least", term(a), term(b)),
                 )
             elif part.op in ("add", "sub") and not {a.op, b.op} <= {"arg", "number"}:
-                own = size(a) + size(b)
+                own = size(a) + size(b) if part in rough else term(a) + term(b)
             elif part.op == "mul" and cancels:
                 own = size(a) * size(b)
             elif part.op == "div" and cancels:
@@ -59,6 +86,14 @@ def with_choices(program: Node) -> tuple[Node, Node]:
             own = abs(value) + size(a) / (values[a] + 1)
         values[part], sizes[part] = value, own
     return values[program], size(program)
+
+
+def _is_remainder(total: Node, rough: set[Node]) -> bool:
+    """Whether a sum is still within a derivative at the uncertain point, and not yet the series around it."""
+    return all(used in rough or used.op == "number" for used in total.inputs) and not any(
+        used.op == "mul" and any(x not in rough and x.op != "number" for x in used.inputs)
+        for used in total.inputs
+    )
 
 
 def _magnitude(value: Node) -> Node:
@@ -109,15 +144,13 @@ def _without_forms(expr: Expr, suffices: Callable[[Expr], bool]) -> Expr:
 
 def _outside_integrals(expr: Expr) -> list[Expr]:
     inner = (
-        []
-        if isinstance(expr, sympy.Integral)
-        else [best for part in expr.args for best in _outside_integrals(part)]
+        [] if isinstance(expr, BOUND) else [best for part in expr.args for best in _outside_integrals(part)]
     )
     return [expr, *inner] if isinstance(expr, Best) else inner
 
 
 def _runnable(part: Node) -> Node:
-    if part.op == "integral":
+    if part.op in BINDERS:
         return constant(1.7)
     if part.op in ("pick", "least"):
         first, a, second, b = (

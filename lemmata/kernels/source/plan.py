@@ -1,6 +1,6 @@
 """What an exported function consists of, in either language."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import combinations, islice
@@ -11,13 +11,14 @@ from sympy import Dummy, Expr, Symbol
 
 from lemmata.kernels.kernel import Kernel
 from lemmata.kernels.source.choice import pruned, values_at, with_choices
-from lemmata.kernels.source.scaled import scaled, with_exponentials
+from lemmata.kernels.source.routines import Routine, plainly, with_routines
 from lemmata_numeric.kernels.conditions import Conditions, describe
-from lemmata_numeric.kernels.edges.points import DENOMINATOR, Survey
+from lemmata_numeric.kernels.edges.points import BOUNDARY, DENOMINATOR, Survey
+from lemmata_numeric.kernels.forms import chosen
 from lemmata_numeric.kernels.formula import Limit, Point
-from lemmata_numeric.kernels.graphs.library import computed
-from lemmata_numeric.kernels.graphs.node import Node, equal, every, in_order, node, rebuilt
-from lemmata_numeric.kernels.graphs.translation import lower
+from lemmata_numeric.kernels.graphs.node import BINDERS, Node, equal, every, in_order, node
+from lemmata_numeric.kernels.graphs.scaled import scaled
+from lemmata_numeric.kernels.graphs.translation import BOUND, lower
 from lemmata_numeric.kernels.samples import WIDE, sample
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.stable_forms.candidates import stabilised
@@ -30,12 +31,18 @@ _RELATIONS = {-1: sympy.Lt, 0: sympy.Eq, 1: sympy.Gt, None: sympy.Ne}
 
 @dataclass(frozen=True)
 class Integral:
-    """The integrand has the variable as one more argument, after the kernel's own."""
+    """An integral, a sum or a product. The integrand has the variable as one more argument, after the kernel's own."""
 
     part: Node
     integrand: Node
     low: Node
     high: Node
+
+    @property
+    def kind(self) -> str:
+        return {sympy.Integral: "integrate", sympy.Sum: "sum", sympy.Product: "product"}[
+            type(self.part.detail[0])
+        ]
 
 
 @dataclass(frozen=True)
@@ -57,12 +64,19 @@ class Plan:
     integrals: tuple[Integral, ...]
 
     @property
-    def operations(self) -> set[str]:
+    def parts(self) -> list[Node]:
         inner = [part for i in self.integrals for part in (i.integrand, i.low, i.high)]
         limits = [part for limit in self.limits for part in (limit.where, limit.value)]
-        return {
-            part.op for part in in_order(self.value, *inner, *limits, *(check for _, check in self.checks))
-        }
+        return in_order(self.value, *inner, *limits, *(check for _, check in self.checks))
+
+    @property
+    def operations(self) -> set[str]:
+        return {part.op for part in self.parts}
+
+
+def routines_of(plans: Iterable[Plan]) -> list[Routine]:
+    found = {part.detail for plan in plans for part in plan.parts if part.op == "call"}
+    return sorted(found, key=lambda routine: routine.name)
 
 
 def plan_of(kernel: Kernel) -> Plan:
@@ -76,30 +90,33 @@ def plan_of(kernel: Kernel) -> Plan:
             if limit.given and not limit.expr.has(sympy.nan, sympy.oo, -sympy.oo):
                 limits[limit] = None
     specials = tuple(_special(limit, conditions) for limit in limits)
-    specials = (*_without_overflow(cascade.formula.expr, value, conditions), *specials)
+    specials = (*_without_overflow(cascade.forms.stable, value, conditions), *specials)
     for lost in cascade.lost_parts:
-        zero = 0 * node("min", abs(rebuilt(lost, computed)), 1)  # NaN where the part is not real
+        zero = 0 * node("min", abs(plainly(lost)), 1)  # NaN where the part is not real
         value, specials = value + zero, tuple(replace(each, value=each.value + zero) for each in specials)
     parts = in_order(value, *(special.value for special in specials))
+    checks = (with_routines(plainly(program)) for program in conditions.programs)
     return Plan(
-        checks=tuple(zip(map(describe, conditions.conditions), conditions.programs, strict=True)),
-        value=value,
-        limits=specials,
-        integrals=tuple(_integral(part, conditions) for part in parts if part.op == "integral"),
+        checks=tuple(zip(map(describe, conditions.conditions), checks, strict=True)),
+        value=with_routines(value),
+        limits=tuple(
+            Special(each.text, *map(with_routines, (plainly(each.where), each.value))) for each in specials
+        ),
+        integrals=tuple(_integral(part, conditions) for part in parts if part.op in BINDERS),
     )
 
 
 def _program(stable: Expr, conditions: Conditions) -> Node:
-    return rebuilt(with_choices(lower(pruned(stable, conditions), conditions.args))[0], computed)
+    return with_choices(lower(pruned(stable, conditions), conditions.args))[0]
 
 
-def _without_overflow(expr: Expr, value: Node, conditions: Conditions) -> list[Special]:
+def _without_overflow(stable: Expr, value: Node, conditions: Conditions) -> list[Special]:
     """Offer the scaled form where an exponent is vast and the value is lost, if a wide sample needs it."""
-    far, exponents = scaled(lower(with_exponentials(expr), conditions.args))
-    if not exponents or expr.has(sympy.Integral):
+    far, exponents = scaled(lower(chosen(stable, lambda best: 0, []), conditions.args))
+    if not exponents or stable.has(*BOUND):
         return []
-    far, vast = rebuilt(far, computed), reduce(Node.__or__, (abs(x) > LARGEST_EXPONENT for x in exponents))
-    where = rebuilt(vast, computed) & equal(far, far) & (equal(value, 0) | ~(abs(value) < HUGE))
+    far, vast = plainly(far), reduce(Node.__or__, (abs(x) > LARGEST_EXPONENT for x in exponents))
+    where = plainly(vast) & equal(far, far) & (equal(value, 0) | ~(abs(value) < HUGE))
     needed, first, second = values_at([where, value, far], sample(conditions, WIDE_POINTS, WIDE))
     with np.errstate(all="ignore"):
         first, second = first.astype(np.float64), second.astype(np.float64)
@@ -113,7 +130,7 @@ def _singular_points(survey: Survey) -> Iterator[Point]:
     """Yield the points at which one, two or three of the edges meet, one of them a zero of a denominator."""
     sites = survey.exact_sites()
     groups = (group for count in (1, 2, 3) for group in combinations(sites, count))
-    singular = (group for group in groups if any(site.kind == DENOMINATOR for site in group))
+    singular = (group for group in groups if any(site.kind in (DENOMINATOR, BOUNDARY) for site in group))
     changes = (dict(change for site in group for change in site.changes) for group in singular)
     points = (tuple(moved.get(place, x) for place, x in enumerate(survey.ordinary)) for moved in changes)
     yield from islice(filter(survey.conditions.contain, points), MOST_POINTS)
@@ -142,4 +159,6 @@ def _integral(part: Node, conditions: Conditions) -> Integral:
         low, high = (sympy.sign(end) if end.is_infinite else sympy.S.Zero for end in (low, high))
     integrand = integral.function.xreplace({variable: position}) * weight
     program = _program(integrand, Conditions(conditions.conditions, [*args, inner]))
-    return Integral(part, program, lower(low, args), lower(high, args))
+    return Integral(
+        part, *map(with_routines, (program, plainly(lower(low, args)), plainly(lower(high, args))))
+    )

@@ -1,14 +1,12 @@
 """Exported kernels as a Python module that needs only NumPy."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from lemmata.kernels.source.names import lines_of
-from lemmata.kernels.source.plan import Plan
+from lemmata.kernels.source.plan import Plan, routines_of
 from lemmata.kernels.source.statements import Dialect, Statements
-from lemmata_numeric.functions.table import FUNCTIONS
 from lemmata_numeric.kernels.graphs.node import Node
 
-_LIBRARY = {f.name: f.code.python for f in FUNCTIONS if f.code and f.code.python}
 _DIALECT = Dialect(
     long=lambda text: f'np.longdouble("{text}")',
     library=lambda name: f"np.{'arc' + name[1:] if name[:4] in ('asin', 'acos', 'atan') else name}",
@@ -21,8 +19,12 @@ _DIALECT = Dialect(
         "pow": "np.power",
         "least": "np.fmin",
     }
-    | {name: f"_{name}" for name in ("phi", "pick", *_LIBRARY)},
+    | {"cases": "np.where", "select": "np.where", "true": "np.True_", "nan": "np.nan", "inf": "np.inf"}
+    | {name: f"_{name}" for name in ("phi", "pick")},
+    prefix="_",
 )
+
+_BINDERS = {"integrate": "_integrate(", "sum": "_series(np.add, ", "product": "_series(np.multiply, "}
 
 _ALWAYS = """
 def _inputs(*values):
@@ -58,6 +60,16 @@ def _phi(order, z):
     for k in range(1, order):
         far = (far - np.longdouble(1) / math.factorial(k)) / z
     return np.where(np.abs(z) < 2, near / math.factorial(order), far)
+''',
+    "series": '''
+def _series(combine, term, low, high, *inputs):
+    """Add or multiply the terms from `low` to `high`. NaN unless those are whole, and the terms are 0 or more."""
+    low, high, *inputs = np.broadcast_arrays(low, high, *inputs)
+    good = (low == np.floor(low)) & (high == np.floor(high)) & (high - low >= -1) & (high - low < 1e6)
+    total = np.where(good, np.longdouble(combine.identity), np.nan)
+    for step in range(int(np.max(high - low, where=good, initial=-1)) + 1):
+        total = np.where(low + step <= high, combine(total, term(*inputs, low + step)), total)
+    return total
 ''',
     "integral": '''
 def _integrate(integrand, low, high, *inputs):
@@ -96,9 +108,13 @@ def _panel(integrand, low, high, *inputs):
 
 
 def module(
-    header: Sequence[str], functions: Sequence[str], names: Sequence[str], operations: Iterable[str]
+    header: Sequence[str], functions: Sequence[str], names: Sequence[str], plans: Sequence[Plan]
 ) -> str:
-    helpers = [text for name, text in (_HELPERS | _LIBRARY).items() if name in set(operations)]
+    helpers = [text for name, text in _HELPERS.items() if any(name in plan.operations for plan in plans)]
+    for name, program in routines_of(plans):
+        written = Statements([program], ["x"], _DIALECT, {})
+        steps = "".join(f"    {target} = {text}\n" for target, text in written.assignments)
+        helpers.append(f"def _{name}(x):\n    x = np.longdouble(x)\n{steps}    return {written.results[0]}")
     imports = "import math\n\n" * any("math." in text for text in helpers) + "import numpy as np"
     listed = "".join(f'    "{name}",\n' for name in names)
     top = f"{_docstring(header, '')}\n\n{imports}\n\n__all__ = [\n{listed}]"
@@ -137,7 +153,7 @@ def function(name: str, args: Sequence[str], plan: Plan, description: Sequence[s
             "",
             f"def {call}({listed}):",
             *steps,
-            f"    return _integrate({call}_height, {low}, {high}{after})",
+            f"    return {_BINDERS[integral.kind]}{call}_height, {low}, {high}{after})",
         ]
         steps, (height,) = body([integral.integrand], [*args, "v0"])
         lines += ["", "", f"def {call}_height({', '.join([*args, 'v0'])}):", *steps, f"    return {height}"]

@@ -8,9 +8,7 @@ from dataclasses import dataclass
 import sympy
 from sympy import Expr
 
-from lemmata_numeric.errors import InputError
-from lemmata_numeric.functions.table import BY_NAME
-from lemmata_numeric.kernels.graphs.node import TRUTHS, Node, in_order
+from lemmata_numeric.kernels.graphs.node import BINDERS, TRUTHS, Node, in_order
 
 LONGEST = 76
 # Precedence, from the loosest. Truths are always bracketed inside others, as NumPy needs.
@@ -21,11 +19,15 @@ _COMPARISONS = {"lt": " < ", "le": " <= ", "equal": " == "}
 
 @dataclass(frozen=True)
 class Dialect:
-    """`long` writes a decimal as a long double, and `functions` names what the C library does not."""
+    """`long` writes a decimal as a long double, and `functions` names what the C library does not.
+
+    `prefix` begins the names of the file's own routines.
+    """
 
     long: Callable[[str], str]
     library: Callable[[str], str]
     functions: Mapping[str, str]
+    prefix: str
 
 
 class Statements:
@@ -101,6 +103,9 @@ class Statements:
 
         if part.op == "arg":
             return self.names[part.detail], _ATOM
+        if part.op == "true" or (part.op == "const" and not math.isfinite(part.detail)):
+            word = "true" if part.op == "true" else repr(abs(part.detail))
+            return "-" * (part.detail == -math.inf) + self.dialect.functions[word], _SIGN
         if part.op == "const":
             return repr(part.detail).removesuffix(".0"), _ATOM if part.detail >= 0 else _SIGN
         if part.op == "number":
@@ -124,10 +129,10 @@ class Statements:
             return f"{operand(0, _SUM)} {self.dialect.functions[part.op]} {operand(1, _SUM)}", _TRUTH
         if part.op == "not":
             return self.dialect.functions["not"] + operand(0, _ATOM), _SIGN
-        if part.op == "integral":
+        if part.op in BINDERS:
             return f"{self.calls[part]}({', '.join(self.names)})", _ATOM
-        if part.op in BY_NAME and not (BY_NAME[part.op].double or hasattr(math, part.op)):
-            raise InputError(f"{part.op} cannot be exported: neither NumPy nor C has it")
+        if part.op == "call":
+            return f"{self.dialect.prefix}{part.detail.name}({operand(0)})", _ATOM
         inputs = [str(part.detail)] * (part.op == "phi") + [operand(k) for k in range(len(part.inputs))]
         return (
             f"{self.dialect.functions.get(part.op) or self.dialect.library(part.op)}({', '.join(inputs)})",

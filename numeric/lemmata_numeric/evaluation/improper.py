@@ -31,25 +31,29 @@ _HEIGHT_BITS = (192, 768, 6144)
 _NODES = 20
 
 Height = Callable[[Ball], Ball]
+Evaluator = Callable[[Expr, Point, int], Ball]
 Span = tuple[Ball, Ball, Ball]  # two ends, and Gauss's rule between them
 
 
-def estimate_integral(integral: Expr, at: Point, bits: int = BITS) -> Ball:
-    """Return a ball with about 18 digits of a single definite integral, or a wide or infinite one."""
+def estimate_integral(integral: Expr, at: Point, bits: int = BITS, value_of: Evaluator = enclose) -> Ball:
+    """Return a ball with about 18 digits of a single definite integral, or a wide or infinite one.
+
+    `value_of` gives the integrand at a point, where Arb's quadrature cannot take it.
+    """
     if len(integral.limits) != 1 or len(integral.limits[0]) != 3:
         raise OutOfReach("only a single definite integral is estimated")
     ((x, low, high),), whole = integral.limits, arb.nan()
     if low == high:
         return arb(0)
     parts = list(halves(integral.function, x, low, high))
-    if not all(_seems_real(*half, at) for half in parts):
+    if not all(_seems_real(*half, at, value_of) for half in parts):
         return whole
     with suppress(OutOfReach):
         whole = enclose(integral, at, bits)
     if whole.is_finite() and whole.rel_accuracy_bits() >= GOOD_BITS:
         return whole
     with precision(BITS):
-        return min(whole, sum((_half(*half, at) for half in parts), arb(0)), key=radius)
+        return min(whole, sum((_half(*half, at, value_of) for half in parts), arb(0)), key=radius)
 
 
 def halves(body: Expr, x: Symbol, low: Expr, high: Expr) -> Iterator[tuple[Expr, Symbol, int]]:
@@ -67,12 +71,14 @@ def halves(body: Expr, x: Symbol, low: Expr, high: Expr) -> Iterator[tuple[Expr,
             yield from ((moved, t, -1), (moved, t, 1))
 
 
-def _seems_real(body: Expr, t: Symbol, direction: int, at: Point) -> bool:
+def _seems_real(body: Expr, t: Symbol, direction: int, at: Point, value_of: Evaluator) -> bool:
     """A quick look, which spares the whole budget where the integrand has no value on part of the range."""
-    return all(settle(body, {**at, t: share**-direction}, 0).is_finite() for share in (0.0317, 0.371, 0.883))
+    return all(
+        value_of(body, {**at, t: share**-direction}, 2048).is_finite() for share in (0.0317, 0.371, 0.883)
+    )
 
 
-def _half(body: Expr, t: Symbol, direction: int, at: Point) -> Ball:
+def _half(body: Expr, t: Symbol, direction: int, at: Point, value_of: Evaluator) -> Ball:
     """Integrate from 1 towards 0 or ∞: with Arb wherever it succeeds, and elsewhere in s = |ln t|."""
     constants = {part: settle(part, at, BITS // 3) for part in set(constant_parts(body, t))}
     sizes = [abs(float(abs(c).log())) / math.log(2) for c in constants.values() if c > 0 or c < 0]
@@ -82,7 +88,7 @@ def _half(body: Expr, t: Symbol, direction: int, at: Point) -> Ball:
     def height(s: Ball) -> Ball:
         position = (direction * s).exp().mid()
         for bits in _HEIGHT_BITS:
-            found = enclose(body, {**at, t: position}, bits)
+            found = value_of(body, {**at, t: position}, bits)
             if found.is_finite() and (found.rel_accuracy_bits() > BITS - 20 or bits > 4 * s + 200):
                 break
         return found * position

@@ -38,31 +38,34 @@ class Tail(NamedTuple):
     coefficient: Callable[[int], Expr]
 
 
-class Iteration(NamedTuple):
-    """A first value `start(u)`, which each `step(u, value)` improves. It is accurate between `ends`."""
-
-    start: Formula
-    steps: tuple[Formula, ...]
-    ends: tuple[float, float]
-
-
 @dataclass(frozen=True, kw_only=True)
 class Code:
-    """How a kernel computes a function. With no field set, it uses Arb, one point at a time.
+    """How a kernel computes a function on arrays. Without it, a kernel uses Arb, one point at a time.
 
-    slope: from the argument and the value, a bound on the size of the derivative, and the distance over
-        which that bound changes little. With it, arrays go to the C library, or else to `iteration`.
+    vector: from an `Arithmetic` and the arguments, the value. `error` bounds its relative error, in units of
+        the last place. The tests measure it against Arb; it is not proved.
+    slope: from the arguments and the value, two things for each argument: a bound on the size of the
+        derivative, and the distance over which that bound changes little.
+    gentle: it magnifies no relative error in its argument.
     disc: from the centre and the radius of a complex disc, a number that is positive only if the function
         is analytic there, and a bound on how far it moves. With it, integrals of the function are vectorised.
-    python: the source of `_name(x)` for exported Python, if NumPy lacks the function.
-    via: an equal formula, which is computed in its place.
+    via: an equal formula, which takes its place from the start.
+    through: a formula that arrays use in its place, and that is equal wherever it has a value.
+    also: formulas that round otherwise, and are equal wherever they have a value.
+    difference: f(a) - f(b) from a, b and a - b, without cancellation, where a and b are in the domain.
+    scaled: an m and an s such that the value is m e^s, where m neither overflows nor underflows.
     """
 
-    slope: Callable[[Expr, Expr], tuple[Expr, Expr]] | None = None
+    vector: Callable[..., Any] | None = None
+    error: float = 0
+    slope: Callable[..., tuple[Expr, ...]] | None = None
+    gentle: bool = False
     disc: Callable[[Expr, Expr], tuple[Expr, Expr]] | None = None
-    iteration: Iteration | None = None
-    python: str = ""
     via: Formula | None = None
+    through: Formula | None = None
+    also: Callable[[Expr], tuple[Expr, ...]] | None = None
+    difference: Formula | None = None
+    scaled: Callable[[Expr], tuple[Expr, Expr]] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +90,7 @@ class Function:
     ball, double, mpmath: its forms in Arb, floats and mpmath, where `library` does not give them.
     complex_ball: from Arb's flag `analytic` and complex balls, a ball that is not finite if the flag is
         set and the function may not be analytic there. Without it, no integral of it is enclosed.
-    code: without it, kernels refuse the function.
+    code: its form for arrays.
     """
 
     head: Any

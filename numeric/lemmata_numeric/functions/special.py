@@ -9,6 +9,7 @@ from sympy import Expr, S, besseli, besselj, besselk, bessely, default_sort_key,
 
 from lemmata_numeric.functions.complex_balls import cut_outside, meromorphic, undefined
 from lemmata_numeric.functions.record import Break, Condition, Function
+from lemmata_numeric.functions.vector import gammas
 
 MOST_SHIFTS = 12
 
@@ -165,16 +166,17 @@ _WAVE = sqrt(2 / pi)
 SPECIAL = (
     Function(
         sympy.loggamma, domain=_positive, rewrite=lambda u: sympy.log(gamma(u)), library="lgamma",
-        mpmath="loggamma", complex_ball=cut_outside(acb.lgamma, 0),
+        mpmath="loggamma", complex_ball=cut_outside(acb.lgamma, 0), code=gammas.LOGGAMMA,
     ),
+    Function(gammas.binet, domain=_positive, rewrite=gammas.without_binet, ball=gammas.binet_ball, code=gammas.BINET),
     Function(
         sympy.beta, arity=2, domain=_positive, rewrite=lambda a, b: gamma(a) * gamma(b) / gamma(a + b),
         positive_where=lambda a, b: sympy.Min(a, b, evaluate=False),
-        ball=lambda a, b: a.gamma() * b.gamma() * (a + b).rgamma(),
+        ball=lambda a, b: a.gamma() * b.gamma() * (a + b).rgamma(), code=gammas.BETA,
     ),
     Function(
         sympy.uppergamma, arity=2, domain=lambda a, x: _positive(x), simpler=_upper_gamma,
-        positive_where=lambda a, x: x, ball=lambda a, x: x.gamma_upper(a),
+        positive_where=lambda a, x: x, ball=lambda a, x: x.gamma_upper(a), mpmath="gammainc",
         complex_ball=_on_the_right(lambda a, z: z.gamma_upper(a)),
     ),
     Function(
@@ -189,6 +191,7 @@ SPECIAL = (
     Function(
         sympy.polygamma, arity=2, domain=lambda n, x: _positive(x), simpler=_polygamma, ball=_polygamma_ball,
         complex_ball=_on_the_right(lambda n, z: z.digamma() if n.is_zero() else z.polygamma(n)),
+        code=gammas.POLYGAMMA,
     ),
     Function(sympy.zeta, domain=lambda s: [Condition("nonzero", s - 1)], complex_ball=meromorphic(acb.zeta)),
     Function(  # SymPy writes Γ(0, x) as -Ei(-x) or as E₁(x).

@@ -32,34 +32,9 @@ from sympy import (
 from sympy.codegen import cfunctions
 
 from lemmata_numeric.functions.complex_balls import cut_from_i, cut_outside, meromorphic, piecewise
-from lemmata_numeric.functions.record import Break, Code, Condition, Formula, Function, Iteration, Tail
+from lemmata_numeric.functions.record import Break, Code, Condition, Formula, Function, Tail
 from lemmata_numeric.functions.special import SPECIAL
-
-_SLACK = Rational(6, 5)
-
-
-def _flattening(u: Expr, value: Expr) -> tuple[Expr, Expr]:
-    return _SLACK / Max(Abs(u), 1), Max(Abs(u), 1)
-
-
-def _arc(u: Expr, value: Expr) -> tuple[Expr, Expr]:
-    return 1 / sqrt(Abs(1 - u) * Abs(1 + u)), Abs(1 - Abs(u))
-
-
-def _wave_disc(centre: Expr, r: Expr) -> tuple[Expr, Expr]:
-    return S.One, exp(r) * Min(r, 1)
-
-
-def _growing_disc(centre: Expr, r: Expr) -> tuple[Expr, Expr]:
-    return S.One, exp(Abs(centre) + r) * Min(r, 1)
-
-
-def _flattening_disc(centre: Expr, r: Expr) -> tuple[Expr, Expr]:
-    return Max(Abs(centre), 1) - 2 * r, 4 * r / Max(Abs(centre), 1)
-
-
-def _bell_disc(centre: Expr, r: Expr) -> tuple[Expr, Expr]:
-    return S.One, _SLACK * r * exp(r**2 - Max(Abs(centre) - r, 0) ** 2)
+from lemmata_numeric.functions.vector import circular, gammas, gaussian, hyperbolic, product_log
 
 
 def _ties(*args: Expr) -> list[Break]:
@@ -70,22 +45,6 @@ def _extreme(head: Any, side: int) -> Formula:
     return lambda a, *rest: (a + (b := head(*rest)) + side * Abs(a - b, evaluate=False)) / 2
 
 
-_ERF_SOURCE = """
-def _erf(x):
-    near = np.asarray(np.frompyfunc(math.erf, 1, 1)(x), dtype=np.longdouble)
-    return np.where(np.abs(x) < 1e-100, x * np.longdouble("1.128379167095512573896"), near)
-"""
-_ERFC_SOURCE = '''
-def _erfc(x):
-    """Correct the double's value for the rest of x. Where a double underflows, use Laplace's fraction."""
-    near, bell = np.asarray(x, dtype=np.float64), np.exp(-x * x) * np.longdouble("0.564189583547756286948")
-    value = np.asarray(np.frompyfunc(math.erfc, 1, 1)(near), dtype=np.longdouble)
-    fraction = x
-    for k in range(12, 0, -1):
-        fraction = x + k / 2 / fraction
-    return np.where(x > 20, bell / fraction, value - np.nan_to_num(2 * bell * (x - near)))
-'''
-
 FUNCTIONS = (
     Function(
         exp, ("exp",), derivative=exp, sign_of=lambda u: S.One, direction=1, bounds=(0, oo),
@@ -94,23 +53,22 @@ FUNCTIONS = (
     Function(
         log, ("ln", "log"), domain=lambda u: [Condition("positive", u)], derivative=lambda u: 1 / u,
         sign_of=lambda u: u - 1, direction=1,
-        complex_ball=cut_outside(acb.log, 0), code=Code(),
+        complex_ball=cut_outside(acb.log, 0), code=Code(difference=lambda a, b, h: log(1 + h / b)),
     ),
     # The circular functions
     Function(
         sin, ("sin",), "arcsin", derivative=cos, parity=-1, period=2 * pi, bounds=(-1, 1), lipschitz=True,
-        complex_ball=meromorphic(acb.sin), code=Code(slope=lambda u, value: (S.One, S.One), disc=_wave_disc),
+        complex_ball=meromorphic(acb.sin), code=circular.SIN,
     ),
     Function(
         cos, ("cos",), "arccos", derivative=lambda u: -sin(u),
         parity=1, period=2 * pi, bounds=(-1, 1), lipschitz=True,
-        complex_ball=meromorphic(acb.cos), code=Code(slope=lambda u, value: (S.One, S.One), disc=_wave_disc),
+        complex_ball=meromorphic(acb.cos), code=circular.COS,
     ),
     Function(
         sympy.tan, ("tan",), "arctan", domain=lambda u: [Condition("nonzero", cos(u))],
         derivative=lambda u: 1 / cos(u) ** 2, rewrite=lambda u: sin(u) / cos(u), parity=-1, period=pi,
-        complex_ball=meromorphic(acb.tan),
-        code=Code(slope=lambda u, value: (value**2 + 1, 1 / (Abs(value) + 1))),
+        complex_ball=meromorphic(acb.tan), code=circular.TAN,
     ),
     Function(
         sympy.cot, ("cot",), domain=lambda u: [Condition("nonzero", sin(u))],
@@ -131,41 +89,38 @@ FUNCTIONS = (
         sympy.asin, ("arcsin",), domain=lambda u: [Condition("nonnegative", 1 - u**2)],
         derivative=lambda u: 1 / sqrt(1 - u**2),
         sign_of=lambda u: u, direction=1, parity=-1, bounds=(-pi / 2, pi / 2),
-        complex_ball=cut_outside(acb.asin, -1, 1), code=Code(slope=_arc),
+        complex_ball=cut_outside(acb.asin, -1, 1), code=circular.ASIN,
     ),
     Function(
         sympy.acos, ("arccos",), domain=lambda u: [Condition("nonnegative", 1 - u**2)],
         derivative=lambda u: -1 / sqrt(1 - u**2), rewrite=lambda u: pi / 2 - sympy.asin(u),
         sign_of=lambda u: 1 - u, direction=-1, bounds=(0, pi),
-        complex_ball=cut_outside(acb.acos, -1, 1), code=Code(slope=_arc),
+        complex_ball=cut_outside(acb.acos, -1, 1), code=circular.ACOS,
     ),
     Function(
         sympy.atan, ("arctan",), derivative=lambda u: 1 / (1 + u**2),
         sign_of=lambda u: u, direction=1, parity=-1, bounds=(-pi / 2, pi / 2), lipschitz=True,
         tail=Tail(lambda u: -1 / u, lambda k: Rational((-1) ** k, 2 * k + 1)),
-        complex_ball=cut_from_i(acb.atan), code=Code(slope=_flattening, disc=_flattening_disc),
+        complex_ball=cut_from_i(acb.atan), code=circular.ATAN,
     ),
     Function(
         sympy.atan2, arity=2, domain=lambda y, x: [Condition("nonzero", x**2 + y**2)],
-        singular=lambda y, x: [Break("jump", y)], bounds=(-pi, pi), code=Code(),
+        singular=lambda y, x: [Break("jump", y)], bounds=(-pi, pi), code=circular.ATAN2,
     ),
     # The hyperbolic functions
     Function(
         sinh, ("sinh",), "arsinh", derivative=cosh, rewrite=lambda u: (exp(u) - exp(-u)) / 2,
-        sign_of=lambda u: u, direction=1, parity=-1, complex_ball=meromorphic(acb.sinh),
-        code=Code(slope=lambda u, value: (Abs(value) + 1, S.One), disc=_growing_disc),
+        sign_of=lambda u: u, direction=1, parity=-1, complex_ball=meromorphic(acb.sinh), code=hyperbolic.SINH,
     ),
     Function(
         cosh, ("cosh",), "arcosh", derivative=sinh, rewrite=lambda u: (exp(u) + exp(-u)) / 2,
-        sign_of=lambda u: S.One, parity=1, bounds=(1, oo), complex_ball=meromorphic(acb.cosh),
-        code=Code(slope=lambda u, value: (value, S.One), disc=_growing_disc),
+        sign_of=lambda u: S.One, parity=1, bounds=(1, oo), complex_ball=meromorphic(acb.cosh), code=hyperbolic.COSH,
     ),
     Function(
         sympy.tanh, ("tanh",), "artanh", derivative=lambda u: 1 / cosh(u) ** 2,
         rewrite=lambda u: 1 - 2 / (exp(2 * u) + 1),
         sign_of=lambda u: u, direction=1, parity=-1, bounds=(-1, 1), lipschitz=True,
-        complex_ball=meromorphic(acb.tanh),
-        code=Code(slope=_flattening, disc=lambda centre, r: (Max(Abs(centre), 1) - 2 * r, 4 * r)),
+        complex_ball=meromorphic(acb.tanh), code=hyperbolic.TANH,
     ),
     Function(
         sympy.coth, ("coth",), domain=lambda u: [Condition("nonzero", u)],
@@ -188,19 +143,19 @@ FUNCTIONS = (
     Function(
         sympy.asinh, ("arsinh", "arcsinh"), derivative=lambda u: 1 / sqrt(u**2 + 1),
         rewrite=lambda u: log(u + sqrt(u**2 + 1)), sign_of=lambda u: u, direction=1, parity=-1, lipschitz=True,
-        complex_ball=cut_from_i(acb.asinh), code=Code(slope=_flattening, disc=_flattening_disc),
+        complex_ball=cut_from_i(acb.asinh), code=hyperbolic.ASINH,
     ),
     Function(
         sympy.acosh, ("arcosh", "arccosh"), domain=lambda u: [Condition("nonnegative", u - 1)],
         derivative=lambda u: 1 / sqrt(u**2 - 1), rewrite=lambda u: log(u + sqrt(u**2 - 1)),
         sign_of=lambda u: u - 1, direction=1, bounds=(0, oo), complex_ball=cut_outside(acb.acosh, 1),
-        code=Code(slope=lambda u, value: (1 / (sqrt(u - 1) * sqrt(u + 1)), u - 1)),
+        code=hyperbolic.ACOSH,
     ),
     Function(
         sympy.atanh, ("artanh", "arctanh"), domain=lambda u: [Condition("positive", 1 - u**2)],
         derivative=lambda u: 1 / (1 - u**2), rewrite=lambda u: (log(1 + u) - log(1 - u)) / 2,
         sign_of=lambda u: u, direction=1, parity=-1, complex_ball=cut_outside(acb.atanh, -1, 1),
-        code=Code(slope=lambda u, value: (1 / ((1 - u) * (1 + u)), 1 - Abs(u))),
+        code=hyperbolic.ATANH,
     ),
     # The special functions
     Function(
@@ -210,34 +165,35 @@ FUNCTIONS = (
             lambda u: -exp(-(u**2)) / (u * sqrt(pi)),
             lambda k: sympy.factorial2(2 * k - 1) * Rational(-1, 2) ** k,
         ),
-        complex_ball=meromorphic(acb.erf), code=Code(slope=_flattening, disc=_bell_disc, python=_ERF_SOURCE),
+        complex_ball=meromorphic(acb.erf), code=gaussian.ERF,
     ),
     Function(
         sympy.erfc, ("erfc",), "erfcinv", derivative=lambda u: -2 * exp(-(u**2)) / sqrt(pi),
         rewrite=lambda u: 1 - sympy.erf(u), sign_of=lambda u: S.One, direction=-1, bounds=(0, 2), lipschitz=True,
-        complex_ball=meromorphic(acb.erfc),
-        code=Code(
-            slope=lambda u, value: ((rate := 2 * Max(u, 0) + Rational(3, 2)) * value, 1 / rate),
-            disc=_bell_disc, python=_ERFC_SOURCE,
-        ),
+        complex_ball=meromorphic(acb.erfc), code=gaussian.ERFC,
+    ),
+    Function(
+        gaussian.erfcx, ("erfcx",), derivative=lambda u: 2 * u * gaussian.erfcx(u) - 2 / sqrt(pi),
+        rewrite=lambda u: exp(u**2) * sympy.erfc(u), sign_of=lambda u: S.One, direction=-1, bounds=(0, oo),
+        ball=gaussian.erfcx_ball, complex_ball=meromorphic(lambda z: (z * z).exp() * z.erfc()), code=gaussian.ERFCX,
     ),
     Function(
         sympy.erfinv, ("erfinv",), domain=lambda u: [Condition("positive", 1 - u**2)],
         derivative=lambda u: sqrt(pi) * exp(sympy.erfinv(u) ** 2) / 2,
-        sign_of=lambda u: u, direction=1, parity=-1, code=Code(),
+        sign_of=lambda u: u, direction=1, parity=-1, code=gaussian.ERFINV,
     ),
     Function(
         sympy.erfcinv, ("erfcinv",), domain=lambda u: [Condition("positive", u * (2 - u))],
-        rewrite=lambda u: sympy.erfinv(1 - u), sign_of=lambda u: 1 - u, direction=-1, code=Code(),
+        rewrite=lambda u: sympy.erfinv(1 - u), sign_of=lambda u: 1 - u, direction=-1, code=gaussian.ERFCINV,
     ),
     Function(  # The gamma function and the factorial are read on the positive half-line only.
         sympy.gamma, domain=lambda u: [Condition("positive", u)], positive_where=lambda u: u,
-        complex_ball=meromorphic(acb.gamma),
+        complex_ball=meromorphic(acb.gamma), code=gammas.GAMMA,
     ),
     Function(
         sympy.factorial, domain=lambda u: [Condition("nonnegative", u)],
         singular=lambda u: [Break("edge", u + 1)], rewrite=lambda u: sympy.gamma(u + 1),
-        complex_ball=meromorphic(lambda z: (z + 1).gamma()),
+        complex_ball=meromorphic(lambda z: (z + 1).gamma()), code=gammas.FACTORIAL,
         positive_where=lambda u: u + 1, ball=lambda x: (x + 1).gamma(), double=lambda x: math.gamma(x + 1),
     ),
     Function(  # Authors differ at a negative whole n, where identities of Γ fail, unless it is a polynomial.
@@ -247,23 +203,13 @@ FUNCTIONS = (
         ),
         rewrite=lambda n, k: sympy.gamma(n + 1) / (sympy.gamma(k + 1) * sympy.gamma(n - k + 1)),
         positive_where=lambda n, k: Min(n + 1, k + 1, n - k + 1, evaluate=False),
-        ball=lambda n, k: (n + 1).gamma() * (k + 1).rgamma() * (n - k + 1).rgamma(),
+        ball=lambda n, k: (n + 1).gamma() * (k + 1).rgamma() * (n - k + 1).rgamma(), code=gammas.BINOMIAL,
     ),
-    Function(  # The principal branch. Each step of the iteration doubles the digits of w = u e^(-w).
+    Function(  # The principal branch
         sympy.LambertW, ("LambertW",), domain=lambda u: [Condition("nonnegative", 1 + E * u)],
         derivative=lambda u: exp(-sympy.LambertW(u)) / (1 + sympy.LambertW(u)), inverse=lambda w: w * exp(w),
         sign_of=lambda u: u, direction=1, bounds=(-1, oo), complex_ball=cut_outside(acb.lambertw, -0.36787944),
-        code=Code(
-            slope=lambda u, value: (exp(-value) / (1 + value), u + 1 / E),
-            iteration=Iteration(
-                start=lambda u: log((1 + _SLACK * (y := sqrt(1 + E * u))) ** 2 / (1 + 11 * log(1 + y) / 10)) - 1,
-                steps=(
-                    *[lambda u, w: w + log((1 + u * exp(-w)) / (1 + w))] * 3,
-                    *[lambda u, w: (1 + w) * u / (exp(w) + u)] * 2,
-                ),
-                ends=(-0.36, 1e300),
-            ),
-        ),
+        code=product_log.CODE,
     ),
     *SPECIAL,
     # Kinks and jumps
@@ -284,14 +230,16 @@ FUNCTIONS = (
         sympy.sign, ("sgn", "sign"), singular=lambda u: [Break("jump", u)], derivative=lambda u: S.Zero,
         sign_of=lambda u: u, parity=-1, bounds=(-1, 1),
         ball=arb.sgn, double=lambda x: (x > 0) - (x < 0), complex_ball=piecewise(acb.real_sgn),
+        code=Code(through=lambda u: sympy.Piecewise((1, u > 0), (-1, u < 0), (0, True))),
     ),
     Function(
         sympy.floor, singular=lambda u: [Break("jump", sin(pi * u))], derivative=lambda u: S.Zero,
-        complex_ball=piecewise(acb.real_floor),
+        complex_ball=piecewise(acb.real_floor), code=Code(),
     ),
     Function(
         sympy.ceiling, singular=lambda u: [Break("jump", sin(pi * u))], derivative=lambda u: S.Zero,
         library="ceil", complex_ball=piecewise(acb.real_ceil),
+        code=Code(through=lambda u: -sympy.floor(-u, evaluate=False)),
     ),
 )  # fmt: skip
 
@@ -307,6 +255,9 @@ ALIASES: dict[Any, Formula] = {
     sympy.UnevaluatedExpr: lambda u: u,
     cfunctions.expm1: lambda u: exp(u) - 1,
     cfunctions.log1p: lambda u: log(1 + u),
+    sympy.Heaviside: lambda u, middle: sympy.Piecewise((0, u < 0), (1, u > 0), (middle, True)),
+    sympy.digamma: lambda u: sympy.polygamma(0, u),
+    sympy.trigamma: lambda u: sympy.polygamma(1, u),
 }
 
 BY_HEAD = {function.head: function for function in FUNCTIONS}

@@ -17,6 +17,8 @@ Places = NDArray[np.integer]
 Column = Doubles
 Shape = tuple[int, ...]
 
+NOWHERE: Places = np.empty(0, dtype=np.int64)
+
 
 def as_array(name: str, value: Any) -> np.ndarray:
     """Return an argument as an array of real numbers, without copying one that already is."""
@@ -36,16 +38,20 @@ def _is_real(value: Any) -> bool:
     return isinstance(value, numbers.Real | Decimal) or bool(getattr(value, "is_comparable", False))
 
 
-def common_shape(names: Sequence[str], arrays: Sequence[np.ndarray], out: Any) -> Shape:
-    """Return the shape of the result. As in NumPy, the arguments are broadcast to the shape of `out`."""
+def common_shape(names: Sequence[str], arrays: Sequence[np.ndarray], outs: Sequence[Any]) -> Shape:
+    """Return the shape of the result. As in NumPy, the arguments are broadcast to the shape of `outs`."""
     shapes = {array.shape for array in arrays} - {()}
     try:
         shape = shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
     except ValueError:
         listed = ", ".join(f"{name} {a.shape}" for name, a in zip(names, arrays, strict=True) if a.ndim)
         raise InputError(f"the shapes of the arguments do not broadcast: {listed}") from None
-    if out is None:
-        return shape
+    for out in outs:
+        _check_out(out, shape)
+    return outs[0].shape if outs else shape
+
+
+def _check_out(out: Any, shape: Shape) -> None:
     if not isinstance(out, np.ndarray) or not np.can_cast(np.float64, out.dtype, "safe"):
         found = f"an array of {out.dtype}" if isinstance(out, np.ndarray) else type(out).__name__
         raise InputError(f"out must be an array of float64, not {found}")
@@ -55,7 +61,6 @@ def common_shape(names: Sequence[str], arrays: Sequence[np.ndarray], out: Any) -
         n not in (1, m) for n, m in zip(shape[::-1], out.shape[::-1], strict=False)
     ):
         raise InputError(f"out has the shape {out.shape}, to which the arguments' {shape} does not broadcast")
-    return out.shape
 
 
 class Source:
@@ -66,14 +71,14 @@ class Source:
 
     __slots__ = ("array", "flat")
 
-    def __init__(self, array: np.ndarray, shape: Shape, out: np.ndarray | None) -> None:
+    def __init__(self, array: np.ndarray, shape: Shape, outs: Sequence[np.ndarray]) -> None:
         self.flat: Doubles | None
-        shared = out is not None and np.may_share_memory(array, out)
+        shared = [out for out in outs if np.may_share_memory(array, out)]
         if array.size == 1:
             self.array = self.flat = array.reshape(()).astype(np.float64)
             return
-        if shared and out is not None and _layout(array) != _layout(out):
-            array, shared = array.copy(), False
+        if any(_layout(array) != _layout(out) for out in shared):
+            array, shared = array.copy(), []
         self.array = array if array.shape == shape else np.broadcast_to(array, shape)
         self.flat = self.array.reshape(-1) if _is_plain(self.array) and not shared else None
 

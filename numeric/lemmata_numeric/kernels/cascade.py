@@ -1,10 +1,8 @@
 """From the quickest attempt to the surest: each point goes down the stages until one vouches for it."""
 
 import math
-import warnings
 from collections import Counter
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Hashable, Iterator, Sequence
 
 import numpy as np
 from sympy import Expr, S
@@ -13,81 +11,155 @@ from lemmata_numeric.evaluation.precision import precision
 from lemmata_numeric.kernels.arrays import Column, Doubles, Places, point_at, taken
 from lemmata_numeric.kernels.backends import Backend
 from lemmata_numeric.kernels.conditions import Conditions
-from lemmata_numeric.kernels.exact import EXTREME_BITS, USUAL_BITS, Exact, NotReal, Singular
 from lemmata_numeric.kernels.forms import Forms
-from lemmata_numeric.kernels.formula import Formula, Limit, Point
-from lemmata_numeric.kernels.graphs.bounds import Mode
-from lemmata_numeric.kernels.graphs.interpreter import in_numpy
-from lemmata_numeric.kernels.graphs.node import Node, constant, in_order
-from lemmata_numeric.kernels.graphs.numbers import in_doubles
+from lemmata_numeric.kernels.formula import Formula, Limit, Point, edge_at
+from lemmata_numeric.kernels.graphs.node import BINDERS, Node, constant, in_order
+from lemmata_numeric.kernels.graphs.rounding import Mode
 from lemmata_numeric.kernels.graphs.translation import lower
-from lemmata_numeric.kernels.integrals.gauss import Quadrature
+from lemmata_numeric.kernels.integrals.quadrature import Quadrature
+from lemmata_numeric.kernels.integrals.series import Series
+from lemmata_numeric.kernels.last_resort import NOT_FINITE, LastResort
 from lemmata_numeric.kernels.stages import Stage, Workshop
 
-_PROBE = 16
-# A limit gets a stage of its own when this many points have needed it, or may.
+PROBE, WORTH_PROBING = 64, 2**12
+# Rejected points are redone this many at a time.
+BATCH = 2**15
+# A limit gets stages of its own when this many points have needed it, or may.
 _MANY = 4
-_NOT_FINITE = {S.Infinity: math.inf, S.NegativeInfinity: -math.inf, S.NaN: math.nan}
+# Arb takes so few points in less time than it takes to call the later stages, let alone to compile them.
+_FEW = 2
+
+Measured = dict[Expr, tuple[Column, Column]]
 
 
 class Cascade:
-    """The stages of one formula, and ball arithmetic behind them."""
+    """The stages of one formula, and ball arithmetic behind them. `name` tells it from a kernel's others."""
 
-    def __init__(self, formula: Formula, backend: Backend) -> None:
+    def __init__(
+        self, formula: Formula, backend: Backend, conditions: Conditions | None = None, name: str = "0"
+    ) -> None:
         self.formula = formula
-        self.program = lower(formula.expr, formula.args)
-        self.conditions = Conditions(formula.conditions, formula.args)
-        self.forms = forms = Forms(
-            formula.expr if formula.stable is None else formula.stable, self.conditions
-        )
+        self.program = lower(
+            formula.expr, formula.args
+        )  # refuses what kernels lack, before any work is spent
+        self.conditions = conditions or Conditions(formula.conditions, formula.args)
+        self.forms = forms = self._forms_of(formula.expr)
         self.lost_parts = [lower(part, formula.args) for part in formula.lost_parts]
-        integrals = [part for part in in_order(forms.complete, *self.lost_parts) if part.op == "integral"]
-        self.quadratures = [Quadrature(part.detail[0], formula.args, backend) for part in integrals]
-        self.workshop = shop = Workshop(self.conditions, integrals, backend, self.lost_parts)
-
-        def second() -> Node | None:
-            return None if forms.second is forms.fast else forms.second
-
-        def complete() -> Node | None:
-            return None if forms.complete in (forms.fast, forms.second) else forms.complete
-
-        self.stages = [
-            Stage(shop, lambda: forms.fast, Mode.CAREFUL),
-            Stage(shop, second, Mode.CAREFUL),
-            Stage(shop, lambda: forms.fast, Mode.DOUBLED),
-            Stage(shop, second, Mode.DOUBLED),
-            Stage(shop, complete, Mode.CAREFUL),
+        binders = _binders(self.program, *self.lost_parts) and _binders(forms.complete, *self.lost_parts)
+        self.binders = [
+            (Quadrature if part.op == "integral" else Series)(part.detail[0], formula.args, backend)
+            for part in binders
         ]
-        if backend.has_flags:
-            self.stages.insert(0, Stage(shop, lambda: forms.fast, Mode.FLAGGED))
-        self.limits: dict[Limit, Stage] = {}
-        self.derived: Counter[Limit] = Counter()
-        self.exact_limits: dict[Expr, Exact] = {}
+        self.workshop = shop = Workshop(
+            self.conditions, binders, backend, [self.lost_parts], formula.rtol, name
+        )
+        self.exactly = LastResort(formula, self.program, self.lost_parts, lambda: forms.complete)
+        titled = {
+            "fast": lambda: forms.fast,
+            "second": lambda: None if forms.second is forms.fast else forms.second,
+            "complete": lambda: None if forms.complete in (forms.fast, forms.second) else forms.complete,
+            "far": lambda: forms.far,
+        }
 
-    def extended(self, columns: list[Column]) -> list[Column]:
-        """Add the value and the error of each integral."""
-        return columns + [column for quadrature in self.quadratures for column in quadrature(columns)]
+        def stages(mode: Mode, *titles: str) -> list[Stage]:
+            return [Stage(shop, title, titled[title], mode) for title in titles]
+
+        self.first = stages(Mode.FLAGGED if backend.has_flags else Mode.CAREFUL, "fast", "second")
+        self.careful = stages(Mode.CAREFUL, "fast", "second") if backend.has_flags else self.first
+        self.later = stages(Mode.DOUBLED, "fast", "second") + stages(Mode.CAREFUL, "complete", "far")
+        self.later += stages(Mode.DOUBLED, "far", "complete")
+        self.limits: dict[Limit, list[Stage]] = {}
+        self.derived: Counter[Limit] = Counter()
+        self.asked: Counter[Hashable] = Counter()
+
+    @property
+    def stages(self) -> list[Stage]:
+        return list(dict.fromkeys([*self.first, *self.careful, *self.later, *self._of_limits()]))
+
+    def extended(self, columns: list[Column], known: Measured | None = None) -> list[Column]:
+        """Add the value and the error of each integral or series. `known` keeps them for other formulas."""
+        known = {} if known is None else known
+        for binder in self.binders:
+            known[binder.expr] = known.get(binder.expr) or binder(columns)
+        return columns + [column for binder in self.binders for column in known[binder.expr]]
+
+    def fill(self, columns: list[Column], room: Doubles, start: int, known: Measured | None = None) -> None:
+        """Write the values to `room`. `start` is its place in the whole result, and serves to report a bad point."""
+        columns = self.extended(columns, known)
+        stage = self.leader(columns, len(room)) if len(room) >= WORTH_PROBING else self.first[0]
+        self.mend(columns, room, stage(columns, room)[0], start, stage)
 
     def leader(self, columns: Sequence[Column], count: int) -> Stage:
-        """Return the stage to start with: the first that accepts any of a few points spread over the columns."""
-        few, out = taken(columns, np.arange(_PROBE) * count // _PROBE), np.empty(_PROBE)
-        for stage in [*self.stages, *list(self.limits.values())]:
-            if len(stage(few, out)) < _PROBE:
-                return stage
-        return self.stages[0]
+        """Return the stage to start with, from a few points that are spread over the columns."""
+        few, out = taken(columns, spread(count)), np.empty(PROBE)
+        best, left = self.first[0], np.arange(PROBE)
 
-    def finish(self, columns: list[Column], places: Places) -> Doubles:
-        """Return the values at points that a first attempt rejected. `places` serves to report a bad one."""
+        def candidates() -> Iterator[tuple[Stage, int]]:
+            """Yield each stage, with the number of rejected points that makes it worth a try."""
+            yield from zip(self.first, (0, PROBE // 8), strict=True)
+            yield from ((stage, PROBE // 2) for stage in self.careful)
+            if len(left) > PROBE // 2:
+                self._find_edges(taken(few, left), len(left))
+            yield from ((stage, PROBE // 2) for stage in self._of_limits())
+            yield from ((stage, PROBE * 4 // 5) for stage in self.later)
+
+        for stage, worth in candidates():
+            if len(left) <= worth:
+                break
+            if len(own := stage(few, out)[0]) < len(left):
+                best, left = stage, own
+        return best
+
+    def _find_edges(self, columns: list[Column], count: int) -> None:
+        """Give stages of their own to the edges on which many of these points lie, such as r = 0 or x = y."""
+        left, values = np.arange(count), np.empty(count)
+        for stages in list(self.limits.values()):
+            left = _attempt(stages[1], columns, left, values) if len(left) else left
+        while self.formula.limit_at and not self.binders and len(left) >= _MANY:
+            points = [point_at(columns[: len(self.formula.args)], place) for place in left[:PROBE]]
+            edges = [tuple(edge_at(point).items()) for point in points]
+            edge, times = Counter(edges).most_common(1)[0]
+            point = points[edges.index(edge)]
+            if not edge or times < _MANY or self.asked[edge] >= _MANY or not self.conditions.contain(point):
+                return
+            self.asked[edge] += 1
+            with precision():
+                limit = self.formula.limit_at(point)
+                if limit.given is None or limit in self.limits or limit.expr is S.NaN:
+                    self.asked[edge] = _MANY
+                    return
+                self.limits[limit] = self._stages_of(limit)
+            left = _attempt(self.limits[limit][1], columns, left, values)
+
+    def mend(
+        self, columns: list[Column], room: Doubles, rejected: Places, start: int, tried: Stage | None
+    ) -> None:
+        """Redo the points that a first attempt rejected."""
+        for first in range(0, len(rejected), BATCH):
+            batch = rejected[first : first + BATCH]
+            room[batch] = self._finish(taken(columns, batch), batch + start, tried)
+
+    def _finish(self, columns: list[Column], places: Places, tried: Stage | None) -> Doubles:
         self.conditions.check(columns, places)
-        values = np.full(len(places), np.nan)
-        arguments = columns[: len(self.formula.args)]
-        numbers = np.ones(len(places), dtype=bool)
-        for column in arguments:
+        values, numbers = np.full(len(places), np.nan), np.ones(len(places), dtype=bool)
+        for column in columns[: len(self.formula.args)]:
             numbers &= column == column
         left: Places = np.flatnonzero(numbers)
-        for stage in [*self.stages, *list(self.limits.values())]:
-            if len(left) and stage.mode is not Mode.FLAGGED:
-                left = _attempt(stage, columns, left, values)
+        waiting = [stage for stage in (*self.careful, *self._of_limits(1), *self.later) if stage is not tried]
+        put_off: list[Stage] = []
+        for stage in waiting:
+            if len(left) > _FEW or (len(left) and (stage not in self.later or self.binders)):
+                if _is_idle(stage, columns, left):
+                    put_off.append(stage)
+                else:
+                    left = _attempt(stage, columns, left, values)
+        for stage in put_off:
+            left = _attempt(stage, columns, left, values) if len(left) else left
+        if len(left) >= PROBE:
+            known = len(self.limits)
+            self._find_edges(taken(columns, left[spread(len(left))]), PROBE)
+            for stage in (stage for stages in list(self.limits.values())[known:] for stage in stages[1:]):
+                left = _attempt(stage, columns, left, values) if len(left) else left
         if len(left):
             with precision():
                 self._one_by_one(columns, left, values)
@@ -104,88 +176,64 @@ class Cascade:
             if limit is not None and limit.given is not None and limit not in self.limits:
                 self.derived[limit] += 1
                 if self.derived[limit] + len(left) >= _MANY:
-                    self.limits[limit] = self._stage_of(limit)
-                    left = _attempt(self.limits[limit], columns, left, values) if len(left) else left
+                    self.limits[limit] = self._stages_of(limit)
+                    for stage in self.limits[limit][1:]:
+                        left = _attempt(stage, columns, left, values) if len(left) else left
 
-    def _stage_of(self, limit: Limit) -> Stage:
-        args = self.formula.args
-        given = [(lower(expr, args), sign) for expr, sign in limit.given or ()]
-        program = constant(_NOT_FINITE[limit.expr]) if limit.expr in _NOT_FINITE else lower(limit.expr, args)
-        return Stage(self.workshop, lambda: program, Mode.CAREFUL, given)
+    def _of_limits(self, start: int = 0) -> list[Stage]:
+        """The first stage of a limit serves only as a leader."""
+        return [
+            stage for alike in list(zip(*list(self.limits.values()), strict=True))[start:] for stage in alike
+        ]
 
-    def exactly(self, point: Point) -> tuple[float, Limit | None]:
-        """Return the value at one point by ball arithmetic, and the limit if it took one."""
-        if not all(_is_real(part, point) for part in self.lost_parts):
-            return math.nan, None
-        try:
-            if all(map(math.isfinite, point)):
-                if (value := self.original.value(point, USUAL_BITS)) is not None:
-                    return value, None
-                if (value := self._by_forms(point)) is not None:
-                    return value, None
-        except NotReal:
-            return math.nan, None
-        except Singular:
-            if (value := self._by_forms(point)) is not None:
-                return value, None
-        if self.formula.limit_at is None:
-            return math.nan, None
-        limit = self.formula.limit_at(point)
-        return self._value_of(limit.expr, point), limit
+    def _forms_of(self, expr: Expr) -> Forms:
+        return Forms(lambda: self.formula.stabilise(expr), self.conditions, self.formula.rtol)
 
-    @cached_property
-    def original(self) -> Exact:
-        return Exact(self.program)
+    def _stages_of(self, limit: Limit) -> list[Stage]:
+        given = [(lower(expr, self.formula.args), sign) for expr, sign in limit.given or ()]
+        forms = self._forms_of(limit.expr)
 
-    @cached_property
-    def exact_forms(self) -> Exact:
-        return Exact(self.forms.complete)
+        def fast() -> Node:
+            if limit.expr in NOT_FINITE:
+                return constant(NOT_FINITE[limit.expr])
+            return lower(limit.expr, self.formula.args) if self.binders else forms.fast
 
-    def _by_forms(self, point: Point) -> float | None:
-        try:
-            return None if self.forms.complete is self.program else self.exact_forms.value(point, USUAL_BITS)
-        except (Singular, NotReal):
-            return None
-
-    def _value_of(self, expr: Expr, point: Point) -> float:
-        if expr in _NOT_FINITE:
-            return _NOT_FINITE[expr]
-        if expr not in self.exact_limits:
-            self.exact_limits[expr] = Exact(lower(expr, self.formula.args))
-        try:
-            value = self.exact_limits[expr].value(point, USUAL_BITS + EXTREME_BITS)
-        except (Singular, NotReal):
-            return math.nan
-        if value is None:
-            warnings.warn(
-                f"no precision within reach settles the value at {point}", RuntimeWarning, stacklevel=2
+        def second() -> Node | None:
+            return (
+                None
+                if limit.expr in NOT_FINITE or self.binders or forms.second is forms.fast
+                else forms.second
             )
-            return self._if_overflowing(point)
-        return value
 
-    def _if_overflowing(self, point: Point) -> float:
-        """Return the infinity that doubles give, as for a tower of exponentials, and otherwise NaN."""
-        if any(part.op == "integral" for part in in_order(self.program)):
-            return math.nan
-        (plain,) = in_numpy(in_doubles(self.program))([np.float64(x) for x in point])
-        return float(plain) if np.isinf(plain) else math.nan
+        kinds = (fast, self.first[0].mode), (fast, Mode.CAREFUL), (second, Mode.CAREFUL), (fast, Mode.DOUBLED)
+        return [Stage(self.workshop, "", form, mode, given) for form, mode in kinds]
 
 
-def _is_real(program: Node, point: Point) -> bool:
-    """An integral that does not settle is taken to diverge."""
-    has_integral = any(part.op == "integral" for part in in_order(program))
-    if not all(map(math.isfinite, point)):
-        return has_integral or not np.isnan(in_numpy(in_doubles(program))([np.float64(x) for x in point])[0])
-    try:
-        return Exact(program).value(point, USUAL_BITS) is not None or not has_integral
-    except (NotReal, Singular) as failure:
-        return isinstance(failure, Singular)
+def spread(count: int) -> Places:
+    """Return PROBE places, at uneven steps so that they do not keep to one column of a grid."""
+    return (_SHARES * count).astype(np.int64)
+
+
+_SHARES = (np.arange(PROBE) + np.arange(PROBE) * (math.sqrt(5) - 1) / 2 % 1) / PROBE
+
+
+def _binders(*programs: Node) -> list[Node]:
+    return [part for part in in_order(*programs) if part.op in BINDERS]
+
+
+def _is_idle(stage: Stage, columns: list[Column], left: Places) -> bool:
+    """Whether a stage would take too few of many points to be worth its time, while others are yet to be tried."""
+    if len(left) < WORTH_PROBING // 2:
+        return False
+    return len(stage(taken(columns, left[spread(len(left))]), np.empty(PROBE))[0]) > PROBE * 3 // 4
 
 
 def _attempt(stage: Stage, columns: list[Column], left: Places, values: Doubles) -> Places:
+    if stage.compiled() is None:
+        return left
     if len(left) == len(values):
-        return stage(columns, values)
+        return stage(columns, values)[0]
     out = np.empty(len(left))
-    rejected = stage(taken(columns, left), out)
+    (rejected,) = stage(taken(columns, left), out)
     values[left] = out
     return left[rejected]

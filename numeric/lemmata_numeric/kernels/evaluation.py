@@ -1,62 +1,45 @@
-"""Run a cascade over whole arrays: a chunk at a time, on every core."""
+"""Run a kernel's formulas over whole arrays: a chunk at a time, on every core."""
 
-import itertools
 import math
 import os
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from lemmata_numeric.errors import InputError
 from lemmata_numeric.evaluation.precision import has_turn
-from lemmata_numeric.kernels.arrays import Shape, Sink, Source, as_array, common_shape, taken
-from lemmata_numeric.kernels.cascade import Cascade
-from lemmata_numeric.kernels.conditions import Outside, describe
+from lemmata_numeric.kernels.arrays import Shape, Sink, Source, as_array, common_shape
+from lemmata_numeric.kernels.conditions import Conditions, Outside, describe
+from lemmata_numeric.kernels.ensemble import Ensemble
+from lemmata_numeric.kernels.memory import empty
+from lemmata_numeric.processor import gradual_underflow, usable_cores
 
 # Chunks that must be copied are short enough to stay in the cache. The others are long, since the
 # Python between two chunks runs on a cold cache.
-CHUNK, LONGEST_CHUNK = 2**16, 2**20
-# Rejected points are redone this many at a time.
-BATCH = 2**14
-_WORTH_PROBING = 2**12
+CHUNK, LONGEST_CHUNK = 2**17, 2**20
+# An integral or a series costs so much that this many points are worth a thread.
+_SLOW_CHUNK = 2**10
 
 
-def evaluate(cascade: Cascade, values: Sequence[Any], out: Any = None) -> Any:
-    """Return the formula's values: in `out`, in a new array, or as a float if every argument is a scalar."""
-    if any(hasattr(value, "mask") and np.ma.isMaskedArray(value) for value in (*values, out)):
-        return _masked(cascade, values, out)
-    names = [name.name for name in cascade.formula.args]
-    arrays = [as_array(name, value) for name, value in zip(names, values, strict=True)]
-    shape = common_shape(names, arrays, out)
-    result = np.empty(shape) if out is None else out
-    if result.size:
-        sources = [Source(array, shape, out) for array in arrays]
-        try:
-            if out is not None and cascade.conditions.conditions:
-                _check_first(cascade, sources, result.size)
-            _share_out(cascade, sources, Sink(result), result.size)
-        except Outside as breach:
-            raise InputError(_complaint(breach, names, arrays, shape)) from None
-    return float(result) if out is None and not shape else result
-
-
-def _masked(cascade: Cascade, values: Sequence[Any], out: Any) -> Any:
-    """A masked element counts as NaN, whatever lies under it, and masks the result."""
-    masks = [np.ma.getmask(value) for value in values]
-    filled = [
-        np.where(mask, np.nan, as_array(name.name, value)) if np.ma.isMaskedArray(value) else value
-        for name, value, mask in zip(cascade.formula.args, values, masks, strict=True)
-    ]
-    result = evaluate(cascade, filled, out.data if np.ma.isMaskedArray(out) else out)
-    mask = reduce(np.logical_or, masks, np.zeros(np.shape(result), dtype=bool))
-    if out is None:
-        return np.ma.array(result, mask=mask)[()]
-    if np.ma.isMaskedArray(out):
-        out.mask = mask
-    return out
+def evaluate(ensemble: Ensemble, values: Sequence[Any], outs: Any = None) -> Any:
+    """Return one array for each formula: those of `outs`, or those that it gives for the shape, or new ones."""
+    names = [name.name for name in ensemble.args]
+    with gradual_underflow():
+        arrays = [as_array(name, value) for name, value in zip(names, values, strict=True)]
+        given = outs if isinstance(outs, Sequence) else ()
+        shape = common_shape(names, arrays, given)
+        results = given or (outs(shape) if outs else [empty(shape) for _ in ensemble.cascades])
+        if size := math.prod(shape):
+            sources = [Source(array, shape, given) for array in arrays]
+            try:
+                if given and ensemble.conditions.conditions:
+                    _check_first(ensemble.conditions, sources, size)
+                _share_out(ensemble, sources, list(map(Sink, results)), size)
+            except Outside as breach:
+                raise InputError(_complaint(breach, names, arrays, shape)) from None
+    return results
 
 
 def threads() -> int:
@@ -66,53 +49,51 @@ def threads() -> int:
         raise InputError(f"LEMMATA_THREADS must be a positive whole number, not {own!r}")
     if own or (common.isdecimal() and int(common)):
         return int(own or common)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return usable_cores()
 
 
-def _check_first(cascade: Cascade, sources: list[Source], size: int) -> None:
+def _check_first(conditions: Conditions, sources: list[Source], size: int) -> None:
     """Check the domain before anything is written to the caller's own array."""
     for start in range(0, size, CHUNK):
         stop = min(start + CHUNK, size)
-        cascade.conditions.check([source.read(start, stop) for source in sources], range(start, stop))
+        conditions.check([source.read(start, stop) for source in sources], range(start, stop))
 
 
-def _share_out(cascade: Cascade, sources: list[Source], sink: Sink, size: int) -> None:
-    """Each thread takes every nth chunk. They end with the call, so a later fork is safe."""
-    count = min(threads(), size // CHUNK) if size >= 2 * CHUNK and not has_turn() else 1
-    copied = cascade.quadratures or sink.flat is None or any(source.flat is None for source in sources)
+def _share_out(ensemble: Ensemble, sources: list[Source], sinks: list[Sink], size: int) -> None:
+    """Each thread takes the next chunk that is free. They end with the call, so a later fork is safe."""
+    shortest = _SLOW_CHUNK if ensemble.has_binders else CHUNK
+    count = min(threads(), size // shortest) if size >= 2 * shortest and not has_turn() else 1
+    copied = ensemble.has_binders or any(each.flat is None for each in (*sources, *sinks))
     pieces = count * math.ceil(size / count / (CHUNK if copied else LONGEST_CHUNK))
-    chunks = [(size * k // pieces, size * (k + 1) // pieces) for k in range(pieces)]
+    chunks = iter([(size * k // pieces, size * (k + 1) // pieces) for k in range(pieces)])
     if count == 1:
-        return _work(cascade, sources, sink, chunks)
-    stopping: list[bool] = []
+        return _work(ensemble, sources, sinks, chunks)
 
-    def share(index: int) -> Outside | None:
+    def share() -> Outside | None:
         try:
-            _work(cascade, sources, sink, itertools.takewhile(lambda _: not stopping, chunks[index::count]))
+            with gradual_underflow():
+                _work(ensemble, sources, sinks, chunks)
         except Outside as breach:
             return breach
+        finally:
+            list(chunks)  # so that the others stop too
         return None
 
     with ThreadPoolExecutor(count - 1) as pool:
-        others = [pool.submit(share, index) for index in range(1, count)]
-        try:
-            breaches = [share(0), *(other.result() for other in others)]
-        finally:
-            stopping.append(True)
+        others = [pool.submit(share) for _ in range(1, count)]
+        breaches = [share(), *(other.result() for other in others)]
     if any(breaches):
         raise min(filter(None, breaches), key=lambda breach: breach.place)
 
 
-def _work(cascade: Cascade, sources: list[Source], sink: Sink, chunks: Iterable[tuple[int, int]]) -> None:
+def _work(
+    ensemble: Ensemble, sources: list[Source], sinks: list[Sink], chunks: Iterable[tuple[int, int]]
+) -> None:
     for start, stop in chunks:
-        columns = cascade.extended([source.read(start, stop) for source in sources])
-        stage = cascade.leader(columns, stop - start) if stop - start >= _WORTH_PROBING else cascade.stages[0]
-        room = sink.room(start, stop)
-        rejected = stage(columns, room)
-        for first in range(0, len(rejected), BATCH):
-            batch = rejected[first : first + BATCH].astype(np.intp)
-            room[batch] = cascade.finish(taken(columns, batch), batch + start)
-        sink.write(start, room)
+        rooms = [sink.room(start, stop) for sink in sinks]
+        ensemble.fill([source.read(start, stop) for source in sources], rooms, start)
+        for sink, room in zip(sinks, rooms, strict=True):
+            sink.write(start, room)
 
 
 def _complaint(breach: Outside, names: list[str], arrays: list[np.ndarray], shape: Shape) -> str:

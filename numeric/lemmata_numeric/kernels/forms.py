@@ -2,23 +2,35 @@
 
 from collections.abc import Callable, Mapping
 from functools import cached_property
+from typing import Any
 
 import numpy as np
-import sympy
 from sympy import Expr
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.kernels.arrays import Doubles
 from lemmata_numeric.kernels.conditions import Conditions
 from lemmata_numeric.kernels.functions import Best
-from lemmata_numeric.kernels.graphs.bounds import Bounds, Mode
+from lemmata_numeric.kernels.graphs.bounds import Bounds
 from lemmata_numeric.kernels.graphs.elementary import with_own_functions
 from lemmata_numeric.kernels.graphs.exponentials import with_shared_exponentials
 from lemmata_numeric.kernels.graphs.interpreter import in_numpy
-from lemmata_numeric.kernels.graphs.node import Node, constant, every, in_order, node, rebuilt
+from lemmata_numeric.kernels.graphs.node import (
+    BINDERS,
+    Node,
+    constant,
+    every,
+    in_order,
+    node,
+    outputs_of,
+    rebuilt,
+)
 from lemmata_numeric.kernels.graphs.numbers import in_doubles
-from lemmata_numeric.kernels.graphs.translation import lower
+from lemmata_numeric.kernels.graphs.rounding import Mode
+from lemmata_numeric.kernels.graphs.scaled import scaled
+from lemmata_numeric.kernels.graphs.translation import BOUND, lower
 from lemmata_numeric.kernels.samples import sample
+from lemmata_numeric.kernels.stages import bits_for
 
 SAMPLE = 512
 MOST_TRIALS = 40
@@ -26,16 +38,34 @@ USUAL_SIZES, USUAL_EXPONENTS = (0.01, 30.0), (0.2, 20.0)
 # What it costs to redo a rejected point, in evaluations of the form.
 REDOING = 15
 _COSTS = {"const": 0, "arg": 1, "neg": 0.3, "div": 5, "sqrt": 8, "abs": 0.5, "and": 0.5, "select": 1.5}
-_CHEAP = {"add", "sub", "mul", "fma", "lt", "le", "equal", "or", "not", "true", "power_of_two"}
+_CHEAP = {
+    "add",
+    "sub",
+    "mul",
+    "fma",
+    "lt",
+    "le",
+    "equal",
+    "or",
+    "not",
+    "true",
+    "power_of_two",
+    "product_error",
+    "odd",
+}
 
 Choice = Mapping[Expr, int]
 
 
 class Forms:
-    """Each form is a program for the same formula."""
+    """Each form is a program for the same formula, or for the same tuple of them."""
 
-    def __init__(self, stable: Expr, conditions: Conditions) -> None:
-        self.stable, self.conditions = stable, conditions
+    def __init__(self, stable: Callable[[], Any], conditions: Conditions, rtol: float) -> None:
+        self._stable, self.conditions, self.rtol = stable, conditions, rtol
+
+    @cached_property
+    def stable(self) -> Any:
+        return self._stable()
 
     @cached_property
     def fast(self) -> Node:
@@ -58,6 +88,12 @@ class Forms:
     def complete(self) -> Node:
         """The program that computes every form of each part, and keeps the one with the least error."""
         return lower(self.stable, self.conditions.args)
+
+    @cached_property
+    def far(self) -> Node | None:
+        """The form that keeps the scale of each exponential apart, if there is any."""
+        program, exponents = scaled(lower(chosen(self.stable, _first, []), self.conditions.args))
+        return program if exponents else None
 
     def _ordinary(self) -> list[Doubles]:
         """Nothing is known of the arguments' scales, but a model's exponents are seldom far from 1."""
@@ -87,7 +123,8 @@ class Forms:
 
         args, choice = self.conditions.args, dict[Expr, int]()
         score, program, met = trial(choice)
-        while len(scores) < MOST_TRIALS and (open_ := [best for best in met if best not in choice]):
+        most = MOST_TRIALS * min(len(outputs_of(program)), 3)
+        while len(scores) < most and (open_ := [best for best in met if best not in choice]):
             best = open_[0]
             choice[best] = start(best)
             for index in set(range(len(best.args))) - {start(best)}:
@@ -103,9 +140,11 @@ class Forms:
 
     def _accepted(self, program: Node, points: list[Doubles]) -> tuple[Node, np.ndarray]:
         """Return the program's test of its own accuracy, and where the points pass it."""
-        bounds = Bounds(Mode.FLAGGED, self.conditions.nonnegative)
+        bounds = Bounds(Mode.FLAGGED, self.conditions.ranges(self.rtol), bits_for(self.rtol))
         try:
-            condition = bounds.accurate(bounds(rebuilt(program, _as_measured))) & every(bounds.guards)
+            condition = every(
+                bounds.vouched(each, self.rtol) for each in outputs_of(rebuilt(program, _as_measured))
+            )
         except OutOfReach:
             condition = ~node("true")
         return condition, np.broadcast_to(in_numpy(condition)(points)[0], len(points[0]) if points else 0)
@@ -129,7 +168,7 @@ def chosen(expr: Expr, pick: Callable[[Expr], int], met: list[Expr]) -> Expr:
             if isinstance(part, Best):
                 met.append(part)
                 known[part] = walk(part.args[pick(part)])
-            elif part.is_Atom or isinstance(part, sympy.Integral):
+            elif part.is_Atom or isinstance(part, BOUND):
                 known[part] = part
             else:
                 inner = tuple(map(walk, part.args))
@@ -140,9 +179,9 @@ def chosen(expr: Expr, pick: Callable[[Expr], int], met: list[Expr]) -> Expr:
 
 
 def _as_number(part: Node) -> Node:
-    return constant(1.7) if part.op == "integral" else part
+    return constant(1.7) if part.op in BINDERS else part
 
 
 def _as_measured(part: Node) -> Node:
     """Stand a number in for an integral, whose value hardly bears on the choice of the form around it."""
-    return node("measured", constant(1.7), constant(1e-15)) if part.op == "integral" else part
+    return node("measured", constant(1.7), constant(1e-15)) if part.op in BINDERS else part

@@ -53,6 +53,40 @@ class Phi(Stable):
         return (sympy.exp(z) - Add(*(z**j / sympy.factorial(j) for j in range(order)))) / z**order
 
 
+class Given(Stable):
+    """Its first argument, which stands for something else only where all the others are positive."""
+
+    def definition(self) -> Expr:
+        return self.args[0]
+
+
+class Within(Stable):
+    """Within(m, r) is some number no further than |r| from m, as in Lagrange's form of a remainder."""
+
+    nargs = 2
+
+    def definition(self) -> Expr:
+        return self.args[0]
+
+
+class Seam(Stable):
+    """No value, on a boundary between cases: the limit from the sides is meant, if its argument is continuous."""
+
+    nargs = 1
+
+    def definition(self) -> Expr:
+        return sympy.nan
+
+
+class Beside(Stable):
+    """One part of a complex number. Its accuracy is judged against the size of both."""
+
+    nargs = 2
+
+    def definition(self) -> Expr:
+        return self.args[0]
+
+
 class Best(Stable):
     """Equal expressions, of which the one with the least rounding error is to be used."""
 
@@ -60,8 +94,28 @@ class Best(Stable):
         return self.args[0]
 
 
+class _Part(Function):
+    """SymPy's own re and im multiply a formula out, which makes it vast."""
+
+    nargs = 1
+    is_real = True
+    is_number = False
+
+    def _eval_derivative(self, x: sympy.Symbol) -> Expr:
+        slope = self.args[0].diff(x)
+        return slope if slope == 0 else self.func(slope)
+
+
+class RealPart(_Part):
+    pass
+
+
+class ImaginaryPart(_Part):
+    pass
+
+
 def defined(expr: Expr) -> Expr:
-    """Write `expr` without the functions of this module."""
+    """Write `expr` without the `Stable` functions."""
     known: dict[Any, Any] = {}
 
     def walk(part: Any) -> Any:

@@ -49,8 +49,7 @@ def sample(
             )
         if ends:
             column = np.where(chance.random(draws) < 0.02, 1.0, column)
-        whole = sympy.Contains(name, sympy.S.Integers, evaluate=False) in conditions.conditions
-        columns.append(np.ceil(4 * column) if whole else column)
+        columns.append(np.ceil(4 * column) if is_whole(conditions, name) else column)
     for condition in conditions.conditions:
         if isinstance(condition, sympy.Eq) and condition.lhs in conditions.args:
             (value,) = in_numpy(in_doubles(lower(condition.rhs, conditions.args)))(columns)
@@ -59,6 +58,10 @@ def sample(
     if len(inside) == 0 and sizes != WIDE:
         return sample(conditions, count, WIDE, ends)
     return [column[inside[:count]] for column in columns]
+
+
+def is_whole(conditions: Conditions, name: sympy.Symbol) -> bool:
+    return sympy.Contains(name, sympy.S.Integers, evaluate=False) in conditions.conditions
 
 
 def bounds(conditions: Conditions, name: sympy.Symbol) -> tuple[float, float]:

@@ -1,4 +1,8 @@
-"""Offer forms of a formula that round better. None is offered unless it is proved equal to the formula."""
+"""Offer forms of a formula that round better.
+
+None is offered unless it is proved equal to the formula,
+or is an instance of one of the function table's identities or of Taylor's theorem.
+"""
 
 from typing import Any
 
@@ -6,30 +10,37 @@ import sympy
 from sympy import Expr, Mul, S
 
 from lemmata_numeric.errors import OutOfReach
-from lemmata_numeric.functions.table import FUNCTIONS, rewritten
-from lemmata_numeric.kernels.functions import Best, Log1p, Phi, defined
+from lemmata_numeric.functions.table import FUNCTIONS, record_of, rewritten
+from lemmata_numeric.kernels.functions import Best, Log1p, Phi, Seam, Within, defined
+from lemmata_numeric.kernels.graphs.complex_parts import PARTED
+from lemmata_numeric.kernels.graphs.translation import BOUND
 from lemmata_symbolic.algebra.ratios import RingFull
 from lemmata_symbolic.algebra.zero import is_zero
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.stable_forms.bases import basis_of
 from lemmata_symbolic.stable_forms.conjugates import conjugate_parts
+from lemmata_symbolic.stable_forms.differences import with_differences
 from lemmata_symbolic.stable_forms.layers import Layer
 from lemmata_symbolic.stable_forms.pairs import is_arithmetic, paired
 from lemmata_symbolic.stable_forms.remainders import remainders
+from lemmata_symbolic.stable_forms.series import by_series
+from lemmata_symbolic.stable_forms.tails import without_gaussian
 
 LONGEST_GROWTH = 6
 _U = sympy.Dummy(real=True)
 _UNARY = [function for function in FUNCTIONS if function.arity == 1 and function.code]
-_AS_EXPONENTIALS = tuple(f.head for f in _UNARY if f.rewrite and f.rewrite(_U).has(sympy.exp))
+_AS_EXPONENTIALS = tuple(
+    f.head for f in _UNARY if f.rewrite and f.rewrite(_U).has(sympy.exp) and not f.rewrite(_U).has(sympy.erfc)
+)
 _PARTIAL = tuple(f.head for f in _UNARY if any(kind == "edge" for kind, _ in f.breaks(_U)))
 
 
 def stabilised(expr: Expr, domain: Domain) -> Expr:
     """Return `expr` with a `Best` of equal forms in place of each part that has more than one."""
-    return _Stabiliser(domain)(expr)
+    return Stabiliser(domain)(expr)
 
 
-class _Stabiliser:
+class Stabiliser:
     """Works on one layer of arithmetic at a time, and then on the arguments of the layer's functions."""
 
     def __init__(self, domain: Domain) -> None:
@@ -47,7 +58,7 @@ class _Stabiliser:
 
     def layer(self, expr: Expr) -> Expr:
         if not any(part.is_Add for part in _arithmetic(expr)) and not _may_cancel_a_zero(expr):
-            return self.inside(expr)
+            return _best([self.inside(expr), *self.in_tails(expr), *self.by_logarithms(expr)])
         written = paired(expr)
         forms = [written if self.proved(written, expr) else expr]
         try:
@@ -55,7 +66,25 @@ class _Stabiliser:
         except (OutOfReach, RingFull):
             if is_arithmetic(forms[0]) and not expr.has(Best):
                 return forms[0].func(*map(self, forms[0].args))
-        return _best([*map(self.inside, forms), *self.rationalised(expr)])
+        first, *rest = map(self.inside, forms)
+        others = [*self.near_zero(expr), *self.in_tails(expr), *self.by_logarithms(expr)]
+        return _best([first, *others, *rest, *self.rationalised(expr)])
+
+    def tails(self, expr: Expr) -> list[tuple[Expr, Expr]]:
+        found = [(s, m) for s, m in without_gaussian(expr) if self.proved(m * sympy.exp(s), expr)]
+        return [(self.inside(s), self.inside(m)) for s, m in found if _restrictions(expr) <= _restrictions(m)]
+
+    def in_tails(self, expr: Expr) -> list[Expr]:
+        return [m * sympy.exp(s) for s, m in self.tails(expr)]
+
+    def by_logarithms(self, expr: Expr) -> list[Expr]:
+        """A ratio of gamma functions is the exponential of a difference, which does not overflow as they do."""
+        exponent, rest = _of_gammas(expr)
+        return [self.inside(rest) * sympy.exp(self(exponent))] if exponent.is_Add else []
+
+    def near_zero(self, expr: Expr) -> list[Expr]:
+        found = by_series(expr)
+        return [form.xreplace({u: self(argument)}) for form, u, argument in found]
 
     def rationalised(self, expr: Expr) -> list[Expr]:
         factors = []
@@ -100,19 +129,33 @@ class _Stabiliser:
         return self.entered[expr]
 
     def enter(self, expr: Any) -> Expr:
-        if expr.is_Atom or expr.is_number:
+        if expr.is_Atom or expr.is_number or isinstance(expr, (*PARTED, Seam, Within)):
             return expr
+        if expr.is_Add and (merged := with_differences(expr, self.inside, self)) is not None:
+            return merged
         if is_arithmetic(expr) or isinstance(expr, Best):
             return _rebuilt(expr, *map(self.inside, expr.args))
-        if isinstance(expr, sympy.Integral):
-            return sympy.Integral(self(expr.function), *expr.limits)
+        if isinstance(expr, BOUND):
+            return expr.func(self(expr.function), *expr.limits)
+        if isinstance(expr, sympy.Piecewise):
+            return sympy.Piecewise(
+                *((self(value), condition) for value, condition in expr.args), evaluate=False
+            )
         if isinstance(expr, Phi):
             return Phi(expr.args[0], self(expr.args[1]))
         if isinstance(expr, sympy.log):
             return self.logarithm(expr.args[0])
         if expr.is_Pow and not expr.exp.is_Rational and not (expr.base.is_Atom or expr.base.is_number):
             return sympy.exp(self(expr.exp) * self.logarithm(expr.base))
-        return _rebuilt(expr, *map(self, expr.args))
+        record = record_of(expr)
+        others = record.code.also(*expr.args) if record and record.code and record.code.also else ()
+        return _best([_rebuilt(expr, *map(self, expr.args)), *map(self.with_arguments, others)])
+
+    def with_arguments(self, form: Expr) -> Expr:
+        """Stabilise the arguments in another form of a function, which gets no further forms of its own."""
+        if is_arithmetic(form):
+            return _rebuilt(form, *map(self.with_arguments, form.args))
+        return form.func(*map(self, form.args), evaluate=False) if form.args else form
 
     def logarithm(self, argument: Expr) -> Expr:
         forms = [sympy.log(self(argument))]
@@ -120,7 +163,23 @@ class _Stabiliser:
             near_one = Log1p(self(argument - 1))
             plain = S.One in argument.args and argument.is_Add
             forms = [near_one] if plain and len(argument.args) == 2 else [*forms, near_one]
-        return _best(forms)
+        forms += [s + sympy.log(m) for s, m in self.tails(argument)]
+        exponent, rest = _of_gammas(argument)
+        return _best([self(exponent) + sympy.log(self(rest)), *forms] if exponent != 0 else forms)
+
+
+def _of_gammas(product: Expr) -> tuple[Expr, Expr]:
+    """Return s and m such that a product is m e^s wherever s, a sum of logarithms of gamma functions, is real."""
+    exponent, rest = S.Zero, []
+    for factor in Mul.make_args(product):
+        base, power = factor.as_base_exp()
+        record = record_of(base) if base.free_symbols and power.is_Rational else None
+        through = record.code.through(*base.args) if record and record.code and record.code.through else None
+        if isinstance(through, sympy.exp):
+            exponent += power * through.exp
+        else:
+            rest.append(factor)
+    return exponent, Mul(*rest)
 
 
 def _rebuilt(expr: Expr, *inner: Expr) -> Expr:

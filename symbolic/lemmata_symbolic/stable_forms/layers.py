@@ -5,7 +5,6 @@ A power b^x is e^(x log b), and a base that is linear in a symbol becomes e^(log
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
 from functools import reduce
 from math import lcm
 
@@ -14,7 +13,7 @@ from sympy import Add, Expr, Rational, S, default_sort_key
 
 from lemmata_symbolic.algebra.factors import factor_plainly
 from lemmata_symbolic.algebra.ratios import Ratio, Ring
-from lemmata_symbolic.stable_forms.pairs import is_arithmetic
+from lemmata_symbolic.stable_forms.pairs import leaves
 
 GENERATORS = 64
 MOST_TERMS = 1500
@@ -30,9 +29,9 @@ class Layer:
     """The first generators of `ring` are the exponentials of `units`."""
 
     def __init__(self, expr: Expr) -> None:
-        leaves = list(dict.fromkeys(_leaves(expr)))
-        self.exponents = {leaf: _terms(z) for leaf in leaves if (z := _exponent_of(leaf)) is not None}
-        self.bases = _linear_bases(leaves)
+        found = list(dict.fromkeys(leaves(expr)))
+        self.exponents = {leaf: _terms(z) for leaf in found if (z := _exponent_of(leaf)) is not None}
+        self.bases = _linear_bases(found)
         scales: dict[Expr, int] = defaultdict(lambda: 1)
         for terms in [*self.exponents.values(), *({sympy.log(base): S.One} for base in self.bases.values())]:
             for term, value in terms.items():
@@ -82,14 +81,6 @@ class Layer:
         return reduce(ring.multiply, powers, ring.number(1))
 
 
-def _leaves(expr: Expr) -> Iterator[Expr]:
-    if is_arithmetic(expr):
-        for part in expr.args:
-            yield from _leaves(part)
-    else:
-        yield expr
-
-
 def _exponent_of(leaf: Expr) -> Expr | None:
     if isinstance(leaf, sympy.exp):
         return leaf.exp
@@ -98,15 +89,15 @@ def _exponent_of(leaf: Expr) -> Expr | None:
     return None
 
 
-def _linear_bases(leaves: list[Expr]) -> dict[Expr, Expr]:
+def _linear_bases(parts: list[Expr]) -> dict[Expr, Expr]:
     """Map a symbol to the first base or argument of a logarithm that is linear in it alone."""
     found: dict[Expr, Expr] = {}
-    for leaf in sorted(leaves, key=default_sort_key):
+    for leaf in sorted(parts, key=default_sort_key):
         exponent = _exponent_of(leaf)
         for part in [leaf] if exponent is None else sorted(exponent.atoms(sympy.log), key=default_sort_key):
             if isinstance(part, sympy.log) and len(names := part.free_symbols) == 1:
                 (name,), base = names, part.args[0]
-                if name in leaves and base.diff(name).is_Rational and base.subs(name, 0).is_Rational:
+                if name in parts and base.diff(name).is_Rational and base.subs(name, 0).is_Rational:
                     found.setdefault(name, base)
     return found
 

@@ -1,5 +1,7 @@
 """Two terms of a sum that one library function computes without cancelling."""
 
+from collections.abc import Iterator
+
 import sympy
 from sympy import Add, Expr, Mul, default_sort_key
 
@@ -10,6 +12,15 @@ LARGE_POWER = 8
 
 def is_arithmetic(expr: Expr) -> bool:
     return bool(expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer))
+
+
+def leaves(expr: Expr) -> Iterator[Expr]:
+    """Yield the parts that a formula's outermost arithmetic works on."""
+    if is_arithmetic(expr):
+        for part in expr.args:
+            yield from leaves(part)
+    else:
+        yield expr
 
 
 def paired(expr: Expr, exponentials: bool = True) -> Expr:

@@ -73,6 +73,11 @@ def decide_complex(obligation: Obligation, decide: Decide) -> Decision:
     return replace(decision, trusted=(*decision.trusted, PRINCIPAL)) if is_noted else decision
 
 
+def parts_of(expr: Expr) -> Parts:
+    """Return the real and the imaginary part."""
+    return _Split(Domain())(expr)
+
+
 def _across_the_cut(obligation: Obligation, domain: Domain) -> Obligation:
     """Among complex numbers, a negative one has a logarithm and powers: its argument is π."""
     below = {

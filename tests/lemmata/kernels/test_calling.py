@@ -157,7 +157,7 @@ def test_a_bad_call_is_refused(annuity, values, keywords, error, message):
 @pytest.mark.parametrize(
     ("request_", "message"),
     [
-        ((sympy.zeta(r), [r]), "do not support zeta"),
+        ((sympy.airyai(r), [r]), "do not support airyai"),
         ((sympy.Function("f")(r), [r]), "do not support f"),
         ((sympy.Integral(exp(r**2), r), [r]), "must have limits"),
         ((FORMULA, [r]), "T, in the formula, must be among"),
@@ -165,7 +165,10 @@ def test_a_bad_call_is_refused(annuity, values, keywords, error, message):
         ((r, [r, "r"]), "r is in args twice"),
         ((r, [r + 1]), "symbol or a name"),
         ((r, {r}), "args must be a list"),
-        ((r * sympy.I, [r]), "must be real"),
+        ((r * sympy.oo, [r]), "must be finite"),
+        ((sympy.gamma(r * sympy.I), [r]), "gamma of a complex number"),
+        ((sympy.Sum(r**n, (n, 0, sympy.oo)), [r]), "must be finite"),
+        (([], [r]), "at least one formula"),
         ((r > 0, [r]), "one scalar expression"),
         ((r, [r], [r > 1, r < 0]), "contradictory"),
     ],

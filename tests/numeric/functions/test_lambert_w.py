@@ -1,4 +1,4 @@
-"""Lambert's W is one record of the table, and no other file of the engine names it."""
+"""Lambert's W is one record of the table, with its vector code, and no other file of the engine names it."""
 
 import math
 import runpy
@@ -26,6 +26,7 @@ def test_only_its_record_and_the_phrases_of_prose_name_it():
     )
     assert sorted(path.name for path in sources if "lambert" in path.read_text().lower()) == [
         "conventions.py",
+        "product_log.py",
         "table.py",
     ]
 

@@ -135,3 +135,18 @@ def test_another_branch_is_not_the_tables_function():
 def test_the_chain_rule_agrees_with_sympy():
     expr = u**u * sympy.atan(2**u) + sympy.sqrt(1 + u**2) / sympy.gamma(u)
     assert (derivative(expr, u) - expr.diff(u)).evalf(subs={u: 1.3}) == pytest.approx(0, abs=1e-12)
+
+
+@pytest.mark.parametrize("record", [each for each in FUNCTIONS if each.code], ids=lambda record: record.name)
+def test_the_identities_of_its_kernel_code_hold(record):
+    code, values = record.code, inside(record)
+    for args, value in values.items():
+        forms = [*(code.also(*args) if code.also else ()), *([code.through(*args)] if code.through else ())]
+        forms += [code.scaled(*args)[0] * sympy.exp(code.scaled(*args)[1])] if code.scaled else []
+        for found in map(number, forms):
+            assert found == pytest.approx(value, rel=1e-9)
+        if code.gentle:
+            slope = (record.in_doubles(float(args[0]) * (1 + 1e-7)) - value.real) / 1e-7
+            assert abs(slope) <= abs(value) * (1 + 1e-5)
+    for (a,), (b,) in pairwise(values) if code.difference else ():
+        assert number(code.difference(a, b, a - b)) == pytest.approx(values[a,] - values[b,], rel=1e-9)

@@ -7,73 +7,75 @@ import numpy as np
 import pytest
 from flint import arb, ctx
 
-from lemmata_numeric.functions.table import FUNCTIONS
+from lemmata_numeric.functions.table import BY_NAME, FUNCTIONS
 from lemmata_numeric.kernels.backends import Portable, Tuned
-from lemmata_numeric.kernels.graphs import double_double
-from lemmata_numeric.kernels.graphs.library import LIBRARY, OWN_ERROR, PHI_ERROR, computed
-from lemmata_numeric.kernels.graphs.node import argument, node
+from lemmata_numeric.kernels.graphs.bounds import Bounds
+from lemmata_numeric.kernels.graphs.elementary import PHI_ERROR
+from lemmata_numeric.kernels.graphs.node import argument, constant, node
+from lemmata_numeric.kernels.graphs.rounding import Mode
+from lemmata_numeric.kernels.integrals.binder import unchecked
+from lemmata_numeric.kernels.native.machine import host
 
-CHANCE = np.random.default_rng(0)
-SMALL = CHANCE.choice([-1, 1], 300) * 10 ** CHANCE.uniform(-18, -0.1, 300)
-EXPONENTS = np.concatenate(
-    [CHANCE.uniform(-1.2, 1.2, 1500), CHANCE.uniform(-8, 8, 900), CHANCE.uniform(-500, 700, 300), SMALL]
+X, Y = argument(0), argument(1)
+PROGRAMS = {name: node(name, X) for name in ("exp", "expm1", "log", "log1p")}
+PROGRAMS |= {f.name: node(f.name, X) for f in FUNCTIONS if f.code and f.code.vector and f.arity == 1}
+PROGRAMS |= {f"phi {order}": node("phi", X, detail=order) for order in PHI_ERROR}
+PROGRAMS |= {f"polygamma {order}": node("polygamma", constant(order), X) for order in (0, 1, 2, 6)}
+PROGRAMS |= {"atan2": node("atan2", X, Y)}
+
+
+def true_value(program, x, y):
+    if program.op == "phi":
+        return x.hypgeom_1f1(1, program.detail + 1) / math.factorial(program.detail)
+    inputs = [{X: x, Y: y}.get(part, arb(part.detail)) for part in program.inputs]
+    return (BY_NAME[program.op].in_balls if program.op in BY_NAME else getattr(arb, program.op))(*inputs)
+
+
+def points(count, seed=0):
+    """Ordinary numbers, all sizes, and those beside the zeros, the seams and the ends of the functions."""
+    chance = np.random.default_rng(seed)
+    centres = [0.5, 1, 1, -1, 2, 8, 26.4, -1 / math.e, 2.0**45, 1.4616321449683622, math.tan(math.pi / 8)]
+    near = chance.choice([-1, 1], count) * 10 ** chance.uniform(-17, -0.5, count)
+    kinds = [chance.uniform(-size, size, count) for size in (1, 3, 10, 30, 720)]
+    kinds += [near, 10 ** chance.uniform(-300, 300, count), -(10 ** chance.uniform(0, 15, count))]
+    kinds += [chance.choice(centres, count) * (1 + near), chance.integers(1, 600_000, count) * (math.pi / 2)]
+    x = np.concatenate(kinds)
+    return x, chance.permutation(x)
+
+
+def worst_share(program, backend, mode, bits=53, count=60):
+    """Return the greatest error as a share of its bound, and the number of points that have a bound."""
+    bounds = Bounds(mode, bits=bits)
+    found, columns = bounds(program), points(count)
+    outs = np.empty((3, len(columns[0])))
+    backend.runner(lambda: unchecked([found.value, found.pair.low or constant(0), found.error]))(
+        columns, outs
+    )
+    shares = []
+    with ctx.workprec(256):
+        for x, y, high, low, error in zip(*columns, *outs, strict=True):
+            if math.isfinite(high + error):
+                true = true_value(program, arb(x), arb(y))
+                assert true.is_finite(), x
+                gap = abs(true - high - low).abs_lower()
+                shares.append((float(gap / error / bounds.unit) if gap > 0 else 0, x))
+    return max(shares)[0], len(shares)
+
+
+@pytest.mark.parametrize("name", PROGRAMS)
+@pytest.mark.parametrize(
+    ("path", "mode", "bits"),
+    [
+        ("tuned", Mode.CAREFUL, 53),
+        ("tuned", Mode.CAREFUL, 30),
+        ("tuned", Mode.DOUBLED, 53),
+        ("plain", Mode.CAREFUL, 53),
+        ("portable", Mode.DOUBLED, 53),
+    ],
 )
-POSITIVE = np.concatenate([CHANCE.uniform(0.3, 3, 1500), 10 ** CHANCE.uniform(-200, 200, 300), 1 + SMALL])
-INPUTS = {
-    "exp": EXPONENTS,
-    "expm1": EXPONENTS,
-    "log": POSITIVE,
-    "log1p": np.concatenate([POSITIVE[:1500] - 1, SMALL, POSITIVE]),
-}
-X = argument(0)
-
-
-@pytest.fixture(params=["tuned", "tuned, no fma", "portable"])
-def run(request):
-    backend = Portable() if request.param == "portable" else Tuned()
-    if request.param == "tuned, no fma":
-        backend = Tuned(replace(backend.machine, has_fma=False, lanes=2))
-
-    def values(program, points):
-        out = np.empty(len(points))
-        assert len(backend.runner(program, node("true"), 1)([points], out)) == 0
-        return out.tolist()
-
-    return values
-
-
-def worst(function, points, *parts):
-    with ctx.workprec(200):
-        pairs = ((function(arb(x)), sum(map(arb, values))) for x, *values in zip(points, *parts, strict=True))
-        return max(abs(float((found - true) / true)) for true, found in pairs if not true.is_zero())
-
-
-@pytest.mark.parametrize("name", INPUTS)
-def test_exponentials_and_logarithms_are_as_accurate_as_the_bound_takes_them_to_be(name, run):
-    points, function = INPUTS[name], getattr(arb, name)
-    assert worst(function, points, run(node(name, X), points)) < OWN_ERROR[name] * 2.0**-53
-    pair = getattr(double_double, name)(double_double.Pair(X))
-    assert worst(function, points, run(pair.high, points), run(pair.low, points)) < double_double.UNIT
-
-
-@pytest.mark.parametrize("order", PHI_ERROR)
-def test_phi_is_as_accurate_as_the_bound_takes_it_to_be(order, run):
-    def phi(z):
-        return z.hypgeom_1f1(1, order + 1) / math.factorial(order)
-
-    points = EXPONENTS[::3].copy()
-    assert worst(phi, points, run(node("phi", X, detail=order), points)) < PHI_ERROR[order] * 2.0**-53
-    pair = double_double.phi(order, double_double.Pair(X))
-    allowed = 3**order * math.factorial(order) * double_double.UNIT
-    assert worst(phi, points, run(pair.high, points), run(pair.low, points)) < allowed
-
-
-def test_the_library_functions_are_as_accurate_as_the_bound_takes_them_to_be(run):
-    wide = np.concatenate([SMALL, 1 + POSITIVE[:300], 3 * EXPONENTS[1500:1800], EXPONENTS[:300]])
-    for record in (record for record in FUNCTIONS if record.code and record.code.slope):
-        points = np.array([x for x in wide if record.in_balls(arb(x)).is_finite()])
-        if iteration := record.code.iteration:
-            points = np.concatenate([points, POSITIVE[1500:], np.nextafter(iteration.ends, 0)])
-            points = points[(iteration.ends[0] < points) & (points < iteration.ends[1])]
-        found = run(computed(node(record.name, X)), points)
-        assert worst(record.in_balls, points, found) < LIBRARY * 2.0**-53, record.name
+def test_each_function_is_as_accurate_as_the_bound_takes_it_to_be(name, path, mode, bits):
+    """The plain machine has neither AVX nor a fused multiply-add."""
+    plain = replace(host(), name="generic" if host().is_arm else "x86-64", features="")
+    backend = Portable() if path == "portable" else Tuned(plain if path == "plain" else None)
+    share, count = worst_share(PROGRAMS[name], backend, mode, bits)
+    assert share < 1 and count > 100

@@ -12,13 +12,13 @@ from lemmata_numeric.kernels.arrays import Doubles
 from lemmata_numeric.kernels.conditions import Conditions
 from lemmata_numeric.kernels.formula import Point
 from lemmata_numeric.kernels.graphs.interpreter import in_numpy
-from lemmata_numeric.kernels.graphs.node import Node, argument, constant, in_order, rebuilt
+from lemmata_numeric.kernels.graphs.node import BINDERS, TRUTHS, Node, argument, constant, in_order, rebuilt
 from lemmata_numeric.kernels.graphs.numbers import in_doubles
 from lemmata_numeric.kernels.graphs.translation import lower
 from lemmata_numeric.kernels.samples import bounds, sample
 
 ORDINARY, DENOMINATOR, CANCELLATION = "ordinary", "zero of a denominator", "cancellation"
-END, OVERFLOW = "end of the domain", "overflow"
+END, OVERFLOW, BOUNDARY = "end of the domain", "overflow", "boundary of a case"
 
 NEAR = (1e-12, 1e-6)
 MOST_OF_A_KIND = 3
@@ -42,19 +42,27 @@ class Survey:
 
     def __init__(self, program: Node, conditions: Conditions) -> None:
         self.conditions = conditions
-        self.has_integrals = any(part.op == "integral" for part in in_order(program))
+        self.has_integrals = any(part.op in BINDERS for part in in_order(program))
         self.program = in_doubles(_flattened(program, conditions))
-        self.parts = [part for part in in_order(self.program) if part.op != "const"]
-        self.run = in_numpy(*self.parts)
+        self.parts = [part for part in in_order(self.program) if part.op not in ("const", *TRUTHS)]
         self.denominators = [part.inputs[1] for part in self.parts if part.op == "div"]
         self.denominators += [part.inputs[0] for part in self.parts if part.op in ("log", "pow")]
         self.sums = [part for part in self.parts if part.op in ("add", "sub")]
+        comparisons = [
+            part for part in in_order(self.program) if part.op in ("lt", "le", "equal", "min", "max")
+        ]
+        self.boundaries = [part.inputs[0] - part.inputs[1] for part in comparisons]
+        self.parts += self.boundaries
+        self.run = in_numpy(*self.parts)
         self.ordinary = self._ordinary()
 
     def exact_sites(self) -> list[Site]:
         """Return the sites that lie on an edge, and differ from the ordinary point in one argument."""
         exact = [site for place in range(len(self.ordinary)) for site in self._special(place)]
-        return [*exact, *islice(self._roots(DENOMINATOR, self.denominators), MOST_OF_A_KIND)]
+        kinds = (DENOMINATOR, self.denominators), (BOUNDARY, self.boundaries)
+        return exact + [
+            site for kind, parts in kinds for site in islice(self._roots(kind, parts), MOST_OF_A_KIND)
+        ]
 
     def sites(self) -> list[Site]:
         exact = self.exact_sites()
@@ -63,7 +71,10 @@ class Survey:
             found += [site, *self._beside(site)]
         found += islice(self._roots(CANCELLATION, [self.program]), 1)
         together = (
-            Site(min(a.kind, b.kind, key=[DENOMINATOR, END, CANCELLATION].index), a.changes + b.changes)
+            Site(
+                min(a.kind, b.kind, key=[DENOMINATOR, END, BOUNDARY, CANCELLATION].index),
+                a.changes + b.changes,
+            )
             for a, b in combinations([site for site in exact if site.kind != CANCELLATION], 2)
             if a.changes[0][0] != b.changes[0][0]
         )
@@ -122,6 +133,8 @@ class Survey:
                     yield Site(DENOMINATOR, ((place, value),))
                 elif value in ends or cancels:
                     yield Site(END if value in ends else CANCELLATION, ((place, value),))
+                elif any(at[part][k] == 0 for part in self.boundaries):
+                    yield Site(BOUNDARY, ((place, value),))
 
     def _beside(self, site: Site) -> Iterator[Site]:
         ((place, value),) = site.changes
@@ -171,14 +184,13 @@ def _flattened(program: Node, conditions: Conditions) -> Node:
     """Put for each integral its width times its integrand at one inner point, which has the same edges."""
 
     def rule(part: Node) -> Node:
-        if part.op != "integral":
+        if part.op not in BINDERS:
             return part
         integral, args = part.detail[0], conditions.args
         ((variable, low, high),) = integral.limits
         if low.is_infinite or high.is_infinite:
             return constant(1)
-        return lower(high - low, args) * lower(
-            integral.function.xreplace({variable: (2 * low + 3 * high) / 5}), args
-        )
+        inner = (2 * low + 3 * high) / 5 if part.op == "integral" else high
+        return lower(high - low, args) * lower(integral.function.xreplace({variable: inner}), args)
 
     return rebuilt(program, rule)

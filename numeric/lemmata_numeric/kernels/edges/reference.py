@@ -18,22 +18,30 @@ import sympy
 from mpmath import mpf
 from sympy import Basic, Expr, Symbol
 
+from lemmata_numeric.evaluation.evaluator import SIGNS, truth
 from lemmata_numeric.evaluation.precision import precision
 from lemmata_numeric.functions.table import BY_HEAD, rewritten
 from lemmata_numeric.kernels.edges.quadrature import scaled_quadrature
 from lemmata_numeric.kernels.formula import Point
+from lemmata_numeric.kernels.functions import Beside, ImaginaryPart, RealPart, Seam
+from lemmata_numeric.kernels.graphs.complex_parts import is_complex
 
 MOST_BITS = 2**14
 LARGEST_EXPONENT = 2**10 + 64
 _AGREEMENT = mpf(2) ** -64
 _NEGLIGIBLE = mpf(2) ** -1100
 _QUADRATURE_BITS = 76
+_MOST_TERMS = 2000
 
 At = Mapping[Symbol, Any]
 
 
 class NoValue(Exception):
     """The expression is not a real number at the point."""
+
+
+class NoCase(NoValue):
+    """None of its cases applies, or a sum has an end that is not whole. No limit is meant there."""
 
 
 class Unsettled(Exception):
@@ -45,8 +53,9 @@ def reference(expr: Expr, args: Sequence[Symbol], conditions: Sequence[Basic], p
     at = dict(zip(args, map(mpf, point), strict=True))
     try:
         return settled(expr, at)
-    except NoValue:
-        pass
+    except NoValue as failure:
+        if isinstance(failure, NoCase):
+            return mpmath.nan
     depth = 80 if expr.has(sympy.Integral) else 160
     depth += max((-math.frexp(x)[1] for x in point), default=0) * (
         min(map(abs, filter(None, point)), default=1) < 1
@@ -194,18 +203,26 @@ class _Walk:
                 value = self.evaluate(expr)
             except (ZeroDivisionError, ValueError):
                 raise NoValue from None
-            if not (isinstance(value, mpf) and mpmath.isfinite(value)):
+            if not ((isinstance(value, mpf) or is_complex(expr)) and mpmath.isfinite(value)):
                 raise NoValue
             self.spread = max(self.spread, abs(mpmath.mag(value)) if value else 0)
             self.known[expr] = value
         return self.known[expr]
 
     def evaluate(self, expr: Any) -> Any:
+        if expr is sympy.I or expr is sympy.nan:
+            return mpmath.mpc(0, 1) if expr is sympy.I else mpmath.nan
         if expr.is_Atom:
             return mpf(expr.p) / expr.q if expr.is_Rational else expr._to_mpmath(mpmath.mp.prec)
         if isinstance(expr, sympy.Integral):
             return self.integral(expr)
+        if isinstance(expr, sympy.Piecewise | sympy.Sum | sympy.Product):
+            return self.cases(expr) if isinstance(expr, sympy.Piecewise) else self.series(expr)
+        if isinstance(expr, Seam):
+            raise NoValue
         parts = [self(part) for part in expr.args]
+        if isinstance(expr, RealPart | ImaginaryPart | Beside):
+            return mpmath.im(parts[0]) if isinstance(expr, ImaginaryPart) else mpmath.re(parts[0])
         if expr.is_Add or expr.is_Mul:
             return mpmath.fsum(parts) if expr.is_Add else mpmath.fprod(parts)
         if (
@@ -218,9 +235,37 @@ class _Walk:
             return parts[0] ** parts[1]
         if isinstance(expr, sympy.erfc) and parts[0] > 2**64:  # mpmath's own overflows a float here
             raise Unsettled
+        if len(parts) > 1 and BY_HEAD[expr.func].code is None and max(map(abs, parts)) > 1e4:
+            raise Unsettled  # the higher functions may take mpmath very long
         name = BY_HEAD[expr.func].mpmath_name
         function = getattr(mpmath, name, None) or getattr(builtins, name, None)
-        return function(*parts) if function else self(cast(Expr, rewritten(expr)))
+        if function is None and rewritten(expr) is None:
+            raise Unsettled
+        try:
+            return function(*parts) if function else self(cast(Expr, rewritten(expr)))
+        except (mpmath.libmp.NoConvergence, OverflowError, NotImplementedError):
+            raise Unsettled from None
+
+    def cases(self, expr: Any) -> Any:
+        def holds(relation: Any) -> bool:
+            return mpmath.sign(self(relation.lhs) - self(relation.rhs)) in SIGNS[relation.rel_op]
+
+        for value, condition in expr.args:
+            if truth(sympy.to_nnf(condition, simplify=False), holds) and value is not sympy.nan:
+                return self(value)
+        raise NoCase
+
+    def series(self, expr: Any) -> Any:
+        ((index, *ends),) = expr.limits
+        low, high = map(self, ends)
+        if not (mpmath.isint(low) and mpmath.isint(high) and high >= low - 1):
+            raise NoCase
+        if high - low > _MOST_TERMS:
+            raise Unsettled
+        walks = [_Walk({**self.at, index: mpf(k)}) for k in range(int(low), int(high) + 1)]
+        terms = [walk(expr.function) for walk in walks]
+        self.spread = max([self.spread, *(walk.spread for walk in walks)])
+        return mpmath.fsum(terms) if isinstance(expr, sympy.Sum) else mpmath.fprod(terms)
 
     def integral(self, expr: Any) -> Any:
         value = _integral(expr, tuple((name, x) for name, x in self.at.items() if name in expr.free_symbols))

@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,13 +16,20 @@ from lemmata_numeric.functions.table import record_of
 from lemmata_numeric.kernels.cascade import Cascade
 from lemmata_numeric.kernels.edges.points import Survey
 from lemmata_numeric.kernels.edges.reference import Unsettled, reference
+from lemmata_numeric.kernels.ensemble import Ensemble
 from lemmata_numeric.kernels.evaluation import evaluate
 from lemmata_numeric.kernels.formula import Formula, Point
+from lemmata_numeric.kernels.functions import Beside
 
-PROMISE = 1e-12
 ALL_DIGITS = 16.0
 UNDEFINED = "undefined"
 _SUBNORMAL_SLACK = 2.0**-1072
+_OWN = {
+    "RealPart": np.real,
+    "ImaginaryPart": np.imag,
+    "Beside": lambda own, _: own,
+    "Seam": lambda _: math.nan,
+}
 
 
 @dataclass(frozen=True)
@@ -86,7 +94,7 @@ def edge_table(cascade: Cascade) -> EdgeTable:
     survey = Survey(cascade.program, cascade.conditions)
     sites, plain = survey.sites(), _lambdified(formula)
     points = [site.point(survey.ordinary) for site in sites]
-    values = np.broadcast_to(evaluate(cascade, list(zip(*points, strict=True))), len(points))
+    values = np.broadcast_to(evaluate(Ensemble([cascade]), list(zip(*points, strict=True)))[0], len(points))
     rows, skipped = [], []
     for site, point, value in zip(sites, points, map(float, values), strict=True):
         where = ", ".join(f"{names[place]} = {_short(x)}" for place, x in site.changes or enumerate(point))
@@ -102,9 +110,18 @@ def edge_table(cascade: Cascade) -> EdgeTable:
             continue
         own, text = plain(point), UNDEFINED if mpmath.isnan(exact) else mpmath.nstr(exact, 18)
         error = relative_error(value, text)
+        if error > formula.rtol and isinstance(formula.expr, Beside) and mpmath.isfinite(exact):
+            error = float(abs(value - exact)) / max(abs(float(exact)), _size(formula, point), 1e-300)
         digits = _digits(error), _digits(relative_error(own, text))
-        rows.append(Edge(site.kind, where, point, value, own, text, *digits, holds=error <= PROMISE))
+        rows.append(Edge(site.kind, where, point, value, own, text, *digits, holds=error <= formula.rtol))
     return EdgeTable(names, tuple(rows), tuple(skipped))
+
+
+def _size(formula: Formula, point: Point) -> float:
+    """Return the size of the other part of a complex value."""
+    with precision(), suppress(Unsettled):
+        return abs(float(reference(formula.expr.args[1], formula.args, formula.conditions, point)))
+    return 0
 
 
 def relative_error(value: float, exact: str) -> float:
@@ -138,9 +155,9 @@ def _lambdified(formula: Formula) -> Callable[[Point], float]:
         for k, name in enumerate(sorted(formula.expr.atoms(sympy.Symbol), key=str))
     }
     calls = filter(None, map(record_of, formula.expr.atoms(sympy.Function)))
-    special = formula.expr.has(sympy.Integral) or not all(hasattr(np, record.name) for record in calls)
+    special = bool(formula.expr.has(sympy.Integral)) or not all(hasattr(np, record.name) for record in calls)
     names = [safe.get(name, sympy.Symbol(f"unused{k}")) for k, name in enumerate(formula.args)]
-    function = sympy.lambdify(names, formula.expr.xreplace(safe), ["scipy", "numpy"] if special else "numpy")
+    function = sympy.lambdify(names, formula.expr.xreplace(safe), [_OWN, *["scipy"] * special, "numpy"])
 
     def plain(point: Point) -> float:
         with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):

@@ -4,11 +4,12 @@ Every operation here is good to 2^-80 of its result, and a sum to 2^-80 of its t
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from lemmata_numeric.kernels.graphs.elementary import HALF_LN2, LN2, SHIFTER, polynomial
-from lemmata_numeric.kernels.graphs.node import Node, constant, equal, larger, node, select
+from lemmata_numeric.kernels.graphs.node import Node, constant, equal, node, select
 
 UNIT = 2.0**-80
 _DOUBLED_TERMS, _TERMS = 8, 19
@@ -16,7 +17,7 @@ _DOUBLED_TERMS, _TERMS = 8, 19
 
 @dataclass(frozen=True)
 class Pair:
-    """high + low, where `low` is None for a plain double."""
+    """high + low, where `low` is None for a plain double. Pairs mix with floats."""
 
     high: Node
     low: Node | None = None
@@ -24,37 +25,70 @@ class Pair:
     def __neg__(self) -> "Pair":
         return Pair(-self.high, None if self.low is None else -self.low)
 
-    def __add__(self, other: "Pair") -> "Pair":
+    def __abs__(self) -> "Pair":
+        return Pair(abs(self.high), self.low and select(self.high < 0, -self.low, self.low))
+
+    def __add__(self, term: "Pair | float") -> "Pair":
+        other = as_pair(term)
         total = _two_sum(self.high, other.high)
         if self.low is None and other.low is None:
             return total
         return _two_sum(total.high, _total(total.low, self.low, other.low))
 
-    def __sub__(self, other: "Pair") -> "Pair":
+    def __sub__(self, other: "Pair | float") -> "Pair":
         return self + -other
 
-    def __mul__(self, other: "Pair") -> "Pair":
-        high = self.high * other.high
-        low = node("product_error", self.high, other.high, high)
-        if self.low is None and other.low is None:
-            return Pair(high, low)
-        for first, second in ((self.high, other.low), (self.low, other.high)):
-            if first is not None and second is not None:
-                low = node("fma", first, second, low)
-        return _ordered_sum(high, low)
+    def __rsub__(self, other: float) -> "Pair":
+        return -self + other
 
-    def __truediv__(self, other: "Pair") -> "Pair":
+    def __mul__(self, factor: "Pair | float") -> "Pair":
+        other = as_pair(factor)
+        for first, second in ((self, other), (other, self)):
+            if second.low is None and is_power_of_two(second.high):
+                return first.scaled(second.high)
+        product = _product(self, other)
+        return (
+            product
+            if self.low is None and other.low is None
+            else _ordered_sum(product.high, _total(product.low))
+        )
+
+    def __truediv__(self, divisor: "Pair | float") -> "Pair":
+        other = as_pair(divisor)
         quotient = self.high / other.high
         back = quotient * other.high
         rest = (self.high - back) - node("product_error", quotient, other.high, back)
         rest = _total(rest, self.low, None if other.low is None else -(quotient * other.low))
         return _ordered_sum(quotient, rest / other.high)
 
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __rtruediv__(self, other: float) -> "Pair":
+        return as_pair(other) / self
+
+    def __lt__(self, other: "Pair | float") -> Node:
+        """Only the high parts are compared, so this serves to choose between forms that meet."""
+        return self.high < as_pair(other).high
+
+    def __gt__(self, other: "Pair | float") -> Node:
+        return self.high > as_pair(other).high
+
+    def __ge__(self, other: "Pair | float") -> Node:
+        return self.high >= as_pair(other).high
+
     def scaled(self, power_of_two: Node) -> "Pair":
         return Pair(self.high * power_of_two, None if self.low is None else self.low * power_of_two)
 
 
 _ONE = Pair(constant(1))
+
+
+def as_pair(x: Pair | float) -> Pair:
+    return x if isinstance(x, Pair) else Pair(constant(x))
+
+
+def is_power_of_two(x: Node) -> bool:
+    return x.op == "const" and abs(math.frexp(x.detail)[0]) == 0.5
 
 
 def either(condition: Node, then: Pair, otherwise: Pair) -> Pair:
@@ -97,10 +131,11 @@ def log1p(x: Pair) -> Pair:
 
 
 def _logarithm(x: Pair, excess: Pair) -> Pair:
-    """Take one Newton step from the double's logarithm. `excess` is x - 1, which serves above 1/2."""
-    above = x.high > 0.5
-    guess = Pair(select(above, node("log1p", larger(excess.high, -0.5)), node("log", x.high)))
-    gap = either(above, excess - expm1(guess), x - exp(guess))
+    """Take one Newton step from the double's logarithm. `excess` is x - 1, which serves near 1."""
+    near = abs(excess.high) < 0.25
+    guess = Pair(node("log", x.high) + (x.low / x.high if x.low else 0))
+    scale, rest = _reduced(guess)
+    gap = either(near, excess, x - Pair(scale)) - rest.scaled(scale)
     return _ordered_sum(guess.high, gap.high / x.high)
 
 
@@ -114,13 +149,33 @@ def _reduced(x: Pair) -> tuple[Node, Pair]:
 
 
 def _series(order: int, z: Pair) -> Pair:
-    """Sum the Taylor series of phi, for |z| <= HALF_LN2. Its small terms need only doubles."""
-    total = Pair(polynomial(z.high, [1 / math.factorial(order + j) for j in range(_DOUBLED_TERMS, _TERMS)]))
-    for j in reversed(range(_DOUBLED_TERMS)):
-        term, product = _inverse_factorial(order + j), total * z
-        leading = _ordered_sum(term.high, product.high)
-        total = Pair(leading.high, _total(leading.low, product.low, term.low))
-    return total
+    """Sum the Taylor series of phi, for |z| <= HALF_LN2."""
+    terms = [_inverse_factorial(order + j) for j in range(_TERMS)]
+    return horner(z, terms, _DOUBLED_TERMS, falling=True)
+
+
+def horner(z: Pair, terms: Sequence[Pair], doubled: int, falling: bool = False) -> Pair:
+    """Evaluate a polynomial, of which only the first `doubled` terms need pairs.
+
+    With `falling`, each term is larger than the sum of those after it.
+    """
+    small = [term.high.detail for term in terms[doubled:]]
+    total = Pair(polynomial(z.high, small)) if small else terms[-1]
+    for term in reversed(terms[:doubled] if small else terms[:-1]):
+        product = _product(total, z)
+        leading = (_ordered_sum if falling else _two_sum)(term.high, product.high)
+        total = Pair(leading.high, _total(leading.low, term.low, product.low))
+    return _ordered_sum(total.high, total.low) if total.low else total
+
+
+def _product(a: Pair, b: Pair) -> Pair:
+    """The low part may overlap the high one."""
+    high = a.high * b.high
+    low = node("product_error", a.high, b.high, high)
+    for first, second in ((a.high, b.low), (a.low, b.high)):
+        if first is not None and second is not None:
+            low = node("fma", first, second, low)
+    return Pair(high, low)
 
 
 def _inverse_factorial(n: int) -> Pair:

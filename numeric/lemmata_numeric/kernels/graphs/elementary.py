@@ -1,21 +1,24 @@
 """exp, log and their kin as branch-free programs, which vectorise where a library's do not.
 
-The exponentials hold for |x| < EXP_RANGE, and the logarithms for normal positive numbers. Outside
-they give nonsense, which the error bound's guards reject. Polynomials interpolate at Chebyshev points.
+The exponentials hold for |x| < EXP_RANGE, and the logarithms from the least normal number to LOG_RANGE.
+Outside they give nonsense, which the error bound's guards reject.
 """
 
 import math
 from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Any
 
-import mpmath
-
-from lemmata_numeric.evaluation.precision import precision
+from lemmata_numeric.functions.vector.arithmetic import Fit
+from lemmata_numeric.kernels.graphs.fits import coefficients
 from lemmata_numeric.kernels.graphs.node import Node, constant, equal, fma, node, rebuilt, select
 
-EXP_RANGE = 708.0
+FULL_BITS = 53
+EXP_RANGE, LOG_RANGE = 708.0, 2.0**1020
 HALF_LN2 = 0.3466
+
+# In units of the last place. They are measured against Arb by the tests, with room to spare, and not proved.
+OWN_ERROR = {"exp": 2.5, "expm1": 4, "log": 3.5, "log1p": 4.5}
+PHI_ERROR = {1: 5, 2: 10, 3: 40, 4: 40, 5: 40, 6: 40}
 
 # Adding this rounds to a whole number, and leaves its biased exponent in the lowest bits.
 SHIFTER = 1.5 * 2.0**52 + 1023
@@ -23,12 +26,21 @@ SHIFTER = 1.5 * 2.0**52 + 1023
 LN2 = tuple(map(float.fromhex, ("0x1.62e42fefa38p-1", "0x1.ef35793c76p-45", "0x1.cc01f97b57a08p-87")))
 _LN2_REST = LN2[1] + LN2[2]
 
+_ATANH = Fit(lambda z: 2 * z.hypgeom_2f1(1, 1.5, 2.5) / 3, 0, 0.0295, spare=6)
+
+
+def elementary(name: str, x: Node, bits: int = FULL_BITS) -> Node:
+    """Return the node of exp, expm1, log or log1p, with no more than these bits."""
+    return node(name, x, detail=bits if bits < FULL_BITS else None)
+
 
 def with_own_functions(program: Node) -> Node:
     """Replace exp, expm1, log, log1p and phi by arithmetic."""
-    return rebuilt(
-        with_own_phi(program), lambda part: _OWN[part.op](*part.inputs) if part.op in _OWN else part
-    )
+
+    def rule(part: Node) -> Node:
+        return _OWN[part.op](*part.inputs, part.detail or FULL_BITS) if part.op in _OWN else part
+
+    return rebuilt(with_own_phi(program), rule)
 
 
 def with_own_phi(program: Node) -> Node:
@@ -36,49 +48,58 @@ def with_own_phi(program: Node) -> Node:
     return rebuilt(program, lambda part: phi(part.detail, *part.inputs) if part.op == "phi" else part)
 
 
-def polynomial(x: Node, coefficients: Sequence[float]) -> Node:
+def polynomial(x: Node, terms: Sequence[float]) -> Node:
     """Evaluate from the constant term up, as two chains in x² that the processor overlaps."""
+    if len(terms) == 1:
+        return constant(terms[0])
     square = x * x
 
-    def chain(terms: Sequence[float]) -> Node:
-        total = constant(terms[-1])
-        for term in terms[-2::-1]:
+    def chain(own: Sequence[float]) -> Node:
+        total = constant(own[-1])
+        for term in own[-2::-1]:
             total = fma(total, square, term)
         return total
 
-    return fma(chain(coefficients[1::2]), x, chain(coefficients[::2]))
+    return fma(chain(terms[1::2]), x, chain(terms[::2]))
 
 
-def _reduced(x: Node) -> tuple[Node, Node]:
+def _reduced(x: Node, bits: int) -> tuple[Node, Node]:
     """Return 2^n and e^r - 1, where x = n ln 2 + r."""
     shifted = fma(x, 1 / math.log(2), SHIFTER)
     n = shifted - SHIFTER
-    r = fma(n, -_LN2_REST, fma(n, -LN2[0], x))
-    return node("power_of_two", shifted), fma(r * r, polynomial(r, _phi_terms(2, HALF_LN2, 10)), r)
+    r = fma(n, -_LN2_REST, fma(n, -LN2[0], x)) if bits > 42 else fma(n, -math.log(2), x)
+    return node("power_of_two", shifted), fma(r * r, polynomial(r, _terms(_phi(2, HALF_LN2, 4), bits)), r)
 
 
-def exp(x: Node) -> Node:
-    scale, rest = _reduced(x)
+def exp(x: Node, bits: int) -> Node:
+    scale, rest = _reduced(x, bits)
     return fma(scale, rest, scale)
 
 
-def expm1(x: Node) -> Node:
-    scale, rest = _reduced(x)
+def expm1(x: Node, bits: int) -> Node:
+    scale, rest = _reduced(x, bits)
     return fma(scale, rest, scale - 1)
 
 
-def log(x: Node) -> Node:
+def _logarithm(exponent: Node, f: Node, bits: int) -> Node:
     """With x = 2^n (1 + f) and s = f/(2 + f), ln(1 + f) = 2 atanh s = f - s (f - s² P(s²))."""
-    f = node("mantissa", x) - 1
     s = f / (f + 2)
     square = s * s
-    rest = fma(s, fma(square, polynomial(square, _atanh_terms()), -f), f)
-    return fma(node("exponent", x), math.log(2), rest)
+    rest = fma(s, fma(square, polynomial(square, _terms(_ATANH, bits)), -f), f)
+    return fma(exponent, math.log(2), rest)
 
 
-def log1p(x: Node) -> Node:
+def log(x: Node, bits: int) -> Node:
+    return _logarithm(node("exponent", x), node("mantissa", x) - 1, bits)
+
+
+def log1p(x: Node, bits: int) -> Node:
+    """What 1 + x rounds away is put back in its mantissa."""
     whole = x + 1
-    return log(whole) + (x - (whole - 1)) / whole
+    exponent, lost = node("exponent", whole), x - (whole - 1)
+    return _logarithm(
+        exponent, fma(lost, node("power_of_two", SHIFTER - exponent), node("mantissa", whole) - 1), bits
+    )
 
 
 def phi(order: int, z: Node) -> Node:
@@ -90,36 +111,17 @@ def phi(order: int, z: Node) -> Node:
     for lower in range(1, order):
         far = (far - 1 / math.factorial(lower)) * inverse
     reach = order - 1
-    return select(abs(z) < reach, polynomial(z, _phi_terms(order, reach, 11 + 2 * reach)), far)
+    return select(abs(z) < reach, polynomial(z, _terms(_phi(order, reach, 2), FULL_BITS)), far)
 
 
 @cache
-def _phi_terms(order: int, reach: float, count: int) -> tuple[float, ...]:
-    return _fit(lambda z: mpmath.hyp1f1(1, order + 1, z) / math.factorial(order), -reach, reach, count)
+def _phi(order: int, reach: float, spare: int) -> Fit:
+    return Fit(lambda z: z.hypgeom_1f1(1, order + 1) / math.factorial(order), -reach, reach, spare=spare)
 
 
 @cache
-def _atanh_terms() -> tuple[float, ...]:
-    return _fit(lambda z: 2 * mpmath.hyp2f1(1, 1.5, 2.5, z) / 3, 0, 0.0295, 7)
+def _terms(fit: Fit, bits: int) -> tuple[float, ...]:
+    return tuple(map(float, coefficients(fit, bits).above))
 
 
-def _fit(function: Callable[[Any], Any], low: float, high: float, count: int) -> tuple[float, ...]:
-    with precision(136):
-        points = [
-            (low + high) / mpmath.mpf(2)
-            + (high - low) / 2 * mpmath.cospi(mpmath.mpf(2 * j + 1) / (2 * count))
-            for j in range(count)
-        ]
-        differences = [function(point) for point in points]
-        for level in range(1, count):
-            for j in range(count - 1, level - 1, -1):
-                differences[j] = (differences[j] - differences[j - 1]) / (points[j] - points[j - level])
-        terms: list[Any] = []
-        for point, difference in zip(points[::-1], differences[::-1], strict=True):
-            terms = [
-                lower - point * same for lower, same in zip([difference, *terms], [*terms, 0], strict=True)
-            ]
-        return tuple(map(float, terms))
-
-
-_OWN = {"exp": exp, "expm1": expm1, "log": log, "log1p": log1p}
+_OWN: dict[str, Callable[..., Node]] = {"exp": exp, "expm1": expm1, "log": log, "log1p": log1p}

@@ -1,15 +1,23 @@
 """Run a program one operation at a time, in any arithmetic."""
 
+import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import numpy as np
+from flint import arb
 
+from lemmata_numeric.errors import OutOfReach
+from lemmata_numeric.evaluation.precision import precision
 from lemmata_numeric.functions.table import BY_NAME
+from lemmata_numeric.kernels.graphs.arithmetics import Doubles
 from lemmata_numeric.kernels.graphs.double_double import with_split_products
 from lemmata_numeric.kernels.graphs.elementary import with_own_phi
-from lemmata_numeric.kernels.graphs.node import Node, in_order, rebuilt
+from lemmata_numeric.kernels.graphs.library import code_of, through_others
+from lemmata_numeric.kernels.graphs.node import Node, every, in_order, node, rebuilt, select
+from lemmata_numeric.kernels.graphs.numbers import in_doubles
 
 Operation = Callable[..., Any]
 
@@ -43,20 +51,44 @@ class Interpreter:
 
 
 def in_numpy(*outputs: Node) -> Callable[[Sequence[Any]], list[Any]]:
-    """Return the program as a function of arrays of doubles, which never warns."""
-    interpreter = Interpreter([rebuilt(with_own_phi(part), with_split_products) for part in outputs], _numpy)
-    return np.errstate(all="ignore")(interpreter.__call__)
+    """Return the program as a function of arrays of doubles, which never warns.
+
+    A function of the table is NaN outside the range of its vector code.
+    """
+    whole = rebuilt(with_own_phi(rebuilt(node("all", *outputs), _as_arithmetic)), with_split_products)
+    return np.errstate(all="ignore")(Interpreter(whole.inputs, _numpy).__call__)
+
+
+def _as_arithmetic(part: Node) -> Node:
+    code = code_of(part.op)
+    if code.through:
+        return rebuilt(in_doubles(through_others(part)), _as_arithmetic)
+    if code.vector and not hasattr(np, part.op):
+        with suppress(OutOfReach):
+            value = code.vector(arithmetic := Doubles(), *part.inputs)
+            return select(every(arithmetic.guards), value, math.nan)
+    return part
 
 
 def _numpy(part: Node) -> Operation:
     if part.op == "const":
         return partial(np.float64, part.detail)
-    return _NUMPY.get(part.op) or getattr(np, part.op, None) or _each(BY_NAME[part.op].in_doubles)
+    return (
+        _NUMPY.get(part.op)
+        or getattr(np, part.op, None)
+        or _each(BY_NAME[part.op].in_balls, len(part.inputs))
+    )
 
 
-def _each(function: Callable[[float], float]) -> Operation:
-    each = np.frompyfunc(function, 1, 1)
-    return lambda x: np.asarray(each(np.asarray(x, dtype=np.float64)), dtype=np.float64)
+def _each(function: Operation, arity: int) -> Operation:
+    """Arb may take very long far out, where this rough value is of no use."""
+
+    def one(*values: float) -> float:
+        with precision(96):
+            return float(function(*map(arb, values))) if max(map(abs, values)) < 1e6 else math.nan
+
+    each = np.frompyfunc(one, arity, 1)
+    return lambda *xs: np.asarray(each(*(np.asarray(x, dtype=np.float64) for x in xs)), dtype=np.float64)
 
 
 _NUMPY: dict[str, Operation] = {
@@ -74,5 +106,9 @@ _NUMPY: dict[str, Operation] = {
     "not": np.logical_not,
     "true": lambda: np.True_,
     "select": np.where,
+    "cases": np.where,
+    "odd": lambda shifted: (np.asarray(shifted).view(np.int64) & 1) == 1,
+    **dict.fromkeys(("given", "within", "beside", "free"), lambda value, *others: value),
+    "seam": lambda: np.float64(math.nan),
     "power_of_two": lambda shifted: (np.asarray(shifted).view(np.int64) << 52).view(np.float64),
 }

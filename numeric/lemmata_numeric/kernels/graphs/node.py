@@ -11,11 +11,13 @@ from weakref import WeakValueDictionary
 
 _NODES: "WeakValueDictionary[Hashable, Node]" = WeakValueDictionary()
 
-TRUTHS = frozenset({"lt", "le", "equal", "and", "or", "not", "true"})
+TRUTHS = frozenset({"lt", "le", "equal", "and", "or", "not", "true", "odd"})
+# What is found for a whole array before its stages run: an integral, and a sum or a product.
+BINDERS = frozenset({"integral", "series"})
 
 
 class Node:
-    """One operation. `detail` is an argument's position, a constant's value or a function's order."""
+    """One operation. `detail` is an argument's position, a constant's value, or a function's order or bits."""
 
     __slots__ = ("__weakref__", "detail", "inputs", "op")
 
@@ -112,6 +114,10 @@ def larger(left: Node, right: Operand) -> Node:
     return select(left < right, right, left)
 
 
+def smaller(left: Node, right: Operand) -> Node:
+    return select(left > right, right, left)
+
+
 def fma(left: Operand, right: Operand, addend: Operand) -> Node:
     """Return left * right + addend, which is rounded once only where the processor can do so."""
     return node("fma", left, right, addend)
@@ -119,6 +125,11 @@ def fma(left: Operand, right: Operand, addend: Operand) -> Node:
 
 def every(conditions: Iterable[Node]) -> Node:
     return reduce(Node.__and__, dict.fromkeys(conditions), node("true"))
+
+
+def outputs_of(program: Node) -> tuple[Node, ...]:
+    """A program with several results ends in the operation `all`."""
+    return program.inputs if program.op == "all" else (program,)
 
 
 def in_order(*outputs: Node, stop: Collection[Node] = ()) -> list[Node]:
@@ -138,5 +149,6 @@ def rebuilt(output: Node, rule: Callable[[Node], Node]) -> Node:
     """Apply `rule` to every node, from the arguments up."""
     new: dict[Node, Node] = {}
     for old in in_order(output):
-        new[old] = rule(node(old.op, *(new[part] for part in old.inputs), detail=old.detail))
+        inputs = tuple([new[part] for part in old.inputs])
+        new[old] = rule(old if inputs == old.inputs else node(old.op, *inputs, detail=old.detail))
     return new[output]

@@ -1,1 +1,1 @@
-"""Definite integrals inside a kernel."""
+"""Definite integrals, sums and products inside a kernel."""

@@ -7,8 +7,8 @@ where the node may not be analytic on the disc.
 import math
 
 from lemmata_numeric.kernels.graphs.bounds import Bounds
-from lemmata_numeric.kernels.graphs.library import applied, code_of
-from lemmata_numeric.kernels.graphs.node import Node, constant, equal, larger, node, select
+from lemmata_numeric.kernels.graphs.library import applied, code_of, through_others
+from lemmata_numeric.kernels.graphs.node import TRUTHS, Node, constant, equal, larger, node, select
 
 _RANGE = 700
 
@@ -37,11 +37,19 @@ class Discs:
         return self.known[part]
 
     def rule(self, part: Node) -> Node:
+        if (other := through_others(part)) is not part:
+            return self.radius(other) or constant(0)
+        if part.op in TRUTHS:  # 0 where a condition is the same all over the disc, and otherwise infinite
+            return self.steadiness(part)
+        if part.op == "cases":
+            condition, then, otherwise = part.inputs
+            chosen = select(self.bounds(condition).value, self.reach(then), self.reach(otherwise))
+            return chosen + (self.radius(condition) or 0)
         value = self.bounds(part).size
         (a, r), *rest = ((self.bounds(used).value, self.reach(used)) for used in part.inputs)
         b, s = rest[0] if rest else (a, r)
         match part.op:
-            case "neg":
+            case "neg" | "given":
                 return r
             case "add" | "sub":
                 return r + s
@@ -68,10 +76,21 @@ class Discs:
                 return _grown(a, r)
             case "phi":  # phi is an average of e^(tz) over t in [0, 1]
                 return value * _grown(constant(0), r)
+            case "atan2":  # half the difference of the logarithms of b ± ia
+                room = larger(abs(a), b) - (r + s)
+                return _only(room > 0, (r + s) / room)
             case op if disc := code_of(op).disc:
                 room, radius = applied(disc, a, r, rule=_without_overflow)
                 return _only(room > 0, radius)
         return constant(math.inf)
+
+    def steadiness(self, condition: Node) -> Node:
+        if condition.op in ("and", "or", "not"):
+            return sum((self.radius(used) or constant(0) for used in condition.inputs), constant(0))
+        a, b = condition.inputs
+        return _only(
+            self.reach(a) + self.reach(b) < abs(self.bounds(a).value - self.bounds(b).value), constant(0)
+        )
 
 
 def _only(analytic: Node, radius: Node) -> Node:

@@ -2,120 +2,156 @@
 
 If the integrand is analytic and at most M in size on the Bernstein ellipse RHO about a panel of
 half-width h, then n nodes err by at most 64 h M / (15 (RHO² - 1) RHO^(2n - 2)). So a narrow peak
-cannot be missed: M shows it, and the panel is halved.
+cannot be missed: M shows it, and the panel is halved. Interval arithmetic gives a second bound, which
+needs no smoothness, and which ends the halving in a tail and beside a kink.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
-import sympy
-from sympy import Dummy, Symbol
 
-from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.evaluation.improper import gauss_legendre
-from lemmata_numeric.evaluation.precision import precision
 from lemmata_numeric.kernels.arrays import Column, Doubles, Places, taken
-from lemmata_numeric.kernels.backends import Backend, Runner
-from lemmata_numeric.kernels.graphs.bounds import DOUBLE, Bounds, Mode
+from lemmata_numeric.kernels.backends import Backend
+from lemmata_numeric.kernels.graphs.bounds import Bounds
 from lemmata_numeric.kernels.graphs.node import Node, argument, constant, node, rebuilt
-from lemmata_numeric.kernels.graphs.translation import lower
+from lemmata_numeric.kernels.graphs.rounding import DOUBLE, Mode
+from lemmata_numeric.kernels.integrals.binder import run, sums, unchecked
 from lemmata_numeric.kernels.integrals.discs import Discs
+from lemmata_numeric.kernels.integrals.sizes import Sized, in_intervals
 
 NODES, RHO = 24, 4.0
-DEEPEST, MOST_PANELS = 40, 64
+DEEPEST, MOST_PANELS = 44, 128
 _DISC = (RHO + 1 / RHO) / 2
 _TRUNCATION = 64 / (15 * (RHO**2 - 1) * RHO ** (2 * NODES - 2))
-_BLOCK = 1024
+# Interval arithmetic is slower than the loops, so on a finite range it waits until a smooth integrand would be done.
+_SMOOTH_DEPTH = 4
+_LOOKS = np.array([-1, -0.47, 0.03, 0.53, 1])
 
 
-class Quadrature:
-    """One integral as a function of a kernel's arguments. Its error is infinite where the method fails."""
+@dataclass
+class Panels:
+    """An integrand on [0, length], whose variable is the argument at `place`.
 
-    def __init__(self, integral: sympy.Integral, args: Sequence[Symbol], backend: Backend) -> None:
-        self.integral, self.args, self.backend = integral, tuple(args), backend
+    Unless it `is_bounded`, the truncation is estimated from the last Legendre coefficients, on short panels.
+    """
 
-    def __call__(self, columns: Sequence[Column]) -> tuple[Column, Column]:
-        """Return the values and their absolute errors."""
-        unused = np.zeros(())
-        needed = self.integral.free_symbols
-        columns = [
-            column if name in needed else unused for name, column in zip(self.args, columns, strict=True)
-        ]
-        count = max((column.size for column in columns), default=1)
-        values, errors = np.zeros(count), np.full(count, np.inf)
-        with precision():
-            runners = self.runners
-        with np.errstate(all="ignore"):
-            for start in range(0, count if runners else 0, _BLOCK):
-                block = slice(start, start + _BLOCK)
-                values[block], errors[block] = self.integrate(taken(columns, block), len(values[block]))
-        shape = (count,) if any(column.ndim for column in columns) else ()
-        return values.reshape(shape), errors.reshape(shape)
+    program: Node
+    place: int
+    length: float
+    backend: Backend
+    is_bounded: bool = True
 
     @cached_property
-    def runners(self) -> list[Runner]:
-        """On [0, 1]: the integrand, its rounding error, and its greatest size on a disc."""
-        ((variable, low, high),) = self.integral.limits
-        if low.is_infinite or high.is_infinite:
-            return []
-        place = len(self.args)
-        share, radius, inner = argument(place), argument(place + 1), Dummy(real=True)
-        start, width = lower(low, self.args), lower(high - low, self.args)
-        position = start + width * node("measured", share, share * (4 * DOUBLE))
-        integrand = lower(self.integral.function.xreplace({variable: inner}), [*self.args, inner])
-        program = width * rebuilt(integrand, lambda part: position if part is share else part)
+    def is_ready(self) -> bool:
+        own = argument(self.place)
+        measured = node("measured", own, own * (2 * DOUBLE))
+        program = rebuilt(self.program, lambda part: measured if part is own else part)
         bounds = Bounds(Mode.CAREFUL)
-        try:
-            result = bounds(program)
-        except OutOfReach:
-            return []
-        discs = Discs(bounds, node("measured", share, share * (4 * DOUBLE)), radius)
-        outputs: list[Node] = [result.value, (result.error or constant(0)) * DOUBLE, discs.greatest(program)]
-        _rule()
-        return [self.backend.runner(output, node("true"), place + 2) for output in outputs]
 
-    def integrate(self, columns: list[Column], count: int) -> tuple[Doubles, Doubles]:
-        nodes, weights = _rule()
+        def height() -> tuple[Sequence[Node], list[Node]]:
+            return unchecked([bounds(program).value, (bounds(program).error or constant(0)) * DOUBLE])
+
+        def disc() -> tuple[Sequence[Node], list[Node]]:
+            return unchecked([Discs(bounds, measured, argument(self.place + 1)).greatest(program)])
+
+        self.heights = self.backend.runner(height)
+        self.discs = self.backend.runner(disc) if self.heights and self.is_bounded else None
+        self.intervals = in_intervals(self.program)
+        _rule()
+        return self.heights is not None
+
+    def between(self, columns: list[Column], low: Doubles, high: Doubles) -> Sized:
+        found = self.intervals([*((column, column) for column in columns), (low, high)])
+        return Sized(*(np.broadcast_to(each, low.shape) for each in found))
+
+    def glimpsed(self, columns: list[Column], middles: Doubles, half: float) -> Doubles:
+        """Return the greatest size at a few points of each panel."""
+        points = (middles[:, None] + half * _LOOKS).ravel()
+        found = self.between(_repeated(columns, len(_LOOKS)), points, points)
+        return np.exp(found.most.reshape(-1, len(_LOOKS)).max(axis=1))
+
+    def integrate(
+        self, columns: list[Column], scale: Doubles, horizon: Doubles | None = None
+    ) -> tuple[Doubles, Doubles, Doubles]:
+        """Return the integral, that of the absolute value, and the error.
+
+        `scale` is the size of what the integral will be added to. Beyond the `horizon`, a panel is dropped if
+        the integrand is negligible at a few points of it.
+        """
+        count, half = len(scale), self.length / 2
         total, mass, error = np.zeros((3, count))
-        owners, middles, half = np.arange(count), np.full(count, 0.5), 0.5
+        owners, middles = np.arange(count), np.full(count, half)
         for depth in range(DEEPEST + 1):
-            inside = (middles[:, None] + half * nodes).ravel()
-            points = [*taken(columns, owners.repeat(NODES)), inside, np.zeros(())]
-            values, rounding = (self.run(k, points, len(inside)).reshape(-1, NODES) for k in (0, 1))
-            discs = [*taken(columns, owners), middles, np.array(_DISC * half)]
-            truncation = self.run(2, discs, len(owners)) * (half * _TRUNCATION)
-            sizes = half * (abs(values) @ weights)
-            estimate = mass + _sums(owners, sizes, count)
-            crowded = np.bincount(owners, minlength=count) > MOST_PANELS
-            hopeless = ~np.isfinite(estimate + _sums(owners, rounding.sum(axis=1), count))
-            done = (
-                (truncation <= DOUBLE * estimate[owners]) | (crowded | hopeless)[owners] | (depth == DEEPEST)
-            )
-            total += _sums(owners[done], half * (values[done] * weights).sum(axis=1), count)
-            mass += _sums(owners[done], sizes[done], count)
-            error += _sums(owners[done], (half * (rounding @ weights) + truncation)[done], count)
+            own = taken(columns, owners)
+            value, size, rounding, truncation = found = self._gauss(own, middles, half)
+            estimate = scale + mass + sums(owners, np.where(rounding + truncation < size, size, 0), count)
+            allowed = 4 * DOUBLE * estimate[owners]
+            open_ = np.flatnonzero(~(truncation + rounding * 0 <= allowed))
+            if len(open_) and (horizon is not None or depth >= _SMOOTH_DEPTH):
+                is_far = None if horizon is None else middles[open_] - half >= horizon[owners[open_]]
+                self._by_sizes(taken(own, open_), middles[open_], half, is_far, found, open_, allowed[open_])
+            done = (truncation + rounding * 0 <= allowed) | (depth == DEEPEST)
+            done |= (np.bincount(owners, minlength=count) > MOST_PANELS)[owners]
+            total += sums(owners[done], value[done], count)
+            mass += sums(owners[done], size[done], count)
+            error += sums(owners[done], (rounding + truncation)[done], count)
             # Each addition rounds, and a product may underflow.
-            error += (
-                DOUBLE * (mass * (1 + np.bincount(owners[done], minlength=count))) + (mass > 0) * 2.0**-1060
-            )
+            added = np.bincount(owners[done], minlength=count)
+            error += DOUBLE * (mass * (added > 0) + added * sums(owners[done], size[done], count))
             if done.all():
                 break
             half /= 2
             owners, middles = owners[~done].repeat(2), (middles[~done, None] + [-half, half]).ravel()
-        return total, error + (NODES + 2) * DOUBLE * mass
+        return total, mass, error + (NODES + 2) * DOUBLE * mass + (mass > 0) * 2.0**-1050
 
-    def run(self, which: int, columns: list[Column], count: int) -> Doubles:
-        out = np.empty(count)
-        self.runners[which](columns, out)
-        return out
+    def _gauss(self, columns: list[Column], middles: Doubles, half: float) -> Doubles:
+        """Return for each panel the rule's value, that for the absolute value, its rounding and its truncation."""
+        assert self.heights
+        nodes, weights, last = _rule()
+        inside = (middles[:, None] + half * nodes).ravel()
+        values, rounding = run(self.heights, [*_repeated(columns, NODES), inside], 2, len(inside)).reshape(
+            2, -1, NODES
+        )
+        value, size, rounding = (
+            half * np.einsum("ij,j->i", x, weights) for x in (values, abs(values), rounding)
+        )
+        if self.discs:
+            (greatest,) = run(self.discs, [*columns, middles, np.array(_DISC * half)], 1, len(middles))
+            return np.array([value, size, rounding, greatest * (half * _TRUNCATION)])
+        tail = half * abs(np.einsum("ij,kj->ik", values, last)).sum(axis=1)
+        tail = np.where(tail < 1e-9 * size, tail * 1e-8, np.where(tail < 100 * rounding, 0, tail))
+        return np.array([value, size, rounding, tail if half <= min(2, self.length / 8) else tail + np.inf])
+
+    def _by_sizes(
+        self,
+        columns: list[Column],
+        middles: Doubles,
+        half: float,
+        is_far: np.ndarray | None,
+        found: Doubles,
+        places: Places,
+        allowed: Doubles,
+    ) -> None:
+        """Mend what `_gauss` found at these places, where the integrand's range or its size says more."""
+        sized = self.between(columns, middles - half, middles + half)
+        spread = (sized.high - sized.low) * (2 * half) + sized.most * 0
+        found[3, places] = np.where(np.isfinite(spread), np.fmin(found[3, places], spread), found[3, places])
+        most = np.exp(sized.most)
+        if is_far is not None and len(far := np.flatnonzero(is_far & ~(most * (2 * half) <= allowed))):
+            most[far] = self.glimpsed(taken(columns, far), middles[far], half)
+        gone = most * (2 * half) <= allowed
+        found[:3, places[gone]], found[3, places[gone]] = 0, most[gone] * (2 * half)
 
 
-def _sums(owners: Places, values: Doubles, count: int) -> Doubles:
-    return np.bincount(owners, values, minlength=count).astype(np.float64)
+def _repeated(columns: list[Column], times: int) -> list[Column]:
+    return [column.repeat(times) if column.ndim else column for column in columns]
 
 
 @cache
-def _rule() -> tuple[Doubles, Doubles]:
-    pairs = gauss_legendre(NODES)
-    return np.array([float(x) for x, _ in pairs]), np.array([float(weight) for _, weight in pairs])
+def _rule() -> tuple[Doubles, Doubles, Doubles]:
+    """Return the nodes, the weights, and the rows that give the last Legendre coefficients."""
+    nodes, weights = (np.array(list(map(float, each))) for each in zip(*gauss_legendre(NODES), strict=True))
+    return nodes, weights, np.polynomial.legendre.legvander(nodes, NODES - 1).T[-4:] * weights * NODES

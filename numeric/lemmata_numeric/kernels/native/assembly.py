@@ -5,12 +5,12 @@ from collections.abc import Callable, Collection, Sequence
 
 from lemmata_numeric.kernels.graphs.double_double import with_split_products
 from lemmata_numeric.kernels.graphs.elementary import with_own_functions
-from lemmata_numeric.kernels.graphs.node import Node, in_order, rebuilt
-from lemmata_numeric.kernels.native.machine import Machine, library_address
+from lemmata_numeric.kernels.graphs.node import Node, in_order, node, rebuilt
+from lemmata_numeric.kernels.native.machine import Machine
 
 _ARITHMETIC = {"add": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv"}
 _COMPARISONS = {"lt": "fcmp olt", "le": "fcmp ole", "equal": "fcmp oeq"}
-_INTRINSICS = {"abs": "fabs", "sqrt": "sqrt", "floor": "floor", "min": "minimum", "max": "maximum"}
+_INTRINSICS = {"abs": "fabs", "sqrt": "sqrt", "floor": "floor"}
 _ROOT_HALF = 0x3FE6A09E667F3BCD
 _ONE = 0x3FF0000000000000
 _TWO_TO_52 = 0x4330000000000000
@@ -34,6 +34,10 @@ class Assembly:
     def double(self, value: float) -> str:
         return self.literal("double", "0x" + struct.pack(">d", value).hex())
 
+    @property
+    def header(self) -> str:
+        return "\n".join(self.declarations)
+
     def emit(self, instruction: str) -> str:
         name = f"%v{len(self.lines)}"
         self.lines.append(f"  {name} = {instruction}")
@@ -41,26 +45,27 @@ class Assembly:
 
     def expanded(self, *outputs: Node) -> list[Node]:
         """Write a program in the operations that this machine has."""
-        parts = [with_own_functions(part) for part in outputs]
-        return parts if self.machine.has_fma else [rebuilt(part, with_split_products) for part in parts]
+        whole = with_own_functions(node("all", *outputs))
+        return list((whole if self.machine.has_fma else rebuilt(whole, with_split_products)).inputs)
 
     def program(
         self, outputs: Sequence[Node], fetch: Callable[[Node], str], taken: Collection[Node] = ()
     ) -> list[str]:
         """Emit an expanded program, and return the names of its outputs. `fetch` gives arguments and `taken`."""
         names: dict[Node, str] = {}
+
+        def name(part: Node) -> str:
+            return self.double(part.detail) if part.op == "const" else names[part]
+
         for part in in_order(*outputs, stop=taken):
-            fetched = part.op == "arg" or part in taken
-            names[part] = (
-                fetch(part) if fetched else self.operation(part, *(names[used] for used in part.inputs))
-            )
-        return [names[part] for part in outputs]
+            if part.op != "const":
+                fetched = part.op == "arg" or part in taken
+                names[part] = fetch(part) if fetched else self.operation(part, *map(name, part.inputs))
+        return list(map(name, outputs))
 
     def operation(self, part: Node, *x: str) -> str:
         real, truth = self.real, self.truth
         match part.op:
-            case "const":
-                return self.double(part.detail)
             case "true":
                 return self.literal("i1", "true")
             case op if op in _ARITHMETIC or op in _COMPARISONS:
@@ -86,9 +91,11 @@ class Assembly:
             case "exponent":
                 shifted = self.on_bits(x[0], ("add", _ONE - _ROOT_HALF), ("lshr", 52), ("or", _TWO_TO_52))
                 return self.emit(f"fsub {real} {shifted}, {self.double(2.0**52 + 1023)}")
-            case op if op in _INTRINSICS:
-                return self.intrinsic(_INTRINSICS[op], *x)
-        return self.library(part.op, *x)
+            case "odd":
+                return self.emit(
+                    f"trunc {self.whole} {self.emit(f'bitcast {real} {x[0]} to {self.whole}')} to {truth}"
+                )
+        return self.intrinsic(_INTRINSICS[part.op], *x)
 
     def intrinsic(self, name: str, *inputs: str) -> str:
         full = f"@llvm.{name}.{'' if self.lanes == 1 else f'v{self.lanes}'}f64"
@@ -100,18 +107,3 @@ class Assembly:
         for instruction, operand in steps:
             bits = self.emit(f"{instruction} {self.whole} {bits}, {self.literal('i64', operand)}")
         return self.emit(f"bitcast {self.whole} {bits} to {self.real}")
-
-    def library(self, name: str, value: str) -> str:
-        """Call the C library, one lane at a time."""
-        call = f"call double {pointer(library_address(name))}"
-        if self.lanes == 1:
-            return self.emit(f"{call}(double {value})")
-        result = "poison"
-        for lane in range(self.lanes):
-            one = self.emit(f"{call}(double {self.emit(f'extractelement {self.real} {value}, i32 {lane}')})")
-            result = self.emit(f"insertelement {self.real} {result}, double {one}, i32 {lane}")
-        return result
-
-
-def pointer(address: int) -> str:
-    return f"inttoptr (i64 {address} to ptr)"

@@ -1,59 +1,49 @@
 """The assembly of the fused loop: for each block of elements, one short vector loop per phase.
 
-Its table holds the output, the list of rejected places, then each column and its step (8 or 0).
-The last block overlaps the one before it, so that none is partial.
+Its table holds the words that mark rejected elements, each output, and each column with its step (8 or 0).
+Output k's words begin at k times the number of blocks. The last block overlaps the one before it, so that none
+is partial.
 """
 
-from lemmata_numeric.kernels.graphs.node import TRUTHS, Node
+from collections.abc import Collection, Sequence
+
+from lemmata_numeric.kernels.graphs.node import TRUTHS, Node, in_order
 from lemmata_numeric.kernels.native.assembly import Assembly
 from lemmata_numeric.kernels.native.phases import Phase, phases_of
 
-# One bit of a word for each element says whether it is accepted.
+# One bit of a word for each element says whether it is rejected.
 BLOCK = 64
+# How many elements ahead the memory is asked for, so that it arrives while the arithmetic runs.
+AHEAD = 256
 
 _FUNCTION = """
-define internal i64 @loop(i64 %begin, i64 %count, i64 %earlier, ptr %table) noinline {{
+define internal i64 @loop(i64 %begin, i64 %stop, i64 %count, ptr %table) noinline nounwind {{
 entry:
   %kept = alloca [{room} x double], align 64
 {setup}
   %last = sub i64 %count, {block}
+  %beyond = add i64 %count, {block_less}
+  %blocks = udiv i64 %beyond, {block}
   br label %block
 block:
-  %next = phi i64 [%begin, %entry], [%after, %onward]
-  %found = phi i64 [%earlier, %entry], [%total, %onward]
+  %next = phi i64 [%begin, %entry], [%after, %phase{count}]
+  %any = phi i64 [0, %entry], [{any}, %phase{count}]
   %inside = icmp slt i64 %next, %last
   %at = select i1 %inside, i64 %next, i64 %last
-  %target = getelementptr double, ptr %out, i64 %at
 {bases}
   br label %phase0
 {phases}
 phase{count}:
-  %bad = xor i64 %good.next, -1
   %overlap = sub i64 %next, %at
-  %fresh = lshr i64 %bad, %overlap
-  %clean = icmp eq i64 %fresh, 0
-  br i1 %clean, label %onward, label %reject
-reject:
-  %mask = phi i64 [%fresh, %phase{count}], [%rest, %reject]
-  %listed = phi i64 [%found, %phase{count}], [%more, %reject]
-  %lane = call i64 @llvm.cttz.i64(i64 %mask, i1 true)
-  %place = add i64 %next, %lane
-  %short = trunc i64 %place to i32
-  %end = getelementptr i32, ptr %rejected, i64 %listed
-  store i32 %short, ptr %end
-  %more = add i64 %listed, 1
-  %less = sub i64 %mask, 1
-  %rest = and i64 %mask, %less
-  %sifted = icmp eq i64 %rest, 0
-  br i1 %sifted, label %onward, label %reject
-onward:
-  %total = phi i64 [%found, %phase{count}], [%more, %reject]
+  %number = udiv i64 %next, {block}
+{marks}
   %after = add i64 %next, {block}
-  br i1 %inside, label %block, label %done
+  %more = icmp slt i64 %after, %stop
+  br i1 %more, label %block, label %done
 done:
-  ret i64 %total
+  ret i64 {any}
 }}
-declare i64 @llvm.cttz.i64(i64, i1)
+declare void @llvm.prefetch.p0(ptr, i32, i32, i32)
 """
 
 _PHASE = """
@@ -65,79 +55,139 @@ phase{k}:
   br i1 %again{k}, label %phase{k}, label %phase{after}
 """
 
-
-def loop_text(value: Node, accepted: Node, arity: int, assembly: Assembly) -> str:
-    """Return a module whose `loop` runs from `begin` to `count`, and returns the length of the list."""
-    phases = phases_of(*assembly.expanded(value, accepted))
-    slots = _slots(phases)
-    entries = [("out", "ptr"), ("rejected", "ptr")]
-    entries += [entry for k in range(arity) for entry in ((f"column{k}", "ptr"), (f"step{k}", "i64"))]
-    setup = [
-        f"  %{name}.at = getelementptr i64, ptr %table, i64 {place}\n  %{name} = load {kind}, ptr %{name}.at"
-        for place, (name, kind) in enumerate(entries)
-    ]
-    bases = [
-        f"  %skip{k} = mul i64 %at, %step{k}\n  %base{k} = getelementptr i8, ptr %column{k}, i64 %skip{k}"
-        for k in range(arity)
-    ]
-    text = _FUNCTION.format(
-        room=BLOCK * (1 + max(slots.values(), default=0)),
-        setup="\n".join(setup),
-        bases="\n".join(bases),
-        block=BLOCK,
-        count=len(phases),
-        phases="".join(_phase_text(k, phases, slots, assembly) for k in range(len(phases))),
-    )
-    return "\n".join(assembly.declarations) + text
+_MARK = """
+  %bad{k} = xor i64 %good{k}.next, -1
+  %fresh{k} = lshr i64 %bad{k}, %overlap
+  %row{k} = mul i64 %blocks, {k}
+  %place{k} = add i64 %row{k}, %number
+  %word{k} = getelementptr i64, ptr %words, i64 %place{k}
+  store i64 %fresh{k}, ptr %word{k}
+  %any{k} = or i64 %any{earlier}, %fresh{k}"""
 
 
-def _phase_text(k: int, phases: list[Phase], slots: dict[Node, int], assembly: Assembly) -> str:
-    phase, emit, lines, lanes = phases[k], assembly.emit, assembly.lines, assembly.lanes
-    real, whole, truth = assembly.real, assembly.whole, assembly.truth
-    first_line, before, final = len(lines), f"phase{k - 1}" if k else "block", k == len(phases) - 1
+class Blocks:
+    """The function `loop`, which runs from `begin` to `stop` of `count` elements, and is not 0 if it rejects any.
 
-    def at(base: str) -> str:
-        return emit(f"getelementptr double, ptr {base}, i64 %offset{k}")
+    What depends only on the `uniform` arguments is computed once, before the loop.
+    """
 
-    def row(part: Node) -> str:
-        return emit(f"getelementptr double, ptr {at('%kept')}, i64 {BLOCK * slots[part]}")
+    def __init__(
+        self,
+        values: Sequence[Node],
+        accepted: Sequence[Node],
+        assembly: Assembly,
+        uniform: Collection[int] = (),
+    ) -> None:
+        self.assembly, self.count = assembly, len(values)
+        results = assembly.expanded(*values, *accepted)
+        parts = in_order(*results)
+        self.columns = sorted({part.detail for part in parts if part.op == "arg"})
+        self.varying = [place for place in self.columns if place not in uniform]
+        self.fixed = dict.fromkeys(_invariant(parts, results, uniform), "")
+        self.phases = phases_of(results[: self.count], results[self.count :], self.fixed)
+        self.slots = _slots(self.phases)
 
-    def fetch(part: Node) -> str:
-        if part.op in TRUTHS:
-            return emit(
-                f"icmp slt {whole} {emit(f'load {whole}, ptr {row(part)}, align 8')}, zeroinitializer"
-            )
-        return emit(
-            f"load {real}, ptr {at(f'%base{part.detail}') if part.op == 'arg' else row(part)}, align 8"
+    def text(self) -> str:
+        assembly, outputs = self.assembly, range(self.count)
+        entries = {"words": (0, "ptr"), **{f"out{k}": (1 + k, "ptr") for k in outputs}}
+        for k in self.columns:
+            entries |= {
+                f"column{k}": (1 + self.count + 2 * k, "ptr"),
+                f"step{k}": (2 + self.count + 2 * k, "i64"),
+            }
+        setup = [
+            f"  %{name}.at = getelementptr i64, ptr %table, i64 {place}\n  %{name} = load {kind}, ptr %{name}.at"
+            for name, (place, kind) in entries.items()
+        ]
+        names = assembly.program(
+            list(self.fixed),
+            lambda part: assembly.emit(f"load {assembly.real}, ptr %column{part.detail}, align 8"),
         )
+        self.fixed = dict(zip(self.fixed, names, strict=True))
+        setup += assembly.lines
+        bases = [f"  %target{k} = getelementptr double, ptr %out{k}, i64 %at" for k in outputs] + [
+            f"  %skip{k} = mul i64 %at, %step{k}\n  %base{k} = getelementptr i8, ptr %column{k}, i64 %skip{k}"
+            for k in self.varying
+        ]
+        text = _FUNCTION.format(
+            room=BLOCK * (1 + max(self.slots.values(), default=0)),
+            setup="\n".join(setup),
+            bases="\n".join(bases),
+            block=BLOCK,
+            block_less=BLOCK - 1,
+            count=len(self.phases),
+            phases="".join(map(self._phase_text, range(len(self.phases)))),
+            marks="".join(_MARK.format(k=k, earlier=k - 1 if k else "") for k in outputs),
+            any=f"%any{self.count - 1}",
+        )
+        return assembly.header + text
 
-    if final:
-        lines.append(f"  %good = phi i64 [0, %{before}], [%good.next, %phase{k}]")
-    results = assembly.program(phase.gives, fetch, frozenset(phase.takes))
-    if final:  # Store the values, and shift their bits in at the top of the word.
-        lines.append(f"  store {real} {results[0]}, ptr {at('%target')}, align 8")
-        bits = emit(f"zext i{lanes} {emit(f'bitcast {truth} {results[1]} to i{lanes}')} to i64")
-        old, new = emit(f"lshr i64 %good, {lanes}"), emit(f"shl i64 {bits}, {BLOCK - lanes}")
-        lines.append(f"  %good.next = or i64 {old}, {new}")
-    else:
-        for part, name in zip(phase.gives, results, strict=True):
+    def _phase_text(self, k: int) -> str:
+        phase, assembly = self.phases[k], self.assembly
+        emit, lines, lanes = assembly.emit, assembly.lines, assembly.lanes
+        real, whole, truth = assembly.real, assembly.whole, assembly.truth
+        first_line, before = len(lines), f"phase{k - 1}" if k else "block"
+
+        def at(base: str, ahead: int = 0) -> str:
+            here = emit(f"getelementptr double, ptr {base}, i64 %offset{k}")
+            return emit(f"getelementptr double, ptr {here}, i64 {ahead}") if ahead else here
+
+        def fetch(part: Node) -> str:
+            if part in self.fixed:
+                return self.fixed[part]
+            place = at(f"%base{part.detail}") if part.op == "arg" else at("%kept", BLOCK * self.slots[part])
+            if part.op in TRUTHS:
+                return emit(
+                    f"icmp slt {whole} {emit(f'load {whole}, ptr {place}, align 8')}, zeroinitializer"
+                )
+            return emit(f"load {real}, ptr {place}, align 8")
+
+        for place in (place - self.count for place, _ in phase.ends if place >= self.count):
+            lines.append(f"  %good{place} = phi i64 [0, %{before}], [%good{place}.next, %phase{k}]")
+        streams = [*(f"%base{place}" for place in self.varying), *(f"%target{n}" for n in range(self.count))]
+        for base in streams[k :: len(self.phases)] if AHEAD else ():
+            lines.append(f"  call void @llvm.prefetch.p0(ptr {at(base, AHEAD)}, i32 0, i32 3, i32 1)")
+        wanted = [*phase.gives, *(part for _, part in phase.ends)]
+        names = dict(zip(wanted, assembly.program(wanted, fetch, {*phase.takes, *self.fixed}), strict=True))
+        for part in phase.gives:
+            name = names[part]
             stored = (
                 f"{whole} {emit(f'sext {truth} {name} to {whole}')}"
                 if part.op in TRUTHS
                 else f"{real} {name}"
             )
-            lines.append(f"  store {stored}, ptr {row(part)}, align 8")
-    return _PHASE.format(
-        k=k, before=before, body="\n".join(lines[first_line:]), lanes=lanes, block=BLOCK, after=k + 1
-    )
+            lines.append(f"  store {stored}, ptr {at('%kept', BLOCK * self.slots[part])}, align 8")
+        for place, part in phase.ends:
+            if place < self.count:
+                lines.append(f"  store {real} {names[part]}, ptr {at(f'%target{place}')}, align 8")
+            else:  # Shift the bits in at the top of the word.
+                word = f"%good{place - self.count}"
+                bits = emit(f"zext i{lanes} {emit(f'bitcast {truth} {names[part]} to i{lanes}')} to i64")
+                old, new = emit(f"lshr i64 {word}, {lanes}"), emit(f"shl i64 {bits}, {BLOCK - lanes}")
+                lines.append(f"  {word}.next = or i64 {old}, {new}")
+        return _PHASE.format(
+            k=k, before=before, body="\n".join(lines[first_line:]), lanes=lanes, block=BLOCK, after=k + 1
+        )
+
+
+def _invariant(parts: list[Node], results: list[Node], uniform: Collection[int]) -> list[Node]:
+    """Return the last parts that depend on some uniform argument and on no other."""
+    steady: dict[Node, bool] = {}  # whether it holds an argument at all
+    for part in parts:
+        if (part.detail in uniform) if part.op == "arg" else all(used in steady for used in part.inputs):
+            steady[part] = part.op == "arg" or any(steady[used] for used in part.inputs)
+    needed = [*results, *(used for part in parts if part not in steady for used in part.inputs)]
+    return [part for part in dict.fromkeys(needed) if steady.get(part)]
 
 
 def _slots(phases: list[Phase]) -> dict[Node, int]:
     """Give each value that passes between phases a row of the buffer, which is reused after its last use."""
     last = {part: index for index, phase in enumerate(phases) for part in phase.takes}
     slots: dict[Node, int] = {}
-    for index, phase in enumerate(phases[:-1]):
-        busy = {slot for part, slot in slots.items() if last[part] > index}
-        free = (slot for slot in range(len(last)) if slot not in busy)
-        slots |= dict(zip(phase.gives, free, strict=False))
+    live: dict[Node, int] = {}
+    for index, phase in enumerate(phases):
+        live = {part: slot for part, slot in live.items() if last[part] > index}
+        busy = set(live.values())
+        live |= dict(zip(phase.gives, (slot for slot in range(len(last)) if slot not in busy), strict=False))
+        slots |= live
     return slots

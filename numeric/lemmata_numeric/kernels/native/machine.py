@@ -1,7 +1,5 @@
 """The processor at hand, and the compiler that writes code for it."""
 
-import ctypes
-import ctypes.util
 import threading
 from dataclasses import dataclass
 from functools import cache
@@ -14,62 +12,73 @@ _COMPILING = threading.Lock()
 
 @dataclass(frozen=True)
 class Machine:
-    """`lanes` is the number of doubles in a vector. `has_flags`: the loop can read overflow and underflow flags."""
+    """A processor as LLVM names it. `features` lists what it has, as in "+avx2,-avx512f"."""
 
+    triple: str
     name: str
     features: str
-    lanes: int
-    has_fma: bool
-    has_flags: bool
+
+    def has(self, feature: str) -> bool:
+        return f"+{feature}" in self.features.split(",")
+
+    @property
+    def is_arm(self) -> bool:
+        return self.triple.startswith(("aarch64", "arm64"))
+
+    @property
+    def lanes(self) -> int:
+        """The number of doubles that the loop takes at a time."""
+        return 8 if self.has("avx512f") else 4
+
+    @property
+    def has_fma(self) -> bool:
+        return self.has("fma") or self.is_arm
+
+    @property
+    def has_flags(self) -> bool:
+        """Whether the loop reads the flags for overflow and underflow."""
+        return self.triple.startswith("x86_64")
+
+    @property
+    def key(self) -> str:
+        """All that machine code depends on, besides its program."""
+        return f"{self.triple} {self.name} {self.features} {llvm.llvm_version_info}"
 
 
-@dataclass(frozen=True)
 class Code:
-    """A compiled function's address, which is valid while `engine` lives."""
+    """Machine code that is loaded. The addresses of its functions are valid while it lives."""
 
-    address: int
-    engine: Any
+    def __init__(self, code: bytes, machine: Machine) -> None:
+        with _COMPILING:
+            self.engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _writer(machine))
+            self.engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+            self.engine.finalize_object()
+
+    def address(self, name: str) -> int:
+        with _COMPILING:
+            return self.engine.get_function_address(name)
 
 
 @cache
 def host() -> Machine:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
-    features, triple = llvm.get_host_cpu_features(), llvm.get_process_triple()
-    return Machine(
-        name=llvm.get_host_cpu_name(),
-        features=features.flatten(),
-        lanes=8 if features.get("avx512f") else 4,
-        has_fma=bool(features.get("fma")) or triple.startswith(("aarch64", "arm64")),
-        has_flags=triple.startswith("x86_64"),
-    )
-
-
-def compiled(text: str, name: str, machine: Machine) -> Code:
-    """Compile a module of LLVM assembly. No fast-math is allowed, so every rounding is as written."""
-    with _COMPILING:
-        target = llvm.Target.from_triple(llvm.get_process_triple())
-        writer = target.create_target_machine(cpu=machine.name, features=machine.features, opt=2, jit=True)
-        module = llvm.parse_assembly(text)
-        module.verify()
-        engine = llvm.create_mcjit_compiler(module, writer)
-        engine.finalize_object()
-        return Code(engine.get_function_address(name), engine)
-
-
-def library_address(name: str) -> int:
-    """Return the address of a function of the C maths library."""
-    return address_of(getattr(_maths(), name))
-
-
-def address_of(function: Any) -> int:
-    return ctypes.cast(function, ctypes.c_void_p).value or 0
-
-
-@cache
-def _maths() -> ctypes.CDLL:
     try:
-        process = ctypes.CDLL(None)
-        return process if hasattr(process, "erfc") else ctypes.CDLL(ctypes.util.find_library("m"))
-    except TypeError:  # Windows has no handle for the process as a whole.
-        return ctypes.CDLL("ucrtbase")
+        features = llvm.get_host_cpu_features().flatten()
+    except RuntimeError:  # LLVM cannot list them on some systems, where the processor's name implies them
+        features = ""
+    return Machine(llvm.get_process_triple(), llvm.get_host_cpu_name(), features)
+
+
+def compiled(text: str, machine: Machine) -> bytes:
+    """Compile a module of LLVM assembly to an object file. No fast-math is allowed, so every rounding is as written."""
+    with _COMPILING:
+        writer, module = _writer(machine), llvm.parse_assembly(text)
+        module.triple, module.data_layout = writer.triple, str(writer.target_data)
+        module.verify()
+        return writer.emit_object(module)
+
+
+def _writer(machine: Machine) -> Any:
+    target = llvm.Target.from_triple(machine.triple)
+    return target.create_target_machine(cpu=machine.name, features=machine.features, opt=2, jit=True)

@@ -13,6 +13,7 @@ from sympy import Dummy, Expr, S, Symbol, default_sort_key, oo
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.functions.table import FUNCTIONS, record_of
+from lemmata_symbolic.algebra.signs import sign as known_sign
 from lemmata_symbolic.algebra.tidy import tidy
 from lemmata_symbolic.algebra.zero import is_zero
 from lemmata_symbolic.core.domain import Domain
@@ -25,7 +26,7 @@ from lemmata_symbolic.stable_forms.limits.surfaces import (
     substituted,
     surfaces_of,
 )
-from lemmata_symbolic.stable_forms.pairs import is_arithmetic
+from lemmata_symbolic.stable_forms.pairs import leaves
 from lemmata_symbolic.theories.calculus.expansion import Undefined
 from lemmata_symbolic.theories.calculus.facts import Diverges, Facts
 from lemmata_symbolic.theories.calculus.limits import limit
@@ -184,8 +185,8 @@ class Tending:
     def by_bounds(self, expr: Expr) -> Expr:
         """A polynomial in bounded parts that have no limit has one if their coefficients tend to zero."""
         stand_ins: dict[Expr, Expr] = {}
-        for part in sorted(_leaves(expr), key=default_sort_key):
-            if isinstance(part, _BOUNDED) and part != expr and self.known.get(part, part) is None:
+        for part in sorted(set(leaves(expr)), key=default_sort_key):
+            if self.is_bounded(part) and part != expr and self.known.get(part, part) is None:
                 stand_ins[part] = next(
                     (
                         known
@@ -194,7 +195,7 @@ class Tending:
                     ),
                     Dummy(real=True),
                 )
-            elif isinstance(part, _BOUNDED) and part != expr and part not in self.known:
+            elif self.is_bounded(part) and part != expr and part not in self.known:
                 self.has_limit(part)
                 return self.by_bounds(expr)
         names = list(dict.fromkeys(stand_ins.values()))
@@ -210,6 +211,10 @@ class Tending:
             not all(self.readings.vanishes(self.finite(c)) for k, c in polynomial.terms() if any(k)), S.Zero
         )
         return self.finite(polynomial.coeff_monomial(1))
+
+    def is_bounded(self, part: Expr) -> bool:
+        is_decay = isinstance(part, sympy.exp) and known_sign(part.exp, self.domain) in ("-", "0-")
+        return is_decay or isinstance(part, _BOUNDED)
 
     def has_limit(self, expr: Expr) -> bool:
         try:
@@ -311,10 +316,6 @@ def _unless(failed: bool, value: Expr) -> Expr:
 
 def _determinate(value: Expr) -> Expr:
     return _unless(value.has(S.NaN, S.ComplexInfinity, S.ImaginaryUnit, sympy.AccumBounds), value)
-
-
-def _leaves(expr: Expr) -> set[Expr]:
-    return set().union(*map(_leaves, expr.args)) if is_arithmetic(expr) else {expr}
 
 
 def _parts_without(expr: Expr, name: Symbol) -> Iterator[Expr]:

@@ -6,10 +6,13 @@ from collections.abc import Sequence
 import sympy
 from sympy import Dummy, Expr, Rational, S, Symbol
 
+from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.kernels.formula import Limit, Point
 from lemmata_symbolic.core.budget import within_budget
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.stable_forms.limits.approach import Tending
+from lemmata_symbolic.stable_forms.limits.branches import branches
+from lemmata_symbolic.stable_forms.limits.edges import on_edge
 
 MOST_CALLS = 20_000_000
 
@@ -19,6 +22,10 @@ def limit_at(expr: Expr, args: Sequence[Symbol], domain: Domain, point: Point) -
 
     An infinite coordinate x is approached as 1/x tends to 0.
     """
+    if all(map(math.isfinite, point)) and (
+        found := within_budget(lambda: on_edge(expr, args, point), calls=MOST_CALLS)
+    ):
+        return found
     exact = {name: Rational(x) for name, x in zip(args, point, strict=True) if math.isfinite(x)}
     far = {name: int(math.copysign(1, x)) for name, x in zip(args, point, strict=True) if math.isinf(x)}
     small = {name: Dummy(name.name, real=True) for name in far}
@@ -28,7 +35,12 @@ def limit_at(expr: Expr, args: Sequence[Symbol], domain: Domain, point: Point) -
     tending = Tending(exact | ends, Domain().also(*kept, *(name >= 0 for name in ends)))
 
     def search() -> Expr:
-        return tending(expr).xreplace(ends) if tending.has_limit(expr) else S.NaN
+        try:
+            groups = branches(expr, tending.readings, tending.domain)
+            values = [tending.common(list(map(tending, group))) for group in groups]
+        except OutOfReach:
+            return S.NaN
+        return values[0].xreplace(ends)
 
     value = within_budget(search, calls=MOST_CALLS)
     given = tending.readings.given
