@@ -178,11 +178,11 @@ def measure(case: Case) -> dict[str, float]:
     row["scalar"] = call_cost(case.kernel, point) / call_cost(plain, point)
     if "r" in (labels := [x.name for x in case.kernel.args]):
         points[labels.index("r")][:] = 0
-        row["r = 0"] = cost(case.kernel, points, 3) / row["kernel"]
+        row["r = 0"] = cost(case.kernel, points) / row["kernel"]
     shown = " | ".join(
         f"{row[key]:.1f}" for key in ("kernel", "two threads", "floor", "lambdify", "cse", "rival")
     )
-    print(f"| {case.name} | {shown} |", flush=True)
+    print(f"| {case.name} | {shown} | {row.get('r = 0', 1):.1f} |", flush=True)
     return row
 
 
@@ -191,19 +191,23 @@ def scaling(case: Case) -> tuple[float, float]:
     small, large = cost(case.kernel, case.points()), case.points(10 * POINTS)
     ratio = cost(case.kernel, large, 3) / small
     tracemalloc.start()
-    extra = -case.kernel(*large).nbytes + tracemalloc.get_traced_memory()[1]
+    result = case.kernel(*large)
+    extra = tracemalloc.get_traced_memory()[1] - tracemalloc.get_traced_memory()[0]
+    del result
     tracemalloc.stop()
     return ratio, extra / 1e6
 
 
 def main() -> None:
-    os.environ["LEMMATA_THREADS"] = "1"
+    os.environ |= {"LEMMATA_THREADS": "1", "LEMMATA_KERNEL_CACHE": "0"}
     numexpr.set_num_threads(1)
     np.seterr(all="ignore")
     cases = list(from_papers(1 if "--all" in sys.argv else 7))
     slower = [case for case in cases if case.kernel.expr.has(sympy.Integral, sympy.erf, sympy.erfc)]
-    print("| ns a point | kernel | two threads | memory floor | lambdify | with cse | fastest rival |")
-    print("|---|---|---|---|---|---|---|")
+    print(
+        "| ns a point | kernel | two threads | memory floor | lambdify | with cse | fastest rival | r = 0 |"
+    )
+    print("|---|---|---|---|---|---|---|---|")
     papers = [measure(case) for case in cases if case not in slower]
     printed = [measure(case) for case in as_printed()]
     others = [measure(case) for case in from_elsewhere()]
@@ -212,7 +216,7 @@ def main() -> None:
         return statistics.geometric_mean(row[over] / (row[under] if under else 1) for row in rows)
 
     everything = papers + printed + others
-    linear, memory = scaling(cases[0])
+    linear, memory = zip(*map(scaling, [case for case in cases if case not in slower][::12]), strict=True)
     figures = []
     for title, rows in (("kernels that the audits publish", papers), ("formulas as printed", printed)):
         times = ", ".join(f"{mean(rows, key, None):.1f}" for key in ("kernel", "two threads", "floor"))
@@ -238,8 +242,8 @@ def main() -> None:
             "median time to build a paper's kernel",
             f"{statistics.median(case.build for case in cases):.2f} s",
         ),
-        ("10^7 points: time a point over that at 10^6", f"{linear:.2f}"),
-        ("10^7 points: memory beyond the result", f"{memory:.1f} MB"),
+        ("10^7 points: time a point over that at 10^6", f"{statistics.geometric_mean(linear):.2f}"),
+        ("10^7 points: memory beyond the result", f"{max(memory):.1f} MB"),
     ]
     figures += [
         (f"{case.name}: ns a point", f"{cost(case.kernel, case.points(20_000), 2):.0f}") for case in slower

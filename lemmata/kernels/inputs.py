@@ -116,7 +116,7 @@ class _Reader:
     def __init__(self, args: Sequence[Symbol], definitions: Sequence[Any]) -> None:
         self.own = {name: Symbol(name.name, **name.assumptions0) for name in args if isinstance(name, Dummy)}
         self.flags = [flag for name in args for flag in self.converted(name)[1]]
-        self.paper = Paper(Scope({plain_name(name.name): name for name in args}, {}))
+        self.paper = Paper(Scope({_spelled(name.name): name for name in args}, {}))
         self.meanings: dict[Expr, Meaning] = {}
         taken = {name.name for name in args}
         for definition in definitions:
@@ -136,7 +136,7 @@ class _Reader:
             head, side = definition[0], Side(definition[1])
             variables = Meaning.general(head, side.expr).variables
             scope = self.paper.scope
-            named = {plain_name(head.name): head}
+            named = {_spelled(head.name): head}
             self.paper = replace(
                 self.paper, scope=scope.also(named) if head.is_Symbol else scope.also(functions=named)
             )
@@ -262,6 +262,14 @@ def _definitions(where: Any) -> list[Any]:
     if wrong := [each for each in found if not isinstance(each, str | sympy.Equality)]:
         raise InputError(f"a definition in where is an equation, in LaTeX or SymPy, not {wrong[0]!r}")
     return [each if isinstance(each, str) else (_head(each.lhs), each.rhs) for each in found]
+
+
+def _spelled(name: str) -> str:
+    """Return the name under which LaTeX knows a symbol, if it can spell it at all."""
+    try:
+        return plain_name(name)
+    except InputError:
+        return name
 
 
 def _head(head: Any) -> Expr:

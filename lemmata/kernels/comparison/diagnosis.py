@@ -26,12 +26,12 @@ def wrong_points(trial: Trial, found: Readings, ordinary: int) -> Readings:
     ]
     benign = failing[plain < np.minimum(failing.error, 1) / 1000]
     usual, agreeing = found[:ordinary], found[found.error <= trial.rtol]
-    lost = benign[np.isnan(benign.value) & (np.mean(usual.fails & np.isnan(usual.value)) > 0.1)][:1]
+    lost = benign[np.isnan(benign.value) & (np.sum(usual.fails & np.isnan(usual.value)) > 0.1 * ordinary)][:1]
     if len(lost) and not any(
         word in trial.subject.trouble(lost.points[0]).lower() for word in ("flow", "divi")
     ):
         return lost
-    is_usual = np.mean(usual.fails & (usual.value != 0)) > 0.5
+    is_usual = np.sum(usual.fails & (usual.value != 0)) > 0.5 * ordinary
     half = MOST_TRIED // 2
     for row in dict.fromkeys(
         [*range(min(half, len(benign))), *range(0, len(benign), len(benign) // half + 1)]

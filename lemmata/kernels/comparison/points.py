@@ -25,10 +25,10 @@ class Points:
     """Each method returns rows of arguments that lie in the domain. `effort` scales their number."""
 
     def __init__(
-        self, conditions: Conditions, programs: Sequence[Node], effort: float, decades: float
+        self, conditions: Conditions, programs: Sequence[Node], effort: float, decades: float, seed: int = 0
     ) -> None:
         self.conditions, self.effort, self.decades = conditions, effort, decades
-        self.chance = np.random.default_rng(0)
+        self.chance = np.random.default_rng(seed)
         self.whole = [is_whole(conditions, name) for name in conditions.args]
         self.ordinary = self._sampled(600, ORDINARY)
         if not len(self.ordinary):

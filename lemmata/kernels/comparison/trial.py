@@ -50,6 +50,7 @@ class Trial:
     kernel: Kernel
     points: Points
     rtol: float
+    patience: int = 4
 
     def __call__(self, points: np.ndarray, entry: int | None = None) -> Readings:
         """With `entry`, only that entry of the result is looked at."""
@@ -66,8 +67,22 @@ class Trial:
         return Readings(points, worst, values[at], expected[at], errors[at], fails[at])
 
     def expected(self, points: np.ndarray) -> np.ndarray:
+        """An integral is left out where only Arb could give it, which may take seconds, unless that is so from the start."""
+        rows, found = (
+            np.arange(len(points)),
+            np.full((len(points), self.subject.width), np.nan, dtype=complex),
+        )
+        if self.kernel._ensemble.has_binders and len(points):
+            hard = self.kernel._ensemble.hard_places(
+                [np.ascontiguousarray(column) for column in points.T], len(points)
+            )
+            rows = np.delete(rows, hard[self.patience * (len(hard) == len(points)) :])
+            self.patience = 0
         with warnings.catch_warnings(action="ignore"):
-            return flattened(self.kernel(*points.T), self.kernel._layout, len(points))
+            found[rows] = (
+                flattened(self.kernel(*points[rows].T), self.kernel._layout, len(rows)) if len(rows) else 0
+            )
+        return found
 
     def plain_errors(self, points: np.ndarray, expected: np.ndarray) -> np.ndarray:
         """Return the errors of the formula itself, when it is evaluated in doubles as it is written."""
@@ -101,7 +116,9 @@ class Trial:
                 if (rows := self.points.contain(moved) & (points[:, place] != 0)).any():
                     change[rows] = abs(self.expected(moved[rows]) - expected[rows])
             total += np.nan_to_num(np.where(is_exact, np.fmin(*changes), np.fmax(*changes)), posinf=0)
-        return total
+        return np.where(
+            (expected != 0) & (total > abs(expected) / 10), np.inf, total
+        )  # the arguments settle no digit
 
 
 def _errors(values: np.ndarray, expected: np.ndarray) -> np.ndarray:

@@ -67,7 +67,7 @@ def _ordinary_errors(kernel: Kernel, function: Callable[..., Any]) -> list[float
     cascade = kernel.cascade
     columns = sample(cascade.conditions, POINTS)
     if cascade.binders and columns:
-        (hard,) = cascade.careful[0](cascade.extended(columns), np.empty(len(columns[0])))
+        hard = kernel._ensemble.hard_places(columns, len(columns[0]))
         columns = [np.delete(column, hard[FEW_POINTS:]) for column in columns]
     points = [tuple(map(float, x)) for x in zip(*columns, strict=True)]
     with precision(), warnings.catch_warnings(action="ignore"):

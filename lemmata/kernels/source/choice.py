@@ -11,6 +11,7 @@ import numpy as np
 import sympy
 from sympy import Expr
 
+from lemmata.kernels.comparison.points import DECADES, Points
 from lemmata.kernels.source.routines import plainly
 from lemmata_numeric.functions.table import BY_NAME
 from lemmata_numeric.kernels.conditions import Conditions
@@ -108,6 +109,10 @@ def pruned(stable: Expr, conditions: Conditions) -> Expr:
     samples = [
         sample(conditions, _POINTS, sizes, ends) for sizes in (ORDINARY, WIDE) for ends in (False, True)
     ]
+    if conditions.args and len(
+        samples[0][0]
+    ):  # These are not the points at which the export is then checked.
+        samples.append(list(Points(conditions, [], 0.5, DECADES, seed=1).others().T))
     points = [np.concatenate(column) for column in zip(*samples, strict=True)]
 
     def losses(expr: Expr) -> np.ndarray:

@@ -26,7 +26,7 @@ GOOD_BITS = 60
 BITS = 112
 # In bits: how far the middle reaches beyond the scales of the constants, and the length of each piece of it.
 MARGIN, STRIDE, MOST_REACH = 32, 8, 2200
-MOST_DOUBLINGS, MOST_SPLITS = 56, 300
+MOST_DOUBLINGS, MOST_SPLITS = 84, 300
 _HEIGHT_BITS = (192, 768, 6144)
 _NODES = 20
 

@@ -1,14 +1,14 @@
 """The formulas of one kernel. They start in one loop, which shares their work, and each is mended on its own."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
 import sympy
 
 from lemmata_numeric.evaluation.precision import precision
-from lemmata_numeric.kernels.arrays import Column, Doubles, taken
+from lemmata_numeric.kernels.arrays import NOWHERE, Column, Doubles, Places, taken
 from lemmata_numeric.kernels.cascade import PROBE, WORTH_PROBING, Cascade, Measured, spread
 from lemmata_numeric.kernels.forms import Forms
 from lemmata_numeric.kernels.graphs.rounding import Mode
@@ -54,6 +54,17 @@ class Ensemble:
             known: Measured = {}
             for cascade, room in zip(self.cascades, rooms, strict=True):
                 cascade.fill(columns, room, start, known)
+
+    def hard_places(self, columns: list[Column], count: int) -> Places:
+        """Return the places at which an integral or a series is left to Arb."""
+        known: Measured = {}
+        hard = [NOWHERE]
+        for cascade in (each for each in self.cascades if each.binders):
+            whole = cascade.extended(columns, known)
+            hard.append(
+                reduce(np.intersect1d, (stage(whole, np.empty(count))[0] for stage in cascade.careful))
+            )
+        return np.unique(np.concatenate(hard))
 
     def _leader(self, columns: list[Column], count: int) -> Stage | None:
         """Return a joint stage that takes half the values at a few points, if any does."""

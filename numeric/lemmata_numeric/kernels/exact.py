@@ -12,6 +12,7 @@ from sympy import Expr
 
 from lemmata_numeric.evaluation.balls import Ball, ball, enclose, integer_power, radius
 from lemmata_numeric.evaluation.improper import estimate_integral
+from lemmata_numeric.evaluation.oscillating import estimate_oscillating
 from lemmata_numeric.evaluation.precision import precision
 from lemmata_numeric.functions.record import Condition
 from lemmata_numeric.functions.table import BY_NAME
@@ -176,6 +177,8 @@ def _divide(a: Ball, b: Ball) -> Ball:
 
 
 def _power(base: Ball, exponent: Ball) -> Ball:
+    if base.is_zero() and exponent > 0:
+        return base
     if base.is_zero() and not exponent.is_zero():
         raise Singular
     if exponent.is_integer() and abs(exponent) < 2**62:
@@ -209,6 +212,13 @@ def _integral(integral: sympy.Integral, names: tuple[sympy.Symbol, ...]) -> Call
     def at(point: Point, bits: int) -> Ball:
         values = dict(zip(names, map(sympy.Rational, point), strict=True))
         low, high = (defined(end).xreplace(values) for end in ends)
+        waves = (
+            estimate_oscillating(body.xreplace(values), variable, low, high)
+            if low.is_infinite or high.is_infinite
+            else None
+        )
+        if waves is not None and (waves.rel_accuracy_bits() >= _PROMISED_BITS or not waves.is_finite()):
+            return waves
         return estimate_integral(sympy.Integral(body, (variable, low, high)), values, bits, _value_of)
 
     return lambda *balls: at(tuple(map(float, balls)), min(ctx.prec, USUAL_BITS[1]))

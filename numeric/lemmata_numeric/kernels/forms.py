@@ -100,6 +100,7 @@ class Forms:
         points = sample(self.conditions, 4 * SAMPLE, USUAL_SIZES)
         program = with_shared_exponentials(lower(chosen(self.stable, _first, []), self.conditions.args))
         exponents = [part.inputs[0] for part in in_order(program) if part.op in ("exp", "expm1", "phi")]
+        exponents += [part.inputs[0] * part.inputs[0] for part in in_order(program) if part.op == "erfc"]
         if points and exponents:
             values = in_numpy(*(in_doubles(rebuilt(x, _as_number)) for x in exponents))(points)
             largest = np.max([np.broadcast_to(abs(value), len(points[0])) for value in values], axis=0)

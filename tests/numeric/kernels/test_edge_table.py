@@ -17,7 +17,9 @@ ANNUITY = (exp(r * T) - 1) / r
 
 
 def test_the_table_finds_each_kind_of_edge_and_shows_where_lambdify_fails():
-    table = edge_table(Cascade(Formula(ANNUITY - 1, (r, T), (T >= 0,), T * Phi(1, r * T) - 1), Portable()))
+    table = edge_table(
+        Cascade(Formula(ANNUITY - 1, (r, T), (T >= 0,), lambda _: T * Phi(1, r * T) - 1), Portable())
+    )
     rows = {row.where: row for row in table.rows}
     assert table.holds
     assert {row.kind for row in table.rows} == {
@@ -33,7 +35,9 @@ def test_the_table_finds_each_kind_of_edge_and_shows_where_lambdify_fails():
 
 
 def test_the_table_refuses_a_wrong_form_and_a_missing_limit():
-    wrong = edge_table(Cascade(Formula(ANNUITY, (r, T), (), T * Phi(1, r * T) * (1 + r / 10**9)), Portable()))
+    wrong = edge_table(
+        Cascade(Formula(ANNUITY, (r, T), (), lambda _: T * Phi(1, r * T) * (1 + r / 10**9)), Portable())
+    )
     assert not wrong.rows[0].holds and "(fails)" in str(wrong)
     missing = edge_table(Cascade(Formula(ANNUITY, (r, T)), Portable()))
     assert "r = 0" in [row.where for row in missing.rows if not row.holds]

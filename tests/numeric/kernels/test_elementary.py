@@ -11,7 +11,7 @@ from lemmata_numeric.functions.table import BY_NAME, FUNCTIONS
 from lemmata_numeric.kernels.backends import Portable, Tuned
 from lemmata_numeric.kernels.graphs.bounds import Bounds
 from lemmata_numeric.kernels.graphs.elementary import PHI_ERROR
-from lemmata_numeric.kernels.graphs.node import argument, constant, node
+from lemmata_numeric.kernels.graphs.node import argument, constant, node, rebuilt
 from lemmata_numeric.kernels.graphs.rounding import Mode
 from lemmata_numeric.kernels.integrals.binder import unchecked
 from lemmata_numeric.kernels.native.machine import host
@@ -79,3 +79,20 @@ def test_each_function_is_as_accurate_as_the_bound_takes_it_to_be(name, path, mo
     backend = Portable() if path == "portable" else Tuned(plain if path == "plain" else None)
     share, count = worst_share(PROGRAMS[name], backend, mode, bits)
     assert share < 1 and count > 100
+
+
+@pytest.mark.parametrize("name", PROGRAMS)
+def test_an_error_in_the_argument_is_passed_on_in_full(name):
+    program, (x, y) = PROGRAMS[name], points(40, seed=1)
+    radius = abs(x) * 10 ** np.random.default_rng(2).uniform(-14, -4, len(x))
+    uncertain = {X: node("measured", X, argument(2)), Y: node("measured", Y, abs(Y) * 1e-9)}
+    found = (bounds := Bounds(Mode.CAREFUL))(rebuilt(program, lambda part: uncertain.get(part, part)))
+    outs, checked = np.empty((2, len(x))), 0
+    Portable().runner(lambda: unchecked([found.value, found.error]))([x, y, radius], outs)
+    with ctx.workprec(256):
+        for row in np.flatnonzero(np.isfinite(outs.sum(axis=0))):
+            for side in (1, -1):
+                true = true_value(program, arb(x[row]) + side * radius[row], y[row] * (1 - side * arb(1e-9)))
+                assert abs(true - outs[0, row]) <= arb(outs[1, row]) * bounds.unit * 1.001, x[row]
+                checked += 1
+    assert checked > 60

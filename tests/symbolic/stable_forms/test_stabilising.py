@@ -1,8 +1,9 @@
 import pytest
 import sympy
-from sympy import erf, exp, log, sqrt
+from sympy import erf, erfc, exp, log, sqrt
 
-from lemmata_numeric.kernels.functions import Best, Erfc, Expm1, Log1p, Phi, defined
+from lemmata_numeric.functions.vector.gaussian import erfcx
+from lemmata_numeric.kernels.functions import Best, Expm1, Log1p, Phi, defined
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.stable_forms import candidates as stabilising
 from lemmata_symbolic.stable_forms.candidates import stabilised
@@ -24,7 +25,8 @@ def last_forms(expr):
         (r / (exp(r) - 1), 1 / Phi(1, r)),
         ((sqrt(1 + r) - 1) / r, 1 / (sqrt(1 + r) + 1)),
         (log(1 + r) / r, 1 / Phi(1, Log1p(r))),
-        ((1 + erf(r)) / 2, Erfc(-r) / 2),
+        ((1 + erf(r)) / 2, exp(-(r**2)) * erfcx(-r) / 2),
+        (erfc(r) * exp(r**2), erfcx(r)),
     ],
 )
 def test_the_last_form_has_no_removable_singularity_and_no_cancellation(expr, regular):

@@ -45,8 +45,8 @@ class Arithmetic(Protocol):
     def log(self, x: Number) -> Number: ...
     def log1p(self, x: Number) -> Number: ...
 
-    def bell(self, x: Number, growing: bool = False) -> Number:
-        """Return e^(-x²) or e^(x²), without the error that rounding x² would bring."""
+    def bell(self, x: Number) -> Number:
+        """Return e^(-x²), without the error that rounding x² would bring."""
 
     def fitted(self, fit: Fit, x: Number) -> tuple[Number, Number]:
         """Return the numerator and the denominator of the approximation."""

@@ -29,7 +29,10 @@ def without_binet(u: Expr) -> Expr:
 
 
 def binet_ball(x: Any) -> Any:
-    return x.lgamma() - (x - 0.5) * x.log() + x - (2 * arb.pi()).log() / 2
+    """Far out the terms cancel, and the series DLMF 5.11.1, whose sums lie on either side, is narrower."""
+    direct = x.lgamma() - (x - 0.5) * x.log() + x - (2 * arb.pi()).log() / 2
+    series = (1 / (12 * x)).union(1 / (12 * x) - 1 / (360 * x**3))
+    return series if x > 1 and series.rad() < direct.rad() else direct
 
 
 _MIDDLE = Fit(lambda v: (v + 1).lgamma() / (v * (v - 1)), 0, LARGE - 1, fall=0, scale=2)
@@ -82,9 +85,15 @@ def _polygamma_slope(n: Expr, u: Expr, value: Expr) -> tuple[Expr, ...]:
     return S.Zero, S.Infinity, steepness, u
 
 
+def _loggamma_disc(centre: Expr, r: Expr) -> tuple[Expr, Expr]:
+    """To the right of the imaginary axis, ψ(z) is within 1/Re z of ln z (from DLMF 5.9.13)."""
+    room = centre - r
+    return room, r * (Abs(log(Abs(centre))) + (r + 1) / Abs(room))
+
+
 BINET = Code(vector=_binet, error=6, slope=lambda u, value: (value / u, u), gentle=True)
 LOGGAMMA = Code(
-    vector=_loggamma, error=14, slope=lambda u, value: (Abs(log(u)) + 1 / u, u),
+    vector=_loggamma, error=14, slope=lambda u, value: (Abs(log(u)) + 1 / u, u), disc=_loggamma_disc,
     difference=lambda a, b, h: (b - S.Half) * log(1 + h / b) + h * (log(a) - 1) + binet(a) - binet(b),
 )  # fmt: skip
 GAMMA = Code(through=lambda u: exp(loggamma(u)), also=lambda u: (pi / (sin(pi * u) * gamma(1 - u)),))

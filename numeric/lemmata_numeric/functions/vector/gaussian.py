@@ -48,29 +48,34 @@ _CENTRE = Fit(lambda z: z.sqrt().erf() / z.sqrt(), 0, 0.25)
 _INVERSE = Fit(_inverse_ratio, 0, 23.6, fall=0, scale=3)
 
 
-def _tail(m: Arithmetic, x: Number) -> tuple[Number, Any]:
-    """Return erfc |x|, or a larger value where that is out of range, and the condition that it is."""
+def _bell(m: Arithmetic, x: Number) -> tuple[Number, Any]:
+    """Return e^(-x²), or a larger value where that is out of range, and the condition that it is."""
     reach = math.floor(10 * math.sqrt(m.largest_exponent - 10)) / 10
-    a = least(m, abs(x), reach)
-    return m.bell(a) * approximated(m, _SCALED, a), abs(x) > reach
+    return m.bell(least(m, abs(x), reach)), abs(x) > reach
+
+
+def _scaled(m: Arithmetic, x: Number) -> Number:
+    """Return erfcx |x|, as far as _FAR. All three functions share it and the bell."""
+    return approximated(m, _SCALED, least(m, abs(x), _FAR))
 
 
 def _erf(m: Arithmetic, x: Number) -> Number:
-    a = least(m, abs(x), 0.5)
-    return signed(m, m.select(abs(x) < 0.5, a * approximated(m, _CENTRE, a * a), 1 - _tail(m, x)[0]), x)
+    a, tail = least(m, abs(x), 0.5), _bell(m, x)[0] * _scaled(m, x)
+    return signed(m, m.select(abs(x) < 0.5, a * approximated(m, _CENTRE, a * a), 1 - tail), x)
 
 
 def _erfc(m: Arithmetic, x: Number) -> Number:
-    tail, gone = _tail(m, x)
-    m.allow(underflow=gone & (x > 0))
-    return m.select(x < 0, 2 - tail, m.select(gone, 0, tail))
+    bell, gone = _bell(m, x)
+    m.allow(underflow=gone & ~(x < 0))
+    tail = m.select(gone, 0, bell) * _scaled(m, x)
+    return m.select(x < 0, 2 - tail, tail)
 
 
 def _erfcx(m: Arithmetic, x: Number) -> Number:
-    m.require(x * abs(x) > 10 - m.largest_exponent)
-    above, below = m.fitted(_SCALED, least(m, abs(x), _FAR))
-    right = m.select(x > _FAR, m.constant(1 / sqrt(pi)), above) / m.select(x > _FAR, x, below)
-    return m.select(x < 0, m.bell(least(m, x, 0), growing=True) * 2 - right, right)
+    (bell, gone), right, far = _bell(m, x), _scaled(m, x), x > _FAR
+    m.require(~(gone & (x < 0)))
+    other = m.select(far, m.constant(1 / sqrt(pi)), 2) / m.select(far, x, bell)
+    return m.select(x < 0, other - right, m.select(far, other, right))
 
 
 def _inverse(m: Arithmetic, z: Number, q: Number) -> Number:
@@ -93,13 +98,13 @@ def _tail_slope(u: Expr, value: Expr) -> tuple[Expr, Expr]:
 
 
 def _scaled_slope(u: Expr, value: Expr) -> tuple[Expr, Expr]:
-    rate = Piecewise((SLACK - 2 * u, u < 0), (1 / (u + Rational(4, 5)), True))
+    rate = Piecewise((SLACK - 2 * u, u < 0), (3 / (2 * u + 2), True))
     return rate * value, Piecewise((Rational(1, 50), u < 1), (u, True))
 
 
 ERF = Code(vector=_erf, error=10, slope=flattening, gentle=True, disc=_bell_disc)
 ERFC = Code(
-    vector=_erfc, error=12, slope=_tail_slope, disc=_bell_disc,
+    vector=_erfc, error=9, slope=_tail_slope, disc=_bell_disc,
     scaled=lambda u: (
         Piecewise((erfcx(u), u > 1), (sympy.erfc(u, evaluate=False), True)),
         Piecewise((-(u**2), u > 1), (0, True)),

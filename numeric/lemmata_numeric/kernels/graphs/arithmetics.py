@@ -91,10 +91,10 @@ class Doubles(Recording):
         self.guards += [x > -1, x < LOG_RANGE]
         return elementary("log1p", x, self.bits)
 
-    def bell(self, x: Node, growing: bool = False) -> Node:
+    def bell(self, x: Node) -> Node:
         square = x * x
-        value, rest = self.exp(square if growing else -square), node("product_error", x, x, square)
-        return fma(value, rest if growing else -rest, value)
+        value, rest = self.exp(-square), node("product_error", x, x, square)
+        return fma(value, -rest, value)
 
     def fitted(self, fit: Fit, x: Node) -> tuple[Node, Node]:
         above, below = (polynomial(x, list(map(float, terms))) for terms in coefficients(fit, self.bits))
@@ -141,8 +141,8 @@ class Pairs(Recording):
         self.guards += [x > -1, x < 1 / NEAR_UNDERFLOW]
         return double_double.log1p(x)
 
-    def bell(self, x: Pair, growing: bool = False) -> Pair:
-        return self.exp(x * x if growing else -(x * x))
+    def bell(self, x: Pair) -> Pair:
+        return self.exp(-(x * x))
 
     def fitted(self, fit: Fit, x: Pair) -> tuple[Pair, Pair]:
         reach = max(abs(fit.low), abs(fit.high))
@@ -183,8 +183,8 @@ class LongDoubles(Doubles):
     def log1p(self, x: Node) -> Node:
         return node("log1p", x)
 
-    def bell(self, x: Node, growing: bool = False) -> Node:
-        return node("exp", x * x if growing else -(x * x))
+    def bell(self, x: Node) -> Node:
+        return node("exp", -(x * x))
 
     def fitted(self, fit: Fit, x: Node) -> tuple[Node, Node]:
         def evaluated(terms: list[Any]) -> Node:

@@ -12,7 +12,7 @@ import numpy as np
 
 from lemmata_numeric.functions.table import BY_NAME
 from lemmata_numeric.kernels.graphs.interpreter import in_numpy
-from lemmata_numeric.kernels.graphs.library import code_of
+from lemmata_numeric.kernels.graphs.library import applied, code_of
 from lemmata_numeric.kernels.graphs.node import TRUTHS, Node, argument, in_order, node
 from lemmata_numeric.kernels.graphs.numbers import rounded
 
@@ -111,9 +111,13 @@ def _of_function(op: str) -> Callable[..., Range]:
         return lambda *ranges: WHOLE
     record, code = BY_NAME[op], code_of(op)
     least, most = (np.float64(float(end)) for end in record.bounds)
-    if not (record.direction and code.vector):
+    if not code.vector or record.arity != 1:
         return lambda *ranges: (least, most)
     function = _of_node(node(op, argument(0)))
+    if not record.direction:
+        return partial(
+            _around, function, _of_node(*applied(code.slope, argument(0), argument(1))), least, most
+        )
 
     def rule(a: Range) -> Range:
         low, high = (function([end])[0] for end in a[:: record.direction])
@@ -121,6 +125,20 @@ def _of_function(op: str) -> Callable[..., Range]:
         return np.fmax(low - abs(low) * 2.0**-40, least), np.fmin(high + abs(high) * 2.0**-40, most)
 
     return rule
+
+
+def _around(
+    function: Callable[..., Any], slope: Callable[..., Any], least: Any, most: Any, a: Range
+) -> Range:
+    """Over a short range, a function stays within its slope of its value in the middle."""
+    middle, reach = a[0] / 2 + a[1] / 2, a[1] / 2 - a[0] / 2
+    if not np.isfinite(reach).any():
+        return least, most
+    (value,) = function([middle])
+    steepness, scale = slope([middle, value])
+    room = np.where(reach <= scale * 2.0**-20, 1.01 * steepness * (reach + abs(middle) * 2.0**-52), np.nan)
+    room += abs(value) * 2.0**-40
+    return np.fmax(value - room, least), np.fmin(value + room, most)
 
 
 _EXACT: dict[str, Callable[..., Range]] = {

@@ -23,7 +23,7 @@ from lemmata_numeric.kernels.integrals.discs import Discs
 from lemmata_numeric.kernels.integrals.sizes import Sized, in_intervals
 
 NODES, RHO = 24, 4.0
-DEEPEST, MOST_PANELS = 44, 128
+DEEPEST, MOST_PANELS = 44, 256
 _DISC = (RHO + 1 / RHO) / 2
 _TRUNCATION = 64 / (15 * (RHO**2 - 1) * RHO ** (2 * NODES - 2))
 # Interval arithmetic is slower than the loops, so on a finite range it waits until a smooth integrand would be done.
@@ -92,6 +92,7 @@ class Panels:
             open_ = np.flatnonzero(~(truncation + rounding * 0 <= allowed))
             if len(open_) and (horizon is not None or depth >= _SMOOTH_DEPTH):
                 is_far = None if horizon is None else middles[open_] - half >= horizon[owners[open_]]
+                is_far = is_far if self.is_bounded or half > 0.5 else np.ones(len(open_), dtype=bool)
                 self._by_sizes(taken(own, open_), middles[open_], half, is_far, found, open_, allowed[open_])
             done = (truncation + rounding * 0 <= allowed) | (depth == DEEPEST)
             done |= (np.bincount(owners, minlength=count) > MOST_PANELS)[owners]

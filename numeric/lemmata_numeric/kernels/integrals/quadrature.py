@@ -48,7 +48,10 @@ class Quadrature(Binder):
             program = rebuilt(
                 lower(body, [*self.args, t]), lambda part, step=step: step if part is own else part
             )
-            found.append(Panels(program * step, len(self.args), REACH, self.backend, not body.has(sympy.I)))
+            is_real = not body.has(sympy.I)
+            found.append(
+                Panels(program * step, len(self.args), REACH if is_real else REACH / 8, self.backend, is_real)
+            )
         parts = [part for panels in found for part in in_order(panels.program)]
         moving = {own}
         for part in parts:
@@ -72,10 +75,12 @@ class Quadrature(Binder):
         sizes = [np.nan_to_num(abs(np.log(abs(x))), posinf=0) for x in self.constants(columns)]
         horizon = MARGIN + 2 * np.max([np.broadcast_to(size, count) for size in sizes], axis=0)
         scale = sum((_rough(panels, columns, count) for panels in self.ends), np.zeros(count))
-        total, error = np.zeros(count), np.where(horizon < REACH / 2, 0, np.inf)
+        total, error = np.zeros(count), np.where(horizon < self.ends[0].length * 3 / 4, 0, np.inf)
         for panels in self.ends:
             value, mass, own = panels.integrate(columns, scale, horizon)
-            beyond = REACH * panels.glimpsed(columns, np.full(count, REACH * 7 / 8), REACH / 8)
+            beyond = panels.length * panels.glimpsed(
+                columns, np.full(count, panels.length * 7 / 8), panels.length / 8
+            )
             scale, total, error = np.fmax(scale, mass), total + value, error + own + DOUBLE * mass + beyond
         return total, error
 

@@ -9,8 +9,19 @@ import sympy
 from lemmata_numeric.kernels.arrays import Column, Doubles, taken
 from lemmata_numeric.kernels.exact import MOST_TERMS
 from lemmata_numeric.kernels.graphs.bounds import Bounds
-from lemmata_numeric.kernels.graphs.node import Node, argument, constant, equal, every, in_order, node, select
+from lemmata_numeric.kernels.graphs.node import (
+    Node,
+    argument,
+    constant,
+    equal,
+    every,
+    in_order,
+    node,
+    rebuilt,
+    select,
+)
 from lemmata_numeric.kernels.graphs.rounding import DOUBLE, Mode
+from lemmata_numeric.kernels.graphs.scaled import scaled
 from lemmata_numeric.kernels.graphs.translation import lower
 from lemmata_numeric.kernels.integrals.binder import Binder, run, unchecked
 
@@ -45,7 +56,9 @@ class Series(Binder):
         return select(every([*tests, (found.error or constant(0)) < math.inf]), found.value, math.nan)
 
     def _term(self) -> tuple[Sequence[Node], list[Node]]:
-        found = Bounds(Mode.CAREFUL)(self.body_at(argument(len(self.args))))
+        term = self.body_at(argument(len(self.args)))
+        far, exponents = scaled(rebuilt(term, lambda part: part.inputs[0] if part.op == "best" else part))
+        found = Bounds(Mode.CAREFUL)(node("best", term, far) if exponents[1:] else term)  # as for x^k/k!
         return unchecked([found.value, found.error or constant(0)])
 
     def total(self, columns: list[Column], count: int) -> tuple[Doubles, Doubles]:

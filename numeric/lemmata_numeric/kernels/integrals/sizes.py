@@ -6,9 +6,11 @@ small where one factor underflows and the other overflows.
 
 import math
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
+from sympy import Dummy, Expr
 
 from lemmata_numeric.functions.table import BY_NAME
 from lemmata_numeric.kernels.graphs.interpreter import Interpreter
@@ -39,10 +41,23 @@ def in_intervals(program: Node) -> Callable[[Sequence[Range]], Sized]:
 def _with_exponentials(part: Node) -> Node:
     if part.op == "pow":
         return node("exp", part.inputs[1] * node("log", part.inputs[0]))
+    if part.op in BY_NAME and part.op not in ("log", "atan2") and (gauges := _gauges(part.op)):
+        return node("given", part, *written_out(gauges, *part.inputs))
     if formula := code_of(part.op).scaled:
         mantissa, scale = written_out(formula, *part.inputs)
         return node("best", part, mantissa * node("exp", scale))
     return part
+
+
+@cache
+def _gauges(name: str) -> Callable[..., Any] | None:
+    """Return what gives the parts that must be positive for a function to have a value, if there are any."""
+    record = BY_NAME[name]
+
+    def gauges(*args: Expr) -> tuple[Expr, ...]:
+        return tuple(abs(expr) if kind == "nonzero" else expr for kind, expr in record.domain(*args))
+
+    return gauges if gauges(*(Dummy(real=True) for _ in range(record.arity or 2))) else None
 
 
 def _sized(ends: Range) -> Sized:
@@ -75,7 +90,7 @@ def _operation(part: Node) -> Callable[..., Sized]:
         size = np.maximum(np.exp(most) * (1 + 2.0**-30), _TINY)
         low, high = np.fmax(found.low, -size), np.fmin(found.high, size)
         if op == "mul":  # Its range takes 0 ∞ for 0, and the 0 may have underflowed.
-            lost = (size > _TINY) & ((inputs[0].most > 700) | (inputs[1].most > 700))
+            lost = (np.minimum(inputs[0].most, inputs[1].most) < -700) & (size > _TINY)
             low, high = np.where(lost, -size, low), np.where(lost, size, high)
         return Sized(low, high, np.fmax(least, found.least), most)
 
@@ -93,10 +108,7 @@ def _is_real(op: str, inputs: Sequence[Sized]) -> Any:
         return real & (inputs[0].low >= -(op == "log1p"))
     if op == "given":
         return real & np.logical_and.reduce(np.broadcast_arrays(True, *(each.low > 0 for each in inputs[1:])))
-    is_partial = (
-        op in BY_NAME and op not in ("min", "max", "abs", "floor", "atan2") and not BY_NAME[op].is_analytic
-    )
-    return real & (not is_partial and op not in ("seam", "within"))
+    return real & (op not in ("seam", "within"))
 
 
 def _logarithms(op: str, a: Sized, *others: Sized) -> tuple[Any, Any]:

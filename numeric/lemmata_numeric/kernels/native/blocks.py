@@ -136,6 +136,8 @@ class Blocks:
             if part in self.fixed:
                 return self.fixed[part]
             place = at(f"%base{part.detail}") if part.op == "arg" else at("%kept", BLOCK * self.slots[part])
+            if part.op in TRUTHS and assembly.machine.has_masks:
+                return emit(f"load {truth}, ptr {place}, align 8")
             if part.op in TRUTHS:
                 return emit(
                     f"icmp slt {whole} {emit(f'load {whole}, ptr {place}, align 8')}, zeroinitializer"
@@ -151,11 +153,9 @@ class Blocks:
         names = dict(zip(wanted, assembly.program(wanted, fetch, {*phase.takes, *self.fixed}), strict=True))
         for part in phase.gives:
             name = names[part]
-            stored = (
-                f"{whole} {emit(f'sext {truth} {name} to {whole}')}"
-                if part.op in TRUTHS
-                else f"{real} {name}"
-            )
+            stored = f"{truth if part.op in TRUTHS else real} {name}"
+            if part.op in TRUTHS and not assembly.machine.has_masks:
+                stored = f"{whole} {emit(f'sext {stored} to {whole}')}"
             lines.append(f"  store {stored}, ptr {at('%kept', BLOCK * self.slots[part])}, align 8")
         for place, part in phase.ends:
             if place < self.count:

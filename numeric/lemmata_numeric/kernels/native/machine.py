@@ -31,6 +31,11 @@ class Machine:
         return 8 if self.has("avx512f") else 4
 
     @property
+    def has_masks(self) -> bool:
+        """Whether conditions have registers of their own."""
+        return self.has("avx512dq")
+
+    @property
     def has_fma(self) -> bool:
         return self.has("fma") or self.is_arm
 

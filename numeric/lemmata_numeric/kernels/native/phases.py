@@ -48,7 +48,17 @@ def phases_of(values: Sequence[Node], accepted: Sequence[Node], given: Collectio
     What is `given` was computed before the loop.
     """
     ready = _times(in_order(*values, *accepted, stop=given), given)
-    tests = [every(sorted(_conjuncts(test, given), key=ready.__getitem__)) for test in accepted]
+    conjuncts = [dict.fromkeys(_conjuncts(test, given)) for test in accepted]
+    users: dict[Node, tuple[int, ...]] = {}
+    for place, own in enumerate(conjuncts):
+        users |= {part: (*users.get(part, ()), place) for part in own}
+    groups: dict[tuple[int, ...], list[Node]] = {}  # Those that the same results need are joined once.
+    for part in sorted(users, key=ready.__getitem__):
+        groups.setdefault(users[part], []).append(part)
+    joined = sorted(groups.items(), key=lambda group: ready[group[1][-1]])
+    tests = [
+        every(every(parts) for places, parts in joined if place in places) for place in range(len(accepted))
+    ]
     results = [*values, *tests]
     parts = in_order(*results, stop=given)
     ready = _times(parts, given)

@@ -12,6 +12,7 @@ import sympy
 from sympy import Dummy, Expr, S, Symbol, default_sort_key, oo
 
 from lemmata_numeric.errors import OutOfReach
+from lemmata_numeric.functions.record import Function
 from lemmata_numeric.functions.table import FUNCTIONS, record_of
 from lemmata_symbolic.algebra.signs import sign as known_sign
 from lemmata_symbolic.algebra.tidy import tidy
@@ -98,14 +99,23 @@ class Tending:
                 raise OutOfReach("the base is not positive")
         if isinstance(expr, sympy.log) and (sign := self.readings.sign(parts[0])) <= 0:
             return _unless(sign < 0, -oo)
-        if isinstance(expr, sympy.atanh) and self.readings.vanishes(1 - parts[0] ** 2):
-            return self.readings.sign(parts[0]) * oo
         if record := record_of(expr):
+            if (value := self.at_an_end(record, parts)) is not None:
+                return value
             gauges = [gauge for kind, gauge in record.domain(*parts) if kind != "nonnegative"]
             gauges += [gauge for kind, gauge in record.breaks(*parts) if kind == "jump"]
             if any(map(self.readings.vanishes, gauges)):
                 raise OutOfReach(f"{expr.func} may not be continuous there")
         return expr if tuple(parts) == expr.args else _determinate(expr.func(*parts))
+
+    def at_an_end(self, record: Function, parts: list[Expr]) -> Expr | None:
+        """A function that rises or falls has a limit at each end of its domain, such as atanh at 1."""
+        if not record.direction or not any(
+            self.readings.vanishes(gauge) for _, gauge in record.domain(*parts)
+        ):
+            return None
+        ends = (S(end) for end in (0, 1, -1, 2) if self.readings.vanishes(parts[0] - end))
+        return next((_determinate(record.head(end)) for end in ends), None)
 
     def is_whole(self, exponent: Expr) -> bool:
         if not exponent.is_Integer:
