@@ -145,9 +145,10 @@ def greeks() -> dict[str, str]:
     barrier = next(case for case in formulas() if "down-and-out" in case.name)
     heavy, points = lemmata.kernel(barrier.expr, barrier.args, barrier.assume), barrier.points(POINTS)
     times = []
-    for threads in "12121":
+    for threads in "12" * 6:
         os.environ["LEMMATA_THREADS"] = threads
         times.append(cost(heavy, points, 15, time.perf_counter))
+    os.environ["LEMMATA_THREADS"] = "1"
     return figures | {
         "two threads over one, on the barrier option": f"{min(times[::2]) / min(times[1::2]):.2f}×"
     }

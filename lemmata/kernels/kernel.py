@@ -64,7 +64,7 @@ class Kernel:
         self.rtol: float = asked.rtol
         self._request, self._layout, self._names = asked, asked.layout, [name.name for name in asked.names]
         self._edges: EdgeTable | None = None
-        self._has_scalar_entry = False
+        self._has_scalar_entry, self._is_plain = False, asked.layout.is_plain
         with precision(), gradual_underflow():
             self._ensemble = _ensemble(asked)
             self._ensemble.prepare()
@@ -113,7 +113,7 @@ class Kernel:
 
     def _single(self, place: int) -> "Kernel":
         """Return the kernel of one of the real formulas."""
-        if self._layout.is_plain:
+        if self._is_plain:
             return self
         asked, (formula, lost) = self._request, self._request.outputs[place]
         formula = formula.args[0] if isinstance(formula, Beside) else formula
@@ -159,6 +159,9 @@ class Kernel:
         values, wrap = unwrapped(self._names, values)
         if out is not None:
             return self._into(out, values, wrap)
+        if wrap is None and self._is_plain:
+            (result,) = evaluate(self._ensemble, values)
+            return result if result.ndim else float(result)
         arrays = self._filled(values, None)
         if wrap is not None:
             arrays = [
@@ -216,7 +219,7 @@ class Kernel:
         if not self._has_scalar_entry:
             with precision(), gradual_underflow():
                 is_cpython = sys.implementation.name == "cpython" and sys.maxsize > 2**32
-                if self._ensemble.scalar and self._layout.is_plain and is_cpython:
+                if self._ensemble.scalar and self._is_plain and is_cpython:
                     self.__call__ = self._ensemble.scalar.builtin(self._general)
                 self._has_scalar_entry = True
         return self._ensemble.scalar and self._ensemble.scalar(values)
@@ -240,7 +243,7 @@ class Kernel:
         """Numba asks for this, and then calls the kernel on numbers as it would a C function."""
         from numba import types
 
-        if not self._layout.is_plain:
+        if not self._is_plain:
             raise InputError("Numba can call only a kernel of one real formula: build one for each")
         return types.ExternalFunctionPointer(types.float64(*[types.float64] * len(self.args)), _address_in_c)
 

@@ -8,11 +8,12 @@ import struct
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from functools import cache
 from pathlib import Path
 
 (_LEAST,) = struct.unpack("<d", b"\x01" + bytes(7))
+_AS_IT_IS = nullcontext()
 _DENORMAL_CONTROL = 0x03000000
 
 
@@ -48,20 +49,9 @@ def flushes() -> bool:
     return not _LEAST + _LEAST > 0
 
 
-@contextmanager
-def gradual_underflow() -> Iterator[None]:
+def gradual_underflow() -> AbstractContextManager[None]:
     """Keep subnormal numbers for a while, and then leave the thread as it was."""
-    if not flushes():
-        yield
-        return
-    with _default_environment():
-        if flushes():
-            warnings.warn(
-                "subnormal numbers are flushed to zero: tiny values may be wrong",
-                RuntimeWarning,
-                stacklevel=3,
-            )
-        yield
+    return _default_environment() if flushes() else _AS_IT_IS
 
 
 @contextmanager
@@ -75,6 +65,10 @@ def _default_environment() -> Iterator[None]:
             library.fesetenv(ctypes.byref(ctypes.c_char.in_dll(library, "_FE_DFL_ENV")))
         elif sys.platform == "linux":
             library.fesetenv(ctypes.c_void_p(-1))
+        if flushes():
+            warnings.warn(
+                "subnormal numbers are flushed to zero: tiny values may be wrong", RuntimeWarning, 3
+            )
         yield
     finally:
         library.fesetenv(saved)

@@ -102,6 +102,17 @@ def _is_special_case(trial: Trial, one: Readings) -> bool:
     moving = list(edge_at(tuple(point))) or (list(range(len(point))) if is_round else [])
     if not moving or (one.value[0] == 0 and abs(one.expected[0]) < 1e-6):
         return False
+    others = np.repeat(
+        point[None], 3, axis=0
+    )  # It must be wrong all along the edge, and not only beside a pole.
+    tied = {k for place, (_, other) in edge_at(tuple(point)).items() for k in (place, other)} or set(moving)
+    for place in set(range(len(point))) - tied:
+        others[:, place] *= 1 + 0.01 * np.cos(place + np.arange(3))
+    if (
+        len(others := trial.points.inside(others)) == 0
+        or not (trial(others, entry).error > min(one.error[0], 1) / 3).all()
+    ):
+        return False
     steps = np.zeros((2, len(point)))
     steps[:, moving] = [[1], [-1]] * np.cos(np.arange(len(moving))) * np.where(point == 0, 1, point)[moving]
     for step in steps:

@@ -75,7 +75,7 @@ class Comparison:
     def __repr__(self) -> str:
         """One line, which pytest shows whole."""
         found = f"{self.value:.10g} for {self.expected:.10g}"
-        at = ", ".join(f"{name}={x:.6g}" for name, x in self.worst.items())
+        at = ", ".join(f"{name}={x!r}" for name, x in self.worst.items())
         return f"<agrees at {self.points} points>" if self.holds else f"<{self.verdict}: {found} at {at}>"
 
     def plot(self) -> Any:

@@ -14,11 +14,10 @@ from lemmata.kernels.source.choice import pruned, values_at, with_choices
 from lemmata.kernels.source.routines import Routine, plainly, with_routines
 from lemmata_numeric.kernels.conditions import Conditions, describe
 from lemmata_numeric.kernels.edges.points import BOUNDARY, DENOMINATOR, Survey
-from lemmata_numeric.kernels.forms import chosen
 from lemmata_numeric.kernels.formula import Limit, Point
 from lemmata_numeric.kernels.graphs.node import BINDERS, Node, equal, every, in_order, node
 from lemmata_numeric.kernels.graphs.scaled import scaled
-from lemmata_numeric.kernels.graphs.translation import BOUND, lower
+from lemmata_numeric.kernels.graphs.translation import lower
 from lemmata_numeric.kernels.samples import WIDE, sample
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.stable_forms.candidates import stabilised
@@ -90,7 +89,7 @@ def plan_of(kernel: Kernel) -> Plan:
             if limit.given and not limit.expr.has(sympy.nan, sympy.oo, -sympy.oo):
                 limits[limit] = None
     specials = tuple(_special(limit, conditions) for limit in limits)
-    specials = (*_without_overflow(cascade.forms.stable, value, conditions), *specials)
+    specials = (*_without_overflow(cascade.forms.first, value, conditions), *specials)
     for lost in cascade.lost_parts:
         zero = 0 * node("min", abs(plainly(lost)), 1)  # NaN where the part is not real
         value, specials = value + zero, tuple(replace(each, value=each.value + zero) for each in specials)
@@ -110,17 +109,17 @@ def _program(stable: Expr, conditions: Conditions) -> Node:
     return with_choices(lower(pruned(stable, conditions), conditions.args))[0]
 
 
-def _without_overflow(stable: Expr, value: Node, conditions: Conditions) -> list[Special]:
+def _without_overflow(first: Node, value: Node, conditions: Conditions) -> list[Special]:
     """Offer the scaled form where an exponent is vast and the value is lost, if a wide sample needs it."""
-    far, exponents = scaled(lower(chosen(stable, lambda best: 0, []), conditions.args))
-    if not exponents or stable.has(*BOUND):
+    far, exponents = scaled(first)
+    if not exponents or any(part.op in BINDERS for part in in_order(first)):
         return []
     far, vast = plainly(far), reduce(Node.__or__, (abs(x) > LARGEST_EXPONENT for x in exponents))
     where = plainly(vast) & equal(far, far) & (equal(value, 0) | ~(abs(value) < HUGE))
-    needed, first, second = values_at([where, value, far], sample(conditions, WIDE_POINTS, WIDE))
+    needed, near, kept = values_at([where, value, far], sample(conditions, WIDE_POINTS, WIDE))
     with np.errstate(all="ignore"):
-        first, second = first.astype(np.float64), second.astype(np.float64)
-    helps = needed & np.isfinite(second) & (first != second)
+        near, kept = near.astype(np.float64), kept.astype(np.float64)
+    helps = needed & np.isfinite(kept) & (near != kept)
     return [Special("An exponential is out of range, so its scale is kept apart.", where, far)] * bool(
         helps.any()
     )

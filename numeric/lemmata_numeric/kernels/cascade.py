@@ -7,14 +7,16 @@ from collections.abc import Hashable, Iterator, Sequence
 import numpy as np
 from sympy import Expr, S
 
+from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.evaluation.precision import precision
 from lemmata_numeric.kernels.arrays import Column, Doubles, Places, point_at, taken
 from lemmata_numeric.kernels.backends import Backend
 from lemmata_numeric.kernels.conditions import Conditions
 from lemmata_numeric.kernels.forms import Forms
 from lemmata_numeric.kernels.formula import Formula, Limit, Point, edge_at
-from lemmata_numeric.kernels.graphs.node import BINDERS, Node, constant, in_order
+from lemmata_numeric.kernels.graphs.node import BINDERS, Node, constant, in_order, node
 from lemmata_numeric.kernels.graphs.rounding import Mode
+from lemmata_numeric.kernels.graphs.scaled import apart
 from lemmata_numeric.kernels.graphs.translation import lower
 from lemmata_numeric.kernels.integrals.quadrature import Quadrature
 from lemmata_numeric.kernels.integrals.series import Series
@@ -67,7 +69,7 @@ class Cascade:
         self.first = stages(Mode.FLAGGED if backend.has_flags else Mode.CAREFUL, "fast", "second")
         self.careful = stages(Mode.CAREFUL, "fast", "second") if backend.has_flags else self.first
         self.later = stages(Mode.DOUBLED, "fast", "second") + stages(Mode.CAREFUL, "complete", "far")
-        self.later += stages(Mode.DOUBLED, "far", "complete")
+        self.later += [self._overflowing(sign) for sign in (1, -1)] + stages(Mode.DOUBLED, "far", "complete")
         self.limits: dict[Limit, list[Stage]] = {}
         self.derived: Counter[Limit] = Counter()
         self.asked: Counter[Hashable] = Counter()
@@ -85,7 +87,7 @@ class Cascade:
 
     def fill(self, columns: list[Column], room: Doubles, start: int, known: Measured | None = None) -> None:
         """Write the values to `room`. `start` is its place in the whole result, and serves to report a bad point."""
-        columns = self.extended(columns, known)
+        columns = self.extended(columns, known) if self.binders else columns
         stage = self.leader(columns, len(room)) if len(room) >= WORTH_PROBING else self.first[0]
         self.mend(columns, room, stage(columns, room)[0], start, stage)
 
@@ -186,12 +188,26 @@ class Cascade:
             stage for alike in list(zip(*list(self.limits.values()), strict=True))[start:] for stage in alike
         ]
 
+    def _overflowing(self, sign: int) -> Stage:
+        """Return the stage of the values that are beyond the largest double, on one side."""
+
+        def given() -> list[tuple[Node, int]]:
+            (mantissa, scale), _ = apart(self.forms.first)
+            if scale is None:
+                raise OutOfReach("nothing overflows but by arithmetic")
+            return [(mantissa, sign), (node("log", abs(mantissa)) + scale - 710, 1)]
+
+        return Stage(self.workshop, f"beyond {sign}", lambda: constant(sign * math.inf), Mode.CAREFUL, given)
+
     def _forms_of(self, expr: Expr) -> Forms:
         return Forms(lambda: self.formula.stabilise(expr), self.conditions, self.formula.rtol)
 
     def _stages_of(self, limit: Limit) -> list[Stage]:
-        given = [(lower(expr, self.formula.args), sign) for expr, sign in limit.given or ()]
         forms = self._forms_of(limit.expr)
+
+        def given() -> list[tuple[Node, int | None]]:
+            """An exponential has no bearing on a sign, even where it underflows."""
+            return [(apart(lower(expr, self.formula.args))[0][0], sign) for expr, sign in limit.given or ()]
 
         def fast() -> Node:
             if limit.expr in NOT_FINITE:

@@ -44,7 +44,7 @@ class Ensemble:
 
     def fill(self, columns: list[Column], rooms: Sequence[Doubles], start: int) -> None:
         """Write each formula's values. `start` is the place of the rooms in the whole result."""
-        if stage := self._leader(columns, len(rooms[0])):
+        if self.joint and (stage := self._leader(columns, len(rooms[0]))):
             for cascade, room, rejected in zip(self.cascades, rooms, stage(columns, *rooms), strict=True):
                 if 2 * len(rejected) > len(room) >= WORTH_PROBING:
                     cascade.fill(columns, room, start)

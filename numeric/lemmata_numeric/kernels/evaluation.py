@@ -28,7 +28,7 @@ def evaluate(ensemble: Ensemble, values: Sequence[Any], outs: Any = None) -> Any
     names = [name.name for name in ensemble.args]
     with gradual_underflow():
         arrays = [as_array(name, value) for name, value in zip(names, values, strict=True)]
-        given = outs if isinstance(outs, Sequence) else ()
+        given = outs if isinstance(outs, list) else ()
         shape = common_shape(names, arrays, given)
         results = given or (outs(shape) if outs else [empty(shape) for _ in ensemble.cascades])
         if size := math.prod(shape):
@@ -61,6 +61,8 @@ def _check_first(conditions: Conditions, sources: list[Source], size: int) -> No
 
 def _share_out(ensemble: Ensemble, sources: list[Source], sinks: list[Sink], size: int) -> None:
     """Each thread takes the next chunk that is free. They end with the call, so a later fork is safe."""
+    if size <= _SLOW_CHUNK:
+        return _work(ensemble, sources, sinks, [(0, size)])
     shortest = _SLOW_CHUNK if ensemble.has_binders else CHUNK
     count = min(threads(), size // shortest) if size >= 2 * shortest and not has_turn() else 1
     copied = ensemble.has_binders or any(each.flat is None for each in (*sources, *sinks))

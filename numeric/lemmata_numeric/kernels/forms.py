@@ -1,7 +1,7 @@
 """Choose among a formula's equal forms, by their cost and by how often their error bound fails."""
 
 from collections.abc import Callable, Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache, partial, reduce
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from sympy import Expr
 from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.kernels.arrays import Doubles
 from lemmata_numeric.kernels.conditions import Conditions
-from lemmata_numeric.kernels.functions import Best
+from lemmata_numeric.kernels.functions import Best, Expm1, Given, Log1p, Phi, Within
 from lemmata_numeric.kernels.graphs.bounds import Bounds
 from lemmata_numeric.kernels.graphs.elementary import with_own_functions
 from lemmata_numeric.kernels.graphs.exponentials import with_shared_exponentials
@@ -90,15 +90,23 @@ class Forms:
         return lower(self.stable, self.conditions.args)
 
     @cached_property
+    def first(self) -> Node:
+        """The form that is nearest to what was written."""
+        return lower(chosen(self.stable, _first, []), self.conditions.args)
+
+    @cached_property
     def far(self) -> Node | None:
-        """The form that keeps the scale of each exponential apart, if there is any."""
-        program, exponents = scaled(lower(chosen(self.stable, _first, []), self.conditions.args))
-        return program if exponents else None
+        """The forms that keep the scale of each exponential apart, if there is any."""
+        last = lower(chosen(self.stable, _plainest, []), self.conditions.args)
+        found = [
+            program for program, exponents in map(scaled, dict.fromkeys([self.first, last])) if exponents
+        ]
+        return reduce(partial(node, "best"), found) if found else None
 
     def _ordinary(self) -> list[Doubles]:
         """Nothing is known of the arguments' scales, but a model's exponents are seldom far from 1."""
         points = sample(self.conditions, 4 * SAMPLE, USUAL_SIZES)
-        program = with_shared_exponentials(lower(chosen(self.stable, _first, []), self.conditions.args))
+        program = with_shared_exponentials(self.first)
         exponents = [part.inputs[0] for part in in_order(program) if part.op in ("exp", "expm1", "phi")]
         exponents += [part.inputs[0] * part.inputs[0] for part in in_order(program) if part.op == "erfc"]
         if points and exponents:
@@ -158,6 +166,17 @@ def _first(best: Expr) -> int:
 def _last(best: Expr) -> int:
     """The rewrites put last the form that is regular at a removable singularity."""
     return len(best.args) - 1
+
+
+@lru_cache(maxsize=4096)
+def _plainest(best: Expr) -> int:
+    """Return the last form that has its exponentials as they are, which suits large exponents."""
+    plain = (
+        k
+        for k, form in enumerate(best.args)
+        if not chosen(form, _plainest, []).has(Phi, Given, Within, Expm1, Log1p)
+    )
+    return max(plain, default=0)
 
 
 def chosen(expr: Expr, pick: Callable[[Expr], int], met: list[Expr]) -> Expr:

@@ -24,7 +24,8 @@ from lemmata_numeric.kernels.graphs.node import (
 )
 from lemmata_numeric.kernels.graphs.rounding import Mode
 
-Signs = Sequence[tuple[Node, int | None]]
+# Gives parts and the signs that they must have, as in `Limit`.
+Signs = Callable[[], Sequence[tuple[Node, int | None]]]
 
 # From this length on, it pays to compile a loop for the arguments that are scalars.
 WORTH_HOISTING = 2**17
@@ -60,13 +61,16 @@ class Workshop:
             for k, binder in enumerate(binders)
         }
 
-    def checked(self, program: Node | None, mode: Mode, given: Signs = ()) -> tuple[list[Node], list[Node]]:
+    def checked(
+        self, program: Node | None, mode: Mode, given: Signs = tuple
+    ) -> tuple[list[Node], list[Node]]:
         """Return the values, and for each the condition that it keeps the promise at a point of the domain."""
         if program is None:
             raise OutOfReach("there is no such form")
         bounds = Bounds(mode, self.conditions.ranges(self.rtol), bits_for(self.rtol))
         common = [self.conditions.met]
-        for part, sign in given:
+        for part, sign in given():
+            part = self._with_columns(part)
             common += [bounds.has_sign(bounds(part), sign), *bounds.guards[part]]
         outputs = outputs_of(self._with_columns(program))
         tests = [
@@ -96,7 +100,12 @@ class Stage:
     """One form in one arithmetic, compiled when it is first needed. A form of None rejects everything."""
 
     def __init__(
-        self, workshop: Workshop, title: str, form: Callable[[], Node | None], mode: Mode, given: Signs = ()
+        self,
+        workshop: Workshop,
+        title: str,
+        form: Callable[[], Node | None],
+        mode: Mode,
+        given: Signs = tuple,
     ) -> None:
         self.workshop, self.form, self.mode, self.given = workshop, form, mode, given
         self.name = title and f"{workshop.name} {title} {mode.value}"

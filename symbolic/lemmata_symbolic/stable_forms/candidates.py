@@ -11,10 +11,11 @@ from sympy import Expr, Mul, S
 
 from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.functions.table import FUNCTIONS, record_of, rewritten
-from lemmata_numeric.kernels.functions import Best, Log1p, Phi, Seam, Within, defined
+from lemmata_numeric.kernels.functions import Best, Expm1, Log1p, Phi, Seam, Within, defined
 from lemmata_numeric.kernels.graphs.complex_parts import PARTED
 from lemmata_numeric.kernels.graphs.translation import BOUND
 from lemmata_symbolic.algebra.ratios import RingFull
+from lemmata_symbolic.algebra.signs import sign
 from lemmata_symbolic.algebra.zero import is_zero
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.stable_forms.bases import basis_of
@@ -162,7 +163,11 @@ class Stabiliser:
         if not argument.is_Atom and argument not in self.domain.integers:
             near_one = Log1p(self(argument - 1))
             plain = S.One in argument.args and argument.is_Add
-            forms = [near_one] if plain and len(argument.args) == 2 else [*forms, near_one]
+            if not (plain and len(argument.args) == 2):
+                forms = [*forms, near_one]
+            else:  # As the rest nears -1, the sum may have a form of its own that does not cancel.
+                may_cancel = forms[0].has(Best, Expm1) and sign(argument - 1, self.domain) not in ("+", "0+")
+                forms = [near_one, *forms[:may_cancel]]
         forms += [s + sympy.log(m) for s, m in self.tails(argument)]
         exponent, rest = _of_gammas(argument)
         return _best([self(exponent) + sympy.log(self(rest)), *forms] if exponent != 0 else forms)

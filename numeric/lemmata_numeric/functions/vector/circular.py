@@ -40,7 +40,7 @@ def _upper(m: Arithmetic, y: Number, x: Number) -> Number:
 
 def _angle(m: Arithmetic, y: Number, x: Number) -> Number:
     size = abs(x) + abs(y)
-    m.require((size > 1e-200) & (size < 1e200))
+    m.require((size > 1e-150) & (size < 1e150))
     return signed(m, _upper(m, abs(y), x), y)
 
 
@@ -63,7 +63,7 @@ def _arc(u: Expr, value: Expr) -> tuple[Expr, Expr]:
 def _turning(y: Expr, x: Expr, value: Expr) -> tuple[Expr, ...]:
     """The angle jumps across the negative axis."""
     size = Abs(x) + Abs(y)
-    by_y, by_x = (2 * (Abs(other) / size + Rational(1, 2**18)) / size for other in (x, y))
+    by_y, by_x = (Rational(21, 10) * Abs(other) / size**2 for other in (x, y))
     return by_y, Piecewise((Abs(y), x < 0), (size, True)), by_x, size
 
 

@@ -25,7 +25,7 @@ from lemmata_numeric.kernels.graphs.library import applied, code_of, through_oth
 from lemmata_numeric.kernels.graphs.node import TRUTHS, Node, constant, equal, every, in_order, node, select
 from lemmata_numeric.kernels.graphs.numbers import rounded
 from lemmata_numeric.kernels.graphs.ranges import Ranges
-from lemmata_numeric.kernels.graphs.rounding import SMALL, Bounded, Mode, Rounding, plus, times_plus
+from lemmata_numeric.kernels.graphs.rounding import SMALL, Bounded, Mode, Rounding, over, plus, times_plus
 
 _U = Dummy(real=True)
 # An exponent that is known to be no larger has its error counted once for all, and not at run time.
@@ -237,12 +237,12 @@ class Bounds(Rounding):
             )
         elif low >= -0.5:  # Then it magnifies a relative error by less than 1.5.
             whole, gain = a.value + 1, 1 if low >= 0 else 1.5
-            absolute = a.absolute and a.absolute / whole
+            absolute = a.absolute and over(a.absolute, whole)
             guards = [] if absolute is None else [absolute <= SMALL / self.unit]
             result = Bounded(pair, own + a.fixed * gain, a.relative and a.relative * gain, absolute, a.sign)
         else:
             whole = (a.pair + 1).high if self.doubled else a.value + 1
-            absolute = a.error and a.error / whole
+            absolute = a.error and over(a.error, whole)
             guards = [] if absolute is None else [absolute <= SMALL / self.unit]
             result = Bounded(pair, own, None, absolute, a.sign)
         least, most = (NEAR_UNDERFLOW, 1 / NEAR_UNDERFLOW) if self.doubled else (LEAST_NORMAL, LOG_RANGE)

@@ -95,6 +95,7 @@ _NUMPY: dict[str, Operation] = {
     "sub": np.subtract,
     "mul": np.multiply,
     "div": np.divide,
+    "inverse": lambda x: 1 / x,
     "neg": np.negative,
     "min": np.minimum,
     "max": np.maximum,

@@ -61,4 +61,6 @@ def _quicker(part: Node) -> Node:
     if part.op in ("min", "max"):
         varying, other = sorted(part.inputs, key=lambda used: used.op == "const")
         return (smaller if part.op == "min" else larger)(varying, other)
+    if part.op == "div":
+        return part.inputs[0] * node("inverse", part.inputs[1])
     return node("select", *part.inputs) if part.op == "cases" else part

@@ -134,7 +134,7 @@ class Rounding:
     def quotient(self, a: Bounded, b: Bounded, may_vanish: bool = True) -> Bounded:
         pair = a.pair / b.pair if self.doubled else Pair(a.value / b.value)
         share, guards = self.as_relative(b)
-        absolute = None if a.absolute is None else a.absolute / b.size
+        absolute = None if a.absolute is None else over(a.absolute, b.size)
         result = Bounded(pair, a.fixed + b.fixed + 1, plus(a.relative, share), absolute, a.sign * b.sign)
         if may_vanish and (
             result.sign or self.mode is not Mode.FLAGGED
@@ -147,7 +147,7 @@ class Rounding:
         result = Bounded(pair, a.fixed / 2 + 1, a.relative, sign=1)
         if a.absolute is None:
             return result
-        result = replace(result, absolute=a.absolute / larger(pair.high * 2, 2.0**-600))
+        result = replace(result, absolute=over(a.absolute, larger(pair.high * 2, 2.0**-600)))
         return self.guarded(result, a.absolute * (self.unit / SMALL) <= a.value)
 
     def least(self, a: Bounded, b: Bounded) -> Bounded:
@@ -174,7 +174,7 @@ class Rounding:
         """Return the error but for its fixed part, as a share of the value, and the guard that it is small."""
         if a.absolute is None:
             return a.relative, []
-        share = a.absolute / a.size
+        share = over(a.absolute, a.size)
         return plus(share, a.relative), [share <= SMALL / self.unit]
 
     def guarded(self, x: Bounded, *guards: Node) -> Bounded:
@@ -206,3 +206,8 @@ def times_plus(a: Node | None, b: Node, c: Node | None) -> Node | None:
     if a.op == "const" and a.detail == 1:
         return plus(b, c)
     return a * b if c is None else fma(a, b, c)
+
+
+def over(error: Node, size: Node) -> Node:
+    """An error needs only a few digits, and some processors have a quick reciprocal that gives four."""
+    return error * node("inverse", size)

@@ -13,6 +13,12 @@ ONE, ZERO = constant(1), constant(0)
 
 def scaled(program: Node) -> tuple[Node, list[Node]]:
     """Return the same value, computed without overflow in an exponential, and the exponents."""
+    pair, exponents = apart(program)
+    return _value(*pair), exponents
+
+
+def apart(program: Node) -> tuple[Scaled, list[Node]]:
+    """Return the value's m and s, and the exponents."""
     program = rebuilt(program, _with_exponentials)
     pairs: dict[Node, Scaled] = {}
     exponents = []
@@ -25,13 +31,13 @@ def scaled(program: Node) -> tuple[Node, list[Node]]:
         else:
             plain = node(part.op, *values, detail=part.detail), None
             pairs[part] = (any(s for _, s in inputs) and _rule(part.op, *inputs)) or plain
-    return _value(*pairs[program]), exponents
+    return pairs[program], exponents
 
 
 def _with_exponentials(part: Node) -> Node:
     if part.op == "pow":
         return node("exp", part.inputs[1] * node("log", part.inputs[0]))
-    return through_others(part)
+    return part.inputs[0] if part.op == "beside" else through_others(part)
 
 
 def _own_scale(part: Node, values: list[Node]) -> tuple[Node, Node] | None:

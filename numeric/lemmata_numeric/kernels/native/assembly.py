@@ -91,6 +91,12 @@ class Assembly:
             case "exponent":
                 shifted = self.on_bits(x[0], ("add", _ONE - _ROOT_HALF), ("lshr", 52), ("or", _TWO_TO_52))
                 return self.emit(f"fsub {real} {shifted}, {self.double(2.0**52 + 1023)}")
+            case "inverse" if self.lanes == 8:
+                name = "@llvm.x86.avx512.rcp14.pd.512"
+                self.declarations[f"declare {real} {name}({real}, {real}, i8)"] = None
+                return self.emit(f"call {real} {name}({real} {x[0]}, {real} zeroinitializer, i8 -1)")
+            case "inverse":
+                return self.emit(f"fdiv {real} {self.double(1.0)}, {x[0]}")
             case "odd":
                 return self.emit(
                     f"trunc {self.whole} {self.emit(f'bitcast {real} {x[0]} to {self.whole}')} to {truth}"

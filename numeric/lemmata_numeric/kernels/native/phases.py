@@ -19,6 +19,7 @@ PLAY = 0.3
 _LATENCIES = {
     "div": 13,
     "sqrt": 20,
+    "inverse": 5,
     "fma": 4,
     "product_error": 4,
     "add": 3,
