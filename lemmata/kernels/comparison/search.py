@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from lemmata.kernels.builder import kernel
-from lemmata.kernels.comparison.diagnosis import wrong_points
+from lemmata.kernels.comparison.diagnosis import shows_a_slip, wrong_points
 from lemmata.kernels.comparison.points import DECADES, Points, wildness
 from lemmata.kernels.comparison.result import Comparison, Slice
 from lemmata.kernels.comparison.subject import Subject
 from lemmata.kernels.comparison.trial import Readings, Trial
 from lemmata.kernels.kernel import Kernel
 from lemmata_numeric.errors import InputError
-from lemmata_numeric.kernels.formula import PROMISE, edge_at
+from lemmata_numeric.kernels.formula import PROMISE
 from lemmata_numeric.processor import gradual_underflow
 
 CLIMBS = 4
@@ -84,7 +84,7 @@ def _concluded(trial: Trial, found: Readings) -> Comparison:
     usable = found[~np.isnan(found.error)]
     failing = usable[usable.fails]
     close = usable[usable.error <= trial.rtol + trial.kernel.rtol]
-    worst = _worst(trial, wrong, found) if len(wrong) else _largest(failing or close or usable)
+    worst = _worst(trial, wrong, found) if len(wrong) else _ranked(failing or close or usable)[:1]
     worst = _simplified(trial, worst, bool(len(wrong))) if len(failing) else worst
     point, entry, names = worst.points[0], int(worst.entry[0]), trial.kernel._names
     layout = trial.kernel._layout
@@ -107,41 +107,47 @@ def _concluded(trial: Trial, found: Readings) -> Comparison:
         safe if safe > 0 else None,
         trial.rtol,
         tuple(filter(None, [trouble and f"There the function meets: {trouble}.", trial.subject.note])),
-        _slice(trial, worst),
+        _slice(trial, worst, bool(len(wrong))),
     )
 
 
-def _largest(readings: Readings) -> Readings:
-    """Of the errors within a decade of the largest, take the one at the most ordinary point."""
+def _ranked(readings: Readings) -> Readings:
+    """Keep the errors within a decade of the largest, up to 1, and put first those of the most ordinary size."""
     errors = np.minimum(readings.error, 1)
     alike = readings[errors >= errors.max() / 10]
-    return alike[[np.argmin(wildness(alike.points))]]
+    return alike[
+        np.argsort(wildness(alike.points) + wildness(abs(alike.expected)[:, None]) / 2, kind="stable")
+    ]
 
 
 def _worst(trial: Trial, shown: Readings, found: Readings) -> Readings:
     """Of a wrong formula, show no point at which rounding may be the cause."""
     usual = found[: len(trial.points.ordinary)]
-    usual = usual[usual.fails & (usual.entry == shown.entry[0])]
-    if len(usual) and len(
-        better := wrong_points(trial, usual[np.argsort(-np.minimum(usual.error, 1))[:4]], 0)
-    ):
-        return better
-    return shown
+    usual = usual[
+        usual.fails & (usual.entry == shown.entry[0]) & (wildness(abs(usual.expected)[:, None]) < 6)
+    ]
+    candidates = _ranked(usual)[:4] if len(usual) else usual
+    return next(
+        (candidates[[k]] for k in range(len(candidates)) if shows_a_slip(trial, candidates[[k]])), shown
+    )
 
 
 def _simplified(trial: Trial, worst: Readings, is_wrong: bool) -> Readings:
     """Give each argument as few digits as leave the failure as it is."""
-    for place, digits in ((place, digits) for digits in (6, 2) for place in range(worst.points.shape[1])):
+    arity = worst.points.shape[1]
+    for places, digits in (
+        (places, digits) for digits in (6, 2) for places in (range(arity), *zip(range(arity)))
+    ):
         point = worst.points.copy()
-        point[0, place] = float(f"{point[0, place]:.{digits}g}")
-        if len(trial.points.inside(point)) and edge_at(tuple(point[0])) == edge_at(tuple(worst.points[0])):
+        point[0, list(places)] = [float(f"{point[0, place]:.{digits}g}") for place in places]
+        if len(trial.points.inside(point)) and (point != worst.points).any():
             other = trial(point, int(worst.entry[0]))
             ratio = min(other.error[0], 1) / min(worst.error[0], 1)
             worst = other if other.fails[0] and ratio > 0.5 and (ratio < 2 or not is_wrong) else worst
     return worst
 
 
-def _slice(trial: Trial, worst: Readings) -> Slice | None:
+def _slice(trial: Trial, worst: Readings, is_wrong: bool) -> Slice | None:
     """Take the line on which the error changes most. It may close in on another argument, or on 1."""
     point, entry, best, most = worst.points[0], int(worst.entry[0]), None, -1.0
     count = max(24, int(160 * min(1, 4 * trial.points.effort)))
@@ -163,6 +169,12 @@ def _slice(trial: Trial, worst: Readings) -> Slice | None:
                 continue
             found = trial(line, entry)
             spread = np.ptp(np.log10(np.clip(np.nan_to_num(found.error), 1e-16, 1))) + len(line) / count
+            if is_wrong:  # Then take the line on which the two curves are furthest apart.
+                spread = (
+                    np.nan_to_num(abs(found.value - found.expected) / np.nanmax(abs(found.expected)))
+                    .clip(0, 1)
+                    .mean()
+                )
             if spread > most:
                 columns = (line[:, place], found.value, found.expected, found.error)
                 best, most = (

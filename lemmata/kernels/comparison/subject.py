@@ -26,6 +26,10 @@ def flattened(result: Any, layout: Layout, count: int) -> np.ndarray:
             raise InputError(
                 f"the function's result must end in the shape {part.shape}, but has {array.shape}"
             )
+        if array.shape[: array.ndim - len(part.shape)] not in ((), (1,), (count,)):
+            raise InputError(
+                f"the function's result has the shape {array.shape}, where the formula has one value"
+            )
         columns.append(np.broadcast_to(array, (count, *part.shape)).reshape(count, -1))
     return np.concatenate(columns, axis=1)
 
@@ -47,7 +51,7 @@ class Subject:
         self.takes_numbers = not all(isinstance(each, Exception) for each in singly)
         self.takes_arrays = not isinstance(together, Exception)
         if not (self.takes_numbers or self.takes_arrays):
-            raise InputError(f"the function fails at every ordinary point, as with {described(singly[0])}")
+            raise InputError(f"the function fails at every ordinary point: {described(singly[0])}")
         if self.takes_numbers and self.takes_arrays:
             self.takes_arrays = False
             self.takes_arrays = np.allclose(self(few), together, rtol=1e-6, atol=0, equal_nan=True)

@@ -109,13 +109,14 @@ class Trial:
         )
         is_exact = is_round[:, None] & (self.plain_errors(points, expected) <= self.rtol)
         for place in np.flatnonzero(np.logical_not(self.points.whole)):
-            changes = np.full((2, *expected.shape), np.nan)
-            for change, side in zip(changes, (1, -1), strict=True):
+            changes = np.full((2, 2, *expected.shape), np.nan)
+            for side, length in np.ndindex(2, 2):  # Two lengths, since one may be a whole period.
                 moved = points.copy()
-                moved[:, place] *= 1 + side * BACKWARD
+                moved[:, place] *= 1 + (1, -1)[side] * (1, 0.37)[length] * BACKWARD
                 if (rows := self.points.contain(moved) & (points[:, place] != 0)).any():
-                    change[rows] = abs(self.expected(moved[rows]) - expected[rows])
-            total += np.nan_to_num(np.where(is_exact, np.fmin(*changes), np.fmax(*changes)), posinf=0)
+                    changes[side, length, rows] = abs(self.expected(moved[rows]) - expected[rows])
+            sides = np.fmax(changes[:, 0], changes[:, 1])
+            total += np.nan_to_num(np.where(is_exact, np.fmin(*sides), np.fmax(*sides)), posinf=0)
         return np.where(
             (expected != 0) & (total > abs(expected) / 10), np.inf, total
         )  # the arguments settle no digit

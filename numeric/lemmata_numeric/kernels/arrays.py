@@ -4,6 +4,7 @@ import math
 import numbers
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ Places = NDArray[np.integer]
 Column = Doubles
 Shape = tuple[int, ...]
 
+_MOST_COMPARED = 16
 NOWHERE: Places = np.empty(0, dtype=np.int64)
 
 
@@ -48,6 +50,10 @@ def common_shape(names: Sequence[str], arrays: Sequence[np.ndarray], outs: Seque
         raise InputError(f"the shapes of the arguments do not broadcast: {listed}") from None
     for out in outs:
         _check_out(out, shape)
+    if len({out.shape for out in outs}) > 1:
+        raise InputError("the arrays of out must have one shape")
+    if any(np.shares_memory(first, second) for first, second in combinations(outs[:_MOST_COMPARED], 2)):
+        raise InputError("the arrays of out overlap")
     return outs[0].shape if outs else shape
 
 

@@ -143,8 +143,11 @@ def _operation(part: Node) -> Operation:
         return (_integral if part.op == "integral" else _series)(*part.detail)
     if part.op == "mul" and part.inputs[0] is part.inputs[1]:
         return lambda a, _: (a * a).nonnegative_part() if a.is_finite() else a
-    return _OPERATIONS.get(part.op) or _within(
-        BY_NAME[part.op].in_balls, BY_NAME[part.op].domain, len(part.inputs)
+    if part.op in _OPERATIONS:
+        return _OPERATIONS[part.op]
+    record = BY_NAME[part.op]
+    return _within(
+        record.in_balls, record.domain, len(part.inputs), bool(record.code and record.code.through)
     )
 
 
@@ -153,15 +156,20 @@ def _finite(function: Operation) -> Operation:
     return lambda *balls: function(*balls) if all(x.is_finite() for x in balls) else arb.nan()
 
 
-def _within(function: Operation, domain: Callable[..., Sequence[Condition]], arity: int = 1) -> Operation:
-    """Where a function has no finite value, ask its domain why."""
+def _within(
+    function: Operation,
+    domain: Callable[..., Sequence[Condition]],
+    arity: int = 1,
+    is_continued: bool = False,
+) -> Operation:
+    """Where a function has no finite value, ask its domain why. Γ `is_continued` beyond it, between its poles."""
     conditions = cache(lambda: domain(*_ARGUMENTS[:arity]))
 
     def checked(*balls: Ball) -> Ball:
         if not (value := function(*balls)).is_finite():
             for kind, expr in conditions():
                 room = enclose(expr, dict(zip(_ARGUMENTS, balls, strict=False)), ctx.prec)
-                if kind != "nonzero" and room < 0:
+                if kind != "nonzero" and room < 0 and (room.is_exact() or not is_continued):
                     raise NotReal
                 if kind != "nonnegative" and room.is_zero():
                     raise Singular

@@ -6,6 +6,7 @@ import re
 import runpy
 import shutil
 import subprocess
+from itertools import product
 
 import numpy as np
 import pytest
@@ -14,11 +15,14 @@ from sympy import Integral, erf, exp, sin, sqrt
 
 import lemmata
 from lemmata.audits.loader import load
-from lemmata.kernels.export import export
+from lemmata.cli.main import main
+from lemmata.kernels.export import ExportWarning, export
 from lemmata.kernels.source.accuracy import loaded as in_python
 from lemmata.kernels.source.names import identifiers
 from lemmata.kernels.source.plan import plan_of
 from lemmata_numeric.kernels.edges.table import relative_error
+
+pytestmark = pytest.mark.filterwarnings("ignore::lemmata.kernels.export.ExportWarning")
 
 x, y, s = sympy.symbols("x y s", real=True)
 PUBLISHED = {
@@ -151,11 +155,64 @@ def test_exports_hold_far_out(tmp_path):
 def test_an_export_says_where_it_fails_far_out_and_gives_nan_for_what_has_no_value(tmp_path):
     kernels = {
         "tail": lemmata.kernel(sympy.log(sympy.erfc(x)), [x]),
+        "hidden": lemmata.kernel(sympy.cos(x) - exp(-(x**2) / 2), [x]),
         "pole": lemmata.kernel(Integral(1 / (s - x), (s, 0, 1)), [x], [x <= 0]),
         "cancelled": lemmata.kernel(r"e^{\ln x}", ["x"]),
     }
-    text, functions = loaded(kernels, tmp_path)
-    assert "1 or more near x = " in " ".join(text.split())
+    with pytest.warns(ExportWarning, match="the exported hidden fails at"):
+        text, functions = loaded(kernels, tmp_path)
+    text = " ".join(text.split())
+    assert "each says where: hidden" in text and "WARNING: it fails at" in text
+    assert "It holds to 1e-12 where each argument is 0 or of a size from 1e-18 to 1e18" in text
+    assert [function(500) for function in functions["tail"]] == pytest.approx(
+        [-250006.78697504135] * len(functions["tail"])
+    )
     assert all(math.isnan(function(0)) for function in functions["pole"])
     assert all(math.isnan(function(-1)) and function(2) == 2 for function in functions["cancelled"])
     assert np.isnan(functions["cancelled"][0](np.ma.array([1, 2], mask=[0, 1]))).tolist() == [False, True]
+
+
+def test_special_functions_cases_series_and_several_outputs_are_exported(tmp_path):
+    n = sympy.Symbol("n", integer=True, nonnegative=True)
+    kernels = {
+        "quantile": lemmata.kernel(r"\Phi^{-1}(x) + \ln\Gamma(y)", "x y", ["0 < x < 1", "y > 0"]),
+        "cases": lemmata.kernel(
+            sympy.Piecewise(((x - sin(x)) / x**3, x < y), (sympy.gamma(x), x > 2)), [x, y]
+        ),
+        "series": lemmata.kernel(sympy.Sum(x**s, (s, 1, n)), [x, n]),
+    }
+    _, functions = loaded(kernels, tmp_path)
+    for name, kernel in kernels.items():
+        for function, at in product(
+            functions[name], [(1e-30, 3), (0.7, 0), (0.999, 40)][:: 1 + (name == "quantile")]
+        ):
+            assert function(*at) == pytest.approx(kernel(*at), rel=1e-12, abs=0, nan_ok=True), name
+    lemmata.kernel({"up": x + 1, "turn": exp(sympy.I * x)}, [x]).export(tmp_path / "both.py", name="f")
+    module = runpy.run_path(str(tmp_path / "both.py"))
+    assert [module[name](0) for name in module["__all__"]] == [1, 1, 0] and "f_turn_imaginary" in module
+    with pytest.raises(lemmata.InputError, match="zeta cannot be exported"):
+        lemmata.kernel(sympy.zeta(x), [x]).export(tmp_path / "zeta.c")
+    assert not (tmp_path / "zeta.c").exists()
+
+
+def test_one_formula_is_exported_from_the_command_line(tmp_path, capsys):
+    out = str(tmp_path / "smooth.py")
+    command = [
+        "export",
+        r"\ln(e^x + u)",
+        "--where",
+        "u = e^y",
+        "--args",
+        "x,y",
+        "--name",
+        "smooth",
+        "-o",
+        out,
+    ]
+    assert main(command) == 0
+    assert runpy.run_path(out)["smooth"]([0, 0], [20000, -200]).tolist() == pytest.approx(
+        [20000, math.exp(-200)], rel=1e-12, abs=0
+    )
+    assert main(["export", r"\cos x - e^{-x^2/2}", "--args", "x", "-o", out]) == 0
+    assert "warning: the exported kernel fails" in capsys.readouterr().err
+    assert main(["export", "e^x", "-o", out]) == 2 and "--args" in capsys.readouterr().err
