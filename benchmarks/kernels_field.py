@@ -45,7 +45,8 @@ SHORT_RANGES = {"x": (2, 5), "r": (0.01, 0.08), "a": (0.1, 1), "t": (0.1, 10)}
 EDGES = {
     "Black-Scholes call": [{"r": 0}, {"T": 0}, {"sigma": 0}], "Vasicek zero yield": [{"a": 0}, {"T": 0}],
     "Hull-White bond on a flat curve": [{"a": 0}], "Nelson-Siegel yield": [{"t": 0}], "loan payment": [{"i": 0}],
-    "increasing annuity": [{"i": 0}], "generalised Pareto expected shortfall": [{"xi": 0}], "Frank copula": [{"theta": 0}],
+    "increasing annuity": [{"i": 0}], "generalised Pareto expected shortfall": [{"xi": 0}],
+    "Frank copula": [{"theta": 0}],
     "Box-Cox transform": [{"lam": 0}], "CRRA certainty equivalent": [{"g": 1}], "truncated normal mean": [{"b": "a"}],
     "Kullback-Leibler divergence of normals": [{"m2": "m1", "s2": "s1"}], "down-and-out call": [{"H": "S0", "K": "S0"}],
     "great-circle angle (law of cosines)": [{"p2": "p1", "dl": 0}], "Bachelier call": [{"T": 0}],

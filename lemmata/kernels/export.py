@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Mapping
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from lemmata.kernels.kernel import Kernel
 from lemmata.kernels.source import c99, python
 from lemmata.kernels.source.accuracy import measured
 from lemmata.kernels.source.names import identifiers
-from lemmata.kernels.source.plan import plan_of
+from lemmata.kernels.source.plan import Plan, plan_of
 from lemmata_numeric.errors import InputError
 from lemmata_numeric.evaluation.precision import precision
 from lemmata_numeric.processor import gradual_underflow
@@ -57,9 +58,8 @@ def export(kernels: Mapping[str, Kernel], paper: str, labels: Mapping[str, str],
     names = identifiers((title for title, *_ in singles), in_c_file_scope=suffix == ".c")
     functions, plans, failures = [], [], []
     for name, (title, label, kernel) in zip(names, singles, strict=True):
-        with precision(), gradual_underflow():
-            plans.append(plan := plan_of(kernel))
-            accuracy, failure = measured(kernel, plan)
+        plan, accuracy, failure = _checked(kernel)
+        plans.append(plan)
         place = (
             "derived from its model" if not label else f"equation ({label})" if label[0].isdigit() else label
         )
@@ -79,6 +79,13 @@ def export(kernels: Mapping[str, Kernel], paper: str, labels: Mapping[str, str],
         ]
     header += [_MEASURED.format(how=how, bits=np.finfo(np.longdouble).nmant + 1), "", usage]
     return language.module(header, functions, names, plans)
+
+
+@lru_cache(maxsize=64)
+def _checked(kernel: Kernel) -> tuple[Plan, list[str], str]:
+    """Return the plan, which both languages share, what is said of its accuracy, and how it fails, if it does."""
+    with precision(), gradual_underflow():
+        return (plan := plan_of(kernel)), *measured(kernel, plan)
 
 
 def write_export(

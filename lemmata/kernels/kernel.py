@@ -1,43 +1,34 @@
 """The callable that `lemmata.kernel` returns."""
 
 import ctypes
-import inspect
-import keyword
 import math
 import os
 import sys
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 import sympy
 from sympy import Basic, Expr, Symbol
 
-from lemmata.cache.machine_code import MachineCode
 from lemmata.kernels.containers import unwrapped
 from lemmata.kernels.derivatives import differentiated
+from lemmata.kernels.engines import ensemble_of
 from lemmata.kernels.inputs import Output, Request, request
 from lemmata.kernels.layout import Layout, Part
-from lemmata.kernels.source.names import identifiers
+from lemmata.kernels.parameters import in_order, signature_of
 from lemmata_numeric.errors import InputError
 from lemmata_numeric.evaluation.precision import precision
-from lemmata_numeric.kernels.backends import default_backend
-from lemmata_numeric.kernels.cascade import Cascade
-from lemmata_numeric.kernels.conditions import Conditions, describe
+from lemmata_numeric.kernels.conditions import describe
 from lemmata_numeric.kernels.edges.table import EdgeTable, edge_table
-from lemmata_numeric.kernels.ensemble import Ensemble
 from lemmata_numeric.kernels.evaluation import evaluate
-from lemmata_numeric.kernels.formula import PROMISE, Formula
 from lemmata_numeric.kernels.functions import Beside
-from lemmata_numeric.kernels.graphs.translation import BOUND
 from lemmata_numeric.processor import gradual_underflow
 from lemmata_symbolic.core.domain import Domain
 from lemmata_symbolic.latex.printer.latex import write
-from lemmata_symbolic.stable_forms.candidates import Stabiliser
-from lemmata_symbolic.stable_forms.limits.at_point import limit_at
 
 _DOCSTRING = """kernel({names}, *, out=None)
 
@@ -66,12 +57,12 @@ class Kernel:
         self._edges: EdgeTable | None = None
         self._has_scalar_entry, self._is_plain = False, asked.layout.is_plain
         with precision(), gradual_underflow():
-            self._ensemble = _ensemble(asked)
+            self._ensemble = ensemble_of(asked)
             self._ensemble.prepare()
         self.cascade = self._ensemble.cascades[0]
         self.__call__ = self._general
         self.__name__ = "kernel"
-        self.__signature__ = _signature(self._names)
+        self.__signature__ = signature_of(self._names)
         self.__doc__ = _DOCSTRING.format(
             names=", ".join(self._names), formula=self.expr, domain=self.domain, rtol=self.rtol
         )
@@ -133,7 +124,7 @@ class Kernel:
     def _general(self, /, *values: Any, **keywords: Any) -> Any:
         out = None if "out" in self._names else keywords.pop("out", None)
         if keywords or len(values) != len(self._names):
-            values = self._bound(values, keywords)
+            values = in_order(self._names, self.__signature__, values, keywords)
             if out is None:
                 return self(*values)
         is_point = out is None and all(type(x) in _NUMBERS and abs(x) < 1e300 for x in values)
@@ -196,25 +187,6 @@ class Kernel:
                 each.mask = np.ma.getmask(wrap(array, len(part.shape))) if wrap else False
         return out
 
-    def _bound(self, values: tuple[Any, ...], keywords: dict[str, Any]) -> tuple[Any, ...]:
-        rest, signature = self._names[len(values) :], f"the kernel takes ({', '.join(self._names)})"
-        if len(values) > len(self._names):
-            raise TypeError(f"{signature}, and got {len(values)} arguments")
-        spelled = dict(zip(self.__signature__.parameters, self._names, strict=False))
-        keywords = {
-            name if name in self._names else spelled.get(name, name): x for name, x in keywords.items()
-        }
-        for name in keywords:
-            if name not in rest:
-                problem = "two values for" if name in self._names else "an unknown argument"
-                raise TypeError(f"{signature}, and got {problem} {name}")
-        if missing := [name for name in rest if name not in keywords]:
-            hint = "; `.packed` takes them as one vector" * (
-                len(values) == 1 and isinstance(values[0], np.ndarray)
-            )
-            raise TypeError(f"{signature}, and got no value for {', '.join(missing)}{hint}")
-        return (*values, *(keywords[name] for name in rest))
-
     def _at_point(self, values: Sequence[float]) -> list[float] | None:
         if not self._has_scalar_entry:
             with precision(), gradual_underflow():
@@ -274,33 +246,6 @@ class Kernel:
         ]
         body = shown[0] if self._layout.kind == "one" else r"\left(" + r",\ ".join(shown) + r"\right)"
         return rf"$\displaystyle ({names}) \mapsto {body}{where}$"
-
-
-def _ensemble(asked: Request) -> Ensemble:
-    """The forms are derived only when a stage is not found on disk."""
-    names, domain = asked.names, asked.domain
-    whole = sympy.Tuple(*(sympy.Tuple(each.formula, *each.lost_parts) for each in asked.outputs))
-    if asked.rtol < PROMISE and whole.has(sympy.Integral):
-        raise InputError(f"a kernel with an integral takes no rtol below {PROMISE:g}")
-    key = f"{sympy.srepr(sympy.Tuple(whole, names, domain.conditions))} {asked.rtol!r}"
-    backend = default_backend(None if whole.has(*BOUND) else MachineCode(key))
-    stabiliser, conditions = Stabiliser(domain), Conditions(domain.conditions, names)
-
-    def cascade(place: int, formula: Expr, lost_parts: tuple[Expr, ...]) -> Cascade:
-        limits = partial(limit_at, formula, names, domain)
-        found = Formula(formula, names, domain.conditions, stabiliser, limits, lost_parts, asked.rtol)
-        return Cascade(found, backend, conditions, str(place))
-
-    return Ensemble([cascade(place, *output) for place, output in enumerate(asked.outputs)])
-
-
-def _signature(names: Sequence[str]) -> inspect.Signature:
-    """A name that Python cannot spell is shown as exported code has it, and may be passed so."""
-    spelled = all(name.isidentifier() and not keyword.iskeyword(name) for name in names)
-    plain = names if spelled else identifiers(names)
-    parameters = [inspect.Parameter(name, inspect.Parameter.POSITIONAL_OR_KEYWORD) for name in plain]
-    out = [inspect.Parameter("out", inspect.Parameter.KEYWORD_ONLY, default=None)] * ("out" not in plain)
-    return inspect.Signature([*parameters, *out])
 
 
 def _address_in_c(kernel: Kernel) -> int:

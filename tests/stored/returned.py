@@ -31,6 +31,7 @@ def returned_values():
         *(hjb, hjb.match(), value, lemmata.frontier(mean, variance, target=g, weight=w)),
         *(
             kernel,
+            lemmata.compare(kernel, kernel),
             kernel.edges(),
             kernel.edges().rows[0],
             run,

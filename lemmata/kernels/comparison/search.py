@@ -10,7 +10,8 @@ import numpy as np
 from lemmata.kernels.builder import kernel
 from lemmata.kernels.comparison.diagnosis import shows_a_slip, wrong_points
 from lemmata.kernels.comparison.points import DECADES, Points, wildness
-from lemmata.kernels.comparison.result import Comparison, Slice
+from lemmata.kernels.comparison.result import Comparison
+from lemmata.kernels.comparison.slices import slice_through
 from lemmata.kernels.comparison.subject import Subject
 from lemmata.kernels.comparison.trial import Readings, Trial
 from lemmata.kernels.kernel import Kernel
@@ -107,7 +108,7 @@ def _concluded(trial: Trial, found: Readings) -> Comparison:
         safe if safe > 0 else None,
         trial.rtol,
         tuple(filter(None, [trouble and f"There the function meets: {trouble}.", trial.subject.note])),
-        _slice(trial, worst, bool(len(wrong))),
+        slice_through(trial, worst, bool(len(wrong))),
     )
 
 
@@ -145,40 +146,3 @@ def _simplified(trial: Trial, worst: Readings, is_wrong: bool) -> Readings:
             ratio = min(other.error[0], 1) / min(worst.error[0], 1)
             worst = other if other.fails[0] and ratio > 0.5 and (ratio < 2 or not is_wrong) else worst
     return worst
-
-
-def _slice(trial: Trial, worst: Readings, is_wrong: bool) -> Slice | None:
-    """Take the line on which the error changes most. It may close in on another argument, or on 1."""
-    point, entry, best, most = worst.points[0], int(worst.entry[0]), None, -1.0
-    count = max(24, int(160 * min(1, 4 * trial.points.effort)))
-    for place, x in enumerate(point):
-        partners = [
-            y
-            for k, y in enumerate([*point, *-point, 1, -1])
-            if k != place and y and abs(x - y) < 1e-3 * abs(y)
-        ]
-        centre = float(partners[0]) if partners else 0.0
-        gap = abs(x - centre) or 1e-16 * (abs(centre) or 1)
-        if (ends := sorted([math.log10(gap), math.log10(abs(centre) or 1)]))[1] - ends[0] < 2 or x != centre:
-            ends = [ends[0] - 1, ends[1] + 1]
-        for side in (np.sign(x - centre),) if x != centre else (1, -1):
-            line = np.tile(point, (count, 1))
-            line[:, place] = centre + side * np.logspace(*ends, count)
-            line = np.unique(trial.points.rounded(line), axis=0)
-            if len(line := line[trial.points.contain(line) & (line[:, place] != centre)]) < 3:
-                continue
-            found = trial(line, entry)
-            spread = np.ptp(np.log10(np.clip(np.nan_to_num(found.error), 1e-16, 1))) + len(line) / count
-            if is_wrong:  # Then take the line on which the two curves are furthest apart.
-                spread = (
-                    np.nan_to_num(abs(found.value - found.expected) / np.nanmax(abs(found.expected)))
-                    .clip(0, 1)
-                    .mean()
-                )
-            if spread > most:
-                columns = (line[:, place], found.value, found.expected, found.error)
-                best, most = (
-                    Slice(trial.kernel._names[place], *(tuple(c.tolist()) for c in columns), centre),
-                    spread,
-                )
-    return best

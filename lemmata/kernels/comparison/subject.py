@@ -88,7 +88,7 @@ class Subject:
         columns = [x.astype(int if whole else float) for x, whole in zip(points.T, self.whole, strict=True)]
         try:
             with (
-                np.errstate(all="call" if report else "ignore", call=report),
+                np.errstate(all="call", call=report) if report else np.errstate(all="ignore"),
                 warnings.catch_warnings(action="ignore"),
             ):
                 result = self.function(*(column.item() if singly else column for column in columns))

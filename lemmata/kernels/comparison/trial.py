@@ -67,7 +67,7 @@ class Trial:
         return Readings(points, worst, values[at], expected[at], errors[at], fails[at])
 
     def expected(self, points: np.ndarray) -> np.ndarray:
-        """An integral is left out where only Arb could give it, which may take seconds, unless that is so from the start."""
+        """An integral is left out where only Arb could give it, which may take seconds, unless it is so everywhere."""
         rows, found = (
             np.arange(len(points)),
             np.full((len(points), self.subject.width), np.nan, dtype=complex),

@@ -17,6 +17,7 @@ from lemmata_numeric.functions.table import BY_NAME
 from lemmata_numeric.kernels.conditions import Conditions
 from lemmata_numeric.kernels.functions import Best
 from lemmata_numeric.kernels.graphs.interpreter import in_numpy
+from lemmata_numeric.kernels.graphs.library import code_of, written_out
 from lemmata_numeric.kernels.graphs.node import (
     BINDERS,
     Node,
@@ -83,6 +84,8 @@ def with_choices(program: Node) -> tuple[Node, Node]:
             own = sizes[a]
         elif a is not None and part.op == "log" and a.op not in ("arg", "number"):
             own = abs(value) + size(a) / values[a]
+        elif a is not None and (code := code_of(part.op)).also and code.slope:
+            own = abs(value) + size(a) * written_out(code.slope, values[a], value)[0]
         elif a is not None and part.op == "log1p":
             own = abs(value) + size(a) / (values[a] + 1)
         values[part], sizes[part] = value, own

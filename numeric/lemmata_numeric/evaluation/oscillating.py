@@ -5,7 +5,9 @@ periods make an alternating series, which Euler's averaging sums. Like any estim
 """
 
 import math
-from itertools import accumulate, pairwise
+import operator
+from functools import reduce
+from itertools import accumulate, chain, pairwise
 
 import sympy
 from flint import arb
@@ -28,13 +30,13 @@ def estimate_oscillating(body: Expr, x: Symbol, low: Expr, high: Expr) -> Ball |
             estimate_oscillating(body.xreplace({x: -x}), x, S.Zero if high is S.Infinity else -high, -low)
         ]
         parts += [estimate_oscillating(body, x, S.Zero, high)] if high is S.Infinity else []
-        return None if any(part is None for part in parts) else sum(parts[1:], parts[0])
+        return None if any(part is None for part in parts) else reduce(operator.add, parts)
     if high is not S.Infinity or low.is_infinite or (waves := _waves(body, x)) is None:
         return None
     rates = [rate for rate in waves if rate]
     sizes = [
         abs(float(c))
-        for part in (low, *(g for g, _ in sum(waves.values(), [])))
+        for part in (low, *(g for g, _ in chain(*waves.values())))
         for c in constant_parts(part, x)
     ]
     start = 4 * max([40 / min(rates), *(max(size, 1 / size) for size in sizes if size)])

@@ -94,7 +94,8 @@ class Cascade:
     def leader(self, columns: Sequence[Column], count: int) -> Stage:
         """Return the stage to start with, from a few points that are spread over the columns."""
         few, out = taken(columns, spread(count)), np.empty(PROBE)
-        best, left = self.first[0], np.arange(PROBE)
+        best = self.first[0]
+        left: Places = np.arange(PROBE)
 
         def candidates() -> Iterator[tuple[Stage, int]]:
             """Yield each stage, with the number of rejected points that makes it worth a try."""
@@ -114,7 +115,8 @@ class Cascade:
 
     def _find_edges(self, columns: list[Column], count: int) -> None:
         """Give stages of their own to the edges on which many of these points lie, such as r = 0 or x = y."""
-        left, values = np.arange(count), np.empty(count)
+        values = np.empty(count)
+        left: Places = np.arange(count)
         for stages in list(self.limits.values()):
             left = _attempt(stages[1], columns, left, values) if len(left) else left
         while self.formula.limit_at and not self.binders and len(left) >= _MANY:

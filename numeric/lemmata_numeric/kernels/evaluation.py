@@ -65,7 +65,9 @@ def _share_out(ensemble: Ensemble, sources: list[Source], sinks: list[Sink], siz
         return _work(ensemble, sources, sinks, [(0, size)])
     shortest = _SLOW_CHUNK if ensemble.has_binders else CHUNK
     count = min(threads(), size // shortest) if size >= 2 * shortest and not has_turn() else 1
-    copied = ensemble.has_binders or any(each.flat is None for each in (*sources, *sinks))
+    copied = ensemble.has_binders or any(
+        flat is None for flat in (*(x.flat for x in sources), *(x.flat for x in sinks))
+    )
     pieces = count * math.ceil(size / count / (CHUNK if copied else LONGEST_CHUNK))
     chunks = iter([(size * k // pieces, size * (k + 1) // pieces) for k in range(pieces)])
     if count == 1:

@@ -22,7 +22,7 @@ from lemmata_symbolic.stable_forms.bases import basis_of
 from lemmata_symbolic.stable_forms.conjugates import conjugate_parts
 from lemmata_symbolic.stable_forms.differences import with_differences
 from lemmata_symbolic.stable_forms.layers import Layer
-from lemmata_symbolic.stable_forms.pairs import is_arithmetic, paired
+from lemmata_symbolic.stable_forms.pairs import is_arithmetic, leaves, paired
 from lemmata_symbolic.stable_forms.remainders import remainders
 from lemmata_symbolic.stable_forms.series import by_series
 from lemmata_symbolic.stable_forms.tails import without_gaussian
@@ -58,6 +58,9 @@ class Stabiliser:
         return self.known[expr]
 
     def layer(self, expr: Expr) -> Expr:
+        split = {part: _of_gammas(part.args[0]) for part in leaves(expr) if isinstance(part, sympy.log)}
+        if logarithms := {part: s + sympy.log(m) for part, (s, m) in split.items() if s != 0}:
+            return _best([self(expr.xreplace(logarithms)), self.inside(expr)])
         if not any(part.is_Add for part in _arithmetic(expr)) and not _may_cancel_a_zero(expr):
             return _best([self.inside(expr), *self.in_tails(expr), *self.by_logarithms(expr)])
         written = paired(expr)
@@ -168,9 +171,7 @@ class Stabiliser:
             else:  # As the rest nears -1, the sum may have a form of its own that does not cancel.
                 may_cancel = forms[0].has(Best, Expm1) and sign(argument - 1, self.domain) not in ("+", "0+")
                 forms = [near_one, *forms[:may_cancel]]
-        forms += [s + sympy.log(m) for s, m in self.tails(argument)]
-        exponent, rest = _of_gammas(argument)
-        return _best([self(exponent) + sympy.log(self(rest)), *forms] if exponent != 0 else forms)
+        return _best([*forms, *(s + sympy.log(m) for s, m in self.tails(argument))])
 
 
 def _of_gammas(product: Expr) -> tuple[Expr, Expr]:

@@ -16,12 +16,12 @@ import pytest
 import sympy
 
 import lemmata
-from lemmata.kernels import kernel as kernel_module
 from lemmata_numeric.kernels.graphs.rounding import Mode
 from lemmata_numeric.kernels.native.loop import loop_code
 from lemmata_numeric.kernels.native.machine import Code, Machine, compiled, host
 from lemmata_numeric.kernels.native.scalar import scalar_code
 from lemmata_numeric.processor import flushes, quota
+from lemmata_symbolic.stable_forms.candidates import Stabiliser
 
 x, y = sympy.symbols("x y", real=True)
 
@@ -101,10 +101,8 @@ def test_a_large_result_keeps_its_values_while_any_view_of_it_lives():
 def test_compiled_code_is_read_from_the_disk_unless_it_is_damaged(tmp_path, monkeypatch):
     monkeypatch.setenv("LEMMATA_CACHE_DIR", str(tmp_path))
     monkeypatch.setattr("lemmata.cache.machine_code._was_edited", lambda: False)
-    derived, stabilise = [], kernel_module.Stabiliser.__call__
-    monkeypatch.setattr(
-        kernel_module.Stabiliser, "__call__", lambda *args: derived.append(1) or stabilise(*args)
-    )
+    derived, stabilise = [], Stabiliser.__call__
+    monkeypatch.setattr(Stabiliser, "__call__", lambda *args: derived.append(1) or stabilise(*args))
 
     def is_derived(*request, **options):
         derived.clear()

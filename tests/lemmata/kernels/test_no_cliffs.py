@@ -73,7 +73,7 @@ def test_an_improper_integral_converges(integral, true):
     kernel, at = lemmata.kernel(integral, [x]), [0.3, 1.7]
     slow = counted(kernel)
     assert kernel(at) == pytest.approx([complex(true(each)) for each in at], rel=1e-12, abs=0)
-    assert not slow or integral.has(1000 * x)
+    assert not slow or integral.has(-1000 * x)
 
 
 def test_an_oscillating_integral_converges_only_if_it_dies_away():

@@ -112,7 +112,7 @@ def test_a_characteristic_function_is_complex_and_has_its_limit(path):
     ("formula", "true"),
     [
         (r"\sqrt{z}", cmath.sqrt),
-        (r"\ln z / z^3", lambda z: cmath.log(z) / z**3),
+        (r"\ln(z) / z^3", lambda z: cmath.log(z) / z**3),
         (r"z^{1/3} \tanh z", lambda z: z ** (1 / 3) * cmath.tanh(z)),
         (r"|\cos z| + \Re(e^z) \Im(z^2)", lambda z: abs(cmath.cos(z)) + cmath.exp(z).real * (z * z).imag),
     ],

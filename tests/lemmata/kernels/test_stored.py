@@ -11,6 +11,8 @@ import pytest
 
 from lemmata.kernels.export import export
 
+pytestmark = pytest.mark.filterwarnings("ignore::lemmata.kernels.export.ExportWarning")
+
 STORED = Path(__file__).parents[2] / "stored" / "kernels"
 
 

@@ -152,3 +152,7 @@ def rebuilt(output: Node, rule: Callable[[Node], Node]) -> Node:
         inputs = tuple([new[part] for part in old.inputs])
         new[old] = rule(old if inputs == old.inputs else node(old.op, *inputs, detail=old.detail))
     return new[output]
+
+
+def replaced(output: Node, old: Node, new: Node) -> Node:
+    return rebuilt(output, lambda part: new if part is old else part)

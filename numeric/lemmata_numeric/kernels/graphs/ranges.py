@@ -111,7 +111,7 @@ def _of_function(op: str) -> Callable[..., Range]:
         return lambda *ranges: WHOLE
     record, code = BY_NAME[op], code_of(op)
     least, most = (np.float64(float(end)) for end in record.bounds)
-    if not code.vector or record.arity != 1:
+    if not code.slope or record.arity != 1:
         return lambda *ranges: (least, most)
     function = _of_node(node(op, argument(0)))
     if not record.direction:
@@ -120,7 +120,7 @@ def _of_function(op: str) -> Callable[..., Range]:
         )
 
     def rule(a: Range) -> Range:
-        low, high = (function([end])[0] for end in a[:: record.direction])
+        low, high = (function([end])[0] for end in (a if record.direction > 0 else a[::-1]))
         high = np.where((high == 0) & (least == 0), 1e-300, high)  # it may have underflowed
         return np.fmax(low - abs(low) * 2.0**-40, least), np.fmin(high + abs(high) * 2.0**-40, most)
 

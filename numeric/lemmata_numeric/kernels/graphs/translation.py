@@ -132,7 +132,7 @@ class _Lowering:
         return power(base, exponent.p)
 
     def binder(self, expr: Expr) -> Node:
-        """The inputs are the arguments. The detail is the integral or the series, and the names that they have in it."""
+        """The inputs are the arguments. The detail is the integral or the series, and their names in it."""
         kind = "integral" if isinstance(expr, sympy.Integral) else "series"
         if any(len(limits) != 3 for limits in expr.limits):
             raise InputError(f"a kernel's integrals must have limits, and {expr} has none")

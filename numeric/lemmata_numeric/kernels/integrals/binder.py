@@ -10,7 +10,7 @@ from sympy import Dummy, Expr, Symbol
 from lemmata_numeric.evaluation.precision import precision
 from lemmata_numeric.kernels.arrays import Column, Doubles, Places, taken
 from lemmata_numeric.kernels.backends import Backend, Runner
-from lemmata_numeric.kernels.graphs.node import Node, argument, node, rebuilt
+from lemmata_numeric.kernels.graphs.node import Node, argument, node, replaced
 from lemmata_numeric.kernels.graphs.translation import lower
 
 _BLOCK = 512
@@ -55,7 +55,7 @@ class Binder(ABC):
         """Return the program of the integrand or the term, with `position` for its variable."""
         inner, own = Dummy(real=True), argument(len(self.args))
         program = lower(self.expr.function.xreplace({self.variable: inner}), [*self.args, inner])
-        return rebuilt(program, lambda part: position if part is own else part)
+        return replaced(program, own, position)
 
 
 def unchecked(values: Sequence[Node]) -> tuple[Sequence[Node], list[Node]]:

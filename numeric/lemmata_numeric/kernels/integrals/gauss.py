@@ -16,7 +16,7 @@ from lemmata_numeric.evaluation.improper import gauss_legendre
 from lemmata_numeric.kernels.arrays import Column, Doubles, Places, taken
 from lemmata_numeric.kernels.backends import Backend
 from lemmata_numeric.kernels.graphs.bounds import Bounds
-from lemmata_numeric.kernels.graphs.node import Node, argument, constant, node, rebuilt
+from lemmata_numeric.kernels.graphs.node import Node, argument, constant, node, replaced
 from lemmata_numeric.kernels.graphs.rounding import DOUBLE, Mode
 from lemmata_numeric.kernels.integrals.binder import run, sums, unchecked
 from lemmata_numeric.kernels.integrals.discs import Discs
@@ -48,7 +48,7 @@ class Panels:
     def is_ready(self) -> bool:
         own = argument(self.place)
         measured = node("measured", own, own * (2 * DOUBLE))
-        program = rebuilt(self.program, lambda part: measured if part is own else part)
+        program = replaced(self.program, own, measured)
         bounds = Bounds(Mode.CAREFUL)
 
         def height() -> tuple[Sequence[Node], list[Node]]:

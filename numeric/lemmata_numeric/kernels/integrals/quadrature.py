@@ -14,7 +14,7 @@ from lemmata_numeric.evaluation.improper import halves
 from lemmata_numeric.evaluation.precision import precision
 from lemmata_numeric.kernels.arrays import Column, Doubles, taken
 from lemmata_numeric.kernels.graphs.interpreter import in_numpy
-from lemmata_numeric.kernels.graphs.node import argument, in_order, node, rebuilt
+from lemmata_numeric.kernels.graphs.node import argument, in_order, node, replaced
 from lemmata_numeric.kernels.graphs.numbers import in_doubles
 from lemmata_numeric.kernels.graphs.rounding import DOUBLE
 from lemmata_numeric.kernels.graphs.translation import lower
@@ -45,9 +45,7 @@ class Quadrature(Binder):
         found, own = [], argument(len(self.args))
         for body, t, direction in halves(self.expr.function, self.variable, self.low, self.high):
             step = node("exp", own if direction > 0 else -own)
-            program = rebuilt(
-                lower(body, [*self.args, t]), lambda part, step=step: step if part is own else part
-            )
+            program = replaced(lower(body, [*self.args, t]), own, step)
             is_real = not body.has(sympy.I)
             found.append(
                 Panels(program * step, len(self.args), REACH if is_real else REACH / 8, self.backend, is_real)
