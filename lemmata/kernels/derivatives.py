@@ -1,6 +1,6 @@
 """The derivatives of a kernel's formulas. At a kink they have a value only if it is the same from every side."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,8 +13,11 @@ from lemmata.kernels.plain import plain
 from lemmata_numeric.errors import InputError
 from lemmata_numeric.functions.table import derivative, record_of
 from lemmata_numeric.kernels.functions import Beside, Seam
+from lemmata_numeric.kernels.graphs.complex_parts import is_complex
 from lemmata_numeric.kernels.graphs.translation import BOUND
-from lemmata_symbolic.latex.parser.guards import guards_of
+from lemmata_symbolic.algebra.signs import sign
+from lemmata_symbolic.core.domain import Domain
+from lemmata_symbolic.latex.parser.guards import function_guards, guards_of, power_guards
 from lemmata_symbolic.latex.parser.names import plain_name
 
 _JUMPS = (Piecewise, sympy.sign, sympy.floor, sympy.ceiling)
@@ -29,10 +32,12 @@ def differentiated(asked: Request, wrt: Any, order: int) -> Request:
         if (key := (output, frozenset(by))) not in slopes:
             formula = output.formula
             for x in sorted(by, key=names.index):
-                formula = plain(_derivative(formula, x))
-            guards = [guard for guard in guards_of(output.formula) if not guard.expr.has(sympy.I)]
-            lost = map(plain, lost_parts(guards, formula, (), asked.domain))
-            slopes[key] = Output(formula, tuple(dict.fromkeys([*output.lost_parts, *lost])))
+                try:
+                    formula = plain(_derivative(formula, x))
+                except NotImplementedError:  # SymPy's, for cases inside a condition
+                    raise InputError(f"the derivative of {output.formula} in {x} cannot be taken") from None
+            lost = (*output.lost_parts, *_partial_parts(output.formula, formula, asked.domain))
+            slopes[key] = Output(formula, tuple(dict.fromkeys(lost)))
         return slopes[key]
 
     pairs = [(x,) for x in names] if order == 1 else [(x, y) for x in names for y in names]
@@ -47,6 +52,20 @@ def differentiated(asked: Request, wrt: Any, order: int) -> Request:
     )
     outputs_, layout = laid_out(asked.layout.kind, parts)
     return replace(asked, shown=shown, outputs=outputs_, layout=layout)
+
+
+def _partial_parts(formula: Expr, slope: Expr, domain: Domain) -> Iterator[Expr]:
+    """Yield what must be real for the formula to have a value, if its derivative may have one elsewhere too."""
+    walk = sympy.preorder_traversal(formula)
+    for part in walk:
+        if isinstance(part, (Piecewise, *BOUND)):
+            walk.skip()
+            guards = [guard for guard in guards_of(part) if not guard.expr.has(sympy.I)]
+            yield from map(plain, lost_parts(guards, slope, (), domain))
+        elif (part.is_Pow or record_of(part)) and not is_complex(part):
+            guards = power_guards(*part.args) if part.is_Pow else function_guards(part.func, part.args)
+            if any(each.kind != "nonzero" and sign(each.expr, domain) not in ("+", "0+") for each in guards):
+                yield part
 
 
 def _whole(output: Output) -> Output:

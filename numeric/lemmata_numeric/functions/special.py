@@ -168,7 +168,10 @@ SPECIAL = (
         sympy.loggamma, domain=_positive, rewrite=lambda u: sympy.log(gamma(u)), library="lgamma",
         mpmath="loggamma", complex_ball=cut_outside(acb.lgamma, 0), code=gammas.LOGGAMMA,
     ),
-    Function(gammas.binet, domain=_positive, rewrite=gammas.without_binet, ball=gammas.binet_ball, code=gammas.BINET),
+    Function(
+        gammas.binet, domain=_positive, rewrite=gammas.without_binet, bounds=(0, sympy.oo),
+        ball=gammas.binet_ball, code=gammas.BINET,
+    ),
     Function(
         sympy.beta, arity=2, domain=_positive, rewrite=lambda a, b: gamma(a) * gamma(b) / gamma(a + b),
         positive_where=lambda a, b: sympy.Min(a, b, evaluate=False),

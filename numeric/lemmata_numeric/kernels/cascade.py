@@ -7,20 +7,18 @@ from collections.abc import Hashable, Iterator, Sequence
 import numpy as np
 from sympy import Expr, S
 
-from lemmata_numeric.errors import OutOfReach
 from lemmata_numeric.evaluation.precision import precision
 from lemmata_numeric.kernels.arrays import Column, Doubles, Places, point_at, taken
 from lemmata_numeric.kernels.backends import Backend
 from lemmata_numeric.kernels.conditions import Conditions
-from lemmata_numeric.kernels.forms import Forms
 from lemmata_numeric.kernels.formula import Formula, Limit, Point, edge_at
-from lemmata_numeric.kernels.graphs.node import BINDERS, Node, constant, in_order, node
+from lemmata_numeric.kernels.graphs.node import BINDERS, Node, in_order
 from lemmata_numeric.kernels.graphs.rounding import Mode
-from lemmata_numeric.kernels.graphs.scaled import apart
 from lemmata_numeric.kernels.graphs.translation import lower
 from lemmata_numeric.kernels.integrals.quadrature import Quadrature
 from lemmata_numeric.kernels.integrals.series import Series
-from lemmata_numeric.kernels.last_resort import NOT_FINITE, LastResort
+from lemmata_numeric.kernels.last_resort import LastResort
+from lemmata_numeric.kernels.special_stages import forms_of, overflowing, stages_of, unreal
 from lemmata_numeric.kernels.stages import Stage, Workshop
 
 PROBE, WORTH_PROBING = 64, 2**12
@@ -45,7 +43,7 @@ class Cascade:
             formula.expr, formula.args
         )  # refuses what kernels lack, before any work is spent
         self.conditions = conditions or Conditions(formula.conditions, formula.args)
-        self.forms = forms = self._forms_of(formula.expr)
+        self.forms = forms = forms_of(formula.expr, formula, self.conditions)
         self.lost_parts = [lower(part, formula.args) for part in formula.lost_parts]
         binders = _binders(self.program, *self.lost_parts) and _binders(forms.complete, *self.lost_parts)
         self.binders = [
@@ -56,10 +54,12 @@ class Cascade:
             self.conditions, binders, backend, [self.lost_parts], formula.rtol, name
         )
         self.exactly = LastResort(formula, self.program, self.lost_parts, lambda: forms.complete)
+        has_powers = any(part.op == "pow" for part in in_order(self.program))  # whose base may be negative
         titled = {
             "fast": lambda: forms.fast,
             "second": lambda: None if forms.second is forms.fast else forms.second,
             "complete": lambda: None if forms.complete in (forms.fast, forms.second) else forms.complete,
+            "powers": lambda: self.program if has_powers and not binders else None,
             "far": lambda: forms.far,
         }
 
@@ -68,8 +68,11 @@ class Cascade:
 
         self.first = stages(Mode.FLAGGED if backend.has_flags else Mode.CAREFUL, "fast", "second")
         self.careful = stages(Mode.CAREFUL, "fast", "second") if backend.has_flags else self.first
-        self.later = stages(Mode.DOUBLED, "fast", "second") + stages(Mode.CAREFUL, "complete", "far")
-        self.later += [self._overflowing(sign) for sign in (1, -1)] + stages(Mode.DOUBLED, "far", "complete")
+        self.later = [unreal(shop, [self.program, *self.lost_parts]), *stages(Mode.CAREFUL, "powers")]
+        self.later += stages(Mode.DOUBLED, "fast", "second") + stages(Mode.CAREFUL, "complete", "far")
+        self.later += [overflowing(shop, forms, sign) for sign in (1, -1)] + stages(
+            Mode.DOUBLED, "far", "complete"
+        )
         self.limits: dict[Limit, list[Stage]] = {}
         self.derived: Counter[Limit] = Counter()
         self.asked: Counter[Hashable] = Counter()
@@ -132,7 +135,7 @@ class Cascade:
                 if limit.given is None or limit in self.limits or limit.expr is S.NaN:
                     self.asked[edge] = _MANY
                     return
-                self.limits[limit] = self._stages_of(limit)
+                self.limits[limit] = stages_of(limit, self.formula, self.workshop, self.first[0].mode)
             left = _attempt(self.limits[limit][1], columns, left, values)
 
     def mend(
@@ -180,7 +183,7 @@ class Cascade:
             if limit is not None and limit.given is not None and limit not in self.limits:
                 self.derived[limit] += 1
                 if self.derived[limit] + len(left) >= _MANY:
-                    self.limits[limit] = self._stages_of(limit)
+                    self.limits[limit] = stages_of(limit, self.formula, self.workshop, self.first[0].mode)
                     for stage in self.limits[limit][1:]:
                         left = _attempt(stage, columns, left, values) if len(left) else left
 
@@ -189,42 +192,6 @@ class Cascade:
         return [
             stage for alike in list(zip(*list(self.limits.values()), strict=True))[start:] for stage in alike
         ]
-
-    def _overflowing(self, sign: int) -> Stage:
-        """Return the stage of the values that are beyond the largest double, on one side."""
-
-        def given() -> list[tuple[Node, int]]:
-            (mantissa, scale), _ = apart(self.forms.first)
-            if scale is None:
-                raise OutOfReach("nothing overflows but by arithmetic")
-            return [(mantissa, sign), (node("log", abs(mantissa)) + scale - 710, 1)]
-
-        return Stage(self.workshop, f"beyond {sign}", lambda: constant(sign * math.inf), Mode.CAREFUL, given)
-
-    def _forms_of(self, expr: Expr) -> Forms:
-        return Forms(lambda: self.formula.stabilise(expr), self.conditions, self.formula.rtol)
-
-    def _stages_of(self, limit: Limit) -> list[Stage]:
-        forms = self._forms_of(limit.expr)
-
-        def given() -> list[tuple[Node, int | None]]:
-            """An exponential has no bearing on a sign, even where it underflows."""
-            return [(apart(lower(expr, self.formula.args))[0][0], sign) for expr, sign in limit.given or ()]
-
-        def fast() -> Node:
-            if limit.expr in NOT_FINITE:
-                return constant(NOT_FINITE[limit.expr])
-            return lower(limit.expr, self.formula.args) if self.binders else forms.fast
-
-        def second() -> Node | None:
-            return (
-                None
-                if limit.expr in NOT_FINITE or self.binders or forms.second is forms.fast
-                else forms.second
-            )
-
-        kinds = (fast, self.first[0].mode), (fast, Mode.CAREFUL), (second, Mode.CAREFUL), (fast, Mode.DOUBLED)
-        return [Stage(self.workshop, "", form, mode, given) for form, mode in kinds]
 
 
 def spread(count: int) -> Places:

@@ -36,6 +36,9 @@ class Limit:
 
     expr: Expr
     given: tuple[tuple[Expr, int | None], ...] | None
+    infinite: tuple[
+        tuple[int, float], ...
+    ] = ()  # the places of the arguments that must be infinite, and their values
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,10 @@ from lemmata_numeric.kernels.conditions import Conditions
 from lemmata_numeric.kernels.graphs.bounds import Bounds
 from lemmata_numeric.kernels.graphs.elementary import FULL_BITS
 from lemmata_numeric.kernels.graphs.node import (
+    TRUTHS,
     Node,
     argument,
+    constant,
     equal,
     every,
     in_order,
@@ -24,7 +26,7 @@ from lemmata_numeric.kernels.graphs.node import (
 )
 from lemmata_numeric.kernels.graphs.rounding import Mode
 
-# Gives parts and the signs that they must have, as in `Limit`.
+# Gives parts and the signs that they must have, as in `Limit`. A part may also be a plain condition.
 Signs = Callable[[], Sequence[tuple[Node, int | None]]]
 
 # From this length on, it pays to compile a loop for the arguments that are scalars.
@@ -71,7 +73,9 @@ class Workshop:
         common = [self.conditions.met]
         for part, sign in given():
             part = self._with_columns(part)
-            common += [bounds.has_sign(bounds(part), sign), *bounds.guards[part]]
+            common += (
+                [part] if part.op in TRUTHS else [bounds.has_sign(bounds(part), sign), *bounds.guards[part]]
+            )
         outputs = outputs_of(self._with_columns(program))
         tests = [
             every([*common, *self._tests(bounds, output, lost)])
@@ -83,7 +87,7 @@ class Workshop:
         tests = (
             [] if output.op == "const" else [bounds.vouched(output, self.rtol)]
         )  # an infinite limit, or none
-        for part in map(self._with_columns, lost_parts):
+        for part in map(self._with_columns, () if output is constant(math.nan) else lost_parts):
             tests += [bounds(part).size + (bounds(part).error or 0) < math.inf, *bounds.guards[part]]
         # A NaN need not reach the result from an argument that is unused, or that a choice may drop.
         parts = in_order(output)

@@ -194,7 +194,8 @@ def _rebuilt(expr: Expr, *inner: Expr) -> Expr:
 
 def _best(forms: list[Expr]) -> Expr:
     flat = (inner for form in forms for inner in (form.args if isinstance(form, Best) else [form]))
-    distinct = list(dict.fromkeys(flat))
+    first, *others = dict.fromkeys(flat)
+    distinct = [first, *(form for form in others if not form.has(S.ComplexInfinity))]  # as for Γ of a floor
     return distinct[0] if len(distinct) == 1 else Best(*distinct)
 
 

@@ -36,7 +36,7 @@ def test_derivatives_have_their_limits_at_a_removable_singularity():
         (Piecewise((1, sympy.Eq(x, 0)), ((exp(x) - 1) / x, True)), {0: 0.5}),
         (sympy.floor(x) + x, {0.5: 1, 2: math.nan}),
         (log(x), {2: 0.5, -2: math.nan}),
-        (sympy.loggamma(x), {1: -0.5772156649015329}),
+        (sympy.loggamma(x), {1: -0.5772156649015329, -0.5: math.nan}),
         (Integral(exp(x * t), (t, 0, x)), {1: math.e + 1}),
     ],
 )

@@ -65,6 +65,7 @@ def test_an_edge_does_not_hide_where_the_formula_has_no_value():
         (Integral(exp(-x * cosh(t)), (t, 0, oo)), lambda x: mpmath.besselk(0, x)),
         (Integral(1 / (1 + x * t**2), (t, -oo, oo)), lambda x: math.pi / math.sqrt(x)),
         (Integral(Max(t - x, 0) * exp(-t), (t, 0, oo)), lambda x: math.exp(-x)),
+        (Integral(sympy.gamma(x) * exp(-t), (t, 0, oo)), math.gamma),
         (Integral(exp(-t) + exp(-((t - 1000 * x) ** 2)), (t, 0, oo)), lambda x: 1 + math.sqrt(math.pi)),
         (Integral(exp(sympy.I * x * t - t), (t, 0, oo)), lambda x: 1 / (1 - 1j * x)),
     ],
@@ -96,3 +97,22 @@ def test_every_hard_point_from_the_field_holds(cases):
         assert found == pytest.approx(
             [float(point["value"]) for point in case["points"]], rel=1e-12, abs=0
         ), case["name"]
+
+
+@pytest.mark.parametrize(
+    ("formula", "y", "true"),
+    [
+        (r"y \sqrt{\ln x}", 2, lambda x: 2 * np.sqrt(np.log(x))),
+        ("x^y", 3, lambda x: x**3),
+        ("x^y", 0.5, np.sqrt),
+        (r"\begin{cases} x & x > y \end{cases}", 1, lambda x: np.where(x > 1, x, np.nan)),
+        (r"\operatorname{erf}(xy)", math.inf, np.sign),
+        (r"x \operatorname{artanh} y", 1, lambda x: x * math.inf),
+    ],
+)
+def test_points_with_no_value_a_negative_base_or_an_infinite_argument_are_taken_in_bulk(formula, y, true):
+    kernel, at = lemmata.kernel(formula, "x y"), np.linspace(-3, 3, 500)
+    slow = counted(kernel)
+    with np.errstate(invalid="ignore"):
+        assert kernel(at, y) == pytest.approx(true(at), rel=1e-12, abs=0, nan_ok=True)
+    assert len(slow) <= 4

@@ -235,7 +235,7 @@ class _Walk:
             return parts[0] ** parts[1]
         if isinstance(expr, sympy.erfc) and parts[0] > 2**64:  # mpmath's own overflows a float here
             raise Unsettled
-        if len(parts) > 1 and BY_HEAD[expr.func].code is None and max(map(abs, parts)) > 1e4:
+        if len(parts) > 1 and not BY_HEAD[expr.func].has_corners and max(map(abs, parts)) > 1e4:
             raise Unsettled  # the higher functions may take mpmath very long
         name = BY_HEAD[expr.func].mpmath_name
         function = getattr(mpmath, name, None) or getattr(builtins, name, None)

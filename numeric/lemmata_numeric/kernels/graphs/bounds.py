@@ -12,6 +12,7 @@ from lemmata_numeric.functions.record import Code
 from lemmata_numeric.functions.table import BY_NAME
 from lemmata_numeric.kernels.graphs import double_double
 from lemmata_numeric.kernels.graphs.arithmetics import LEAST_NORMAL, NEAR_UNDERFLOW, Doubles, Pairs
+from lemmata_numeric.kernels.graphs.domains import any_power
 from lemmata_numeric.kernels.graphs.double_double import Pair, either
 from lemmata_numeric.kernels.graphs.elementary import (
     EXP_RANGE,
@@ -63,6 +64,8 @@ class Bounds(Rounding):
         return self.known[program]
 
     def written_out(self, part: Node) -> Node:
+        if part.op == "pow" and not self.ranges(part.inputs[0])[0] > 0:
+            return any_power(*part.inputs)
         if part.op == "pow":
             return node("exp", part.inputs[1] * node("log", part.inputs[0]))
         return through_others(part)

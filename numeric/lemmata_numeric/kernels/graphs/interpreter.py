@@ -108,6 +108,7 @@ _NUMPY: dict[str, Operation] = {
     "true": lambda: np.True_,
     "select": np.where,
     "cases": np.where,
+    "best": lambda first, second: np.where(np.isnan(first), second, first),
     "odd": lambda shifted: (np.asarray(shifted).view(np.int64) & 1) == 1,
     **dict.fromkeys(("given", "within", "beside", "free"), lambda value, *others: value),
     "seam": lambda: np.float64(math.nan),

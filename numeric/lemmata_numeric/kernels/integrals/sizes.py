@@ -6,13 +6,11 @@ small where one factor underflows and the other overflows.
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from sympy import Dummy, Expr
 
-from lemmata_numeric.functions.table import BY_NAME
+from lemmata_numeric.kernels.graphs.domains import gauges_of
 from lemmata_numeric.kernels.graphs.interpreter import Interpreter
 from lemmata_numeric.kernels.graphs.library import code_of, through_others, written_out
 from lemmata_numeric.kernels.graphs.node import TRUTHS, Node, node, rebuilt
@@ -41,23 +39,12 @@ def in_intervals(program: Node) -> Callable[[Sequence[Range]], Sized]:
 def _with_exponentials(part: Node) -> Node:
     if part.op == "pow":
         return node("exp", part.inputs[1] * node("log", part.inputs[0]))
-    if part.op in BY_NAME and part.op not in ("log", "atan2") and (gauges := _gauges(part.op)):
+    if part.op not in ("log", "atan2") and (gauges := gauges_of(part.op, True)):
         return node("given", part, *written_out(gauges, *part.inputs))
     if formula := code_of(part.op).scaled:
         mantissa, scale = written_out(formula, *part.inputs)
         return node("best", part, mantissa * node("exp", scale))
     return part
-
-
-@cache
-def _gauges(name: str) -> Callable[..., Any] | None:
-    """Return what gives the parts that must be positive for a function to have a value, if there are any."""
-    record = BY_NAME[name]
-
-    def gauges(*args: Expr) -> tuple[Expr, ...]:
-        return tuple(abs(expr) if kind == "nonzero" else expr for kind, expr in record.domain(*args))
-
-    return gauges if gauges(*(Dummy(real=True) for _ in range(record.arity or 2))) else None
 
 
 def _sized(ends: Range) -> Sized:

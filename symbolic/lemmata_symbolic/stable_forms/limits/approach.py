@@ -110,12 +110,11 @@ class Tending:
 
     def at_an_end(self, record: Function, parts: list[Expr]) -> Expr | None:
         """A function that rises or falls has a limit at each end of its domain, such as atanh at 1."""
-        if not record.direction or not any(
-            self.readings.vanishes(gauge) for _, gauge in record.domain(*parts)
-        ):
-            return None
-        ends = (S(end) for end in (0, 1, -1, 2) if self.readings.vanishes(parts[0] - end))
-        return next((_determinate(record.head(end)) for end in ends), None)
+        for end in map(S, (0, 1, -1, 2) if record.direction else ()):
+            is_end = any(gauge == 0 for _, gauge in record.domain(end))
+            if is_end and may_vanish(parts[0] - end, self.point) and self.readings.vanishes(parts[0] - end):
+                return _determinate(record.head(end))
+        return None
 
     def is_whole(self, exponent: Expr) -> bool:
         if not exponent.is_Integer:

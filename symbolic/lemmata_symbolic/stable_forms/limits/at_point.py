@@ -45,9 +45,14 @@ def limit_at(expr: Expr, args: Sequence[Symbol], domain: Domain, point: Point) -
     value = within_budget(search, calls=MOST_CALLS)
     given = tending.readings.given
     # Only what was found at a zero of something says anything about other points.
-    if value is None or far or given is None or 0 not in given.values():
+    if value is None or given is None or not (far or 0 in given.values()):
         return Limit(S.NaN if value is None else value, None)
-    return Limit(value, tuple(given.items()))
+    signs = tuple(
+        (part.xreplace(ends), sign) for part, sign in given.items() if part.free_symbols - ends.keys()
+    )
+    is_plain = not any(part.has(S.NaN, S.ComplexInfinity) for part, _ in signs)
+    infinite = tuple((place, x) for place, x in enumerate(point) if math.isinf(x))
+    return Limit(value, signs if is_plain else None, infinite)
 
 
 def _prepared(expr: Expr) -> Expr:
