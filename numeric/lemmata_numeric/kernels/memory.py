@@ -1,7 +1,8 @@
 """Memory for large results.
 
 The system gives a large array new pages each time, and clearing them takes as long as a kernel's arithmetic.
-So the pages of a result that was freed are kept for the next, marked so that the system may take them back.
+So the pages of a result that was freed are kept for the next. Beyond MOST_HELD, which is what the C library
+may hold too, they are marked so that the system may take them back.
 """
 
 import math
@@ -15,7 +16,7 @@ import numpy as np
 
 from lemmata_numeric.kernels.arrays import Doubles, Shape
 
-SMALLEST, MOST_KEPT = 2**22, 2**29  # in bytes
+SMALLEST, MOST_HELD, MOST_KEPT = 2**22, 2**26, 2**29  # in bytes
 _PAGE = 2**21
 _CAN_KEEP = hasattr(mmap, "MADV_FREE")
 
@@ -56,7 +57,8 @@ def _new(size: int) -> mmap.mmap:
 
 def _keep(pages: mmap.mmap) -> None:
     with suppress(OSError, IndexError):
-        pages.madvise(mmap.MADV_FREE)
+        if len(pages) + sum(map(len, _kept.copy())) > MOST_HELD:
+            pages.madvise(mmap.MADV_FREE)
         _kept.append(pages)
         while sum(map(len, _kept.copy())) > MOST_KEPT:
             _kept.popleft()
