@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from lemmata.api.derivations import derive as derive
     from lemmata.api.derivations import pose as pose
     from lemmata.api.documents import scan as scan
+    from lemmata.api.exports import export as export
     from lemmata.api.simplification import simplify as simplify
     from lemmata.audits.audit import Audit as Audit
     from lemmata.audits.model import Model as Model
@@ -113,6 +114,7 @@ _EXPORTS = {
     "compare": "lemmata.kernels.comparison.search",
     "cross_check": "lemmata.numerical.cross_check",
     "derive": "lemmata.api.derivations",
+    "export": "lemmata.api.exports",
     "frontier": "lemmata_symbolic.models",
     "kernel": "lemmata.kernels.builder",
     "latex": "lemmata.reports.formulas.fitted",

@@ -2,7 +2,6 @@
 
 import ctypes
 import math
-import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -95,12 +94,6 @@ class Kernel:
     def packed(self, vector: Any, *rest: Any) -> Any:
         """Take the first arguments as one vector, as `scipy.optimize.minimize` and `root` pass them."""
         return self(*np.atleast_1d(vector), *rest)
-
-    def export(self, path: str | os.PathLike[str], name: str = "kernel") -> None:
-        """Write the kernel as a NumPy module (.py) or as C99 (.c), and warn where that source loses digits."""
-        from lemmata.kernels.export import write_export
-
-        write_export(path, {name: self})
 
     def _single(self, place: int) -> "Kernel":
         """Return the kernel of one of the real formulas."""

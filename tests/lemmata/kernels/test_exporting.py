@@ -187,11 +187,13 @@ def test_special_functions_cases_series_and_several_outputs_are_exported(tmp_pat
             functions[name], [(1e-30, 3), (0.7, 0), (0.999, 40)][:: 1 + (name == "quantile")]
         ):
             assert function(*at) == pytest.approx(kernel(*at), rel=1e-12, abs=0, nan_ok=True), name
-    lemmata.kernel({"up": x + 1, "turn": exp(sympy.I * x)}, [x]).export(tmp_path / "both.py", name="f")
+    lemmata.export({"up": x + 1, "turn": exp(sympy.I * x)}, tmp_path / "both.py", [x], name="f")
     module = runpy.run_path(str(tmp_path / "both.py"))
     assert [module[name](0) for name in module["__all__"]] == [1, 1, 0] and "f_turn_imaginary" in module
     with pytest.raises(lemmata.InputError, match="zeta cannot be exported"):
-        lemmata.kernel(sympy.zeta(x), [x]).export(tmp_path / "zeta.c")
+        lemmata.export(lemmata.kernel(sympy.zeta(x), [x]), tmp_path / "zeta.c")
+    with pytest.raises(lemmata.InputError, match="with its args"):
+        lemmata.export(x, tmp_path / "zeta.c")
     assert not (tmp_path / "zeta.c").exists()
 
 

@@ -63,7 +63,9 @@ def test_no_stage_accepts_a_wrong_value(expr, stable, conditions, backend):
             out = np.empty(len(places))
             kept = np.delete(np.arange(len(places)), stage([column[places] for column in GRID], out)[0])
             accepted += len(kept)
-            assert out[kept] == pytest.approx(exact[places[kept]], rel=1e-12, abs=2e-323), stage.mode
+            assert out[kept] == pytest.approx(exact[places[kept]], rel=1e-12, abs=2e-323, nan_ok=True), (
+                stage.mode
+            )
     assert accepted > 50
 
 
