@@ -1,17 +1,31 @@
 """The picture of a comparison."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
 
-from lemmata.kernels.comparison.result import Comparison, Slice
 from lemmata_numeric.errors import InputError
 
 _FORMULA, _FUNCTION, _GUIDE = "#1f5fa8", "#c8501e", "#777777"
 
 
-def drawn(comparison: Comparison, line: Slice | None) -> Figure:
+@dataclass(frozen=True)
+class Slice:
+    """The values along one argument, through the worst point."""
+
+    name: str
+    at: tuple[float, ...]
+    values: tuple[complex, ...]
+    expected: tuple[complex, ...]
+    errors: tuple[float, ...]
+    centre: float = 0  # what the argument is measured from
+
+
+def drawn(comparison: Any, line: Slice | None) -> Any:
+    """Return the figure of a `Comparison`."""
+    from matplotlib.figure import Figure  # slow to import
+
     if line is None:
         raise InputError("there is no argument along which to plot")
     figure = Figure(figsize=(9, 3.4), layout="constrained")

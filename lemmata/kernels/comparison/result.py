@@ -8,19 +8,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from lemmata.kernels.comparison.plot import Slice, drawn
+
 Verdict = Literal["agrees", "lost digits", "wrong formula"]
-
-
-@dataclass(frozen=True)
-class Slice:
-    """The values along one argument, through the worst point."""
-
-    name: str
-    at: tuple[float, ...]
-    values: tuple[complex, ...]
-    expected: tuple[complex, ...]
-    errors: tuple[float, ...]
-    centre: float = 0  # what the argument is measured from
 
 
 @dataclass(frozen=True, repr=False)
@@ -80,8 +70,6 @@ class Comparison:
 
     def plot(self) -> Any:
         """Return a matplotlib figure: both values, and their relative error, along a line through the worst input."""
-        from lemmata.kernels.comparison.plot import drawn
-
         return drawn(self, self._slice)
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lemmata.kernels.comparison.result import Slice
+from lemmata.kernels.comparison.plot import Slice
 from lemmata.kernels.comparison.trial import Readings, Trial
 
 

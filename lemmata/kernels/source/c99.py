@@ -65,8 +65,8 @@ static lm_part lm_panel(lm_height height, const lm_real *inputs, lm_real low, lm
     for (int k = -128; k <= 128; k++) {
         const lm_real step = k / 32.0L, share = 1 / (1 + expl(3 * sinhl(fabsl(step))));
         const lm_real x = k < 0 ? low + (high - low) * share : high - (high - low) * share;
-        if (x == low || x == high) continue;
         const lm_real term = (high - low) * 3 * coshl(step) * share * (1 - share) / 32 * height(inputs, x);
+        if ((x == low || x == high) && !isfinite(term)) continue;
         part.total += term, part.error += k % 2 ? -term : term, part.mass += fabsl(term);
     }
     part.error = fabsl(part.error);

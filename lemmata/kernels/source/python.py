@@ -98,7 +98,8 @@ def _panel(integrand, low, high, *inputs):
     total = gap = mass = 0
     for some in np.array_split(np.arange(len(steps)), min(len(steps), 1 + low.size // 100)):
         nodes = np.where(steps[some] < 0, low + (high - low) * shares[some], high - (high - low) * shares[some])
-        terms = np.where((nodes == low) | (nodes == high), 0, integrand(*inputs, nodes))
+        terms = integrand(*inputs, nodes)
+        terms = np.where(((nodes == low) | (nodes == high)) & ~np.isfinite(terms), 0, terms)
         terms = terms * (high - low) * weights[some]
         total, mass = total + terms.sum(axis=-1), mass + np.abs(terms).sum(axis=-1)
         gap = gap + (terms * (-1) ** some).sum(axis=-1)
