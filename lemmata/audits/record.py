@@ -1,6 +1,6 @@
 """What the sections of one audit have stated so far."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -36,15 +36,21 @@ class KernelRecipe:
         expr = self.expr() if callable(self.expr) and not isinstance(self.expr, sympy.Basic) else self.expr
         context = derive(self.deferred, self.context)
         context = context.defining(*context.corrected)
-        side = context.read(expr) if isinstance(expr, str) else Side(sympy.sympify(expr, strict=True))
         args = [context.read(arg).expr if isinstance(arg, str) else arg for arg in self.args]
-        conditions = Paper(context.scope).assuming(self.assume).conditions
-        resolver, kept = Resolver(context.definitions), frozenset(args)
-        value, guards = resolver(side.expr, kept), [resolver.guard(guard, kept) for guard in side.guards]
-        whole = Side(value, (*guards, *resolver.guards))
-        return kernel_under(
-            whole, args, conditions, [resolver(each, kept) for each in context.stated.conditions]
-        )
+        conditions, kept = Paper(context.scope).assuming(self.assume).conditions, frozenset(args)
+
+        def resolved(item: Any) -> Side:
+            side = context.read(item) if isinstance(item, str) else Side(sympy.sympify(item, strict=True))
+            resolver = Resolver(context.definitions)
+            value, guards = resolver(side.expr, kept), [resolver.guard(guard, kept) for guard in side.guards]
+            return Side(value, (*guards, *resolver.guards))
+
+        if isinstance(expr, Mapping):
+            whole: Any = {key: resolved(item) for key, item in expr.items()}
+        else:
+            whole = list(map(resolved, expr)) if isinstance(expr, list | tuple) else resolved(expr)
+        inherited = [Resolver(context.definitions)(each, kept) for each in context.stated.conditions]
+        return kernel_under(whole, args, conditions, inherited)
 
 
 @dataclass

@@ -8,7 +8,7 @@ import sympy
 from sympy import Basic, Dummy, Expr, Float, Rational, Symbol
 from sympy.core.function import AppliedUndef
 
-from lemmata.kernels.plain import held
+from lemmata.kernels.plain import held, plain
 from lemmata.paper.definitions import define
 from lemmata.paper.paper import Paper
 from lemmata_numeric.errors import InputError
@@ -82,7 +82,11 @@ class Reader:
             )
             for entry, own in zip(entries, showing, strict=True)
         ]
-        return shown, (shape, list(map(self._resolved, sides)))
+        sides = list(map(self._resolved, sides))
+        if self.meanings:  # Then it is shown whole, without the names that were defined.
+            whole = [plain(each.expr) for each in sides]
+            shown = sympy.ImmutableDenseNDimArray(whole, shape) if shape else whole[0]
+        return shown, (shape, sides)
 
     def conditions(self, assume: Sequence[Any]) -> list[Basic]:
         found: list[Basic] = []

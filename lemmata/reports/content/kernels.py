@@ -28,13 +28,18 @@ def kernel_blocks(kernels: Mapping[str, Any]) -> Iterator[Block]:
 
 
 def kernel_card(kernels: Any, name: str) -> Card:
+    from lemmata_numeric.kernels.functions import defined
     from lemmata_symbolic.latex.printer.latex import write
 
     kernel, label = kernels[name], kernels.label(name)
     edges = kernel.edges()
     title = phrase(f"{name}({', '.join(edges.names)})", f", for {named(label)}" if label else "")
     summary = f"Accurate at {sum(edge.holds for edge in edges.rows)} of {len(edges.rows)} points"
-    return Card(title, (Display(Math(write(kernel.expr))), Aside(summary, tuple(_edge_table(edges)))))
+    parts = [kernel.expr] if kernel._is_plain else [output.formula for output in kernel._request.outputs]
+    return Card(
+        title,
+        (*(Display(Math(write(defined(part)))) for part in parts), Aside(summary, tuple(_edge_table(edges)))),
+    )
 
 
 def _edge_table(edges: Any) -> Iterator[Block]:

@@ -16,6 +16,7 @@ import pytest
 import sympy
 
 import lemmata
+from lemmata.audits.loader import load
 from lemmata_numeric.kernels.graphs.rounding import Mode
 from lemmata_numeric.kernels.native.loop import loop_code
 from lemmata_numeric.kernels.native.machine import Code, Machine, compiled, host
@@ -192,10 +193,10 @@ def test_an_audits_kernel_keeps_its_assumptions_and_their_edges(tmp_path):
     (tmp_path / "paper.py").write_text(
         "import lemmata\npaper = lemmata.Audit('a', assume=['s > 0', 'z > 0'])\n"
         "s, t, z = paper.symbols('s t z')\npaper.kernel('spread', s * t, [s, t], assume=['t > 0'])\n"
+        "paper.kernel('both', {'sum': s + t, 'twice': '2s'}, [s, t])\n"
     )
-    from lemmata.audits.loader import load
-
-    built = load(str(tmp_path / "paper.py")).record.kernels["spread"].kernel
+    built, both = (recipe.kernel for recipe in load(str(tmp_path / "paper.py")).record.kernels.values())
+    assert both(1, 3) == {"sum": 4, "twice": 2} and both.domain == "s >= 0"
     for kernel in (built, pickle.loads(pickle.dumps(built))):
         assert kernel.domain == "t > 0, s >= 0" and kernel(0, 1) == 0
         with pytest.warns(RuntimeWarning, match="s = -2.0 is outside the assumption s >= 0"):
