@@ -58,7 +58,10 @@ def _partial_parts(formula: Expr, slope: Expr, domain: Domain) -> Iterator[Expr]
     """Yield what must be real for the formula to have a value, if its derivative may have one elsewhere too."""
     walk = sympy.preorder_traversal(formula)
     for part in walk:
-        if isinstance(part, (Piecewise, *BOUND)):
+        if isinstance(part, Piecewise) and part.args[-1][1] is not S.true:
+            walk.skip()
+            yield part
+        elif isinstance(part, (Piecewise, *BOUND)):
             walk.skip()
             guards = [guard for guard in guards_of(part) if not guard.expr.has(sympy.I)]
             yield from map(plain, lost_parts(guards, slope, (), domain))

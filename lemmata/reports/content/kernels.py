@@ -36,10 +36,8 @@ def kernel_card(kernels: Any, name: str) -> Card:
     title = phrase(f"{name}({', '.join(edges.names)})", f", for {named(label)}" if label else "")
     summary = f"Accurate at {sum(edge.holds for edge in edges.rows)} of {len(edges.rows)} points"
     parts = [kernel.expr] if kernel._is_plain else [output.formula for output in kernel._request.outputs]
-    return Card(
-        title,
-        (*(Display(Math(write(defined(part)))) for part in parts), Aside(summary, tuple(_edge_table(edges)))),
-    )
+    formulas = (Display(Math(write(defined(part)))) for part in parts)
+    return Card(title, (*formulas, Aside(summary, tuple(_edge_table(edges)))))
 
 
 def _edge_table(edges: Any) -> Iterator[Block]:

@@ -78,3 +78,8 @@ def test_they_fit_scipy_optimize():
         curve, times, curve(times, 3, 0.5), jac=curve.gradient(["b", "lambda"])
     )
     assert fitted == pytest.approx([3, 0.5])
+
+
+def test_no_derivative_has_a_value_where_the_formula_has_none():
+    for formula in (Piecewise((x, x > 0)), log(x)):
+        assert np.isnan(lemmata.kernel(formula + y, [x, y]).gradient()(-1, 2)).all()
