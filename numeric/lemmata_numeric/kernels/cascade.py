@@ -39,9 +39,7 @@ class Cascade:
         self, formula: Formula, backend: Backend, conditions: Conditions | None = None, name: str = "0"
     ) -> None:
         self.formula = formula
-        self.program = lower(
-            formula.expr, formula.args
-        )  # refuses what kernels lack, before any work is spent
+        self.program = lower(formula.expr, formula.args)  # refuses what kernels lack, before any other work
         self.conditions = conditions or Conditions(formula.conditions, formula.args)
         self.forms = forms = forms_of(formula.expr, formula, self.conditions)
         self.lost_parts = [lower(part, formula.args) for part in formula.lost_parts]
@@ -70,9 +68,8 @@ class Cascade:
         self.careful = stages(Mode.CAREFUL, "fast", "second") if backend.has_flags else self.first
         self.later = [unreal(shop, [self.program, *self.lost_parts]), *stages(Mode.CAREFUL, "powers")]
         self.later += stages(Mode.DOUBLED, "fast", "second") + stages(Mode.CAREFUL, "complete", "far")
-        self.later += [overflowing(shop, forms, sign) for sign in (1, -1)] + stages(
-            Mode.DOUBLED, "far", "complete"
-        )
+        self.later += [overflowing(shop, forms, sign) for sign in (1, -1)]
+        self.later += stages(Mode.DOUBLED, "far", "complete")
         self.limits: dict[Limit, list[Stage]] = {}
         self.derived: Counter[Limit] = Counter()
         self.asked: Counter[Hashable] = Counter()

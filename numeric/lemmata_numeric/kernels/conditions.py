@@ -21,6 +21,7 @@ from lemmata_numeric.kernels.graphs.ranges import Range, Ranges
 from lemmata_numeric.kernels.graphs.rounding import Mode
 from lemmata_numeric.kernels.graphs.translation import lower
 
+_SIMPLE = ("arg", "number", "neg")
 _PLAIN = {"arg", "const", "add", "sub", "mul", "div", "neg", "abs", "sqrt", "floor", *TRUTHS}
 
 
@@ -85,11 +86,7 @@ class Conditions:
 
         for _ in range(1 + len(self.exact)):  # A bound passes along a chain such as 0 <= t <= T.
             for exact, program in zip(self.exact, self.programs, strict=True):
-                if program.op in ("lt", "le") and {part.op for part in exact.inputs} <= {
-                    "arg",
-                    "number",
-                    "neg",
-                }:
+                if program.op in ("lt", "le") and all(part.op in _SIMPLE for part in exact.inputs):
                     (a, b), (low, high) = exact.inputs, (_unsigned(part) for part in program.inputs)
                     if low is None or high is None:
                         continue
