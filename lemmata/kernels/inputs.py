@@ -92,10 +92,10 @@ def laid_out(
         formulas = [Beside(a, b), Beside(b, a)] if is_complex(z) else [a, b][: 1 + has_two]
         return tuple(places.setdefault(output._replace(formula=each), len(places)) for each in formulas)
 
-    found = [
-        Part(key, shape, tuple(entry(each, any(is_complex(other.formula) for other in own)) for each in own))
-        for key, (shape, own) in parts.items()
-    ]
+    found = []
+    for key, (shape, own) in parts.items():
+        has_two = any(is_complex(each.formula) for each in own)
+        found.append(Part(key, shape, tuple(entry(each, has_two) for each in own)))
     return tuple(places), Layout(kind, tuple(found))
 
 

@@ -32,6 +32,10 @@ class Layout(NamedTuple):
         """Whether the result is one real number for each point."""
         return self.kind == "one" and self.parts[0][1:] == ((), ((0,),))
 
+    @property
+    def entries(self) -> list[tuple[int, ...]]:
+        return [entry for part in self.parts for entry in part.entries]
+
     def gathered(self, values: Sequence[Any]) -> Any:
         """Return the result, from a value for each part."""
         if self.kind == "dict":
@@ -63,10 +67,9 @@ class Layout(NamedTuple):
 
     def titles(self) -> list[tuple[str, int]]:
         """Name each real number of the result, and give the place of its formula."""
-        entries = (entry for part in self.parts for entry in part.entries)
         return [
             (f"{title} {side}".strip(), place)
-            for title, entry in zip(self.entry_titles(), entries, strict=True)
+            for title, entry in zip(self.entry_titles(), self.entries, strict=True)
             for place, side in zip(entry, ("real", "imaginary") if entry[1:] else ("",), strict=True)
         ]
 

@@ -7,7 +7,7 @@ difference begins. Lost digits are the verdict unless some point shows otherwise
 
 import numpy as np
 
-from lemmata.kernels.comparison.points import wildness
+from lemmata.kernels.comparison.points import is_round, wildness
 from lemmata.kernels.comparison.trial import Readings, Trial
 from lemmata_numeric.kernels.formula import edge_at
 
@@ -122,9 +122,8 @@ def _is_smooth(trial: Trial, one: Readings, must_move: bool = True) -> bool:
 def _is_special_case(trial: Trial, one: Readings) -> bool:
     """Whether the function is wrong exactly on an edge, and right a little way off it."""
     point, entry = one.points[0], int(one.entry[0])
-    is_round = all(x == float(f"{x:.6g}") for x in point)
     edge = edge_at(tuple(point))
-    moving = list(edge) or (list(range(len(point))) if is_round else [])
+    moving = list(edge) or (list(range(len(point))) if is_round(point) else [])
     if not moving or (one.value[0] == 0 and abs(one.expected[0]) < 1e-6):
         return False
     if trial.plain_errors(one.points, trial.expected(one.points))[0, entry] == one.error[0]:

@@ -21,6 +21,11 @@ def wildness(points: np.ndarray) -> np.ndarray:
     return abs(np.log10(np.where(points == 0, 1, abs(points)))).max(axis=-1, initial=0)
 
 
+def is_round(point: np.ndarray) -> bool:
+    """Whether six digits write every argument exactly."""
+    return all(x == float(f"{x:.6g}") for x in point)
+
+
 class Points:
     """Each method returns rows of arguments that lie in the domain. `effort` scales their number."""
 

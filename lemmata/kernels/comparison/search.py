@@ -89,8 +89,7 @@ def _concluded(trial: Trial, found: Readings) -> Comparison:
     worst = _simplified(trial, worst, bool(len(wrong))) if len(failing) else worst
     point, entry, names = worst.points[0], int(worst.entry[0]), trial.kernel._names
     layout = trial.kernel._layout
-    entries = [each for part in layout.parts for each in part.entries]
-    number: Any = complex if len(entries[entry]) == 2 else lambda z: float(z.real)
+    number: Any = complex if len(layout.entries[entry]) == 2 else lambda z: float(z.real)
     trouble = trial.subject.trouble(point) if len(failing) and not len(wrong) else ""
     safe = math.ceil(wildness(failing.points).min()) - 1 if len(failing) else int(trial.points.decades)
     return Comparison(

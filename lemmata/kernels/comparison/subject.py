@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -44,29 +44,26 @@ class Subject:
         self, function: Callable[..., Any], layout: Layout, whole: Sequence[bool], ordinary: np.ndarray
     ) -> None:
         self.function, self.layout, self.whole = function, layout, whole
-        self.width = sum(len(part.entries) for part in layout.parts)
-        self.takes_numbers, self.note = True, ""
+        self.width, self.note = len(layout.entries), ""
         few = ordinary[:_TRIES]
         singly, together = [self._tried(point, True) for point in few], self._tried(few, False)
-        self.takes_numbers = not all(isinstance(each, Exception) for each in singly)
+        takes_numbers = not all(isinstance(each, Exception) for each in singly)
         self.takes_arrays = not isinstance(together, Exception)
-        if not (self.takes_numbers or self.takes_arrays):
+        if not (takes_numbers or self.takes_arrays):
             raise InputError(f"the function fails at every ordinary point: {described(singly[0])}")
-        if self.takes_numbers and self.takes_arrays:
+        takes_both = takes_numbers and self.takes_arrays
+        if takes_both and not np.allclose(self._stacked(singly), together, rtol=1e-6, atol=0, equal_nan=True):
             self.takes_arrays = False
-            self.takes_arrays = np.allclose(self(few), together, rtol=1e-6, atol=0, equal_nan=True)
-            self.note = (
-                ""
-                if self.takes_arrays
-                else "On arrays it gives other values than on numbers, which were used."
-            )
+            self.note = "On arrays it gives other values than on numbers, which were used."
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
         if self.takes_arrays and not isinstance(found := self._tried(points, False), Exception):
             return found
         if self.takes_arrays and len(points) > 1:
             return np.concatenate([self(half) for half in np.array_split(points, 2)])
-        rows = (self._one(point) for point in points)
+        return self._stacked(map(self._one, points))
+
+    def _stacked(self, rows: Iterable[Any]) -> np.ndarray:
         nothing = np.full((1, self.width), math.nan, dtype=complex)
         return np.concatenate(
             [nothing[:0], *(nothing if isinstance(row, Exception) else row for row in rows)]

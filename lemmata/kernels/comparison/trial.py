@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from lemmata.kernels.comparison.points import Points
+from lemmata.kernels.comparison.points import Points, is_round
 from lemmata.kernels.comparison.subject import Subject, flattened
 from lemmata.kernels.kernel import Kernel
 from lemmata_numeric.kernels.formula import edge_at
@@ -89,7 +89,7 @@ class Trial:
         if self.kernel._ensemble.has_binders:
             return np.zeros(expected.shape)
         found = [np.broadcast_to(each, len(points)) for each in self._plain(list(points.T))]
-        entries = [entry for part in self.kernel._layout.parts for entry in part.entries]
+        entries = self.kernel._layout.entries
         return _errors(
             np.array([found[e[0]] + 1j * (found[e[-1]] if e[1:] else 0) for e in entries]).T, expected
         )
@@ -104,10 +104,8 @@ class Trial:
         A jump counts too, unless the point lies exactly on it: at round numbers, where doubles take the right case.
         """
         total = np.zeros(expected.shape)
-        is_round = np.array(
-            [bool(edge_at(tuple(p))) or all(x == float(f"{x:.6g}") for x in p) for p in points]
-        )
-        is_exact = is_round[:, None] & (self.plain_errors(points, expected) <= self.rtol)
+        is_special = np.array([bool(edge_at(tuple(p))) or is_round(p) for p in points])
+        is_exact = is_special[:, None] & (self.plain_errors(points, expected) <= self.rtol)
         for place in np.flatnonzero(np.logical_not(self.points.whole)):
             changes = np.full((2, 2, *expected.shape), np.nan)
             for side, length in np.ndindex(2, 2):  # Two lengths, since one may be a whole period.

@@ -15,7 +15,7 @@ from lemmata.kernels.source.routines import Routine, plainly, with_routines
 from lemmata_numeric.kernels.conditions import Conditions, describe
 from lemmata_numeric.kernels.edges.points import BOUNDARY, DENOMINATOR, Survey
 from lemmata_numeric.kernels.formula import Limit, Point
-from lemmata_numeric.kernels.graphs.node import BINDERS, Node, equal, every, in_order, node
+from lemmata_numeric.kernels.graphs.node import BINDERS, Node, binders_in, equal, every, in_order, node
 from lemmata_numeric.kernels.graphs.scaled import scaled
 from lemmata_numeric.kernels.graphs.translation import lower
 from lemmata_numeric.kernels.samples import WIDE, sample
@@ -112,7 +112,7 @@ def _program(stable: Expr, conditions: Conditions) -> Node:
 def _without_overflow(first: Node, value: Node, conditions: Conditions) -> list[Special]:
     """Offer the scaled form where an exponent is vast and the value is lost, if a wide sample needs it."""
     far, exponents = scaled(first)
-    if not exponents or any(part.op in BINDERS for part in in_order(first)):
+    if not exponents or binders_in(first):
         return []
     far, vast = plainly(far), reduce(Node.__or__, (abs(x) > LARGEST_EXPONENT for x in exponents))
     where = plainly(vast) & equal(far, far) & (equal(value, 0) | ~(abs(value) < HUGE))

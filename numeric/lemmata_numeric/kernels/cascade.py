@@ -12,7 +12,7 @@ from lemmata_numeric.kernels.arrays import Column, Doubles, Places, point_at, ta
 from lemmata_numeric.kernels.backends import Backend
 from lemmata_numeric.kernels.conditions import Conditions
 from lemmata_numeric.kernels.formula import Formula, Limit, Point, edge_at
-from lemmata_numeric.kernels.graphs.node import BINDERS, Node, in_order
+from lemmata_numeric.kernels.graphs.node import binders_in, in_order
 from lemmata_numeric.kernels.graphs.rounding import Mode
 from lemmata_numeric.kernels.graphs.translation import lower
 from lemmata_numeric.kernels.integrals.quadrature import Quadrature
@@ -43,7 +43,7 @@ class Cascade:
         self.conditions = conditions or Conditions(formula.conditions, formula.args)
         self.forms = forms = forms_of(formula.expr, formula, self.conditions)
         self.lost_parts = [lower(part, formula.args) for part in formula.lost_parts]
-        binders = _binders(self.program, *self.lost_parts) and _binders(forms.complete, *self.lost_parts)
+        binders = binders_in(self.program, *self.lost_parts) and binders_in(forms.complete, *self.lost_parts)
         self.binders = [
             (Quadrature if part.op == "integral" else Series)(part.detail[0], formula.args, backend)
             for part in binders
@@ -197,10 +197,6 @@ def spread(count: int) -> Places:
 
 
 _SHARES = (np.arange(PROBE) + np.arange(PROBE) * (math.sqrt(5) - 1) / 2 % 1) / PROBE
-
-
-def _binders(*programs: Node) -> list[Node]:
-    return [part for part in in_order(*programs) if part.op in BINDERS]
 
 
 def _is_idle(stage: Stage, columns: list[Column], left: Places) -> bool:

@@ -10,7 +10,7 @@ from sympy import Expr, S
 from lemmata_numeric.kernels.exact import EXTREME_BITS, USUAL_BITS, Exact, NotReal, Singular
 from lemmata_numeric.kernels.formula import Formula, Limit, Point
 from lemmata_numeric.kernels.graphs.interpreter import in_numpy
-from lemmata_numeric.kernels.graphs.node import BINDERS, Node, in_order
+from lemmata_numeric.kernels.graphs.node import Node, binders_in
 from lemmata_numeric.kernels.graphs.numbers import in_doubles
 from lemmata_numeric.kernels.graphs.translation import lower
 
@@ -73,22 +73,18 @@ class LastResort:
                 f"no precision within reach settles the value at {point}", RuntimeWarning, stacklevel=2
             )
             # Doubles may give an infinity, as for a tower of exponentials.
-            plain = math.nan if _has_binder(self.program) else _in_doubles(self.program, point)
+            plain = math.nan if binders_in(self.program) else _in_doubles(self.program, point)
             return plain if math.isinf(plain) else math.nan
         return value
 
     def _is_real(self, program: Node, point: Point) -> bool:
         """An integral that does not settle is taken to diverge."""
         if not all(map(math.isfinite, point)):
-            return _has_binder(program) or not math.isnan(_in_doubles(program, point))
+            return bool(binders_in(program)) or not math.isnan(_in_doubles(program, point))
         try:
-            return self._exact(program).value(point, USUAL_BITS) is not None or not _has_binder(program)
+            return self._exact(program).value(point, USUAL_BITS) is not None or not binders_in(program)
         except (NotReal, Singular) as failure:
             return isinstance(failure, Singular)
-
-
-def _has_binder(program: Node) -> bool:
-    return any(part.op in BINDERS for part in in_order(program))
 
 
 def _in_doubles(program: Node, point: Point) -> float:

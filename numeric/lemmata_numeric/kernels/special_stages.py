@@ -11,7 +11,14 @@ from lemmata_numeric.kernels.conditions import Conditions
 from lemmata_numeric.kernels.forms import Forms
 from lemmata_numeric.kernels.formula import Formula, Limit
 from lemmata_numeric.kernels.graphs.domains import unreality
-from lemmata_numeric.kernels.graphs.node import BINDERS, Node, argument, constant, equal, in_order, node
+from lemmata_numeric.kernels.graphs.node import (
+    Node,
+    argument,
+    binders_in,
+    constant,
+    equal,
+    node,
+)
 from lemmata_numeric.kernels.graphs.rounding import Mode
 from lemmata_numeric.kernels.graphs.scaled import apart
 from lemmata_numeric.kernels.graphs.translation import BOUND, lower
@@ -65,7 +72,7 @@ def unreal(shop: Workshop, programs: Sequence[Node]) -> Stage:
 
     def given() -> list[tuple[Node, int]]:
         test = reduce(lambda found, program: unreality(program, found), programs, constant(-1))
-        if test.op == "const" or any(part.op in BINDERS for part in in_order(test)):
+        if test.op == "const" or binders_in(test):
             raise OutOfReach("no part can be told not to be real")
         return [(test, 1)]
 

@@ -58,8 +58,10 @@ def _calls(term: Expr) -> Iterator[tuple[Expr, Call]]:
             yield factor, (_U**factor.exp, factor.base)
         elif isinstance(factor, Erfc):
             yield factor, (sympy.erfc(_U), factor.args[0])
+        elif isinstance(factor, sympy.exp):
+            continue
         elif (record := record_of(factor)) and record.code and record.arity == 1 and not record.has_corners:
-            yield from [(factor, (record.head(_U), factor.args[0]))] * (record.head is not sympy.exp)
+            yield factor, (record.head(_U), factor.args[0])
 
 
 def _forms(shape: Expr, a: Expr, b: Expr, inside: Stabilise, stable: Stabilise) -> Iterator[Expr]:

@@ -13,6 +13,7 @@ from sympy import Add, Dummy, Expr, Symbol, default_sort_key
 from lemmata_numeric.functions.table import derivative, record_of
 from lemmata_numeric.kernels.functions import Within
 from lemmata_symbolic.stable_forms.pairs import leaves
+from lemmata_symbolic.theories.calculus.facts import linear
 
 ORDER = 7
 MOST_ARGUMENTS, LONGEST = 2, 30
@@ -50,9 +51,10 @@ def _in_terms_of(expr: Expr, argument: Expr, u: Symbol) -> Expr | None:
     for name in (
         sorted(argument.free_symbols, key=default_sort_key) if argument.is_rational_function() else ()
     ):
-        slope = argument.diff(name)
-        if not slope.has(name) and slope != 0 and expr.is_rational_function(name):
-            return expr.xreplace({name: (u - argument.subs(name, 0)) / slope})
+        line = linear(argument, name)
+        if line and line[0] != 0 and expr.is_rational_function(name):
+            slope, intercept = line
+            return expr.xreplace({name: (u - intercept) / slope})
     return None
 
 
@@ -61,7 +63,8 @@ def _cancelled(expr: Expr, u: Symbol, shapes: dict[Symbol, Expr]) -> Expr | None
     above, below = sympy.together(expr).as_numer_denom()
     if not (above.is_polynomial(u, *shapes) and below.is_polynomial(u, *shapes)):
         return None
-    polynomials = {name: _polynomial(shape, u) + u**ORDER * name for name, shape in shapes.items()}
+    slopes = {name: derivatives(shape, u, ORDER) for name, shape in shapes.items()}
+    polynomials = {name: _polynomial(own[:-1], u) + u**ORDER * name for name, own in slopes.items()}
 
     def lowest(part: Expr) -> int:
         return min(k for (k,) in sympy.Poly(part.xreplace(polynomials), u).monoms())
@@ -78,13 +81,11 @@ def _cancelled(expr: Expr, u: Symbol, shapes: dict[Symbol, Expr]) -> Expr | None
         parts.append(
             u**order * sympy.horner(rest.as_expr(), wrt=u) if rest.degree() else u**order * rest.as_expr()
         )
-    remainders = {name: derivatives(shape, u, ORDER)[-1] / factorial(ORDER) for name, shape in shapes.items()}
+    remainders = {name: own[-1] / factorial(ORDER) for name, own in slopes.items()}
     return (parts[0] / parts[1]).xreplace(
         {name: r.xreplace({u: Within(u / 2, u / 2)}) for name, r in remainders.items()}
     )
 
 
-def _polynomial(shape: Expr, u: Symbol) -> Expr:
-    return Add(
-        *(each.subs(u, 0) * u**k / factorial(k) for k, each in enumerate(derivatives(shape, u, ORDER - 1)))
-    )
+def _polynomial(slopes: list[Expr], u: Symbol) -> Expr:
+    return Add(*(each.subs(u, 0) * u**k / factorial(k) for k, each in enumerate(slopes)))

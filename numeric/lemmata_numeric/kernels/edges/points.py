@@ -12,7 +12,16 @@ from lemmata_numeric.kernels.arrays import Doubles
 from lemmata_numeric.kernels.conditions import Conditions
 from lemmata_numeric.kernels.formula import Point
 from lemmata_numeric.kernels.graphs.interpreter import in_numpy
-from lemmata_numeric.kernels.graphs.node import BINDERS, TRUTHS, Node, argument, constant, in_order, rebuilt
+from lemmata_numeric.kernels.graphs.node import (
+    BINDERS,
+    TRUTHS,
+    Node,
+    argument,
+    binders_in,
+    constant,
+    in_order,
+    rebuilt,
+)
 from lemmata_numeric.kernels.graphs.numbers import in_doubles
 from lemmata_numeric.kernels.graphs.translation import lower
 from lemmata_numeric.kernels.samples import bounds, sample
@@ -42,7 +51,7 @@ class Survey:
 
     def __init__(self, program: Node, conditions: Conditions) -> None:
         self.conditions = conditions
-        self.has_integrals = any(part.op in BINDERS for part in in_order(program))
+        self.has_integrals = bool(binders_in(program))
         self.program = in_doubles(_flattened(program, conditions))
         self.parts = [part for part in in_order(self.program) if part.op not in ("const", *TRUTHS)]
         self.denominators = [part.inputs[1] for part in self.parts if part.op == "div"]

@@ -22,6 +22,7 @@ from lemmata_numeric.kernels.graphs.elementary import (
     PHI_ERROR,
     elementary,
 )
+from lemmata_numeric.kernels.graphs.exponentials import as_exponential
 from lemmata_numeric.kernels.graphs.library import applied, code_of, through_others
 from lemmata_numeric.kernels.graphs.node import TRUTHS, Node, constant, equal, every, in_order, node, select
 from lemmata_numeric.kernels.graphs.numbers import rounded
@@ -67,7 +68,7 @@ class Bounds(Rounding):
         if part.op == "pow" and not self.ranges(part.inputs[0])[0] > 0:
             return any_power(*part.inputs)
         if part.op == "pow":
-            return node("exp", part.inputs[1] * node("log", part.inputs[0]))
+            return as_exponential(part)
         return through_others(part)
 
     def vouched(self, program: Node, rtol: float) -> Node:

@@ -14,7 +14,7 @@ Polynomial = dict[tuple[int, ...], Fraction]
 
 def with_shared_exponentials(program: Node) -> Node:
     """An expm1 counts as known too, since the exponential of the same argument is one more operation."""
-    program = rebuilt(program, _as_exponential)
+    program = rebuilt(program, as_exponential)
     nodes = in_order(program)
     wanted = [part for part in nodes if part.op in ("exp", "expm1")]
     if not 1 < len(wanted) <= MOST_EXPONENTIALS:
@@ -31,7 +31,7 @@ def with_shared_exponentials(program: Node) -> Node:
     return rebuilt(program, lambda part: replaced.get(part, part))
 
 
-def _as_exponential(part: Node) -> Node:
+def as_exponential(part: Node) -> Node:
     return node("exp", part.inputs[1] * node("log", part.inputs[0])) if part.op == "pow" else part
 
 

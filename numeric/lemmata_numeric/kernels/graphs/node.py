@@ -145,6 +145,10 @@ def in_order(*outputs: Node, stop: Collection[Node] = ()) -> list[Node]:
     return list(done)
 
 
+def binders_in(*programs: Node) -> list[Node]:
+    return [part for part in in_order(*programs) if part.op in BINDERS]
+
+
 def rebuilt(output: Node, rule: Callable[[Node], Node]) -> Node:
     """Apply `rule` to every node, from the arguments up."""
     new: dict[Node, Node] = {}

@@ -3,6 +3,7 @@
 Each value is held as m e^s, so that log(e^x + e^y) and e^x / (e^x + e^y) never compute e^x itself.
 """
 
+from lemmata_numeric.kernels.graphs.exponentials import as_exponential
 from lemmata_numeric.kernels.graphs.library import code_of, through_others, written_out
 from lemmata_numeric.kernels.graphs.node import Node, constant, in_order, node, rebuilt
 
@@ -36,7 +37,7 @@ def apart(program: Node) -> tuple[Scaled, list[Node]]:
 
 def _with_exponentials(part: Node) -> Node:
     if part.op == "pow":
-        return node("exp", part.inputs[1] * node("log", part.inputs[0]))
+        return as_exponential(part)
     return part.inputs[0] if part.op == "beside" else through_others(part)
 
 

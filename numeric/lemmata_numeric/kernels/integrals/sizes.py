@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lemmata_numeric.kernels.graphs.domains import gauges_of
+from lemmata_numeric.kernels.graphs.exponentials import as_exponential
 from lemmata_numeric.kernels.graphs.interpreter import Interpreter
 from lemmata_numeric.kernels.graphs.library import code_of, through_others, written_out
 from lemmata_numeric.kernels.graphs.node import TRUTHS, Node, node, rebuilt
@@ -38,7 +39,7 @@ def in_intervals(program: Node) -> Callable[[Sequence[Range]], Sized]:
 
 def _with_exponentials(part: Node) -> Node:
     if part.op == "pow":
-        return node("exp", part.inputs[1] * node("log", part.inputs[0]))
+        return as_exponential(part)
     if part.op not in ("log", "atan2") and (gauges := gauges_of(part.op, True)):
         return node("given", part, *written_out(gauges, *part.inputs))
     if formula := code_of(part.op).scaled:
